@@ -1,0 +1,1 @@
+//! A mini-Pascal compiler for any machine described in ILCG.

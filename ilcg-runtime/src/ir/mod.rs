@@ -1,0 +1,16 @@
+//! The intermediate representation: what a front end builds and every back end takes.
+//!
+//! A [`Program`] holds data and [`Procedure`]s. Each procedure owns an arena of expression [`Trees`] and a list of
+//! [`Statement`]s over them. Operands are evaluated from left to right, and a destination's address before the source.
+
+mod operator;
+mod program;
+mod statement;
+mod tree;
+mod types;
+
+pub use operator::{Dyadic, Monadic, Operator};
+pub use program::{Data, Datum, Linkage, Procedure, Program, Register, Symbol};
+pub use statement::{Arm, For, Statement, Switch};
+pub use tree::{Arguments, Callee, Label, Node, Service, Slot, SlotLayout, Tree, Trees, Variable};
+pub use types::{Base, Type};

@@ -1,0 +1,184 @@
+//! A whole program: its symbols, data and procedures.
+
+use std::collections::BTreeMap;
+
+use super::{Operator, Statement, Tree, Trees, Type};
+use crate::index::typed_index;
+
+typed_index! {
+    /// The name of data or of a procedure.
+    pub Symbol
+}
+typed_index! {
+    /// A machine register or register stack that the program names; see [`Program::register`].
+    pub Register
+}
+
+/// Who can see a symbol.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Linkage {
+    /// Only this program. The name may be any text and need not be unique; what nothing uses is left out.
+    Private,
+    /// Other object files too, under exactly this name.
+    Exported,
+    /// It is defined in another object file, under exactly this name.
+    Imported,
+}
+
+/// One item of initialised data. Items follow each other with no padding.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Datum {
+    /// Bytes as they are.
+    Bytes(Vec<u8>),
+    /// A scalar integer, in the machine's byte order.
+    Integer(i64, Type),
+    /// A scalar real, in the machine's byte order.
+    Real(f64, Type),
+    /// The address of a symbol.
+    Address(Symbol),
+    /// This many zero bytes. Data that is nothing else takes no room in the executable.
+    Zeros(u64),
+}
+
+/// A piece of static memory.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Data {
+    /// Its address.
+    pub symbol: Symbol,
+    /// A power of two that the address is a multiple of.
+    pub alignment: u32,
+    /// What it holds when the program starts.
+    pub items: Vec<Datum>,
+}
+
+impl Data {
+    /// Static memory with these contents.
+    pub fn new(symbol: Symbol, alignment: u32, items: Vec<Datum>) -> Data {
+        Data { symbol, alignment, items }
+    }
+
+    /// The size in bytes, where addresses have the type `pointer`.
+    pub fn bytes(&self, pointer: Type) -> u64 {
+        let size = |item: &Datum| match item {
+            Datum::Bytes(bytes) => bytes.len() as u64,
+            Datum::Integer(_, ty) | Datum::Real(_, ty) => ty.bytes().into(),
+            Datum::Address(_) => pointer.bytes().into(),
+            Datum::Zeros(bytes) => *bytes,
+        };
+        self.items.iter().map(size).fold(0, u64::saturating_add)
+    }
+}
+
+/// A procedure, or with no symbol a run of bare statements, which get no entry or exit code.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Procedure {
+    /// Its address.
+    pub symbol: Option<Symbol>,
+    /// The variables that receive the arguments. They are scalars.
+    pub parameters: Vec<Tree>,
+    /// The scalar type of the result, or [`Type::VOID`].
+    pub result: Type,
+    /// The arena of its expressions.
+    pub trees: Trees,
+    /// What it does. Reaching the end returns.
+    pub body: Vec<Statement>,
+    /// A number of the front end's own, handed to its callbacks.
+    pub information: u64,
+}
+
+impl Procedure {
+    /// An empty procedure with no parameters and no result.
+    pub fn new(symbol: Symbol, pointer: Type) -> Procedure {
+        Procedure { symbol: Some(symbol), ..Procedure::bare(pointer) }
+    }
+
+    /// An empty run of bare statements.
+    pub fn bare(pointer: Type) -> Procedure {
+        let trees = Trees::new(pointer);
+        Procedure { symbol: None, parameters: Vec::new(), result: Type::VOID, trees, body: Vec::new(), information: 0 }
+    }
+
+    /// Adds a parameter, and gives the variable that receives it.
+    pub fn parameter(&mut self, ty: Type) -> Tree {
+        let variable = self.trees.variable(ty);
+        self.parameters.push(variable);
+        variable
+    }
+}
+
+/// Everything that goes into one assembly file.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Program {
+    pointer: Type,
+    symbols: Vec<(String, Linkage)>,
+    registers: Vec<String>,
+    /// The static memory.
+    pub data: Vec<Data>,
+    /// The code.
+    pub procedures: Vec<Procedure>,
+    /// The procedure that the program starts in. It takes nothing and must end the program itself.
+    pub start: Option<Symbol>,
+    /// Procedures to call for an operator on a scalar type where the machine has no instruction, such as `SIN` or
+    /// `div`. Each takes the operands and gives the result, and has no other effect.
+    pub routines: BTreeMap<(Operator, Type), Symbol>,
+}
+
+impl Program {
+    /// An empty program for a machine whose addresses have the type `pointer`.
+    pub fn new(pointer: Type) -> Program {
+        Program {
+            pointer,
+            symbols: Vec::new(),
+            registers: Vec::new(),
+            data: Vec::new(),
+            procedures: Vec::new(),
+            start: None,
+            routines: BTreeMap::new(),
+        }
+    }
+
+    /// The type of addresses.
+    pub fn pointer(&self) -> Type {
+        self.pointer
+    }
+
+    /// A new symbol.
+    pub fn symbol(&mut self, name: &str, linkage: Linkage) -> Symbol {
+        self.symbols.push((name.to_owned(), linkage));
+        Symbol::new(self.symbols.len() - 1)
+    }
+
+    /// The number of symbols; every [`Symbol::index`] is below it.
+    pub fn symbol_count(&self) -> usize {
+        self.symbols.len()
+    }
+
+    /// The name that a symbol was given.
+    pub fn symbol_name(&self, symbol: Symbol) -> &str {
+        &self.symbols[symbol.index()].0
+    }
+
+    /// Who can see a symbol.
+    pub fn linkage(&self, symbol: Symbol) -> Linkage {
+        self.symbols[symbol.index()].1
+    }
+
+    /// The register or register stack that the machine's description declares under this name, such as `FP`.
+    pub fn register(&mut self, name: &str) -> Register {
+        let known = self.registers.iter().position(|known| known == name);
+        Register::new(known.unwrap_or_else(|| {
+            self.registers.push(name.to_owned());
+            self.registers.len() - 1
+        }))
+    }
+
+    /// The names of the registers, in the order of [`Register::index`].
+    pub fn register_names(&self) -> &[String] {
+        &self.registers
+    }
+}

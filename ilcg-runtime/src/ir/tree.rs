@@ -1,0 +1,451 @@
+//! Expression trees: takes operands and operators; gives handles into an arena that stores equal trees once.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::{Dyadic, Monadic, Register, Symbol, Type};
+use crate::index::typed_index;
+
+typed_index! {
+    /// An expression in one procedure's [`Trees`]. Two handles are equal exactly when the expressions are written alike.
+    pub Tree
+}
+typed_index! {
+    /// A local variable that has no address, and so can live in a register.
+    pub Variable
+}
+typed_index! {
+    /// A piece of the procedure's frame.
+    pub Slot
+}
+typed_index! {
+    /// A place in the procedure's code.
+    pub Label
+}
+typed_index! {
+    /// The argument list of a call; see [`Trees::arguments`].
+    pub Arguments
+}
+
+/// Something a program asks of the operating system. Arguments and result have the pointer type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Service {
+    /// `read(descriptor, address, bytes)` gives the number of bytes read, or less than 0.
+    Read,
+    /// `write(descriptor, address, bytes)` gives the number of bytes written, or less than 0.
+    Write,
+    /// `exit(status)` ends the program.
+    Exit,
+    /// `brk(address)` moves the end of the heap there if it can, and gives the end. With 0 it only gives the end.
+    Break,
+}
+
+impl Service {
+    /// Every service.
+    pub const ALL: &[Service] = &[Service::Read, Service::Write, Service::Exit, Service::Break];
+
+    /// The spelling in ILCG.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Service::Read => "read",
+            Service::Write => "write",
+            Service::Exit => "exit",
+            Service::Break => "brk",
+        }
+    }
+}
+
+/// What a call calls.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Callee {
+    /// The procedure at this address.
+    Address(Tree),
+    /// The operating system.
+    System(Service),
+}
+
+/// The top of a tree. A location (variable, register or memory) is a destination when assigned to, otherwise its value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Node {
+    /// A scalar integer, held as [`Type::wrap`] leaves it.
+    Integer(i64),
+    /// A scalar real, as the bits of the `f64` with its value.
+    Real(u64),
+    /// The integer vector that counts up from this value.
+    Range(i64),
+    /// The address of data or of a procedure. An address computed from it must be used only within that data.
+    Symbol(Symbol),
+    /// The address of a place in the code.
+    Label(Label),
+    /// The address of a frame slot. An address computed from it must be used only within the slot.
+    Slot(Slot),
+    /// A local variable.
+    Variable(Variable),
+    /// A machine register, by name.
+    Register(Register),
+    /// The memory at an address, which must be a multiple of the size of one lane.
+    Memory(Tree),
+    /// An operator with its operand.
+    Monadic(Monadic, Tree),
+    /// An operator with its operands.
+    Dyadic(Dyadic, Tree, Tree),
+    /// The second operand if the first is not zero, otherwise the third. A scalar condition evaluates only the one
+    /// chosen. A vector condition has lanes of all ones or zero, as wide as the result's, and evaluates both.
+    Choose(Tree, Tree, Tree),
+    /// A call.
+    Call(Callee, Arguments),
+    /// Takes the top off a register stack.
+    Pop(Register),
+    /// Whether a register stack is full.
+    Full(Register),
+    /// Whether a register stack is empty.
+    Empty(Register),
+}
+
+/// The room that a frame slot needs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SlotLayout {
+    /// The size in bytes.
+    pub bytes: u32,
+    /// A power of two that its address is a multiple of, as far as the machine's stack is aligned.
+    pub alignment: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    node: Node,
+    ty: Type,
+    size: u32,
+    traits: u8,
+}
+
+const HAS_EFFECTS: u8 = 1;
+const READS_MEMORY: u8 = 2;
+const MAY_FAULT: u8 = 4;
+
+/// One procedure's expressions, with the variables, slots and labels that they name.
+///
+/// Building never fails and never folds; a back end checks the types before it compiles.
+#[derive(Clone, Debug)]
+pub struct Trees {
+    pointer: Type,
+    entries: Vec<Entry>,
+    known: FxHashMap<(Node, Type), Tree>,
+    lists: Vec<Box<[Tree]>>,
+    variables: Vec<Tree>,
+    slots: Vec<SlotLayout>,
+    labels: Vec<Option<Box<str>>>,
+}
+
+impl Trees {
+    /// An empty arena for a machine whose addresses have the type `pointer`.
+    pub fn new(pointer: Type) -> Trees {
+        Trees {
+            pointer,
+            entries: Vec::new(),
+            known: FxHashMap::default(),
+            lists: Vec::new(),
+            variables: Vec::new(),
+            slots: Vec::new(),
+            labels: Vec::new(),
+        }
+    }
+
+    /// The type of addresses.
+    pub fn pointer(&self) -> Type {
+        self.pointer
+    }
+
+    /// The top of a tree.
+    #[inline]
+    pub fn node(&self, tree: Tree) -> Node {
+        self.entries[tree.index()].node
+    }
+
+    /// The type of a tree's value.
+    #[inline]
+    pub fn type_of(&self, tree: Tree) -> Type {
+        self.entries[tree.index()].ty
+    }
+
+    /// The arguments of a call.
+    pub fn arguments(&self, list: Arguments) -> &[Tree] {
+        &self.lists[list.index()]
+    }
+
+    /// A tree's operands, in the order of evaluation.
+    pub fn operands(&self, tree: Tree) -> impl DoubleEndedIterator<Item = Tree> + use<> {
+        self.operands_of(self.node(tree)).into_iter()
+    }
+
+    fn operands_of(&self, node: Node) -> SmallVec<[Tree; 4]> {
+        match node {
+            Node::Memory(operand) | Node::Monadic(_, operand) => SmallVec::from_buf_and_len([operand; 4], 1),
+            Node::Dyadic(_, left, right) => SmallVec::from_buf_and_len([left, right, right, right], 2),
+            Node::Choose(condition, yes, no) => SmallVec::from_buf_and_len([condition, yes, no, no], 3),
+            Node::Call(Callee::Address(address), list) => {
+                [address].iter().chain(self.arguments(list)).copied().collect()
+            }
+            Node::Call(Callee::System(_), list) => SmallVec::from_slice(self.arguments(list)),
+            _ => SmallVec::new(),
+        }
+    }
+
+    /// The value of an integer literal.
+    #[inline]
+    pub fn integer_value(&self, tree: Tree) -> Option<i64> {
+        if let Node::Integer(value) = self.node(tree) { Some(value) } else { None }
+    }
+
+    /// The number of trees in the arena; every [`Tree::index`] is below it.
+    pub fn count(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// The number of nodes that the tree has when written out.
+    pub(crate) fn size(&self, tree: Tree) -> u32 {
+        self.entries[tree.index()].size
+    }
+
+    /// Whether the tree holds a call or looks at a register stack.
+    pub(crate) fn has_effects(&self, tree: Tree) -> bool {
+        self.entries[tree.index()].traits & HAS_EFFECTS != 0
+    }
+
+    /// Whether the tree holds a memory location.
+    pub(crate) fn reads_memory(&self, tree: Tree) -> bool {
+        self.entries[tree.index()].traits & READS_MEMORY != 0
+    }
+
+    /// Whether evaluating the tree where the program would not might stop it: it loads, calls or divides integers.
+    pub(crate) fn may_fault(&self, tree: Tree) -> bool {
+        self.entries[tree.index()].traits != 0
+    }
+
+    /// The tree with this top and type.
+    pub fn add(&mut self, node: Node, ty: Type) -> Tree {
+        let next = Tree::new(self.entries.len());
+        let tree = *self.known.entry((node, ty)).or_insert(next);
+        if tree == next {
+            self.push(node, ty);
+        }
+        tree
+    }
+
+    fn push(&mut self, node: Node, ty: Type) {
+        let mut traits = match node {
+            Node::Call(..) | Node::Pop(_) | Node::Full(_) | Node::Empty(_) => HAS_EFFECTS,
+            Node::Memory(_) => READS_MEMORY,
+            Node::Dyadic(Dyadic::Divide | Dyadic::Remainder, _, divisor) if !ty.is_real() => {
+                if self.integer_value(divisor).is_some_and(|value| value != 0 && value != -1) { 0 } else { MAY_FAULT }
+            }
+            _ => 0,
+        };
+        let mut size = 1u32;
+        for operand in self.operands_of(node) {
+            // A handle from another arena is left for the type check to report.
+            if let Some(entry) = self.entries.get(operand.index()) {
+                traits |= entry.traits;
+                size = size.saturating_add(entry.size);
+            }
+        }
+        self.entries.push(Entry { node, ty, size, traits });
+    }
+
+    /// The same tree with each operand replaced by what `replace` makes of it, from left to right.
+    pub fn map_operands(&mut self, tree: Tree, mut replace: impl FnMut(&mut Trees, Tree) -> Tree) -> Tree {
+        let mut operands = self.operands_of(self.node(tree));
+        for operand in &mut operands {
+            *operand = replace(self, *operand);
+        }
+        self.with_operands(tree, &operands)
+    }
+
+    /// The same top over other operands, as many as [`Trees::operands`] gives.
+    pub(crate) fn with_operands(&mut self, tree: Tree, operands: &[Tree]) -> Tree {
+        let (old, ty) = (self.node(tree), self.type_of(tree));
+        let node = match old {
+            Node::Memory(_) => Node::Memory(operands[0]),
+            Node::Monadic(operator, _) => Node::Monadic(operator, operands[0]),
+            Node::Dyadic(operator, ..) => Node::Dyadic(operator, operands[0], operands[1]),
+            Node::Choose(..) => Node::Choose(operands[0], operands[1], operands[2]),
+            Node::Call(..) if self.operands_of(old)[..] == *operands => old,
+            Node::Call(Callee::Address(_), _) => return self.call(operands[0], &operands[1..], ty),
+            Node::Call(Callee::System(service), _) => return self.system_call(service, operands),
+            _ => old,
+        };
+        if node == old { tree } else { self.add(node, ty) }
+    }
+
+    /// A new variable.
+    pub fn variable(&mut self, ty: Type) -> Tree {
+        let tree = self.add(Node::Variable(Variable::new(self.variables.len())), ty);
+        self.variables.push(tree);
+        tree
+    }
+
+    /// Every variable, in the order of [`Variable::index`].
+    pub fn variables(&self) -> &[Tree] {
+        &self.variables
+    }
+
+    /// The address of a new frame slot.
+    pub fn slot(&mut self, bytes: u32, alignment: u32) -> Tree {
+        self.slots.push(SlotLayout { bytes, alignment });
+        self.add(Node::Slot(Slot::new(self.slots.len() - 1)), self.pointer)
+    }
+
+    /// Every slot, in the order of [`Slot::index`].
+    pub fn slots(&self) -> &[SlotLayout] {
+        &self.slots
+    }
+
+    /// A new label; [`Statement::Label`](super::Statement::Label) plants it.
+    pub fn label(&mut self) -> Label {
+        self.labels.push(None);
+        Label::new(self.labels.len() - 1)
+    }
+
+    /// A new label whose name shows in the assembly.
+    pub fn named_label(&mut self, name: &str) -> Label {
+        self.labels.push(Some(name.into()));
+        Label::new(self.labels.len() - 1)
+    }
+
+    /// The name that a label was given.
+    pub fn label_name(&self, label: Label) -> Option<&str> {
+        self.labels.get(label.index())?.as_deref()
+    }
+
+    /// The number of labels; every [`Label::index`] is below it.
+    pub fn label_count(&self) -> usize {
+        self.labels.len()
+    }
+
+    /// The address of a label.
+    pub fn label_address(&mut self, label: Label) -> Tree {
+        self.add(Node::Label(label), self.pointer)
+    }
+
+    /// The address of data or of a procedure.
+    pub fn address(&mut self, symbol: Symbol) -> Tree {
+        self.add(Node::Symbol(symbol), self.pointer)
+    }
+
+    /// An integer literal, wrapped to its type. A vector type has it in every lane.
+    pub fn integer(&mut self, value: i64, ty: Type) -> Tree {
+        let lane = self.add(Node::Integer(ty.wrap(value)), ty.element());
+        self.replicate(lane, ty.lanes())
+    }
+
+    /// A real literal, rounded to its type. A vector type has it in every lane.
+    pub fn real(&mut self, value: f64, ty: Type) -> Tree {
+        let rounded = if ty.element() == Type::IEEE32 { f64::from(value as f32) } else { value };
+        let lane = self.add(Node::Real(rounded.to_bits()), ty.element());
+        self.replicate(lane, ty.lanes())
+    }
+
+    /// A vector with a scalar in each of its lanes; with one lane, the scalar.
+    pub fn replicate(&mut self, scalar: Tree, lanes: u16) -> Tree {
+        if lanes == 1 {
+            scalar
+        } else {
+            self.convert(Monadic::Replicate, scalar, self.type_of(scalar).with_lanes(lanes))
+        }
+    }
+
+    /// A machine register, read or written as `ty`.
+    pub fn register(&mut self, register: Register, ty: Type) -> Tree {
+        self.add(Node::Register(register), ty)
+    }
+
+    /// The memory at an address.
+    pub fn memory(&mut self, address: Tree, ty: Type) -> Tree {
+        self.add(Node::Memory(address), ty)
+    }
+
+    /// The contents of a location: ILCG's `^`. A location used as an operand is read anyway, so this is the same tree.
+    pub fn deref(&self, location: Tree) -> Tree {
+        location
+    }
+
+    /// The element of an array of `element`s that starts at the address `base`, counted from 0.
+    pub fn array_subscript(&mut self, base: Tree, index: Tree, element: Type) -> Tree {
+        let index = self.cast(index, self.pointer);
+        let distance = self.with_integer(Dyadic::Multiply, index, element.bytes().into());
+        let address = self.dyadic(Dyadic::Add, base, distance);
+        self.memory(address, element)
+    }
+
+    /// An operator whose result has its operand's type.
+    pub fn monadic(&mut self, operator: Monadic, operand: Tree) -> Tree {
+        self.convert(operator, operand, self.type_of(operand))
+    }
+
+    /// An operator whose result has the type `ty`.
+    pub fn convert(&mut self, operator: Monadic, operand: Tree, ty: Type) -> Tree {
+        self.add(Node::Monadic(operator, operand), ty)
+    }
+
+    /// The manual's type cast: `EXTEND` to wider lanes, `NARROW` to narrower ones, otherwise the same bits.
+    pub fn cast(&mut self, operand: Tree, ty: Type) -> Tree {
+        let from = self.type_of(operand);
+        let operator = match ty.bits().cmp(&from.bits()) {
+            _ if from == ty => return operand,
+            std::cmp::Ordering::Greater => Monadic::Extend,
+            std::cmp::Ordering::Less => Monadic::Narrow,
+            std::cmp::Ordering::Equal => Monadic::Reinterpret,
+        };
+        self.convert(operator, operand, ty)
+    }
+
+    /// An operator with two operands. A comparison gives `int8` for scalars, and lanes as wide as its operands' for
+    /// vectors; [`Trees::compare`] gives other types.
+    pub fn dyadic(&mut self, operator: Dyadic, left: Tree, right: Tree) -> Tree {
+        let operands = self.type_of(left);
+        let ty = match operator {
+            Dyadic::Subscript => operands.element(),
+            _ if !operator.is_comparison() => operands,
+            _ if operands.is_vector() => operands.with_sign(true),
+            _ => Type::INT8,
+        };
+        self.add(Node::Dyadic(operator, left, right), ty)
+    }
+
+    /// An operator whose right operand is an integer literal of the left operand's type.
+    pub fn with_integer(&mut self, operator: Dyadic, left: Tree, value: i64) -> Tree {
+        let right = self.integer(value, self.type_of(left));
+        self.dyadic(operator, left, right)
+    }
+
+    /// A comparison that gives all ones or zero in the integer type `ty`.
+    pub fn compare(&mut self, operator: Dyadic, left: Tree, right: Tree, ty: Type) -> Tree {
+        self.add(Node::Dyadic(operator, left, right), ty)
+    }
+
+    /// `yes` if the condition is not zero, otherwise `no`; see [`Node::Choose`].
+    pub fn choose(&mut self, condition: Tree, yes: Tree, no: Tree) -> Tree {
+        self.add(Node::Choose(condition, yes, no), self.type_of(yes))
+    }
+
+    /// A call of the procedure at an address. Its `result` is [`Type::VOID`] if it has none.
+    pub fn call(&mut self, address: Tree, arguments: &[Tree], result: Type) -> Tree {
+        self.add_call(Callee::Address(address), arguments, result)
+    }
+
+    /// A call of the operating system.
+    pub fn system_call(&mut self, service: Service, arguments: &[Tree]) -> Tree {
+        self.add_call(Callee::System(service), arguments, self.pointer)
+    }
+
+    /// Each call is a tree of its own, since two calls written alike need not give the same value.
+    fn add_call(&mut self, callee: Callee, arguments: &[Tree], result: Type) -> Tree {
+        self.lists.push(arguments.into());
+        self.push(Node::Call(callee, Arguments::new(self.lists.len() - 1)), result);
+        Tree::new(self.entries.len() - 1)
+    }
+}

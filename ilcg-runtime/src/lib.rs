@@ -1,0 +1,8 @@
+//! What every ILCG back end shares: the IR, optimisation, selection and register allocation.
+
+mod index;
+pub mod ir;
+#[doc(hidden)]
+pub mod machine;
+mod optimise;
+mod target;

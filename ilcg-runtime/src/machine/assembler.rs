@@ -1,0 +1,109 @@
+//! The assembler's side of a machine: templates, directives, and the commands that build and run a program.
+
+use std::collections::BTreeMap;
+
+/// Part of a [`Template`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Piece {
+    /// Text, with its escapes already replaced.
+    Text(String),
+    /// The parameter at this position.
+    Parameter(usize),
+}
+
+/// Assembly text with holes: what `assembles[...]` holds.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Template(pub Vec<Piece>);
+
+impl Template {
+    /// The text with `arguments` in its holes; a hole with no argument stays empty.
+    pub fn fill(&self, arguments: &[&str]) -> String {
+        self.0
+            .iter()
+            .map(|piece| match piece {
+                Piece::Text(text) => text.as_str(),
+                Piece::Parameter(position) => arguments.get(*position).copied().unwrap_or_default(),
+            })
+            .collect()
+    }
+}
+
+/// The occasions for `directive NAME assembles[...];` and `directive NAME(parameter) assembles[...];`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Directive {
+    /// Opens a file that has procedures or data.
+    Header,
+    /// Switches to the section for code.
+    Code,
+    /// Switches to the section for initialised data.
+    Data,
+    /// Switches to the section for data that starts as zero.
+    Zeroed,
+    /// Aligns initialised data to its parameter, in bytes.
+    Align,
+    /// Aligns zeroed data to its parameter, where that is spelt differently.
+    AlignZeroed,
+    /// Stands before each procedure's label.
+    Procedure,
+    /// Stands before the label of an innermost loop.
+    Loop,
+    /// Makes its parameter visible to other object files.
+    Export,
+    /// Declares that its parameter is defined in another object file.
+    Import,
+    /// Spells an exported or imported name, its parameter, so that the assembler cannot take it for a keyword.
+    Symbol,
+    /// The program's entry point, which calls its parameter.
+    Start,
+}
+
+impl Directive {
+    /// Every directive, with its name in a description and its number of parameters.
+    pub const ALL: &[(Directive, &str, usize)] = &[
+        (Directive::Header, "header", 0),
+        (Directive::Code, "code", 0),
+        (Directive::Data, "data", 0),
+        (Directive::Zeroed, "zeroed", 0),
+        (Directive::Align, "align", 1),
+        (Directive::AlignZeroed, "alignzeroed", 1),
+        (Directive::Procedure, "procedure", 0),
+        (Directive::Loop, "loop", 0),
+        (Directive::Export, "export", 1),
+        (Directive::Import, "import", 1),
+        (Directive::Symbol, "symbol", 1),
+        (Directive::Start, "start", 1),
+    ];
+}
+
+/// A step on the way from assembly to a running program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Tool {
+    /// `command assemble[...]`: assembly to an object file.
+    Assemble,
+    /// `command link[...]`: an object file to an executable.
+    Link,
+    /// `command run[...]`: runs an executable. Without it, the executable runs by itself.
+    Run,
+}
+
+/// `command assemble['as', input, '-o', output] package 'binutils';`
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Command {
+    /// The program and its arguments, never shell text. Parameter 0 is `input`, and 1 is `output`.
+    pub arguments: Vec<Template>,
+    /// The package that provides the program, for the message when it is missing.
+    pub package: Option<String>,
+}
+
+/// What a description says about its assembler and tools.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Assembler {
+    /// The text for each occasion that has any.
+    pub directives: BTreeMap<Directive, Template>,
+    /// The command for each step that has one.
+    pub commands: BTreeMap<Tool, Command>,
+}

@@ -1,0 +1,63 @@
+//! The calling convention and the system-call sequence, as a description's `convention` declarations give them.
+
+use std::collections::BTreeMap;
+
+use super::{RegisterId, Template};
+use crate::ir::{Service, Type};
+
+/// Which end of a number is stored at its address.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum ByteOrder {
+    /// The least significant byte.
+    #[default]
+    Little,
+    /// The most significant byte.
+    Big,
+}
+
+/// How procedures call each other. The stack grows downwards from the register named `SP`.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Convention {
+    /// `convention pointer int32;` Without it, addresses are signed integers as wide as `FP`.
+    pub pointer: Option<Type>,
+    /// `convention endian big;`
+    pub byte_order: ByteOrder,
+    /// One list for each `convention arguments[A|B];`. An argument takes the next register of the first list whose
+    /// registers can hold it, or else goes on the stack.
+    pub arguments: Vec<Vec<RegisterId>>,
+    /// `convention results[A|F];` A result takes the first register or register stack that can hold it.
+    pub results: Vec<RegisterId>,
+    /// `convention saved[A|B];` What a procedure leaves as it found it. Listing `FP` frees it for allocation.
+    pub saved: Vec<RegisterId>,
+    /// `convention link[R];` Where a call leaves the return address. Without it, a call pushes that address.
+    pub link: Option<RegisterId>,
+    /// `convention flags[C|Z];` The registers that stand for condition flags.
+    pub flags: Vec<RegisterId>,
+    /// `convention alignment 16;` What `SP` is a multiple of at a call. Without it, the size of an address.
+    pub alignment: Option<u32>,
+    /// `convention entry assembles[...];` Printed at the start of each procedure, before its frame is made.
+    pub entry: Option<Template>,
+    /// `convention exit assembles[...];` Returns to the caller, once the frame is gone.
+    pub exit: Option<Template>,
+    /// `convention system ...;`
+    pub system: Option<SystemCall>,
+    /// `convention service write = 4;` The number of each service.
+    pub services: BTreeMap<Service, i64>,
+}
+
+/// `convention system number[A] arguments[B|C|D] results[A] assembles['trap'] clobbers[E];`
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct SystemCall {
+    /// Where the service's number goes, if in a register.
+    pub number: Option<RegisterId>,
+    /// Where the arguments go.
+    pub arguments: Vec<RegisterId>,
+    /// Where the result comes back.
+    pub result: Option<RegisterId>,
+    /// The instruction. Its one parameter, called `number`, is the service's number.
+    pub template: Template,
+    /// What else it overwrites.
+    pub clobbers: Vec<RegisterId>,
+}

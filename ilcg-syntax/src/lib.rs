@@ -1,0 +1,3 @@
+//! Reads ILCG machine descriptions and IR programs into typed trees.
+
+pub mod description;

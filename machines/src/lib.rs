@@ -1,0 +1,1 @@
+//! Back ends generated from the machine descriptions that ship with ILCG.
