@@ -5,4 +5,6 @@ pub mod ir;
 #[doc(hidden)]
 pub mod machine;
 mod optimise;
+#[doc(hidden)]
+pub mod peephole;
 mod target;

@@ -1,0 +1,169 @@
+//! Takes a line; gives what it reads and writes and where control goes after it, worked out when first asked for.
+
+use super::conditions::Value;
+use super::listing::{Kind, LineId};
+use super::matcher::{Frame, Matcher};
+use super::registers::{Extent, Units};
+use super::rules::{Control, Effect, Expression, Subject};
+use super::text::Span;
+
+/// Where control goes after a line. A label is the span of its name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Exit {
+    Next,
+    Jump(Span),
+    Branch(Span),
+    Return,
+    Anywhere,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Facts {
+    pub reads: Units,
+    /// What is sure to be overwritten.
+    pub writes: Units,
+    /// What may be.
+    pub changes: Units,
+    pub exit: Exit,
+    pub pushes: i32,
+    pub size: Option<u32>,
+}
+
+const NOTHING: Facts =
+    Facts { reads: Units::NONE, writes: Units::NONE, changes: Units::NONE, exit: Exit::Next, pushes: 0, size: Some(0) };
+const UNKNOWN: Facts = Facts { reads: Units::ALL, changes: Units::ALL, exit: Exit::Anywhere, size: None, ..NOTHING };
+
+/// What an operand is.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Storage {
+    Registers(Extent),
+    /// Memory, with the registers in its address. A name counts as memory, since on many machines it is.
+    Memory(Units),
+    Constant,
+}
+
+impl Storage {
+    pub fn registers(self) -> Units {
+        match self {
+            Storage::Registers(extent) => extent.at_most,
+            Storage::Memory(address) => address,
+            Storage::Constant => Units::NONE,
+        }
+    }
+
+    /// All that the operand's value depends on.
+    pub fn sources(self) -> Units {
+        if let Storage::Memory(address) = self { address | Units::MEMORY } else { self.registers() }
+    }
+}
+
+impl<'a> Matcher<'a> {
+    pub(super) fn facts(&self, id: LineId) -> &'a Facts {
+        let line = &self.listing[id];
+        if line.kind == Kind::Label {
+            return &NOTHING;
+        }
+        let work_out = || Matcher::new(self.engine, self.listing).work_out_facts(id);
+        line.facts.get_or_init(work_out).as_deref().unwrap_or(&UNKNOWN)
+    }
+
+    fn work_out_facts(&mut self, line: LineId) -> Option<Box<Facts>> {
+        let (engine, listing) = (self.engine, self.listing);
+        let mut facts = Box::new(NOTHING);
+        let mut candidates = engine.index.effects(listing[line].mnemonic).iter();
+        candidates.find(|&&effect| self.add_effect(&engine.rules.effects[effect], line, "", &mut facts))?;
+        for &operand in listing.operands(line)? {
+            for &effect in &engine.index.operand_effects {
+                self.add_effect(&engine.rules.effects[effect], line, listing.slice(operand), &mut facts);
+            }
+        }
+        (!self.gave_up()).then_some(facts)
+    }
+
+    /// Adds what an effect says to the facts, if it fits the line or, for an effect of operands, the operand.
+    fn add_effect(&mut self, effect: &'a Effect, line: LineId, operand: &'a str, facts: &mut Facts) -> bool {
+        let mark = self.mark();
+        let frame = self.open(&effect.variables);
+        let mut holds = |matcher: &mut Self| effect.condition.as_ref().is_none_or(|test| matcher.holds(test, frame));
+        let fits = match &effect.subject {
+            Subject::Instruction(shape) => self.line(*shape, frame, line, &mut holds),
+            Subject::Operand(template) => self.template(template, frame, operand, &mut holds),
+        };
+        if fits {
+            self.add_accesses(effect, frame, facts);
+            facts.pushes = facts.pushes.saturating_add(effect.pushes);
+            if let Subject::Instruction(_) = effect.subject {
+                facts.exit = self.exit(effect.control, frame).unwrap_or(Exit::Anywhere);
+                facts.size = effect.size.or(self.engine.rules.syntax.size);
+            } else {
+                facts.size = facts.size.map(|size| size.saturating_add(effect.size.unwrap_or(0)));
+            }
+        }
+        self.undo(mark);
+        fits
+    }
+
+    fn add_accesses(&mut self, effect: &'a Effect, frame: Frame, facts: &mut Facts) {
+        for read in &effect.reads {
+            facts.reads |= self.storage(read, frame).map_or(Units::NONE, Storage::sources);
+        }
+        for (position, written) in effect.writes.iter().chain(&effect.clobbers).enumerate() {
+            match self.storage(written, frame) {
+                Some(Storage::Registers(extent)) => {
+                    // Writing a narrow view of a register may disturb the rest of what goes by the same name.
+                    let name = self.evaluate(written, frame).and_then(|value| self.text_of(value));
+                    facts.changes |= extent.at_most | self.engine.registers.mentioned(name.unwrap_or_default());
+                    if position < effect.writes.len() {
+                        facts.writes |= extent.at_least;
+                    }
+                }
+                Some(other) => {
+                    facts.reads |= other.registers();
+                    facts.changes |= Units::MEMORY;
+                }
+                None => {}
+            }
+        }
+    }
+
+    fn exit(&self, control: Control, frame: Frame) -> Option<Exit> {
+        let target = |variable| Span::of(self.text_of(self.slot(frame, variable).value?)?, &self.listing.text);
+        Some(match control {
+            Control::Continues => Exit::Next,
+            Control::Jumps(variable) => Exit::Jump(target(variable)?),
+            Control::Branches(variable) => Exit::Branch(target(variable)?),
+            Control::Returns => Exit::Return,
+        })
+    }
+
+    /// What an expression names. A variable's class tells apart registers that are spelt alike.
+    pub(super) fn storage(&mut self, expression: &'a Expression, frame: Frame) -> Option<Storage> {
+        let (engine, registers) = (self.engine, &self.engine.registers);
+        Some(match self.evaluate(expression, frame)? {
+            Value::Text(text) => match registers.name(text) {
+                Some(name) => {
+                    let in_class = match *expression {
+                        Expression::Variable(variable) => {
+                            engine.index.class(self.slot(frame, variable).class).extent(name)
+                        }
+                        _ => None,
+                    };
+                    Storage::Registers(in_class.unwrap_or_else(|| registers.named_extent(name)))
+                }
+                None if engine.rules.syntax.number(text).is_some() => Storage::Constant,
+                None => Storage::Memory(registers.mentioned(text)),
+            },
+            Value::Registers(members) => {
+                let mut all = Extent { at_most: Units::NONE, at_least: Units::NONE };
+                for extent in members.iter().map(|&member| registers.extent(member)) {
+                    all.at_most |= extent.at_most;
+                    all.at_least |= extent.at_least;
+                }
+                Storage::Registers(all)
+            }
+            Value::Memory => Storage::Memory(Units::NONE),
+            Value::Sum(sum) => sum.symbol.map_or(Storage::Constant, |name| Storage::Memory(registers.mentioned(name))),
+            Value::Part(_) => return None,
+        })
+    }
+}

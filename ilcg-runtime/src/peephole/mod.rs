@@ -1,0 +1,137 @@
+//! The peephole engine: takes rules and assembly text; gives the text rewritten, in time linear in its length.
+//!
+//! `listing` cuts the text into lines, and `rewrite` moves along them with the rules that `index` offers for each
+//! mnemonic. `matcher` and `shapes` match lines, `conditions` evaluates what must hold, and `flow` answers questions
+//! about values from the `effects` of instructions. Operands and effects are worked out only when a rule asks.
+
+mod conditions;
+mod effects;
+mod flow;
+mod index;
+mod listing;
+mod matcher;
+mod registers;
+mod rewrite;
+mod rules;
+mod shapes;
+mod text;
+
+use std::borrow::Cow;
+use std::fmt;
+use std::sync::OnceLock;
+
+pub use rules::{
+    Class, ClassId, Constraint, Control, Effect, Element, Expression, Form, Function, Member, Operator, Output, Rule,
+    Rules, Sequence, Shape, ShapeId, Subject, Syntax,
+};
+
+use crate::machine::Register;
+
+/// The most bytes of assembly that are taken at once.
+pub const LARGEST_INPUT: usize = 1 << 30;
+
+/// Rules made ready to run.
+#[derive(Clone, Debug)]
+pub struct Engine {
+    rules: Rules,
+    registers: registers::RegisterFile,
+    index: index::RuleIndex,
+    pairs: OnceLock<Vec<Vec<String>>>,
+}
+
+/// The result of running the rules.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Rewritten<'t> {
+    /// The new text. Lines that no rule changed are as they were.
+    pub text: Cow<'t, str>,
+    /// How many rewrites were made.
+    pub rewrites: usize,
+    /// The matches of rules that only report and, if asked for, the rewrites, in the order in which they happened.
+    pub events: Vec<Event>,
+}
+
+/// One match of a rule.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Event {
+    /// The rule's name.
+    pub rule: String,
+    /// The line of the input at which the match starts, from 1.
+    pub line: u32,
+    /// What the rule says, if anything.
+    pub message: String,
+    /// The lines that were matched.
+    pub matched: Vec<String>,
+    /// What took their place; nothing if the rule only reports.
+    pub replacement: Option<Vec<String>>,
+}
+
+/// Why the rules gave no result.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Error {
+    /// Rewriting does not come to an end.
+    Endless {
+        /// The line of the input at which it was stopped.
+        line: u32,
+        /// The name and place of each rule that took part.
+        rules: Vec<String>,
+    },
+    /// The text is longer than [`LARGEST_INPUT`].
+    TooLarge,
+}
+
+impl Engine {
+    /// Indexes rules that speak of these registers.
+    pub fn new(rules: Rules, registers: &[Register]) -> Engine {
+        let registers = registers::RegisterFile::new(registers);
+        Engine { index: index::RuleIndex::new(&rules, &registers), rules, registers, pairs: OnceLock::new() }
+    }
+
+    /// Applies the rules until none fits. With `explain`, each rewrite is listed among the events.
+    pub fn rewrite<'t>(&self, text: &'t str, explain: bool) -> Result<Rewritten<'t>, Error> {
+        if self.rules.rules.is_empty() {
+            return Ok(Rewritten { text: Cow::Borrowed(text), rewrites: 0, events: Vec::new() });
+        }
+        if text.len() > LARGEST_INPUT {
+            return Err(Error::TooLarge);
+        }
+        let mut listing = listing::Listing::read(self, text);
+        let mut pass = rewrite::Pass::new(self, explain);
+        pass.run(&mut listing)?;
+        let text = if pass.rewrites == 0 { Cow::Borrowed(text) } else { Cow::Owned(listing.print()) };
+        Ok(Rewritten { text, rewrites: pass.rewrites, events: pass.events })
+    }
+
+    fn pairs(&self) -> &[Vec<String>] {
+        self.pairs.get_or_init(|| self.registers.pairs())
+    }
+}
+
+/// The rule and its message, then each line: `-` if it went, `+` if it came, `|` if it was only reported.
+impl fmt::Display for Event {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "rule {}", self.rule)?;
+        if !self.message.is_empty() {
+            write!(formatter, ": {}", self.message)?;
+        }
+        let sign = if self.replacement.is_some() { '-' } else { '|' };
+        self.matched.iter().try_for_each(|line| write!(formatter, "\n  {sign} {line}"))?;
+        self.replacement.iter().flatten().try_for_each(|line| write!(formatter, "\n  + {line}"))
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Error::Endless { rules, .. } => match rules.as_slice() {
+                [rule] => write!(formatter, "the rule {rule} rewrites forever"),
+                _ => write!(formatter, "the rules {} rewrite forever", rules.join(" and ")),
+            },
+            Error::TooLarge => write!(formatter, "the assembly is larger than {} MiB", LARGEST_INPUT >> 20),
+        }
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,136 @@
+//! Takes one line or operand, and text with variables; gives each way in which the two agree.
+
+use super::conditions::Value;
+use super::listing::{Kind, LineId};
+use super::matcher::{Frame, Matcher};
+use super::rules::{ClassId, Member, Shape, ShapeId};
+use super::text::{Span, is_symbol, same_text, skip_literal, skip_spaces};
+use crate::machine::{Piece, Template};
+
+/// The rest of a search.
+type Then<'k, 'a> = &'k mut dyn FnMut(&mut Matcher<'a>) -> bool;
+
+impl<'a> Matcher<'a> {
+    pub(super) fn line(&mut self, shape: ShapeId, frame: Frame, id: LineId, then: Then<'_, 'a>) -> bool {
+        let (index, listing) = (&self.engine.index, self.listing);
+        let line = &listing[id];
+        if !index.allows(shape, line.mnemonic) {
+            return false;
+        }
+        match &self.engine.rules.shapes[shape.index()] {
+            Shape::Label(name) => self.template(name, frame, listing.word(id), then),
+            Shape::Instruction(mnemonic, templates) => {
+                let Some(operands) = listing.operands(id).filter(|operands| operands.len() == templates.len()) else {
+                    return false;
+                };
+                match mnemonic.0.as_slice() {
+                    [Piece::Text(_)] => self.operands(templates, frame, operands, then),
+                    [Piece::Parameter(_), ..] if line.kind == Kind::Directive => false,
+                    _ => {
+                        let word = index.spelling(line.mnemonic).unwrap_or_else(|| listing.word(id));
+                        self.template(mnemonic, frame, word, &mut |matcher| {
+                            matcher.operands(templates, frame, operands, then)
+                        })
+                    }
+                }
+            }
+        }
+    }
+
+    fn operands(&mut self, templates: &'a [Template], frame: Frame, operands: &[Span], then: Then<'_, 'a>) -> bool {
+        let (Some((template, templates)), Some((&operand, operands))) =
+            (templates.split_first(), operands.split_first())
+        else {
+            return then(self);
+        };
+        let text = self.listing.slice(operand);
+        self.template(template, frame, text, &mut |matcher| matcher.operands(templates, frame, operands, then))
+    }
+
+    pub(super) fn template(&mut self, template: &'a Template, frame: Frame, text: &'a str, then: Then<'_, 'a>) -> bool {
+        match template.0.as_slice() {
+            [Piece::Text(literal)] => self.same_spelling(text, literal) && then(self),
+            pieces => self.pieces(pieces, frame, text, 0, then),
+        }
+    }
+
+    fn pieces(&mut self, pieces: &'a [Piece], frame: Frame, text: &'a str, at: usize, then: Then<'_, 'a>) -> bool {
+        let bytes = text.as_bytes();
+        let (variable, rest) = match pieces {
+            [] => return skip_spaces(bytes, at) == text.len() && then(self),
+            [Piece::Text(literal), rest @ ..] => {
+                return skip_literal(text, at, literal).is_some_and(|at| self.pieces(rest, frame, text, at, then));
+            }
+            [Piece::Parameter(variable), rest @ ..] => (*variable, rest),
+        };
+        let start = skip_spaces(bytes, at);
+        if rest.is_empty() {
+            return self
+                .tentatively(|matcher| matcher.bind(frame, variable, Value::Text(&text[start..])) && then(matcher));
+        }
+        let follower = match &rest[0] {
+            Piece::Text(literal) => literal.trim_ascii_start().bytes().next(),
+            Piece::Parameter(_) => None,
+        };
+        // The variable takes the shortest text that will do, and never half of a pair of brackets.
+        let mut depth = 0;
+        for end in start..=text.len() {
+            let could_end = depth == 0
+                && follower.is_none_or(|follower| bytes.get(skip_spaces(bytes, end)) == Some(&follower))
+                && text.is_char_boundary(end)
+                && (end == start || !bytes[end - 1].is_ascii_whitespace());
+            let ends_here = |matcher: &mut Self| {
+                matcher.bind(frame, variable, Value::Text(&text[start..end]))
+                    && matcher.nested(|matcher| matcher.pieces(rest, frame, text, end, then))
+            };
+            if could_end && self.tentatively(ends_here) {
+                return true;
+            }
+            if let Some(&byte) = bytes.get(end).filter(|byte| !byte.is_ascii_alphanumeric()) {
+                depth += self.engine.rules.syntax.nesting(byte);
+            }
+            if depth < 0 || !self.step() {
+                break;
+            }
+        }
+        false
+    }
+
+    /// Whether two texts are the same but for layout, or name one register.
+    pub(super) fn same_spelling(&self, left: &str, right: &str) -> bool {
+        same_text(left, right) || self.engine.registers.same(left, right)
+    }
+
+    pub(super) fn is_in(&mut self, value: Value<'a>, class: ClassId) -> bool {
+        let engine = self.engine;
+        let class = engine.index.class(class);
+        let Some(text) = self.text_of(value) else {
+            return class.others.iter().any(|member| match *member {
+                Member::Any => true,
+                Member::Range(low, high) => self.number_of(value).is_some_and(|number| (low..=high).contains(&number)),
+                Member::Text(ref text) => self.same(value, Value::Text(text)),
+                _ => false,
+            });
+        };
+        if class.has_registers() && engine.registers.name(text).is_some_and(|name| class.extent(name).is_some()) {
+            return true;
+        }
+        class.others.iter().any(|member| match member {
+            Member::Any => !text.is_empty(),
+            Member::NoRegister => !text.is_empty() && engine.registers.name(text).is_none(),
+            Member::Label => is_symbol(text) && engine.registers.name(text).is_none(),
+            Member::Register(_) => false,
+            Member::Range(low, high) => engine.rules.syntax.number(text).is_some_and(|n| (*low..=*high).contains(&n)),
+            Member::Text(literal) => same_text(text, literal),
+            Member::Form(form) => self.nested(|matcher| {
+                let mark = matcher.mark();
+                let frame = matcher.open(&form.variables);
+                let fits = matcher.template(&form.text, frame, text, &mut |matcher| {
+                    form.condition.as_ref().is_none_or(|condition| matcher.holds(condition, frame))
+                });
+                matcher.undo(mark);
+                fits
+            }),
+        })
+    }
+}
