@@ -1,3 +1,4 @@
 //! Reads ILCG machine descriptions and IR programs into typed trees.
 
 pub mod description;
+pub mod source;
