@@ -1,5 +1,6 @@
 //! What every ILCG back end shares: the IR, optimisation, selection and register allocation.
 
+pub mod evaluate;
 mod index;
 pub mod ir;
 #[doc(hidden)]

@@ -3,12 +3,14 @@
 //! A [`Program`] holds data and [`Procedure`]s. Each procedure owns an arena of expression [`Trees`] and a list of
 //! [`Statement`]s over them. Operands are evaluated from left to right, and a destination's address before the source.
 
+mod check;
 mod operator;
 mod program;
 mod statement;
 mod tree;
 mod types;
 
+pub use check::IrError;
 pub use operator::{Dyadic, Monadic, Operator};
 pub use program::{Data, Datum, Linkage, Procedure, Program, Register, Symbol};
 pub use statement::{Arm, For, Statement, Switch};

@@ -158,6 +158,18 @@ impl Statement {
     visitors!(each_tree, each_sequence,);
     visitors!(each_tree_mut, each_sequence_mut, mut);
 
+    /// The sequences directly inside the statement.
+    pub(crate) fn sequences(&self) -> impl DoubleEndedIterator<Item = &[Statement]> {
+        let (arms, others): (&[Arm], [Option<&[Statement]>; 2]) = match self {
+            Statement::If(_, yes, no) => (&[], [Some(yes), Some(no)]),
+            Statement::For(counted) => (&[], [Some(&counted.body), None]),
+            Statement::Loop(body) => (&[], [Some(body), None]),
+            Statement::Switch(switch) => (&switch.arms, [Some(&switch.otherwise), None]),
+            _ => (&[], [None, None]),
+        };
+        arms.iter().map(|arm| &arm.body[..]).chain(others.into_iter().flatten())
+    }
+
     /// Visits every statement of a sequence, nested ones too, each before those inside it.
     pub(crate) fn walk(sequence: &[Statement], visit: &mut impl FnMut(&Statement)) {
         for statement in sequence {
