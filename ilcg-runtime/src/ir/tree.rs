@@ -121,11 +121,15 @@ struct Entry {
     ty: Type,
     size: u32,
     traits: u8,
+    variables: u32,
+    simplified: Option<Tree>,
 }
 
 const HAS_EFFECTS: u8 = 1;
 const READS_MEMORY: u8 = 2;
 const MAY_FAULT: u8 = 4;
+const READS_REGISTERS: u8 = 8;
+const MAY_BE_UNDEFINED: u8 = 16;
 
 /// One procedure's expressions, with the variables, slots and labels that they name.
 ///
@@ -223,7 +227,27 @@ impl Trees {
 
     /// Whether evaluating the tree where the program would not might stop it: it loads, calls or divides integers.
     pub(crate) fn may_fault(&self, tree: Tree) -> bool {
-        self.entries[tree.index()].traits != 0
+        self.entries[tree.index()].traits & (HAS_EFFECTS | READS_MEMORY | MAY_FAULT) != 0
+    }
+
+    /// Whether the tree holds a named register.
+    pub(crate) fn reads_registers(&self, tree: Tree) -> bool {
+        self.entries[tree.index()].traits & READS_REGISTERS != 0
+    }
+
+    /// Whether the tree has effects, or an operator that is undefined for some operands.
+    pub(crate) fn is_partial(&self, tree: Tree) -> bool {
+        self.entries[tree.index()].traits & (HAS_EFFECTS | MAY_FAULT | MAY_BE_UNDEFINED) != 0
+    }
+
+    /// One bit for each variable in the tree. Variables share bits, so only a missing bit is certain.
+    pub(crate) fn variable_bits(&self, tree: Tree) -> u32 {
+        self.entries[tree.index()].variables
+    }
+
+    /// Where the simplifier remembers what it made of a tree.
+    pub(crate) fn simplified(&mut self, tree: Tree) -> &mut Option<Tree> {
+        &mut self.entries[tree.index()].simplified
     }
 
     /// The tree with this top and type.
@@ -243,17 +267,27 @@ impl Trees {
             Node::Dyadic(Dyadic::Divide | Dyadic::Remainder, _, divisor) if !ty.is_real() => {
                 if self.integer_value(divisor).is_some_and(|value| value != 0 && value != -1) { 0 } else { MAY_FAULT }
             }
+            Node::Register(_) => READS_REGISTERS,
+            Node::Monadic(Monadic::Round | Monadic::Truncate, _) | Node::Dyadic(Dyadic::Subscript, ..) => {
+                MAY_BE_UNDEFINED
+            }
+            Node::Dyadic(Dyadic::ShiftLeft | Dyadic::ShiftRight, _, count) => match self.entries.get(count.index()) {
+                Some(Entry { node: Node::Integer(count), .. }) if (0..ty.base().bits().into()).contains(count) => 0,
+                _ => MAY_BE_UNDEFINED,
+            },
             _ => 0,
         };
+        let mut variables = if let Node::Variable(variable) = node { 1 << (variable.index() % 32) } else { 0 };
         let mut size = 1u32;
         for operand in self.operands_of(node) {
             // A handle from another arena is left for the type check to report.
             if let Some(entry) = self.entries.get(operand.index()) {
                 traits |= entry.traits;
+                variables |= entry.variables;
                 size = size.saturating_add(entry.size);
             }
         }
-        self.entries.push(Entry { node, ty, size, traits });
+        self.entries.push(Entry { node, ty, size, traits, variables, simplified: None });
     }
 
     /// The same tree with each operand replaced by what `replace` makes of it, from left to right.

@@ -1,5 +1,10 @@
 //! Takes a checked program; gives each of its procedures in a form that means the same and runs faster.
 
+mod analysis;
+mod effects;
+pub(crate) mod simplify;
+mod tidy;
+
 use crate::ir::{Procedure, Program};
 use crate::target::Target;
 
@@ -42,6 +47,9 @@ impl<'program> Optimiser<'program> {
     /// The procedure at this position. At every level, a call or `POP` is then the whole source of an assignment to a
     /// variable or the whole of an `Evaluate`, and its operands have no effects.
     pub(crate) fn procedure(&mut self, position: usize, _target: &mut dyn Target) -> Procedure {
-        self.program.procedures[position].clone()
+        let mut procedure = self.program.procedures[position].clone();
+        effects::hoist(&mut procedure);
+        tidy::run(&mut procedure);
+        procedure
     }
 }
