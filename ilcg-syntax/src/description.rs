@@ -4,6 +4,8 @@ use ilcg_runtime::ir::{Dyadic, Monadic, Type};
 use ilcg_runtime::machine::{Assembler, Convention, Register, RegisterId, Template};
 use indexmap::IndexMap;
 
+use crate::source::Span;
+
 /// Where something was declared.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Place {
@@ -37,6 +39,8 @@ pub struct Description {
     pub operations: Vec<Operation>,
     /// The sets, each flattened.
     pub sets: Vec<Set>,
+    /// The `range` declarations, each with its least and greatest value.
+    pub ranges: IndexMap<String, (i128, i128)>,
     /// The patterns that have a meaning, instructions and others.
     pub patterns: Vec<Pattern>,
     /// The instruction order, with its sets flattened and each pattern once.
@@ -51,6 +55,15 @@ pub struct Description {
     pub assembler: Assembler,
     /// How many transformers were declared. They are checked, but not applied.
     pub transformers: usize,
+}
+
+impl Description {
+    /// The type of addresses: as declared, or else the signed integer as wide as `FP`, or else `int32`.
+    pub fn pointer(&self) -> Type {
+        let frame_pointer = self.registers.iter().find(|register| register.name == "FP");
+        let implied = frame_pointer.and_then(|register| Type::integer(register.ty.bits(), true));
+        self.convention.pointer.or(implied).unwrap_or(Type::INT32)
+    }
 }
 
 /// `operation add means + assembles['add'];`
@@ -90,6 +103,23 @@ pub enum Member {
     Pattern(PatternId),
 }
 
+impl Member {
+    /// The register, if it is one.
+    pub fn as_register(self) -> Option<RegisterId> {
+        if let Member::Register(register) = self { Some(register) } else { None }
+    }
+
+    /// The type, if it is one.
+    pub fn as_type(self) -> Option<Type> {
+        if let Member::Type(ty) = self { Some(ty) } else { None }
+    }
+
+    /// The pattern, if it is one.
+    pub fn as_pattern(self) -> Option<PatternId> {
+        if let Member::Pattern(pattern) = self { Some(pattern) } else { None }
+    }
+}
+
 /// A pattern with a meaning and a template.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -98,6 +128,10 @@ pub struct Pattern {
     pub name: String,
     /// Where its declaration starts.
     pub place: Place,
+    /// Its name, in the diagnostics that came with the description.
+    pub span: Span,
+    /// Its `assembles[...]`, likewise.
+    pub template_span: Span,
     /// Its meaning as written, on one line.
     pub meaning_text: String,
     /// Whether it was declared with `instruction`.

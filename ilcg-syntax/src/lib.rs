@@ -1,4 +1,24 @@
 //! Reads ILCG machine descriptions and IR programs into typed trees.
+//!
+//! ```
+//! let text = "
+//!     register int32 R{0..3} assembles['r{}'];
+//!     alias register int32 FP = R3(0:31) assembles['r3'];
+//!     pattern gen means[R{0..3}];
+//!     instruction pattern Add(gen d, gen s) means[d := +(^(d), ^(s))] assembles['add ' d ', ' s];
+//!     instructionset[Add]";
+//! let loaded = ilcg_syntax::load_description_text("tiny.ilc", text);
+//! let description = loaded.description.ok_or(loaded.diagnostics)?;
+//! assert_eq!(description.patterns[0].meaning_text, "d := +(^(d), ^(s))");
+//! # Ok::<(), ilcg_syntax::source::Diagnostics>(())
+//! ```
 
 pub mod description;
+pub mod limits;
+mod load;
+mod parse;
+mod resolve;
 pub mod source;
+
+pub use description::Description;
+pub use load::{Loaded, load_description, load_description_text, load_rules, shipped_files, shipped_source};

@@ -277,6 +277,11 @@ impl Diagnostics {
         Position { file: file.source.name(), line: line as u32 + 1, column: before.chars().count() as u32 + 1 }
     }
 
+    /// The whole of the line with this index.
+    pub(crate) fn line_span(&self, file: FileId, index: usize) -> Span {
+        Span::new(file, self.file(file).line(index))
+    }
+
     fn line_text(&self, span: Span) -> &str {
         let file = self.file(span.file);
         &file.source.text()[file.line(file.line_index(span.range().start))]

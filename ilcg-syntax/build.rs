@@ -1,0 +1,22 @@
+//! Generates the parsers, and lists the descriptions in `shipped/` for embedding.
+
+use std::error::Error;
+use std::fmt::Write;
+use std::path::Path;
+use std::{env, fs};
+
+fn main() -> Result<(), Box<dyn Error>> {
+    lalrpop::Configuration::new().use_cargo_dir_conventions().emit_rerun_directives(true).process()?;
+
+    println!("cargo::rerun-if-changed=shipped");
+    let folder = Path::new(&env::var("CARGO_MANIFEST_DIR")?).join("shipped");
+    let mut names: Vec<String> =
+        fs::read_dir(&folder)?.flatten().filter_map(|entry| entry.file_name().into_string().ok()).collect();
+    names.sort();
+    let mut table = String::from("&[\n");
+    for name in names.iter().filter(|name| name.ends_with(".ilc")) {
+        writeln!(table, "({name:?}, include_str!({:?})),", folder.join(name))?;
+    }
+    fs::write(Path::new(&env::var("OUT_DIR")?).join("shipped.rs"), table + "]")?;
+    Ok(())
+}

@@ -1,0 +1,187 @@
+//! Takes `type`, `convention`, `directive` and `command` declarations; gives the tables that a back end reads.
+
+use ilcg_runtime::ir::{Base, Service, Type};
+use ilcg_runtime::machine::{ByteOrder, Command, Directive, Piece, RegisterId, SystemCall, Template, Tool};
+
+use super::Resolver;
+use crate::parse::ast::{self, Name, Part, Spanned, Text};
+use crate::source::{Diagnostic, Span};
+
+/// Each convention, with an example of what follows its name.
+const CONVENTIONS: &[(&str, &str)] = &[
+    ("pointer", " int32"),
+    ("endian", " big"),
+    ("arguments", "[A|B]"),
+    ("results", "[A|F]"),
+    ("saved", "[A|B]"),
+    ("link", "[R]"),
+    ("flags", "[C|Z]"),
+    ("alignment", " 16"),
+    ("entry", " assembles['text']"),
+    ("exit", " assembles['ret']"),
+    ("system", " number[A] arguments[B|C|D] results[A] assembles['trap'] clobbers[E]"),
+    ("service", " write = 4"),
+];
+const TOOLS: &[(&str, Tool)] = &[("assemble", Tool::Assemble), ("link", Tool::Link), ("run", Tool::Run)];
+const MAX_ALIGNMENT: u32 = 4096;
+
+/// The error for a name that is not in a closed list.
+fn unknown<'a>(what: &str, name: &str, span: Span, known: impl Iterator<Item = &'a str>) -> Diagnostic {
+    let known: Vec<&str> = known.collect();
+    Diagnostic::error(span, format!("there is no {what} `{name}`"))
+        .suggest(name, known.iter().copied())
+        .hint(format!("the {what}s are {}", known.join(", ")))
+}
+
+impl Resolver {
+    pub(super) fn rename_type(&mut self, written: &ast::Type, text: &Text) {
+        let (members, text) = (self.members(std::slice::from_ref(written)), self.text(text));
+        let Some(types) = members.known.iter().map(|member| member.as_type()).collect::<Option<Vec<Type>>>() else {
+            return self.diagnostics.error(written.span, "only a type can be given an assembler name");
+        };
+        for ty in types {
+            if let Some(earlier) = self.description.type_names.insert(ty, text.clone()) {
+                let warning = Diagnostic::warning(written.span, format!("{ty} already prints as `{earlier}`"));
+                self.diagnostics.push(warning.hint("the later name is used"));
+            }
+        }
+    }
+
+    pub(super) fn declare_convention(&mut self, name: &Name, parts: &[Spanned<Part>]) {
+        let Some((_, example)) = CONVENTIONS.iter().find(|(known, _)| *known == name.value) else {
+            let error = unknown("convention", &name.value, name.span, CONVENTIONS.iter().map(|(known, _)| *known));
+            return self.diagnostics.push(error);
+        };
+        let span = parts.first().zip(parts.last()).map_or(name.span, |(first, last)| first.span.to(last.span));
+        let parts: Vec<&Part> = parts.iter().map(|part| &part.value).collect();
+        if self.convention(&name.value, &parts, span).is_none() {
+            let error = Diagnostic::error(span, format!("this is not the form of `convention {}`", name.value));
+            self.diagnostics.push(error.hint(format!("write it like `convention {}{example};`", name.value)));
+        }
+    }
+
+    /// Gives `None` if the parts have the wrong form.
+    fn convention(&mut self, name: &str, parts: &[&Part], span: Span) -> Option<()> {
+        let mut convention = self.description.convention.clone();
+        match (name, parts) {
+            ("pointer", [Part::Word(word)]) => {
+                convention.pointer = Some(Base::from_name(word).map(Type::scalar).filter(|ty| ty.is_integer())?);
+            }
+            ("endian", [Part::Word(word)]) if word == "big" => convention.byte_order = ByteOrder::Big,
+            ("endian", [Part::Word(word)]) if word == "little" => convention.byte_order = ByteOrder::Little,
+            ("arguments", [Part::List(list)]) => convention.arguments.push(self.register_list(list)),
+            ("results", [Part::List(list)]) => convention.results = self.register_list(list),
+            ("saved", [Part::List(list)]) => convention.saved = self.register_list(list),
+            ("flags", [Part::List(list)]) => convention.flags = self.register_list(list),
+            ("link", [Part::List(list)]) => convention.link = self.at_most_one(list),
+            ("alignment", [Part::Integer(bytes)]) => {
+                convention.alignment =
+                    u32::try_from(*bytes).ok().filter(|bytes| bytes.is_power_of_two() && *bytes <= MAX_ALIGNMENT);
+                if convention.alignment.is_none() {
+                    self.diagnostics.error(span, format!("an alignment is a power of two up to {MAX_ALIGNMENT}"));
+                }
+            }
+            ("entry", [Part::Template(pieces)]) => convention.entry = Some(self.fixed_template(pieces, &[])),
+            ("exit", [Part::Template(pieces)]) => convention.exit = Some(self.fixed_template(pieces, &[])),
+            ("system", _) => convention.system = Some(self.system_call(parts)?),
+            ("service", [Part::Word(word), Part::Equals, Part::Integer(number)]) => {
+                match Service::ALL.iter().find(|service| service.name() == word) {
+                    Some(service) => _ = convention.services.insert(*service, *number as i64),
+                    None => self.diagnostics.push(unknown(
+                        "service",
+                        word,
+                        span,
+                        Service::ALL.iter().map(|known| known.name()),
+                    )),
+                }
+            }
+            _ => return None,
+        }
+        self.description.convention = convention;
+        Some(())
+    }
+
+    fn at_most_one(&mut self, list: &[ast::Type]) -> Option<RegisterId> {
+        let registers = self.register_list(list);
+        if registers.len() > 1 {
+            self.diagnostics.error(list[0].span.to(list[list.len() - 1].span), "only one register can stand here");
+        }
+        registers.first().copied()
+    }
+
+    fn system_call(&mut self, mut parts: &[&Part]) -> Option<SystemCall> {
+        let mut call = SystemCall::default();
+        loop {
+            parts = match parts {
+                [] => return Some(call),
+                [Part::Template(pieces), rest @ ..] => {
+                    call.template = self.fixed_template(pieces, &["number"]);
+                    rest
+                }
+                [Part::Word(word), Part::List(list), rest @ ..] => {
+                    match word.as_str() {
+                        "number" => call.number = self.at_most_one(list),
+                        "arguments" => call.arguments = self.register_list(list),
+                        "results" => call.result = self.at_most_one(list),
+                        "clobbers" => call.clobbers = self.register_list(list),
+                        _ => return None,
+                    }
+                    rest
+                }
+                _ => return None,
+            }
+        }
+    }
+
+    /// A template outside any pattern.
+    fn fixed_template(&mut self, pieces: &[ast::Piece], parameters: &[&str]) -> Template {
+        let piece = |piece: &ast::Piece| match piece {
+            ast::Piece::Text(text) => Some(Piece::Text(self.text(text))),
+            ast::Piece::Name(name) => {
+                let position = parameters.iter().position(|parameter| *parameter == name.value);
+                if position.is_none() {
+                    let error = Diagnostic::error(name.span, format!("`{}` is not a parameter", name.value));
+                    self.diagnostics.push(match parameters {
+                        [] => error.hint("this template has none; put text in quotes"),
+                        _ => error.hint(format!("this template can print {}", parameters.join(" and "))),
+                    });
+                }
+                position.map(Piece::Parameter)
+            }
+        };
+        Template(pieces.iter().filter_map(piece).collect())
+    }
+
+    pub(super) fn declare_directive(&mut self, name: &Name, parameters: &[Name], pieces: &[ast::Piece]) {
+        let Some(&(directive, _, count)) = Directive::ALL.iter().find(|(_, known, _)| *known == name.value) else {
+            let error = unknown("directive", &name.value, name.span, Directive::ALL.iter().map(|(_, known, _)| *known));
+            return self.diagnostics.push(error);
+        };
+        if parameters.len() != count {
+            let wanted = match count {
+                0 => "no parameter".to_owned(),
+                1 => "one parameter".to_owned(),
+                _ => format!("{count} parameters"),
+            };
+            return self.diagnostics.error(name.span, format!("the directive `{}` has {wanted}", name.value));
+        }
+        let parameters: Vec<&str> = parameters.iter().map(|parameter| parameter.value.as_str()).collect();
+        let template = self.fixed_template(pieces, &parameters);
+        self.description.assembler.directives.insert(directive, template);
+    }
+
+    pub(super) fn declare_command(&mut self, name: &Name, arguments: &[Vec<ast::Piece>], package: Option<&Text>) {
+        let Some(&(_, tool)) = TOOLS.iter().find(|(known, _)| *known == name.value) else {
+            return self.diagnostics.push(unknown(
+                "command",
+                &name.value,
+                name.span,
+                TOOLS.iter().map(|(known, _)| *known),
+            ));
+        };
+        let mut command = Command::default();
+        command.arguments = arguments.iter().map(|pieces| self.fixed_template(pieces, &["input", "output"])).collect();
+        command.package = package.map(|package| self.text(package));
+        self.description.assembler.commands.insert(tool, command);
+    }
+}
