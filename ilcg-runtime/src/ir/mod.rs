@@ -5,6 +5,7 @@
 
 mod check;
 mod operator;
+pub(crate) mod print;
 mod program;
 mod statement;
 mod tree;

@@ -1,0 +1,128 @@
+//! Takes a tree; gives its text, with a cast wherever the reader could not infer the type.
+
+use super::names::Names;
+use crate::ir::{Callee, Dyadic, Monadic, Node, Tree, Trees, Type};
+
+/// Where a tree stands, which decides what has to be spelt out.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Role {
+    /// Nothing around it tells its type.
+    Alone,
+    /// What is around it asks for this type.
+    Expected(Type),
+    /// It is tested for zero.
+    Condition,
+    Destination,
+}
+
+enum Part {
+    Text(String),
+    Tree(Tree, Role),
+}
+
+/// A real literal without its cast.
+pub(super) fn real(value: f64, ty: Type) -> String {
+    let short = format!("{:?}", value as f32);
+    match value {
+        _ if !value.is_finite() => format!("REAL({:#x})", value.to_bits()),
+        _ if ty == Type::IEEE32 && short.parse().is_ok_and(|read: f64| f64::from(read as f32) == value) => short,
+        _ => format!("{value:?}"),
+    }
+}
+
+/// The text of a tree, cut short with `...` past `limit` bytes. Nothing recurses, since trees can be very deep.
+pub(super) fn text(names: &Names<'_>, trees: &Trees, tree: Tree, role: Role, limit: usize) -> String {
+    let (mut text, mut pending) = (String::new(), vec![Part::Tree(tree, role)]);
+    while let Some(part) = pending.pop() {
+        match part {
+            _ if text.len() > limit => return text + "...",
+            Part::Text(piece) => text += &piece,
+            Part::Tree(tree, _) if trees.operands_are_foreign(tree) => text.push('?'),
+            Part::Tree(tree, role) => pending.extend(parts(names, trees, tree, role).into_iter().rev()),
+        }
+    }
+    text
+}
+
+impl Trees {
+    /// Whether the tree or one of its operands is a handle from another arena.
+    fn operands_are_foreign(&self, tree: Tree) -> bool {
+        tree.index() >= self.count() || self.operands(tree).any(|operand| operand >= tree)
+    }
+}
+
+fn enclose(open: String, operands: impl IntoIterator<Item = (Tree, Role)>, close: &str) -> Vec<Part> {
+    let mut parts = vec![Part::Text(open)];
+    for (tree, role) in operands {
+        parts.extend((parts.len() > 1).then(|| Part::Text(", ".to_owned())));
+        parts.push(Part::Tree(tree, role));
+    }
+    parts.push(Part::Text(close.to_owned()));
+    parts
+}
+
+fn parts(names: &Names<'_>, trees: &Trees, tree: Tree, role: Role) -> Vec<Part> {
+    let (ty, pointer) = (trees.type_of(tree), trees.pointer());
+    let cast = |is_needed: bool| if is_needed { format!("({ty})") } else { String::new() };
+    let unless_expected = cast(role != Role::Expected(ty));
+    let (read, end_read) = if role == Role::Destination { ("", "") } else { ("^(", ")") };
+    let leaf = match trees.node(tree) {
+        Node::Integer(value) => format!("{unless_expected}{}", ty.value(value)),
+        Node::Real(bits) => unless_expected + &real(f64::from_bits(bits), ty),
+        Node::Range(first) => {
+            format!("({ty})RANGE({}, {})", ty.value(first), ty.value(first) + i128::from(ty.lanes()) - 1)
+        }
+        Node::Symbol(symbol) => cast(ty != pointer) + &names.symbol(symbol),
+        Node::Label(label) => cast(ty != pointer) + &names.label(trees, label),
+        Node::Slot(slot) => cast(ty != pointer) + &names.slot(slot),
+        Node::Variable(variable) => names.variable(variable),
+        Node::Register(register) => match names.register(register) {
+            name if ty == pointer && ["FP", "SP", "GP"].contains(&name.as_str()) => format!("{read}{name}{end_read}"),
+            name => format!("{read}(ref {ty}){name}{end_read}"),
+        },
+        Node::Pop(stack) => format!("({ty})POP({})", names.register(stack)),
+        Node::Full(stack) => format!("({ty})FULL({})", names.register(stack)),
+        Node::Empty(stack) => format!("({ty})EMPTY({})", names.register(stack)),
+        Node::Memory(address) => {
+            return enclose(
+                format!("{read}(ref {ty})mem("),
+                [(address, Role::Expected(pointer))],
+                &format!("){end_read}"),
+            );
+        }
+        Node::Monadic(Monadic::Replicate, lane) => {
+            return enclose("rep(".to_owned(), [(lane, Role::Alone)], &format!(", {})", ty.lanes()));
+        }
+        Node::Monadic(operator, operand) => {
+            return enclose(format!("{}{operator}(", cast(operator.is_conversion())), [(operand, Role::Alone)], ")");
+        }
+        Node::Dyadic(operator, left, right) => {
+            let operands = trees.type_of(left);
+            let is_usual = role == Role::Condition && ty == Type::INT8;
+            let expected = if operator == Dyadic::Subscript { Type::INT32 } else { operands };
+            let open = format!("{}{operator}(", cast(operator.is_comparison() && !is_usual));
+            return enclose(open, [(left, Role::Alone), (right, Role::Expected(expected))], ")");
+        }
+        Node::Choose(test, yes, no) => {
+            return enclose(
+                "CHOOSE(".to_owned(),
+                [(test, Role::Condition), (yes, Role::Alone), (no, Role::Expected(ty))],
+                ")",
+            );
+        }
+        Node::Call(callee, list) => {
+            let arguments = |role: Role| trees.arguments(list).iter().map(move |argument| (*argument, role));
+            let Callee::Address(address) = callee else {
+                let name = if let Callee::System(service) = callee { service.name() } else { "" };
+                return enclose(format!("SYSTEM({name}, ["), arguments(Role::Expected(pointer)), "])");
+            };
+            let mut parts = enclose(cast(ty != Type::VOID) + "APPLY(", [(address, Role::Expected(pointer))], ", ");
+            match trees.arguments(list) {
+                [] => parts.push(Part::Text("void)".to_owned())),
+                _ => parts.extend(enclose("[".to_owned(), arguments(Role::Alone), "])")),
+            }
+            return parts;
+        }
+    };
+    vec![Part::Text(leaf)]
+}
