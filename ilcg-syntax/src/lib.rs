@@ -17,8 +17,10 @@ pub mod description;
 pub mod limits;
 mod load;
 mod parse;
+mod program;
 mod resolve;
 pub mod source;
 
 pub use description::Description;
 pub use load::{Loaded, load_description, load_description_text, load_rules, shipped_files, shipped_source};
+pub use program::{Context, load_program, load_program_text};

@@ -138,7 +138,7 @@ impl TermKind {
 #[derive(Debug)]
 pub(crate) enum Declaration {
     Include(Text),
-    Register(Register),
+    Register(Box<Register>),
     Operation { name: Name, operator: Name, text: Text },
     Flag(Name, Integer),
     TypeName(Type, Text),

@@ -31,7 +31,7 @@ pub(super) const LEADING: &[&str] =
 const IN_PROGRAMS: &[&str] = &["else", "evaluate", "return", "unreachable"];
 /// Keywords as the first word of a program's statement, unless they are its label or destination.
 const LEADING_IN_PROGRAMS: &[&str] =
-    &["case", "data", "default", "export", "import", "private", "procedure", "routine", "slot", "start", "var"];
+    &["case", "data", "default", "export", "import", "procedure", "routine", "slot", "start", "var"];
 
 /// Marks the keywords of one declaration.
 pub(super) fn mark_declaration(lexemes: &mut [Lexeme<'_>]) {
@@ -47,12 +47,10 @@ pub(super) fn mark_declaration(lexemes: &mut [Lexeme<'_>]) {
             }
             _ => continue,
         };
-        if at(-1) == Some(Token::Mark("}")) && lexemes[index - 1].span.range().end == lexemes[index].span.range().start
-        {
-            if word != "assembles" {
-                lexemes[index].token = Token::Suffix(word);
-                continue;
-            }
+        let touches_previous = || lexemes[index - 1].span.range().end == lexemes[index].span.range().start;
+        if at(-1) == Some(Token::Mark("}")) && touches_previous() && word != "assembles" {
+            lexemes[index].token = Token::Suffix(word);
+            continue;
         }
         let is_keyword = match word {
             _ if index == 0 && LEADING.contains(&word) => true,

@@ -277,6 +277,12 @@ impl Diagnostics {
         Position { file: file.source.name(), line: line as u32 + 1, column: before.chars().count() as u32 + 1 }
     }
 
+    /// The line that a span starts on, from 1.
+    pub fn line(&self, span: Span) -> u32 {
+        let span = self.original(span);
+        self.file(span.file).line_index(span.range().start) as u32 + 1
+    }
+
     /// The whole of the line with this index.
     pub(crate) fn line_span(&self, file: FileId, index: usize) -> Span {
         Span::new(file, self.file(file).line(index))

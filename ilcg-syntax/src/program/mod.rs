@@ -1,0 +1,100 @@
+//! Takes the text form of an IR program; gives the [`Program`], with its names and types checked.
+
+mod expressions;
+mod inference;
+mod items;
+mod names;
+mod statements;
+
+use std::path::Path;
+
+use ilcg_runtime::ir::{Program, Type};
+use ilcg_runtime::machine::Register;
+
+use crate::description::Description;
+use crate::limits::MAX_PROGRAM_DEPTH;
+use crate::parse::{self, token::tokenise};
+use crate::source::{Diagnostic, Diagnostics, Source};
+
+/// The stack that one level of nesting may need, even in a build with no optimisation.
+const STACK_PER_LEVEL: usize = 8 << 10;
+
+/// The first fault in a statement or an item.
+type Read<T> = Result<T, Diagnostic>;
+
+/// What a program may assume about its machine.
+#[derive(Clone, Debug)]
+pub struct Context {
+    pointer: Type,
+    registers: Vec<Register>,
+}
+
+impl Context {
+    /// A machine with addresses of the type `pointer`, and no registers but `FP`, `SP` and `GP`.
+    pub fn new(pointer: Type) -> Context {
+        Context { pointer, registers: Vec::new() }
+    }
+
+    /// The machine of a description.
+    pub fn of(description: &Description) -> Context {
+        Context { pointer: description.pointer(), registers: description.registers.clone() }
+    }
+}
+
+/// Reads the program at a path, or `-` for standard input.
+pub fn load_program(path: impl AsRef<Path>, context: &Context) -> Result<Program, Diagnostics> {
+    let source = Source::read(path).map_err(|cause| unplaced(cause.to_string()))?;
+    load(&source, context)
+}
+
+/// Reads a program from text, which diagnostics call `name`.
+///
+/// ```
+/// use ilcg_runtime::ir::Type;
+/// use ilcg_syntax::{Context, load_program_text};
+///
+/// let program = load_program_text("store.il", "mem(+(^(FP), 10)) := (int8)2;", &Context::new(Type::INT32))?;
+/// assert_eq!(program.to_string(), "(ref int8)mem(+(^(FP), 10)) := 2;\n");
+/// # Ok::<(), ilcg_syntax::source::Diagnostics>(())
+/// ```
+pub fn load_program_text(name: &str, text: &str, context: &Context) -> Result<Program, Diagnostics> {
+    load(&Source::from_text(name, text), context)
+}
+
+fn unplaced(message: String) -> Diagnostics {
+    let mut diagnostics = Diagnostics::new();
+    diagnostics.error(None, message);
+    diagnostics
+}
+
+/// Reads on a thread whose stack has room for the deepest nesting that a text of this length can have.
+fn load(source: &Source, context: &Context) -> Result<Program, Diagnostics> {
+    let levels = (source.text().len() / 3).clamp(128, MAX_PROGRAM_DEPTH);
+    std::thread::scope(|scope| {
+        let reader = std::thread::Builder::new()
+            .stack_size(levels * STACK_PER_LEVEL)
+            .spawn_scoped(scope, || read(source, context));
+        let reader =
+            reader.map_err(|cause| unplaced(format!("there is no memory to read {}: {cause}", source.name())))?;
+        reader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}
+
+fn read(source: &Source, context: &Context) -> Result<Program, Diagnostics> {
+    let mut diagnostics = Diagnostics::new();
+    let file = diagnostics.add_file(source);
+    let lexemes = tokenise(source.text(), file, &mut diagnostics);
+    let items = parse::program(&lexemes, &mut diagnostics);
+    if diagnostics.has_errors() {
+        return Err(diagnostics);
+    }
+    let (program, places) = items::read(&items, context, &mut diagnostics);
+    if !diagnostics.has_errors()
+        && let Err(error) = program.check()
+    {
+        // The IR's own check knows no lines, only which procedure is at fault.
+        let place = error.place.as_ref().and_then(|name| places.get(name)).or(places.get(""));
+        diagnostics.error(place.copied().or(lexemes.first().map(|first| first.span)), error.to_string());
+    }
+    if diagnostics.has_errors() { Err(diagnostics) } else { Ok(program) }
+}

@@ -1,0 +1,119 @@
+//! What the accepted files mean.
+
+use std::fs;
+use std::path::Path;
+
+use ilcg_runtime::ir::{Data, Datum, Dyadic, Linkage, Procedure, Program, Service, Statement, Type};
+use ilcg_runtime::machine::{ByteOrder, Directive, RegisterId, Tool};
+use ilcg_syntax::description::{Class, Clobber, Meaning, Member, Pattern, Value};
+use ilcg_syntax::{Context, Description, load_description, load_program_text, shipped_files};
+
+use crate::{Named, files};
+
+pub const TESTS: &[Named] = &[
+    ("aliases chain, and reserve what they overlap", aliases),
+    ("families, sets and clobbers", additions),
+    ("conventions, directives and commands", settings),
+    ("a declared name hides a built-in one", hiding),
+    ("m4 keeps places and lists its files", m4_places),
+    ("every machine is shipped", shipped),
+    ("awkward names print and read back", awkward_names),
+];
+
+fn accepted(name: &str) -> Description {
+    load_description(Path::new("tests/accepted").join(name)).description.unwrap()
+}
+
+fn register(description: &Description, name: &str) -> RegisterId {
+    RegisterId::new(description.registers.iter().position(|register| register.name == name).unwrap())
+}
+
+fn pattern<'a>(description: &'a Description, name: &str) -> &'a Pattern {
+    description.patterns.iter().find(|pattern| pattern.name == name).unwrap()
+}
+
+fn aliases() {
+    let wren = accepted("wren-core.ilc");
+    let top = &wren.registers[register(&wren, "Atop").index()];
+    assert_eq!((top.root, top.low_bit, top.reserved), (register(&wren, "A"), 24, false));
+    let stack = accepted("wren-stack.ilc");
+    assert!(stack.registers[register(&stack, "Frame").index()].reserved);
+    assert_eq!(stack.registers[register(&stack, "Tower").index()].ty, Type::IEEE64);
+}
+
+fn additions() {
+    let wren = accepted("wren-additions.ilc");
+    let id = |name| register(&wren, name);
+    let general = wren.sets.iter().find(|set| set.name == "gen").unwrap();
+    assert_eq!(general.members, ["X6", "X5", "X4", "X0", "X1", "X2", "X3"].map(|name| Member::Register(id(name))));
+    assert_eq!(wren.registers[id("X2B").index()].text, "x2b");
+    assert_eq!(wren.registers[id("Arg1").index()].root, id("X4"));
+    assert_eq!(pattern(&wren, "cell").parameters[1].class, Class::Members(vec![Member::Range(-2048, 2047)]));
+    let least = pattern(&wren, "Least");
+    assert_eq!(least.parameters[2].class, Class::Scratch(vec![id("X0"), id("X1")]));
+    assert_eq!(least.parameters[3].class, Class::Local);
+    let overwritten = vec![Clobber::Parameter(1), Clobber::Register(id("X2")), Clobber::Register(id("X3"))];
+    assert_eq!(least.clobbers, Some(overwritten));
+    assert_eq!(pattern(&wren, "Idle").clobbers, Some(vec![Clobber::Register(id("Flags"))]));
+    assert_eq!(pattern(&wren, "Sign").clobbers, None);
+    let order: Vec<&str> = wren.order.iter().map(|id| wren.patterns[id.0].name.as_str()).collect();
+    assert_eq!(order, ["Least", "Wide", "Ones", "Sign", "Call"]);
+}
+
+fn settings() {
+    let wren = accepted("wren-additions.ilc");
+    let convention = &wren.convention;
+    assert_eq!((convention.byte_order, convention.alignment), (ByteOrder::Big, Some(16)));
+    assert_eq!(convention.arguments.iter().map(Vec::len).collect::<Vec<_>>(), [2, 1]);
+    assert_eq!(convention.system.as_ref().unwrap().template.fill(&["4"]), "trap 4");
+    assert_eq!(convention.services[&Service::Write], 4);
+    assert_eq!(wren.assembler.directives[&Directive::Align].fill(&["8"]), ".align 8");
+    let arguments = wren.assembler.commands[&Tool::Assemble].arguments.iter();
+    assert_eq!(
+        arguments.map(|argument| argument.fill(&["a.s", "a.o"])).collect::<Vec<_>>(),
+        ["wren-as", "a.s", "-oa.o"]
+    );
+}
+
+fn hiding() {
+    let wren = accepted("wren-old-names.ilc");
+    let meaning = &pattern(&wren, "clobbers").meaning;
+    assert!(matches!(meaning, Meaning::Assign(_, Value::Dyadic(Dyadic::Subtract, ..))), "{meaning:?}");
+    assert!(matches!(pattern(&wren, "rule").parameters[0].class, Class::Members(_)));
+}
+
+fn m4_places() {
+    let loaded = load_description("tests/accepted/wren-long.m4");
+    assert_eq!(loaded.files.len(), 4);
+    let place = pattern(loaded.description.as_ref().unwrap(), "ToReal").place.clone();
+    assert_eq!((place.file.as_str(), place.line), ("tests/accepted/parts/wren-real.m4", 4));
+}
+
+fn shipped() {
+    let machines = files(Path::new("../machines"), &["ilc"]);
+    let names: Vec<_> = machines.iter().map(|path| path.file_name().unwrap().to_str().unwrap()).collect();
+    assert_eq!(shipped_files().collect::<Vec<_>>(), names, "link each into ilcg-syntax/shipped");
+    for (path, name) in machines.iter().zip(names) {
+        if fs::read_to_string(path).unwrap().contains("\ninstructionset") {
+            let loaded = load_description(name.trim_end_matches(".ilc"));
+            assert_eq!((loaded.is_shipped, loaded.diagnostics.render(false)), (true, String::new()));
+        }
+    }
+}
+
+fn awkward_names() {
+    let mut program = Program::new(Type::INT32);
+    let mut code = Procedure::bare(Type::INT32);
+    let (frame, variable) = (program.register("FP"), code.trees.variable(Type::INT32));
+    code.body.push(Statement::Assign(variable, code.trees.register(frame, Type::INT32)));
+    for name in ["x", "x", "x_2", "v0", "FP", "step", "", "a \"é\"\n", "data"] {
+        let symbol = program.symbol(name, Linkage::Private);
+        program.data.push(Data::new(symbol, 1, vec![Datum::Address(symbol)]));
+        let label = code.trees.named_label(name);
+        code.body.extend([Statement::Label(label), Statement::Assign(variable, code.trees.address(symbol))]);
+    }
+    program.procedures.push(code);
+    let text = program.to_string();
+    let read = load_program_text("printed", &text, &Context::new(Type::INT32)).unwrap();
+    assert_eq!((read.to_string(), read.symbol_count()), (text, program.symbol_count()));
+}
