@@ -60,9 +60,7 @@ pub struct Description {
 impl Description {
     /// The type of addresses: as declared, or else the signed integer as wide as `FP`, or else `int32`.
     pub fn pointer(&self) -> Type {
-        let frame_pointer = self.registers.iter().find(|register| register.name == "FP");
-        let implied = frame_pointer.and_then(|register| Type::integer(register.ty.bits(), true));
-        self.convention.pointer.or(implied).unwrap_or(Type::INT32)
+        ilcg_runtime::machine::pointer_type(&self.convention, &self.registers)
     }
 }
 

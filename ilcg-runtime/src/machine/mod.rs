@@ -4,9 +4,16 @@
 
 mod assembler;
 mod convention;
+mod file;
+mod patterns;
 
 pub use assembler::{Assembler, Command, Directive, Piece, Template, Tool};
 pub use convention::{ByteOrder, Convention, SystemCall};
+pub use file::{Bank, Location};
+pub(crate) use file::{RegisterFile, Unit};
+pub use patterns::{Class, ClassId, Pattern, PatternId, Temporary};
+
+use std::collections::BTreeMap;
 
 use crate::index::typed_index;
 use crate::ir::Type;
@@ -14,6 +21,51 @@ use crate::ir::Type;
 typed_index! {
     /// A register, alias or register stack, in the order of declaration.
     pub RegisterId
+}
+
+/// Everything about a machine but the matching of its patterns.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Machine {
+    /// The description's name.
+    pub name: String,
+    /// Registers, aliases and stacks.
+    pub registers: Vec<Register>,
+    /// The sets of registers that operands are drawn from.
+    pub classes: Vec<Class>,
+    /// Every pattern with a template, in the order of declaration.
+    pub patterns: Vec<Pattern>,
+    /// What each operation prints.
+    pub operations: Vec<String>,
+    /// What the renamed types print.
+    pub type_names: BTreeMap<Type, String>,
+    /// The `flag` declarations.
+    pub flags: BTreeMap<String, i64>,
+    /// How procedures call each other.
+    pub convention: Convention,
+    /// Directives and commands.
+    pub assembler: Assembler,
+}
+
+impl Machine {
+    /// The register declared under this name.
+    pub fn register(&self, name: &str) -> Option<RegisterId> {
+        self.registers.iter().position(|register| register.name == name).map(RegisterId::new)
+    }
+
+    /// The type of addresses.
+    pub fn pointer(&self) -> Type {
+        pointer_type(&self.convention, &self.registers)
+    }
+}
+
+/// The convention's pointer type, or else the signed integer as wide as `FP` or `SP`.
+pub fn pointer_type(convention: &Convention, registers: &[Register]) -> Type {
+    let as_wide_as = |name: &str| {
+        let register = registers.iter().find(|register| register.name == name)?;
+        Type::integer(register.ty.bits(), true)
+    };
+    convention.pointer.or_else(|| as_wide_as("FP")).or_else(|| as_wide_as("SP")).unwrap_or(Type::INT32)
 }
 
 /// A register, an alias of part of one, or a register stack.

@@ -1,0 +1,193 @@
+//! Takes live ranges; gives each a register, by finding one free, by evicting others, or by having it split.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use smallvec::SmallVec;
+
+use super::Allocator;
+use super::ranges::{Extent, Stage};
+use crate::Error;
+use crate::code::{Kind, Place, Virtual};
+use crate::machine::Location;
+
+/// The weight of a range that has to have a register, and of one so short that spilling it would free nothing.
+const ESSENTIAL: f32 = 1e30;
+const SHORT: f32 = 1e20;
+/// The longest range, in points, that counts as short.
+const SHORT_LENGTH: u32 = 3;
+/// The loads and stores, per call of the procedure, that a value has to save to be worth saving a register for.
+const SAVING_COST: f32 = 2.6;
+
+/// Which ranges choose first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Urgency {
+    /// It only saves a load, so it takes what is left.
+    Optional,
+    Ordinary,
+    /// It has few candidates, or cannot be cut down further.
+    Constrained,
+}
+
+type Queue = BinaryHeap<(Urgency, u32, Reverse<Virtual>)>;
+
+impl Allocator<'_, '_> {
+    pub(super) fn assign_all(&mut self) -> Result<(), Error> {
+        let mut queue = Queue::with_capacity(self.ranges.len());
+        let mut weighed = 0;
+        loop {
+            for range in (weighed..self.ranges.len()).map(Virtual::new) {
+                if !self.ranges[range.index()].occurrences.is_empty() {
+                    self.weigh(range);
+                    self.enqueue(&mut queue, range);
+                }
+            }
+            weighed = self.ranges.len();
+            let Some((.., Reverse(range))) = queue.pop() else { return Ok(()) };
+            let candidates = self.usable_candidates(range);
+            let location =
+                self.free_location(range, &candidates).or_else(|| self.evict_for(range, &candidates, &mut queue));
+            match location {
+                Some(location) => {
+                    self.file
+                        .units(location)
+                        .for_each(|unit| self.occupancy.take(unit, &self.ranges[range.index()].segments, range));
+                    self.ranges[range.index()].assigned = Some(location);
+                }
+                None if self.extent(range) == Some(Extent::Instruction) => return Err(self.shortage(range)),
+                None => self.split(range)?,
+            }
+        }
+    }
+
+    pub(super) fn extent(&self, range: Virtual) -> Option<Extent> {
+        if let Stage::Piece(piece) = &self.ranges[range.index()].stage { Some(piece.extent) } else { None }
+    }
+
+    fn shortage(&self, range: Virtual) -> Error {
+        let instruction = &self.code.instructions[self.ranges[range.index()].occurrences[0] as usize];
+        Error::TooFewRegisters(match instruction.kind {
+            Kind::Pattern(cover, _) => {
+                let pattern = self.selector.pattern(cover);
+                format!("{} ({})", pattern.name, pattern.place)
+            }
+            _ => format!("a copy of {}", self.ranges[range.index()].ty),
+        })
+    }
+
+    /// How often the range is named, for each time that the procedure is entered.
+    fn cost(&self, range: Virtual) -> f32 {
+        self.ranges[range.index()].occurrences.iter().map(|&position| self.graph.frequency(position)).sum()
+    }
+
+    fn weigh(&mut self, range: Virtual) {
+        let own = &self.ranges[range.index()];
+        let (choices, length) = (self.sets.get(own.candidates).len().max(1) as f32, own.length());
+        let density = self.cost(range) / (length + 16) as f32;
+        self.ranges[range.index()].weight = match self.extent(range) {
+            Some(Extent::Instruction) => ESSENTIAL / choices,
+            Some(Extent::Run) => density / 8.0,
+            _ if length <= SHORT_LENGTH => SHORT / choices,
+            _ if self.constant_definition(range).is_some() => density / 2.0,
+            _ => density,
+        };
+    }
+
+    fn enqueue(&self, queue: &mut Queue, range: Virtual) {
+        let own = &self.ranges[range.index()];
+        let urgency = match self.extent(range) {
+            Some(Extent::Instruction) => Urgency::Constrained,
+            Some(Extent::Run) => Urgency::Optional,
+            _ if self.sets.get(own.candidates).len() <= 2 => Urgency::Constrained,
+            _ => Urgency::Ordinary,
+        };
+        queue.push((urgency, own.length(), Reverse(range)));
+    }
+
+    fn needs_saving(&self, location: Location) -> bool {
+        self.file.is_preserved(location) && !self.file.units(location).any(|unit| self.occupancy.is_used(unit))
+    }
+
+    /// The range's candidates that survive its calls, with those last that would have to be saved just for it.
+    fn usable_candidates(&self, range: Virtual) -> SmallVec<[Location; 32]> {
+        let own = &self.ranges[range.index()];
+        let outlives_call = |&(start, end): &(u32, u32)| self.graph.has_call(start.div_ceil(2), (end - 1) / 2);
+        let crosses_call = !self.graph.calls.is_empty() && own.segments.iter().any(outlives_call);
+        let is_worth_saving = !crosses_call || self.cost(range) >= SAVING_COST;
+        let all = self
+            .sets
+            .get(own.candidates)
+            .iter()
+            .copied()
+            .filter(|&location| !crosses_call || self.file.is_preserved(location));
+        let (mut ready, unsaved): (SmallVec<_>, SmallVec<[Location; 32]>) =
+            all.partition(|&location| !self.needs_saving(location));
+        ready.extend(unsaved.into_iter().filter(|_| is_worth_saving));
+        ready
+    }
+
+    /// The registers that the range is copied to or from, the most frequent first.
+    fn hints(&self, range: Virtual) -> SmallVec<[(f32, Location); 4]> {
+        let mut hints: SmallVec<[(f32, Location); 4]> = SmallVec::new();
+        for &position in &self.ranges[range.index()].occurrences {
+            let instruction = &self.code.instructions[position as usize];
+            for operand in instruction.operands.iter().filter(|_| matches!(instruction.kind, Kind::Copy)) {
+                let location = match operand.place {
+                    Place::Physical(location) => location,
+                    Place::Virtual(other) => {
+                        let Some(location) = self.ranges[other.index()].assigned else { continue };
+                        location
+                    }
+                    Place::Cell(_) => continue,
+                };
+                match hints.iter_mut().find(|hint| hint.1 == location) {
+                    Some(hint) => hint.0 += self.graph.frequency(position),
+                    None => hints.push((self.graph.frequency(position), location)),
+                }
+            }
+        }
+        hints.sort_by(|first, second| second.0.total_cmp(&first.0));
+        hints
+    }
+
+    fn free_location(&self, range: Virtual, candidates: &[Location]) -> Option<Location> {
+        let segments = &self.ranges[range.index()].segments;
+        let is_free =
+            |&location: &Location| self.file.units(location).all(|unit| self.occupancy.is_free(unit, segments));
+        let hints = self.hints(range);
+        let hinted = hints
+            .iter()
+            .filter_map(|&(_, hint)| candidates.iter().copied().find(|&candidate| self.file.overlap(candidate, hint)));
+        hinted.chain(candidates.iter().copied()).find(is_free)
+    }
+
+    /// Frees the candidate whose occupants weigh least, if they all weigh less than the range.
+    fn evict_for(&mut self, range: Virtual, candidates: &[Location], queue: &mut Queue) -> Option<Location> {
+        let own = &self.ranges[range.index()];
+        let mut best: Option<(Location, SmallVec<[Virtual; 4]>)> = None;
+        let mut bound = own.weight;
+        for &location in candidates.iter().filter(|_| self.extent(range) != Some(Extent::Run)) {
+            let (mut owners, mut heaviest) = (SmallVec::new(), 0.0f32);
+            let is_cheaper = self.file.units(location).all(|unit| {
+                self.occupancy.all_owners(unit, &own.segments, |owner| {
+                    owners.push(owner);
+                    heaviest = heaviest.max(self.ranges[owner.index()].weight);
+                    heaviest < bound
+                })
+            });
+            if is_cheaper {
+                (bound, best) = (heaviest, Some((location, owners)));
+            }
+        }
+        let (location, owners) = best?;
+        for owner in owners {
+            if let Some(taken) = self.ranges[owner.index()].assigned.take() {
+                self.file
+                    .units(taken)
+                    .for_each(|unit| self.occupancy.release(unit, &self.ranges[owner.index()].segments));
+                self.enqueue(queue, owner);
+            }
+        }
+        Some(location)
+    }
+}

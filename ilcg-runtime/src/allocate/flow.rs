@@ -1,0 +1,201 @@
+//! Takes instructions; gives their basic blocks, their loops, and a guess at how often each block runs.
+
+use smallvec::SmallVec;
+
+use crate::code::{Flow, Instruction, Kind};
+
+/// How many times a loop is taken to go round.
+const TRIPS: f32 = 8.0;
+/// How often a block that is hardly ever run is taken to run, where the entry runs once.
+const RARELY: f32 = 0.01;
+/// A bound that keeps the sums of deeply nested loops finite.
+const MOST_OFTEN: f32 = 1e9;
+
+#[derive(Debug)]
+pub(super) struct Block {
+    /// Its first instruction, and the one after its last.
+    pub(super) start: u32,
+    pub(super) end: u32,
+    pub(super) predecessors: SmallVec<[u32; 2]>,
+    pub(super) successors: SmallVec<[u32; 2]>,
+    pub(super) frequency: f32,
+    /// The innermost loop around it.
+    pub(super) within: Option<usize>,
+}
+
+/// A run of blocks with a jump from its last back to its first.
+#[derive(Debug)]
+pub(super) struct Loop {
+    pub(super) first: u32,
+    pub(super) last: u32,
+    pub(super) parent: Option<usize>,
+    /// Whether the only way in is to fall into its first block.
+    pub(super) has_one_entry: bool,
+    /// The blocks outside it that it jumps to.
+    pub(super) exits: Vec<u32>,
+}
+
+#[derive(Debug)]
+pub(super) struct Graph {
+    pub(super) blocks: Vec<Block>,
+    pub(super) loops: Vec<Loop>,
+    /// The block of each instruction.
+    pub(super) block_of: Vec<u32>,
+    /// The positions of the calls, in order.
+    pub(super) calls: Vec<u32>,
+}
+
+impl Graph {
+    pub(super) fn new(instructions: &[Instruction], label_count: usize) -> Graph {
+        let mut graph = Graph {
+            blocks: Vec::new(),
+            loops: Vec::new(),
+            block_of: Vec::with_capacity(instructions.len()),
+            calls: Vec::new(),
+        };
+        let mut labelled = vec![None; label_count];
+        let (mut is_open, mut first_cold) = (false, usize::MAX);
+        for (position, instruction) in (0..).zip(instructions) {
+            if !is_open || matches!(instruction.kind, Kind::Label(_) | Kind::Cold) {
+                let (predecessors, successors) = Default::default();
+                graph.blocks.push(Block {
+                    start: position,
+                    end: position,
+                    predecessors,
+                    successors,
+                    frequency: 0.0,
+                    within: None,
+                });
+            }
+            let block = graph.blocks.len() - 1;
+            graph.blocks[block].end = position + 1;
+            graph.block_of.push(block as u32);
+            match instruction.kind {
+                Kind::Label(label) => labelled[label.index()] = Some(block as u32),
+                Kind::Cold => first_cold = block,
+                _ => {}
+            }
+            graph.calls.extend((instruction.flow == Flow::Call).then_some(position));
+            is_open = matches!(instruction.flow, Flow::Next | Flow::Call);
+        }
+        let mut jumps = Vec::new();
+        for block in 0..graph.blocks.len() as u32 {
+            let last = &instructions[graph.blocks[block as usize].end as usize - 1];
+            let falls = !matches!(last.flow, Flow::Jump(_)) && (block as usize) < graph.blocks.len() - 1;
+            let first_jump = jumps.len();
+            jumps.extend(last.labels().iter().filter_map(|label| Some((block, labelled[label.index()]?))));
+            for successor in jumps[first_jump..].iter().map(|&(_, to)| to).chain(falls.then_some(block + 1)) {
+                graph.blocks[block as usize].successors.push(successor);
+                graph.blocks[successor as usize].predecessors.push(block);
+            }
+        }
+        graph.find_loops(&jumps);
+        graph.estimate(first_cold);
+        graph
+    }
+
+    fn find_loops(&mut self, jumps: &[(u32, u32)]) {
+        let mut spans: Vec<(u32, u32)> =
+            jumps.iter().filter(|(from, to)| to <= from).map(|&(from, to)| (to, from)).collect();
+        spans.sort_by_key(|&(first, last)| (first, std::cmp::Reverse(last)));
+        spans.dedup_by_key(|span| span.0);
+        let mut open: Vec<usize> = Vec::new();
+        for (first, last) in spans {
+            while open.last().is_some_and(|&outer| self.loops[outer].last < first) {
+                open.pop();
+            }
+            // Loops that cross are made to nest, by letting the earlier ones run on.
+            for &outer in open.iter().rev() {
+                if self.loops[outer].last >= last {
+                    break;
+                }
+                self.loops[outer].last = last;
+            }
+            self.loops.push(Loop {
+                first,
+                last,
+                parent: open.last().copied(),
+                has_one_entry: first > 0,
+                exits: Vec::new(),
+            });
+            open.push(self.loops.len() - 1);
+        }
+        for (index, found) in self.loops.iter().enumerate() {
+            self.blocks[found.first as usize..=found.last as usize]
+                .iter_mut()
+                .for_each(|block| block.within = Some(index));
+        }
+        for &(from, to) in jumps {
+            let mut entered = self.blocks[to as usize].within;
+            while let Some(found) = entered.map(|index| &mut self.loops[index]).filter(|found| !found.contains(from)) {
+                found.has_one_entry = false;
+                entered = found.parent;
+            }
+            let mut left = self.blocks[from as usize].within;
+            while let Some(found) = left.map(|index| &mut self.loops[index]).filter(|found| !found.contains(to)) {
+                if found.exits.last() != Some(&to) {
+                    found.exits.push(to);
+                }
+                left = found.parent;
+            }
+        }
+    }
+
+    /// Shares each block's frequency among the blocks that it goes forward to. What leaves a loop gets the loop's share.
+    fn estimate(&mut self, first_cold: usize) {
+        let mut entering = vec![1.0f32; self.loops.len()];
+        if let Some(entry) = self.blocks.first_mut() {
+            entry.frequency = 1.0;
+        }
+        for index in 0..self.blocks.len() {
+            let within = self.blocks[index].within;
+            let is_head = within.is_some_and(|found| self.loops[found].first as usize == index);
+            let outside = if is_head { within.and_then(|found| self.loops[found].parent) } else { within };
+            let most = outside.map_or(1.0, |found| (entering[found] * TRIPS).min(MOST_OFTEN));
+            let mut frequency =
+                if index >= first_cold { RARELY } else { self.blocks[index].frequency.clamp(most / 32.0, most) };
+            if let (Some(found), true) = (within, is_head) {
+                entering[found] = frequency;
+                frequency = (frequency * TRIPS).min(MOST_OFTEN);
+            }
+            self.blocks[index].frequency = frequency;
+            let successors = self.blocks[index].successors.clone();
+            let stays =
+                |to: u32| (to as usize) < first_cold && within.is_none_or(|found| self.loops[found].contains(to));
+            let share = frequency / successors.iter().filter(|&&to| stays(to)).count().max(1) as f32;
+            for to in successors.into_iter().filter(|&to| to as usize > index) {
+                self.blocks[to as usize].frequency +=
+                    if stays(to) { share } else { within.map_or(0.0, |found| entering[found]) };
+            }
+        }
+    }
+
+    pub(super) fn frequency(&self, position: u32) -> f32 {
+        self.blocks[self.block_of[position as usize] as usize].frequency
+    }
+
+    /// Whether there is a call at or after the one position and before the other.
+    pub(super) fn has_call(&self, from: u32, to: u32) -> bool {
+        self.calls.get(self.calls.partition_point(|&call| call < from)).is_some_and(|&call| call < to)
+    }
+}
+
+impl Loop {
+    pub(super) fn contains(&self, block: u32) -> bool {
+        (self.first..=self.last).contains(&block)
+    }
+}
+
+/// The positions of the labels at which loops with no loop inside begin.
+pub(crate) fn innermost_loop_heads(instructions: &[Instruction], label_count: usize) -> Vec<usize> {
+    let mut positions = vec![None; label_count];
+    let mut heads: Vec<usize> = Vec::new();
+    for (position, instruction) in instructions.iter().enumerate() {
+        if let Kind::Label(label) = instruction.kind {
+            positions[label.index()] = Some(position);
+        }
+        let head = instruction.labels().iter().filter_map(|label| positions[label.index()]).max();
+        heads.extend(head.filter(|&head| heads.last().is_none_or(|&last| last < head)));
+    }
+    heads
+}

@@ -1,0 +1,107 @@
+//! Register allocation: takes instructions over virtual registers; gives them over real ones, with spill code.
+//!
+//! Each virtual register is cut into independent live ranges, and ranges that a copy joins are merged where they do not
+//! overlap. The long ones choose first, and a range may evict those that are used less densely. One that gets no
+//! register goes to the frame, or is made again if it is a constant; its pieces then try again, first around loops,
+//! then within blocks, and last for single instructions, unless a pattern takes the operand from memory.
+
+mod assign;
+mod checker;
+mod coalesce;
+mod flow;
+mod fold;
+mod occupancy;
+mod ranges;
+mod split;
+
+pub(crate) use checker::check;
+pub(crate) use flow::innermost_loop_heads;
+
+use self::flow::Graph;
+use self::occupancy::Occupancy;
+use self::ranges::{Range, Stage};
+use crate::Error;
+use crate::code::{Instruction, Kind, MachineCode, Place};
+use crate::frame::Frame;
+use crate::ir::Trees;
+use crate::machine::{Location, RegisterFile};
+use crate::select::Selector;
+use crate::sets::RegisterSets;
+
+/// The allocator's state for one procedure.
+struct Allocator<'a, 'model> {
+    selector: &'a mut Selector<'model>,
+    sets: &'a mut RegisterSets<'model>,
+    file: &'model RegisterFile,
+    trees: &'a mut Trees,
+    frame: &'a mut Frame,
+    code: &'a mut MachineCode,
+    graph: Graph,
+    ranges: Vec<Range>,
+    occupancy: Occupancy,
+}
+
+/// The stage's entry point. `spare` is a register to keep clear, for reaching far into a large frame.
+pub(crate) fn allocate<'model>(
+    selector: &mut Selector<'model>,
+    sets: &mut RegisterSets<'model>,
+    trees: &mut Trees,
+    frame: &mut Frame,
+    code: &mut MachineCode,
+    spare: Option<Location>,
+) -> Result<(), Error> {
+    let file = &selector.model.file;
+    let graph = Graph::new(&code.instructions, trees.label_count());
+    let mut ranges = ranges::find(code, &graph);
+    coalesce::merge_copies(code, &graph, &mut ranges, sets);
+    let withheld: Vec<Location> = frame.withheld.iter().copied().chain(spare).collect();
+    let occupancy = Occupancy::new(file, &code.instructions, &graph, &withheld);
+    let mut allocator = Allocator { selector, sets, file, trees, frame, code, graph, ranges, occupancy };
+    allocator.assign_all()?;
+    allocator.rewrite();
+    Ok(())
+}
+
+impl Allocator<'_, '_> {
+    /// Puts each range's register in its operands, and the pieces' stores and loads between the instructions.
+    fn rewrite(&mut self) {
+        for instruction in &mut self.code.instructions {
+            for operand in &mut instruction.operands {
+                if let Place::Virtual(range) = operand.place
+                    && let Some(location) = self.ranges[range.index()].assigned
+                {
+                    operand.place = Place::Physical(location);
+                }
+            }
+        }
+        let mut moves: Vec<(u32, bool, Instruction)> = Vec::new();
+        for range in &self.ranges {
+            let (Some(location), Stage::Piece(piece)) = (range.assigned, &range.stage) else { continue };
+            let (register, cell) = (Place::Physical(location), Place::Cell(piece.home));
+            moves.extend(
+                piece
+                    .stores
+                    .iter()
+                    .map(|&gap| (gap, false, Instruction::transfer(Kind::Move, cell, register, range.ty))),
+            );
+            moves
+                .extend(piece.load.map(|gap| (gap, true, Instruction::transfer(Kind::Move, register, cell, range.ty))));
+        }
+        if moves.is_empty() {
+            return;
+        }
+        // In one gap the stores come first, since a load may take a register that a store frees.
+        moves.sort_by_key(|&(gap, is_load, _)| (gap, is_load));
+        let old = std::mem::take(&mut self.code.instructions);
+        let new = &mut self.code.instructions;
+        new.reserve(old.len() + moves.len());
+        let mut moves = moves.into_iter().peekable();
+        for (position, instruction) in (0..).zip(old) {
+            while let Some((.., inserted)) = moves.next_if(|&(gap, ..)| gap == position) {
+                new.push(inserted);
+            }
+            new.push(instruction);
+        }
+        new.extend(moves.map(|(.., inserted)| inserted));
+    }
+}

@@ -1,0 +1,120 @@
+//! Who has each unit of the register file at each point: takes segments; gives whether they are free, and who is there.
+
+use super::flow::Graph;
+use super::ranges::Segment;
+use crate::code::{Flow, Instruction, Kind, Place, Virtual};
+use crate::machine::{Location, RegisterFile, Unit};
+
+/// The owner of a point that an instruction's own registers take.
+const FIXED: u32 = u32::MAX;
+
+/// One unit's points. Both tables are empty until something takes the unit.
+#[derive(Default)]
+struct Row {
+    taken: Vec<u64>,
+    owners: Vec<u32>,
+    is_withheld: bool,
+}
+
+pub(super) struct Occupancy {
+    rows: Vec<Row>,
+    points: usize,
+}
+
+/// The words that a segment touches, each with the segment's bits in it.
+fn words((start, end): Segment) -> impl Iterator<Item = (usize, u64)> {
+    (start / 64..end.div_ceil(64)).map(move |word| {
+        let (low, high) = (start.saturating_sub(word * 64), (end - word * 64).min(64));
+        (word as usize, (u64::MAX << low) & (u64::MAX >> (64 - high)))
+    })
+}
+
+impl Occupancy {
+    /// With the points taken at which instructions need particular registers. Those hold values only within a block.
+    pub(super) fn new(
+        file: &RegisterFile,
+        instructions: &[Instruction],
+        graph: &Graph,
+        withheld: &[Location],
+    ) -> Occupancy {
+        let rows = (0..file.unit_count()).map(|_| Row::default()).collect();
+        let mut occupancy = Occupancy { rows, points: instructions.len() * 2 };
+        for unit in withheld.iter().flat_map(|&location| file.units(location)) {
+            occupancy.rows[unit.index()].is_withheld = true;
+        }
+        let mut awaited: Vec<(Unit, u32)> = Vec::new();
+        for block in &graph.blocks {
+            for position in (block.start..block.end).rev() {
+                let (instruction, point) = (&instructions[position as usize], 2 * position);
+                if instruction.flow == Flow::Call || matches!(instruction.kind, Kind::Enter) {
+                    awaited.drain(..).for_each(|(unit, end)| occupancy.mark(unit, (point + 1, end), FIXED));
+                }
+                for &unit in &instruction.clobbers {
+                    occupancy.mark(unit, (point, point + 2), FIXED);
+                }
+                for reading in [false, true] {
+                    for operand in instruction.operands.iter().filter(|operand| operand.role.reads() == reading) {
+                        let Place::Physical(location) = operand.place else { continue };
+                        for unit in file.units(location).filter(|_| file.is_allocatable(location)) {
+                            if reading {
+                                awaited.push((unit, point + 1));
+                            } else {
+                                let reads = awaited.extract_if(.., |(other, _)| *other == unit).map(|(_, end)| end);
+                                occupancy.mark(unit, (point + 1, reads.max().unwrap_or(point + 2)), FIXED);
+                            }
+                        }
+                    }
+                }
+            }
+            awaited.drain(..).for_each(|(unit, end)| occupancy.mark(unit, (2 * block.start, end), FIXED));
+        }
+        occupancy
+    }
+
+    fn mark(&mut self, unit: Unit, segment: Segment, owner: u32) {
+        let row = &mut self.rows[unit.index()];
+        if row.owners.is_empty() {
+            (row.taken, row.owners) = (vec![0; self.points.div_ceil(64)], vec![0; self.points]);
+        }
+        words(segment).for_each(|(word, bits)| row.taken[word] |= bits);
+        row.owners[segment.0 as usize..segment.1 as usize].fill(owner);
+    }
+
+    pub(super) fn take(&mut self, unit: Unit, segments: &[Segment], owner: Virtual) {
+        segments.iter().for_each(|&segment| self.mark(unit, segment, owner.index() as u32));
+    }
+
+    pub(super) fn release(&mut self, unit: Unit, segments: &[Segment]) {
+        let row = &mut self.rows[unit.index()];
+        segments.iter().flat_map(|&segment| words(segment)).for_each(|(word, bits)| row.taken[word] &= !bits);
+    }
+
+    /// Whether anything has had the unit so far.
+    pub(super) fn is_used(&self, unit: Unit) -> bool {
+        !self.rows[unit.index()].owners.is_empty()
+    }
+
+    pub(super) fn is_free(&self, unit: Unit, segments: &[Segment]) -> bool {
+        let row = &self.rows[unit.index()];
+        let is_clear = |&segment: &Segment| words(segment).all(|(word, bits)| row.taken[word] & bits == 0);
+        !row.is_withheld && (row.taken.is_empty() || segments.iter().all(is_clear))
+    }
+
+    /// Visits the ranges that have the unit within the segments, until `visit` refuses one. Gives whether it took all,
+    /// and nothing that cannot be moved is there.
+    pub(super) fn all_owners(&self, unit: Unit, segments: &[Segment], mut visit: impl FnMut(Virtual) -> bool) -> bool {
+        let row = &self.rows[unit.index()];
+        let mut previous = None;
+        for (word, bits) in segments.iter().filter(|_| !row.taken.is_empty()).flat_map(|&segment| words(segment)) {
+            let mut rest = row.taken[word] & bits;
+            while rest != 0 {
+                let owner = row.owners[word * 64 + rest.trailing_zeros() as usize];
+                if previous.replace(owner) != Some(owner) && (owner == FIXED || !visit(Virtual::new(owner as usize))) {
+                    return false;
+                }
+                rest &= rest - 1;
+            }
+        }
+        !row.is_withheld
+    }
+}

@@ -1,0 +1,198 @@
+//! Takes a range that got no register; gives it a home cell, and smaller pieces that try again.
+//!
+//! Outside the pieces that end up with a register, the cell has the value. So each piece loads at its start and stores
+//! what it writes, and no two pieces need to agree about anything.
+
+use smallvec::SmallVec;
+
+use super::Allocator;
+use super::ranges::{Extent, Piece, Range, Segment, Stage};
+use crate::Error;
+use crate::code::{Cell, CellId, Flow, Instruction, Kind, Operand, Place, Role, Virtual};
+use crate::frame::Base;
+
+/// The range that pieces are cut from.
+#[derive(Clone, Copy)]
+struct Parent {
+    range: Virtual,
+    whole: Virtual,
+    home: CellId,
+}
+
+impl Allocator<'_, '_> {
+    fn operands_of(&self, position: u32, range: Virtual) -> impl Iterator<Item = &Operand> {
+        self.code.instructions[position as usize]
+            .operands
+            .iter()
+            .filter(move |operand| operand.place == Place::Virtual(range))
+    }
+
+    fn writes(&self, position: u32, range: Virtual) -> bool {
+        self.operands_of(position, range).any(|operand| operand.role.writes())
+    }
+
+    /// The only instruction that writes the range.
+    fn only_definition(&self, range: Virtual) -> Option<u32> {
+        let mut definitions =
+            self.ranges[range.index()].occurrences.iter().filter(|&&position| self.writes(position, range));
+        definitions.next().copied().filter(|_| definitions.next().is_none())
+    }
+
+    /// The instruction that makes the range's value, if that is always the same.
+    pub(super) fn constant_definition(&self, range: Virtual) -> Option<u32> {
+        self.only_definition(range).filter(|&position| self.code.instructions[position as usize].is_constant)
+    }
+
+    /// Finds a cell for a whole range, and drops its definition if that is no longer needed.
+    fn rehouse(&mut self, range: Virtual) -> Result<CellId, Error> {
+        let definition =
+            self.only_definition(range).map(|position| (position, &self.code.instructions[position as usize]));
+        let (position, home) = match definition {
+            Some((position, instruction)) if instruction.is_constant => {
+                (position, self.code.add_cell(Cell::Constant(Box::new(instruction.clone()))))
+            }
+            Some((position, Instruction { kind: Kind::Copy, operands, .. })) => match operands[1].place {
+                Place::Cell(cell) if matches!(self.code.cells[cell.index()], Cell::Incoming(_)) => (position, cell),
+                _ => return self.frame_cell(range),
+            },
+            _ => return self.frame_cell(range),
+        };
+        self.rename(position, range, Place::Cell(home));
+        let instruction = &mut self.code.instructions[position as usize];
+        if instruction.is_constant {
+            (instruction.kind, instruction.is_constant) = (Kind::Nothing, false);
+        }
+        self.ranges[range.index()].occurrences.retain(|other| *other != position);
+        Ok(home)
+    }
+
+    fn frame_cell(&mut self, range: Virtual) -> Result<CellId, Error> {
+        if self.frame.base == Base::Missing {
+            return Err(Error::Undeclared("a register called FP or SP, which spilling needs".to_owned()));
+        }
+        let bytes = self.ranges[range.index()].ty.bytes();
+        Ok(self.code.add_cell(Cell::Frame(self.frame.allocate(bytes, bytes.next_power_of_two()))))
+    }
+
+    fn rename(&mut self, position: u32, range: Virtual, place: Place) {
+        let operands = self.code.instructions[position as usize].operands.iter_mut();
+        operands.filter(|operand| operand.place == Place::Virtual(range)).for_each(|operand| operand.place = place);
+    }
+
+    pub(super) fn split(&mut self, range: Virtual) -> Result<(), Error> {
+        let (parent, extent) = match &self.ranges[range.index()].stage {
+            Stage::Whole => (Parent { range, whole: range, home: self.rehouse(range)? }, None),
+            Stage::Piece(piece) => (Parent { range, whole: piece.whole, home: piece.home }, Some(piece.extent)),
+        };
+        let occurrences = std::mem::take(&mut self.ranges[range.index()].occurrences);
+        if extent == Some(Extent::Run) {
+            let (first, second) = occurrences.split_at(occurrences.len() / 2);
+            self.run(parent, first);
+            self.run(parent, second);
+            return Ok(());
+        }
+        let outer = if let Some(Extent::Loop(outer)) = extent { Some(outer) } else { None };
+        let mut rest = &occurrences[..];
+        while let Some(&first) = rest.first() {
+            let block = self.graph.block_of[first as usize];
+            let around = self.outermost_loop(block, outer, parent.range);
+            let end = self.graph.blocks[around.map_or(block, |around| self.graph.loops[around].last) as usize].end;
+            let (group, after) = match around {
+                Some(_) => rest.split_at(rest.partition_point(|&position| position < end)),
+                None => rest.split_at(
+                    rest.partition_point(|&position| position < end && !self.graph.has_call(first, position)),
+                ),
+            };
+            match around {
+                Some(around) => self.around_loop(parent, around, group),
+                None => self.run(parent, group),
+            }
+            rest = after;
+        }
+        Ok(())
+    }
+
+    /// The largest loop around a block, inside `outer`, that a piece can be loaded before and that is less than the range.
+    fn outermost_loop(&self, block: u32, outer: Option<usize>, range: Virtual) -> Option<usize> {
+        let segments = &self.ranges[range.index()].segments;
+        let is_useful = |&index: &usize| {
+            let (start, end) = self.points_of(index);
+            self.graph.loops[index].has_one_entry && (segments[0].0 < start || segments[segments.len() - 1].1 > end)
+        };
+        let around =
+            std::iter::successors(self.graph.blocks[block as usize].within, |&index| self.graph.loops[index].parent);
+        around.take_while(|&index| Some(index) != outer).filter(is_useful).last()
+    }
+
+    fn points_of(&self, index: usize) -> Segment {
+        let found = &self.graph.loops[index];
+        (2 * self.graph.blocks[found.first as usize].start, 2 * self.graph.blocks[found.last as usize].end)
+    }
+
+    fn add_piece(&mut self, parent: Parent, occurrences: &[u32], (start, end): Segment, piece: Piece) {
+        let whole = &self.ranges[parent.whole.index()];
+        let mut range = Range::new(whole.ty, whole.candidates, Stage::Piece(piece));
+        let inside = whole.segments_after(start).iter().take_while(|segment| segment.0 < end);
+        range.segments = inside.map(|segment| (segment.0.max(start), segment.1.min(end))).collect();
+        range.occurrences = SmallVec::from_slice(occurrences);
+        for &position in occurrences {
+            self.rename(position, parent.range, Place::Virtual(Virtual::new(self.ranges.len())));
+        }
+        self.ranges.push(range);
+    }
+
+    fn around_loop(&mut self, parent: Parent, index: usize, occurrences: &[u32]) {
+        let (whole, found, (start, end)) =
+            (&self.ranges[parent.whole.index()], &self.graph.loops[index], self.points_of(index));
+        let writes = occurrences.iter().filter(|&&position| self.writes(position, parent.range));
+        let leaves_by_jump = found.exits.iter().any(|&exit| whole.covers(2 * self.graph.blocks[exit as usize].start));
+        let falls_out =
+            !matches!(self.code.instructions[end as usize / 2 - 1].flow, Flow::Jump(_)) && whole.covers(end);
+        let stores = if leaves_by_jump {
+            writes.map(|position| position + 1).collect()
+        } else {
+            writes.take(usize::from(falls_out)).map(|_| end / 2).collect()
+        };
+        let load = whole.covers(start).then_some(start / 2);
+        let piece = Piece { whole: parent.whole, home: parent.home, extent: Extent::Loop(index), load, stores };
+        self.add_piece(parent, occurrences, (start, end), piece);
+    }
+
+    fn run(&mut self, parent: Parent, occurrences: &[u32]) {
+        let (first, last) = (occurrences[0], occurrences[occurrences.len() - 1]);
+        if first == last && (self.copy_with_cell(first, parent) || self.fold(first, parent.range, parent.home)) {
+            return;
+        }
+        let reads = self.operands_of(first, parent.range).any(|operand| operand.role.reads());
+        let starts_early =
+            reads || self.operands_of(first, parent.range).any(|operand| operand.role == Role::EarlyWrite);
+        let segment = (2 * first + u32::from(!starts_early), 2 * last + 1 + u32::from(self.writes(last, parent.range)));
+        let ends_block = self.graph.block_of.get(last as usize + 1) != Some(&self.graph.block_of[last as usize]);
+        let lives_on = self.ranges[parent.whole.index()].covers(2 * last + 2 - u32::from(ends_block));
+        let last_write = occurrences.iter().rev().find(|&&position| self.writes(position, parent.range));
+        let stores = last_write.filter(|_| lives_on).map(|position| position + 1).into_iter().collect();
+        let extent = if first == last { Extent::Instruction } else { Extent::Run };
+        let piece = Piece { whole: parent.whole, home: parent.home, extent, load: reads.then_some(first), stores };
+        self.add_piece(parent, occurrences, segment, piece);
+    }
+
+    /// Turns a copy from or to the range into a load or store of the copy's other side.
+    fn copy_with_cell(&mut self, position: u32, parent: Parent) -> bool {
+        let (instruction, own) = (&self.code.instructions[position as usize], &self.ranges[parent.range.index()]);
+        let other = instruction.operands.iter().find(|operand| operand.place != Place::Virtual(parent.range));
+        let (Kind::Copy, Some(other)) = (&instruction.kind, other) else { return false };
+        let is_direct = other.ty.bits() == own.ty.bits()
+            && match other.place {
+                Place::Virtual(other) => {
+                    let other = &self.ranges[other.index()];
+                    other.ty.bits() == own.ty.bits() && self.sets.is_subset(other.candidates, own.candidates)
+                }
+                Place::Physical(location) => self.sets.get(own.candidates).contains(&location),
+                Place::Cell(_) => false,
+            };
+        if is_direct {
+            self.rename(position, parent.range, Place::Cell(parent.home));
+        }
+        is_direct
+    }
+}

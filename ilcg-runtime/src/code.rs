@@ -1,0 +1,174 @@
+//! Machine code between selection and printing: instructions over virtual registers, and then over real ones.
+
+use smallvec::SmallVec;
+
+use crate::index::typed_index;
+use crate::ir::{Label, Tree, Type};
+use crate::machine::{ClassId, Location, Unit};
+use crate::select::{Cover, Subject};
+use crate::sets::SetId;
+
+typed_index! {
+    /// A value that has yet to be given a register.
+    pub(crate) Virtual
+}
+typed_index! {
+    /// A [`Cell`].
+    pub(crate) CellId
+}
+
+/// Where an operand is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Place {
+    Virtual(Virtual),
+    Physical(Location),
+    Cell(CellId),
+}
+
+/// Where a value is while it has no register.
+#[derive(Clone, Debug)]
+pub(crate) enum Cell {
+    /// At this offset from the frame's base.
+    Frame(i64),
+    /// At this offset among the arguments on the stack.
+    Incoming(i64),
+    /// Nowhere: this instruction makes it again.
+    Constant(Box<Instruction>),
+}
+
+/// What an instruction does with an operand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Read,
+    /// Reads it and leaves rubbish there.
+    Destroy,
+    /// Writes it after everything has been read.
+    Write,
+    /// Writes it at any time, so that it shares a register with no other operand.
+    EarlyWrite,
+    /// Reads it, then writes it.
+    Update,
+}
+
+impl Role {
+    pub(crate) fn reads(self) -> bool {
+        matches!(self, Role::Read | Role::Destroy | Role::Update)
+    }
+
+    pub(crate) fn writes(self) -> bool {
+        matches!(self, Role::Write | Role::EarlyWrite | Role::Update)
+    }
+}
+
+/// How a template names an operand.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Naming {
+    /// The number of the binding that it fills.
+    pub(crate) binding: u32,
+    pub(crate) class: ClassId,
+    /// The tree whose value it has when the instruction starts.
+    pub(crate) tree: Option<Tree>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Operand {
+    pub(crate) place: Place,
+    /// The place that selection gave it, which the allocator's checker goes by.
+    pub(crate) original: Place,
+    pub(crate) role: Role,
+    /// If this is narrower than its place, the operand is that place's low part.
+    pub(crate) ty: Type,
+    pub(crate) naming: Option<Naming>,
+}
+
+impl Operand {
+    pub(crate) fn new(place: Place, role: Role, ty: Type) -> Operand {
+        Operand { place, original: place, role, ty, naming: None }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Kind {
+    Pattern(Cover, Subject),
+    /// Gives its first operand the value of its second.
+    Copy,
+    /// The same between two places of one value: a spill or a reload.
+    Move,
+    /// A copy whose two sides have become one, so that its operands' places mean nothing.
+    Alias,
+    /// Prints nothing: the definition of a constant that is made where it is used.
+    Nothing,
+    Label(Label),
+    Enter,
+    Leave,
+    /// Calls the service with this number.
+    System(i64),
+    Text(String),
+    /// What follows is hardly ever run.
+    Cold,
+}
+
+/// Where control goes next.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Flow {
+    Next,
+    /// On, after code that overwrites every register that the convention does not save.
+    Call,
+    /// On, or to the label.
+    Branch(Label),
+    /// To one of these labels, or with none out of the procedure.
+    Jump(SmallVec<[Label; 2]>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Instruction {
+    pub(crate) kind: Kind,
+    pub(crate) operands: SmallVec<[Operand; 3]>,
+    pub(crate) clobbers: SmallVec<[Unit; 2]>,
+    pub(crate) flow: Flow,
+    /// Whether it gives the same result wherever it stands.
+    pub(crate) is_constant: bool,
+}
+
+impl Instruction {
+    pub(crate) fn new(kind: Kind) -> Instruction {
+        Instruction { kind, operands: SmallVec::new(), clobbers: SmallVec::new(), flow: Flow::Next, is_constant: false }
+    }
+
+    /// A [`Kind::Copy`] or [`Kind::Move`].
+    pub(crate) fn transfer(kind: Kind, to: Place, from: Place, ty: Type) -> Instruction {
+        let mut instruction = Instruction::new(kind);
+        instruction.operands.extend([Operand::new(to, Role::Write, ty), Operand::new(from, Role::Read, ty)]);
+        instruction
+    }
+
+    pub(crate) fn labels(&self) -> &[Label] {
+        match &self.flow {
+            Flow::Branch(label) => std::slice::from_ref(label),
+            Flow::Jump(labels) => labels,
+            Flow::Next | Flow::Call => &[],
+        }
+    }
+}
+
+/// What a virtual register holds, and where it may be.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Value {
+    pub(crate) ty: Type,
+    pub(crate) candidates: SetId,
+}
+
+/// One procedure's instructions.
+#[derive(Debug, Default)]
+pub(crate) struct MachineCode {
+    pub(crate) instructions: Vec<Instruction>,
+    pub(crate) values: Vec<Value>,
+    pub(crate) cells: Vec<Cell>,
+}
+
+impl MachineCode {
+    pub(crate) fn add_cell(&mut self, cell: Cell) -> CellId {
+        self.cells.push(cell);
+        CellId::new(self.cells.len() - 1)
+    }
+}

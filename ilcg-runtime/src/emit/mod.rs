@@ -1,0 +1,279 @@
+//! Takes lowered steps; gives the instructions that cover them, over virtual registers.
+
+mod operands;
+
+use crate::Error;
+use crate::code::{Cell, Flow, Instruction, Kind, MachineCode, Operand, Place, Role, Value, Virtual};
+use crate::frame::Frame;
+use crate::ir::{Label, Node, Tree, Trees, Type};
+use crate::lower::{Step, Transfer};
+use crate::machine::{Bank, Location, RegisterId};
+use crate::select::{Cover, Destination, Form, Home, Selector, Source, Subject};
+use crate::sets::{RegisterSets, SetId};
+use crate::unit::Unit;
+
+/// A value in a register.
+#[derive(Clone, Copy, Debug)]
+struct Held {
+    place: Place,
+    /// The type of all that the place holds.
+    ty: Type,
+    /// Whether it was computed for this one use.
+    is_fresh: bool,
+}
+
+/// Turns covers into instructions.
+pub(crate) struct Emitter<'a, 'model> {
+    selector: &'a mut Selector<'model>,
+    sets: &'a mut RegisterSets<'model>,
+    unit: &'a Unit,
+    trees: &'a mut Trees,
+    code: MachineCode,
+    variables: Vec<Option<Virtual>>,
+    /// Whether registers have been allocated, so that an instruction has to take them as they are.
+    is_late: bool,
+    /// The frame's base register, which keeps its value through the procedure.
+    steady_base: Option<Location>,
+    explanation: Option<&'a mut String>,
+}
+
+impl<'a, 'model> Emitter<'a, 'model> {
+    pub(crate) fn new(
+        selector: &'a mut Selector<'model>,
+        sets: &'a mut RegisterSets<'model>,
+        unit: &'a Unit,
+        trees: &'a mut Trees,
+        explanation: Option<&'a mut String>,
+    ) -> Self {
+        Emitter {
+            selector,
+            sets,
+            unit,
+            trees,
+            code: MachineCode::default(),
+            variables: Vec::new(),
+            is_late: false,
+            steady_base: None,
+            explanation,
+        }
+    }
+
+    /// The stage's entry point.
+    pub(crate) fn procedure(mut self, steps: &[Step], frame: &Frame) -> Result<MachineCode, Error> {
+        self.steady_base = frame.steady_base().map(|base| self.selector.model.file.location(base));
+        self.variables = vec![None; self.trees.variables().len()];
+        self.code.instructions.reserve(steps.len() * 3);
+        steps.iter().try_for_each(|step| self.step(step))?;
+        Ok(self.code)
+    }
+
+    /// The instructions for a subject whose registers are already chosen.
+    pub(crate) fn late(mut self, subject: Subject, cover: Cover) -> Result<MachineCode, Error> {
+        self.is_late = true;
+        let target = if let Destination::Location(location) = subject.destination {
+            Some(Place::Physical(location))
+        } else {
+            None
+        };
+        let ty = self.trees.type_of(subject.roots[0]);
+        let result = self.instruction(subject, cover, target)?;
+        if let (Some(target), Some(result)) = (target, result) {
+            self.copy(target, result, ty);
+        }
+        Ok(self.code)
+    }
+
+    fn push(&mut self, instruction: Instruction) {
+        self.code.instructions.push(instruction);
+    }
+
+    fn lost(&self, subject: &Subject) -> Error {
+        if subject.roots.iter().all(|&root| matches!(self.trees.node(root), Node::Label(_))) {
+            return Error::Undeclared("a pattern that means `goto` a label".to_owned());
+        }
+        Error::Internal(format!(
+            "lowering left {} uncovered",
+            self.selector.describe(&self.unit.program, self.trees, subject)
+        ))
+    }
+
+    fn step(&mut self, step: &Step) -> Result<(), Error> {
+        match *step {
+            Step::Assign(location, value) => self.assignment(location, value)?,
+            Step::Push(stack, value) => {
+                let source = self.source(value, Destination::Stack(stack))?;
+                self.put_on_stack(source, stack)?;
+            }
+            Step::Do(ref subject) => self.statement(subject.clone(), Flow::Next)?,
+            Step::Label(label) => self.push(Instruction::new(Kind::Label(label))),
+            Step::Jump(label) => {
+                let address = self.trees.label_address(label);
+                self.statement(Subject::statement(Form::Goto, &[address]), jump(&[label]))?;
+            }
+            Step::Branch(condition, label) => {
+                let address = self.trees.label_address(label);
+                self.statement(Subject::statement(Form::IfGoto, &[condition, address]), Flow::Branch(label))?;
+            }
+            Step::Indirect(address, ref labels) => {
+                self.statement(Subject::statement(Form::Goto, &[address]), jump(labels))?
+            }
+            Step::Pass(location, value) => {
+                let held = self.compute(value, self.selector.model.file.bank_of(location), None)?;
+                self.copy(Place::Physical(location), held, self.trees.type_of(value));
+            }
+            Step::Receive(variable, location) => self.receive(variable, Place::Physical(location))?,
+            Step::Incoming(variable, offset) => {
+                let cell = self.code.add_cell(Cell::Incoming(offset));
+                self.receive(variable, Place::Cell(cell))?;
+            }
+            Step::Transfer(ref transfer, ref passed) => self.transfer(transfer, passed)?,
+            Step::Stop => self.push(Instruction { flow: jump(&[]), ..Instruction::new(Kind::Nothing) }),
+            Step::Cold => self.push(Instruction::new(Kind::Cold)),
+        }
+        Ok(())
+    }
+
+    fn statement(&mut self, subject: Subject, flow: Flow) -> Result<(), Error> {
+        let cover = self.selector.instruction(self.trees, &subject).ok_or_else(|| self.lost(&subject))?;
+        self.instruction(subject, cover, None)?;
+        // Only the copies back from an assignment can follow the instruction, and that has no flow of its own.
+        if let Some(last) = self.code.instructions.last_mut() {
+            last.flow = flow;
+        }
+        Ok(())
+    }
+
+    fn transfer(&mut self, transfer: &Transfer, passed: &[Location]) -> Result<(), Error> {
+        let model = self.selector.model;
+        match transfer {
+            Transfer::Enter => self.push(Instruction::new(Kind::Enter)),
+            Transfer::Leave => self.push(Instruction { flow: jump(&[]), ..Instruction::new(Kind::Leave) }),
+            Transfer::Call(address) => self.statement(Subject::statement(Form::Call, &[*address]), Flow::Call)?,
+            Transfer::Text(text) => {
+                self.push(Instruction { flow: Flow::Call, ..Instruction::new(Kind::Text(text.clone())) })
+            }
+            Transfer::System(number) => {
+                let mut instruction = Instruction::new(Kind::System(*number));
+                if let Some(system) = &model.machine.convention.system {
+                    let written =
+                        system.clobbers.iter().chain(&system.result).map(|&register| model.file.location(register));
+                    let written = written.filter(|&location| model.file.holds_values(location));
+                    instruction.operands.extend(
+                        written.map(|location| Operand::new(Place::Physical(location), Role::Write, model.pointer)),
+                    );
+                }
+                self.push(instruction);
+            }
+        }
+        if let Some(last) = self.code.instructions.last_mut() {
+            last.operands
+                .extend(passed.iter().map(|&location| Operand::new(Place::Physical(location), Role::Read, Type::VOID)));
+        }
+        Ok(())
+    }
+
+    fn receive(&mut self, variable: Tree, from: Place) -> Result<(), Error> {
+        let (to, ty) = (self.place_of(variable)?, self.trees.type_of(variable));
+        self.push(Instruction::transfer(Kind::Copy, to, from, ty));
+        Ok(())
+    }
+
+    fn assignment(&mut self, location: Tree, value: Tree) -> Result<(), Error> {
+        let (target, ty, model) = (self.place_of(location)?, self.trees.type_of(value), self.selector.model);
+        let held = match target {
+            Place::Physical(location) => {
+                let subject = Subject::value(value, Destination::Location(location));
+                match self.selector.instruction(self.trees, &subject) {
+                    Some(cover) => {
+                        self.instruction(subject.clone(), cover, Some(target))?.ok_or_else(|| self.lost(&subject))?
+                    }
+                    None => self.compute(value, self.home(model.homes.carrier(ty))?, None)?,
+                }
+            }
+            _ => self.compute(value, self.home(ty)?, Some(target))?,
+        };
+        self.copy(target, held, ty);
+        Ok(())
+    }
+
+    fn home(&self, ty: Type) -> Result<Bank, Error> {
+        let Home::Bank(bank) = self.selector.model.homes.of(ty) else {
+            return Err(Error::Undeclared(format!("registers that hold {ty}")));
+        };
+        Ok(bank)
+    }
+
+    fn new_virtual(&mut self, ty: Type, candidates: SetId) -> Place {
+        self.code.values.push(Value { ty, candidates });
+        Place::Virtual(Virtual::new(self.code.values.len() - 1))
+    }
+
+    /// Where a variable or a named register is.
+    fn place_of(&mut self, location: Tree) -> Result<Place, Error> {
+        let ty = self.trees.type_of(location);
+        let Node::Variable(variable) = self.trees.node(location) else {
+            let named = self.selector.named_location(self.trees, location);
+            return named
+                .map(Place::Physical)
+                .ok_or_else(|| Error::Undeclared(format!("a part of a named register that holds {ty}")));
+        };
+        if let Some(known) = self.variables[variable.index()] {
+            return Ok(Place::Virtual(known));
+        }
+        let candidates = self.sets.anywhere(self.home(ty)?, ty);
+        self.variables[variable.index()] = Some(Virtual::new(self.code.values.len()));
+        Ok(self.new_virtual(ty, candidates))
+    }
+
+    fn source(&mut self, value: Tree, destination: Destination) -> Result<Source, Error> {
+        self.selector
+            .source(self.trees, value, destination)
+            .ok_or_else(|| self.lost(&Subject::value(value, destination)))
+    }
+
+    fn compute(&mut self, value: Tree, bank: Bank, target: Option<Place>) -> Result<Held, Error> {
+        let source = self.source(value, Destination::Bank(bank))?;
+        let is_whole = self.trees.type_of(source.holder).bits() == self.trees.type_of(value).bits();
+        self.fetch(source, bank, target.filter(|_| is_whole))
+    }
+
+    /// Emits what gets a source into a register: the target, if that can be done at once.
+    fn fetch(&mut self, source: Source, bank: Bank, target: Option<Place>) -> Result<Held, Error> {
+        let Some(cover) = source.cover else {
+            return Ok(Held {
+                place: self.place_of(source.holder)?,
+                ty: self.trees.type_of(source.holder),
+                is_fresh: false,
+            });
+        };
+        let subject = Subject::value(source.holder, Destination::Bank(bank));
+        self.instruction(subject, cover, target)?
+            .ok_or_else(|| self.lost(&Subject::value(source.holder, Destination::Bank(bank))))
+    }
+
+    fn put_on_stack(&mut self, source: Source, stack: RegisterId) -> Result<(), Error> {
+        let subject = Subject::value(source.holder, Destination::Stack(stack));
+        source.cover.map_or(Ok(()), |cover| self.instruction(subject, cover, None).map(drop))
+    }
+
+    /// Copies a value, or its low part if `ty` is narrower.
+    fn copy(&mut self, to: Place, mut from: Held, ty: Type) {
+        if to == from.place {
+            return;
+        }
+        if let (Place::Virtual(source), true) = (from.place, from.ty.bits() > ty.bits()) {
+            let file = &self.selector.model.file;
+            let bank =
+                self.sets.get(self.code.values[source.index()].candidates).first().map(|&first| file.bank_of(first));
+            if let Some(bank) = bank {
+                let allowed = self.sets.allowed(file.whole_bank(bank), ty, from.ty);
+                from.place = self.restricted(from, allowed, false);
+            }
+        }
+        self.push(Instruction::transfer(Kind::Copy, to, from.place, ty));
+    }
+}
+
+fn jump(labels: &[Label]) -> Flow {
+    Flow::Jump(labels.into())
+}

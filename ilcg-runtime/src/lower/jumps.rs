@@ -1,0 +1,122 @@
+//! Takes lowered steps; gives them without jumps to jumps, jumps to the next step, unreachable steps and unused labels.
+
+use super::{Step, Transfer};
+use crate::ir::Label;
+
+/// How many jumps in a row are followed.
+const LONGEST_CHAIN: usize = 8;
+
+/// `kept` are the labels that may be reached in ways that the steps do not show.
+pub(super) fn tidy(steps: &mut Vec<Step>, label_count: usize, kept: &[Label]) {
+    thread(steps, label_count);
+    remove_unreachable(steps, label_count, kept);
+    remove_jumps_to_next(steps);
+    let mut used = vec![false; label_count];
+    for label in steps.iter().flat_map(targets).chain(kept) {
+        used[label.index()] = true;
+    }
+    steps.retain(|step| !matches!(step, Step::Label(label) if !used[label.index()]));
+}
+
+fn targets(step: &Step) -> &[Label] {
+    match step {
+        Step::Jump(label) | Step::Branch(_, label) => std::slice::from_ref(label),
+        Step::Indirect(_, labels) => labels,
+        _ => &[],
+    }
+}
+
+fn goes_on(step: &Step) -> bool {
+    !matches!(step, Step::Jump(_) | Step::Indirect(..) | Step::Stop | Step::Transfer(Transfer::Leave, _))
+}
+
+/// For each label, the position of the first step after it that is no label.
+fn destinations(steps: &[Step], label_count: usize) -> Vec<usize> {
+    let mut destinations = vec![steps.len(); label_count];
+    let mut next = steps.len();
+    for (position, step) in steps.iter().enumerate().rev() {
+        match step {
+            Step::Label(label) => destinations[label.index()] = next,
+            _ => next = position,
+        }
+    }
+    destinations
+}
+
+fn thread(steps: &mut Vec<Step>, label_count: usize) {
+    let destinations = destinations(steps, label_count);
+    let mut exits = Vec::new();
+    for position in 0..steps.len() {
+        let (Step::Jump(mut target) | Step::Branch(_, mut target)) = steps[position] else { continue };
+        for _ in 0..LONGEST_CHAIN {
+            let Some(&Step::Jump(further)) = steps.get(destinations[target.index()]) else { break };
+            target = further;
+        }
+        let destination = destinations[target.index()];
+        let jumps_away = matches!(steps[position], Step::Jump(_))
+            && (destination < position
+                || steps[position + 1..destination].iter().any(|step| !matches!(step, Step::Label(_))));
+        match steps[destination..] {
+            [Step::Transfer(Transfer::Leave, _), ..] if jumps_away => {
+                exits.push((position, destination..destination + 1))
+            }
+            [Step::Pass(..), Step::Transfer(Transfer::Leave, _), ..] if jumps_away => {
+                exits.push((position, destination..destination + 2))
+            }
+            _ => {}
+        }
+        if let Step::Jump(label) | Step::Branch(_, label) = &mut steps[position] {
+            *label = target;
+        }
+    }
+    // A jump to the procedure's exit becomes an exit of its own.
+    if !exits.is_empty() && exits.len() <= LONGEST_CHAIN {
+        let copies: Vec<(usize, Vec<Step>)> =
+            exits.into_iter().map(|(position, exit)| (position, steps[exit].to_vec())).collect();
+        for (position, exit) in copies.into_iter().rev() {
+            steps.splice(position..=position, exit);
+        }
+    }
+}
+
+fn remove_unreachable(steps: &mut Vec<Step>, label_count: usize, kept: &[Label]) {
+    let mut positions = vec![steps.len(); label_count];
+    for (position, step) in steps.iter().enumerate() {
+        if let Step::Label(label) = step {
+            positions[label.index()] = position;
+        }
+    }
+    let mut reached = vec![false; steps.len()];
+    let mut pending: Vec<usize> = kept.iter().map(|label| positions[label.index()]).chain([0]).collect();
+    while let Some(start) = pending.pop() {
+        for (step, reached) in steps.iter().zip(&mut reached).skip(start) {
+            if std::mem::replace(reached, true) {
+                break;
+            }
+            pending.extend(targets(step).iter().map(|label| positions[label.index()]));
+            if !goes_on(step) {
+                break;
+            }
+        }
+    }
+    let mut reached = reached.into_iter();
+    steps.retain(|step| {
+        let is_data = matches!(step, Step::Do(subject) if subject.is_data());
+        reached.next() == Some(true) || is_data || *step == Step::Cold
+    });
+}
+
+fn remove_jumps_to_next(steps: &mut Vec<Step>) {
+    let mut kept = vec![true; steps.len()];
+    let mut following: Vec<Label> = Vec::new();
+    for (step, kept) in steps.iter().zip(&mut kept).rev() {
+        match step {
+            Step::Label(label) => following.push(*label),
+            Step::Jump(label) | Step::Branch(_, label) if following.contains(label) => *kept = false,
+            Step::Cold => {}
+            _ => following.clear(),
+        }
+    }
+    let mut kept = kept.into_iter();
+    steps.retain(|_| kept.next() == Some(true));
+}

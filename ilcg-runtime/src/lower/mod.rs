@@ -1,0 +1,212 @@
+//! Lowering: takes an optimised procedure; gives a flat list of steps whose every tree the machine's patterns cover.
+//!
+//! Control structures become jumps, and variables that no register can hold move to the frame. A tree that no pattern
+//! covers is rewritten, from the top down, into simpler ones until one does. So a short description is correct, and a
+//! long one is fast.
+
+mod branches;
+mod by_constant;
+mod callbacks;
+mod calls;
+mod carried;
+mod control;
+mod conversions;
+mod jumps;
+mod operators;
+mod prepare;
+mod switch;
+mod trial;
+mod values;
+mod vectors;
+
+pub(crate) use callbacks::Conventional;
+pub use callbacks::{Call, Callbacks, Code};
+pub(crate) use calls::outgoing_bytes;
+use rustc_hash::FxHashMap;
+use trial::Support;
+pub(crate) use trial::Trial;
+
+use crate::Level;
+use crate::error::{Error, Uncovered};
+use crate::frame::Frame;
+use crate::ir::{Label, Statement, Symbol, Tree, Trees};
+use crate::machine::{Location, RegisterId};
+use crate::select::{Model, Selector, Subject};
+use crate::unit::Unit;
+
+/// One thing for the machine to do.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Step {
+    /// Gives a variable or a named register a value.
+    Assign(Tree, Tree),
+    Push(RegisterId, Tree),
+    /// A statement that goes on to the next.
+    Do(Subject),
+    Label(Label),
+    Jump(Label),
+    /// Jumps to the label if the condition holds.
+    Branch(Tree, Label),
+    /// Jumps to a computed address, which is one of these labels or outside the procedure.
+    Indirect(Tree, Vec<Label>),
+    /// Puts a value in the register where a call or the caller expects it.
+    Pass(Location, Tree),
+    /// Copies the register where a call or the caller left a value into a variable.
+    Receive(Tree, Location),
+    /// Loads a variable from this offset among the arguments on the stack.
+    Incoming(Tree, i64),
+    /// Something that reads these passed registers.
+    Transfer(Transfer, Vec<Location>),
+    /// Control does not get here.
+    Stop,
+    /// What follows is hardly ever run.
+    Cold,
+}
+
+/// Where control goes with passed registers.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Transfer {
+    /// Into the procedure: makes the frame.
+    Enter,
+    /// Back to the caller.
+    Leave,
+    Call(Tree),
+    /// To the operating system, for the service with this number.
+    System(i64),
+    /// Through a front end's own assembly.
+    Text(String),
+}
+
+/// A lowered procedure.
+#[derive(Debug, Default)]
+pub(crate) struct Lowered {
+    pub(crate) steps: Vec<Step>,
+    /// The jump tables, each with its entries.
+    pub(crate) tables: Vec<(Symbol, Vec<Label>)>,
+    /// The room that the arguments of its calls turned out to need.
+    pub(crate) outgoing: i64,
+}
+
+/// The parts of a procedure other than its trees.
+#[derive(Clone, Copy)]
+pub(crate) struct Outline<'a> {
+    pub(crate) symbol: Option<Symbol>,
+    pub(crate) parameters: &'a [Tree],
+    pub(crate) body: &'a [Statement],
+    /// The labels whose addresses it uses as values.
+    pub(crate) addressed: &'a [Label],
+    pub(crate) information: u64,
+}
+
+/// How far a conditional branch or a jump to a label has to reach.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reach {
+    Near,
+    /// Further than the description's `branchReach`.
+    Far,
+}
+
+#[derive(Debug)]
+enum Failure {
+    Uncovered { subject: Subject, needs: Option<Subject> },
+    Other(Error),
+}
+
+impl From<Error> for Box<Failure> {
+    fn from(error: Error) -> Self {
+        Box::new(Failure::Other(error))
+    }
+}
+
+type Outcome<T> = Result<T, Box<Failure>>;
+
+fn uncovered<T>(subject: Subject) -> Outcome<T> {
+    Err(Box::new(Failure::Uncovered { subject, needs: None }))
+}
+
+/// Lowers the statements of one procedure.
+pub(crate) struct Lowerer<'a, 'model> {
+    model: &'model Model,
+    selector: &'a mut Selector<'model>,
+    unit: &'a mut Unit,
+    trees: &'a mut Trees,
+    frame: &'a mut Frame,
+    level: Level,
+    reach: Reach,
+    lowered: Lowered,
+    cold: Vec<Step>,
+    /// The cold blocks that only call a procedure with literals, by that call's operands.
+    shared_cold: FxHashMap<Vec<Tree>, Label>,
+    /// What stands for each variable that cannot be in a register as it is.
+    variables: FxHashMap<Tree, Tree>,
+    slots: FxHashMap<Tree, i64>,
+    /// The values for the registers of the next transfer.
+    passing: Vec<(Location, Tree)>,
+    /// How many more rewrites may nest, which stops any circle of them.
+    fuel: u32,
+    /// The worst means that lowering has had to use.
+    support: Support,
+}
+
+impl<'a, 'model> Lowerer<'a, 'model> {
+    pub(crate) fn new(
+        selector: &'a mut Selector<'model>,
+        unit: &'a mut Unit,
+        trees: &'a mut Trees,
+        frame: &'a mut Frame,
+        level: Level,
+        reach: Reach,
+    ) -> Self {
+        Lowerer {
+            model: selector.model,
+            selector,
+            unit,
+            fuel: u32::try_from(trees.count()).unwrap_or(u32::MAX).saturating_mul(4).saturating_add(200),
+            trees,
+            frame,
+            level,
+            reach,
+            lowered: Lowered::default(),
+            cold: Vec::new(),
+            shared_cold: FxHashMap::default(),
+            variables: FxHashMap::default(),
+            slots: FxHashMap::default(),
+            passing: Vec::new(),
+            support: Support::Native,
+        }
+    }
+
+    /// The stage's entry point.
+    pub(crate) fn procedure(mut self, outline: Outline<'_>, callbacks: &mut dyn Callbacks) -> Result<Lowered, Error> {
+        self.whole_procedure(outline, callbacks).map_err(|failure| self.report(*failure, outline.symbol))?;
+        let named =
+            (0..self.trees.label_count()).map(Label::new).filter(|&label| self.trees.label_name(label).is_some());
+        let mut kept = outline.addressed.to_vec();
+        kept.extend(named.filter(|_| outline.symbol.is_none()));
+        jumps::tidy(&mut self.lowered.steps, self.trees.label_count(), &kept);
+        if self.reach == Reach::Far {
+            self.lengthen_jumps().map_err(|failure| self.report(*failure, outline.symbol))?;
+        }
+        Ok(self.lowered)
+    }
+
+    fn push(&mut self, step: Step) {
+        self.lowered.steps.push(step);
+    }
+
+    fn resort_to(&mut self, support: Support) {
+        self.support = self.support.max(support);
+    }
+
+    fn report(&mut self, failure: Failure, procedure: Option<Symbol>) -> Error {
+        let program = &self.unit.program;
+        match failure {
+            Failure::Other(error) => error,
+            Failure::Uncovered { subject, needs } => Error::Uncovered(Box::new(Uncovered {
+                procedure: procedure.map(|symbol| program.symbol_name(symbol).to_owned()),
+                tree: self.selector.describe(program, self.trees, &subject),
+                needs: needs.map(|needs| self.selector.describe(program, self.trees, &needs)),
+                nearest: self.selector.near_misses(program, self.trees, &subject),
+            })),
+        }
+    }
+}

@@ -1,0 +1,161 @@
+//! Takes a tree of the program's; gives it in the machine's terms, before any pattern is tried.
+//!
+//! Slots become offsets from the frame's base, variables that no register holds get another place, choices become code,
+//! and commutative operands are ordered so that a machine which overwrites its left operand needs few copies.
+//! Preparing a tree twice changes nothing.
+
+use smallvec::SmallVec;
+
+use super::{Lowerer, Outcome};
+use crate::frame::displaced;
+use crate::ir::{Dyadic, Monadic, Node, Tree};
+use crate::select::Home;
+use crate::{Error, Level};
+
+/// What a tree's value is wanted for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Purpose {
+    Value,
+    /// As an address, or a term of one.
+    Address,
+    /// For assignment to this variable.
+    Updating(Tree),
+}
+
+impl Lowerer<'_, '_> {
+    pub(super) fn prepare(&mut self, tree: Tree) -> Outcome<Tree> {
+        self.prepare_for(tree, Purpose::Value)
+    }
+
+    pub(super) fn prepare_for(&mut self, tree: Tree, purpose: Purpose) -> Outcome<Tree> {
+        let ty = self.type_of(tree);
+        match self.trees.node(tree) {
+            Node::Integer(_) | Node::Symbol(_) => Ok(tree),
+            Node::Variable(_) => self.place_of(tree),
+            Node::Slot(_) => {
+                let offset = self.slot_offset(tree);
+                self.frame_address(offset)
+            }
+            Node::Memory(address) => {
+                let address = self.prepare_for(address, Purpose::Address)?;
+                Ok(self.trees.with_operands(tree, &[address]))
+            }
+            Node::Choose(..) if !ty.is_vector() => self.choose(tree, None),
+            Node::Monadic(operator, operand) => {
+                let inner = if let Purpose::Updating(_) = purpose { purpose } else { Purpose::Value };
+                let operand = self.prepare_for(operand, inner)?;
+                Ok(match (operator, self.trees.node(operand)) {
+                    (Monadic::Reinterpret, Node::Memory(address))
+                        if ty.base().bits() <= self.type_of(operand).base().bits() =>
+                    {
+                        self.trees.memory(address, ty)
+                    }
+                    _ => self.trees.with_operands(tree, &[operand]),
+                })
+            }
+            Node::Dyadic(operator, left, right) => self.prepare_dyadic(tree, operator, [left, right], purpose),
+            _ => {
+                let operands = self.trees.operands(tree).map(|operand| self.prepare(operand));
+                let operands = operands.collect::<Outcome<SmallVec<[Tree; 4]>>>()?;
+                Ok(self.trees.with_operands(tree, &operands))
+            }
+        }
+    }
+
+    fn prepare_dyadic(
+        &mut self,
+        tree: Tree,
+        operator: Dyadic,
+        [left, right]: [Tree; 2],
+        purpose: Purpose,
+    ) -> Outcome<Tree> {
+        if operator == Dyadic::Add
+            && let Some(address) = self.prepare_slot_sum(left, right)?
+        {
+            return Ok(address);
+        }
+        let inner = if purpose == Purpose::Address && operator != Dyadic::Add { Purpose::Value } else { purpose };
+        let (mut left, mut right) = (self.prepare_for(left, inner)?, self.prepare_for(right, inner)?);
+        if purpose != Purpose::Address
+            && operator.commutes(self.type_of(left))
+            && self.expendability(right, purpose) > self.expendability(left, purpose)
+        {
+            std::mem::swap(&mut left, &mut right);
+        }
+        let prepared = self.trees.with_operands(tree, &[left, right]);
+        match self.trees.integer_value(right) {
+            Some(constant) if self.level > Level::None => self.by_constant(prepared, operator, left, constant, purpose),
+            _ => Ok(prepared),
+        }
+    }
+
+    /// Merges a slot's offset with the literal of `(terms + slot) + literal`, where the terms or the literal may be absent.
+    fn prepare_slot_sum(&mut self, left: Tree, right: Tree) -> Outcome<Option<Tree>> {
+        let is_slot = |tree: Tree| matches!(self.trees.node(tree), Node::Slot(_));
+        let (sum, literal) = match (self.trees.integer_value(right), self.trees.node(left)) {
+            (Some(literal), Node::Dyadic(Dyadic::Add, first, second)) => ((Some(first), second), literal),
+            (Some(literal), _) => ((None, left), literal),
+            (None, _) => ((Some(left), right), 0),
+        };
+        let (terms, slot) = match sum {
+            (terms, slot) if is_slot(slot) => (terms, slot),
+            (Some(slot), terms) if is_slot(slot) => (Some(terms), slot),
+            _ => return Ok(None),
+        };
+        let offset = self.slot_offset(slot).wrapping_add(literal);
+        let mut address = self.frame_address(0)?;
+        if let Some(terms) = terms {
+            let terms = self.prepare_for(terms, Purpose::Address)?;
+            address = self.trees.dyadic(Dyadic::Add, address, terms);
+        }
+        Ok(Some(displaced(self.trees, address, offset)))
+    }
+
+    /// How little is lost if an instruction overwrites the register that has this operand.
+    fn expendability(&self, tree: Tree, purpose: Purpose) -> u8 {
+        let mut leftmost = tree;
+        for _ in 0..8 {
+            match self.trees.node(leftmost) {
+                Node::Dyadic(_, operand, _) | Node::Monadic(_, operand) => leftmost = operand,
+                _ => break,
+            }
+        }
+        match self.trees.node(tree) {
+            _ if purpose == Purpose::Updating(leftmost) => 4,
+            Node::Integer(_) | Node::Real(_) | Node::Symbol(_) | Node::Label(_) => 0,
+            Node::Monadic(Monadic::Replicate, scalar) if self.expendability(scalar, Purpose::Value) == 0 => 0,
+            // A vector is loaded by itself, because few machines compute with one in unaligned memory.
+            Node::Memory(_) if !self.type_of(tree).is_vector() => 1,
+            Node::Variable(_) | Node::Register(_) => 2,
+            Node::Monadic(Monadic::Reinterpret, operand) => self.expendability(operand, purpose),
+            _ => 3,
+        }
+    }
+
+    fn place_of(&mut self, variable: Tree) -> Outcome<Tree> {
+        let ty = self.type_of(variable);
+        if let Home::Bank(_) = self.model.homes.of(ty) {
+            return Ok(variable);
+        }
+        if let Some(&place) = self.variables.get(&variable) {
+            return Ok(place);
+        }
+        let place = self.temporary(ty)?;
+        self.variables.insert(variable, place);
+        Ok(place)
+    }
+
+    /// A slot gets its room when it is first used, so one that the optimiser has emptied takes none.
+    fn slot_offset(&mut self, slot: Tree) -> i64 {
+        let Node::Slot(number) = self.trees.node(slot) else { return 0 };
+        let layout = self.trees.slots()[number.index()];
+        *self.slots.entry(slot).or_insert_with(|| self.frame.allocate(layout.bytes, layout.alignment))
+    }
+
+    pub(super) fn frame_address(&mut self, offset: i64) -> Outcome<Tree> {
+        let base = self.frame.base_value(self.selector.names, self.trees);
+        let base =
+            base.ok_or_else(|| Error::Undeclared("a register called FP or SP, which a frame needs".to_owned()))?;
+        Ok(displaced(self.trees, base, offset))
+    }
+}

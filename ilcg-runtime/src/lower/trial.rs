@@ -1,0 +1,108 @@
+//! Answers the optimiser's questions about the machine: takes a tree; lowers it on trial, and gives how that went.
+
+use super::{Lowerer, Outcome, Reach, Step};
+use crate::Level;
+use crate::frame::Frame;
+use crate::ir::{Tree, Trees, Type};
+use crate::select::{Form, Home, Model, RegisterNames, Selector, Subject};
+use crate::target::Target;
+use crate::unit::Unit;
+
+/// How a machine gets something done, from the best way to the worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Support {
+    /// By a pattern.
+    Native,
+    /// By patterns for simpler trees.
+    Lowered,
+    /// One lane at a time.
+    LaneByLane,
+    /// By calling a routine that the front end supplies.
+    Routine,
+}
+
+/// Lowers trees for nothing but the answer.
+pub(crate) struct Trial<'a> {
+    model: &'a Model,
+    names: &'a RegisterNames,
+    unit: Unit,
+    frame: Frame,
+}
+
+impl<'a> Trial<'a> {
+    pub(crate) fn new(model: &'a Model, names: &'a RegisterNames) -> Self {
+        Trial { model, names, unit: Unit::empty(model.pointer), frame: Frame::empty(model) }
+    }
+
+    /// Whether the attempt succeeds without lane-by-lane code or a routine.
+    fn succeeds(&mut self, trees: &mut Trees, attempt: impl FnOnce(&mut Lowerer<'_, '_>) -> Outcome<bool>) -> bool {
+        let (mut selector, mut frame) = (Selector::new(self.model, self.names), self.frame.clone());
+        let mut lowerer = Lowerer::new(&mut selector, &mut self.unit, trees, &mut frame, Level::Full, Reach::Near);
+        attempt(&mut lowerer).unwrap_or(false) && lowerer.support <= Support::Lowered
+    }
+}
+
+impl Lowerer<'_, '_> {
+    fn takes_one_instruction(&mut self, value: Tree) -> bool {
+        let source = self.selector.source(self.trees, value, self.at_home(value).destination);
+        self.lowered.steps.is_empty()
+            && source.is_some_and(|source| source.cover.is_none_or(|cover| self.selector.stands_alone(cover)))
+    }
+}
+
+impl Target for Trial<'_> {
+    fn vector_sizes(&mut self) -> Vec<u32> {
+        self.model.homes.vector_sizes.clone()
+    }
+
+    fn computes(&mut self, trees: &mut Trees, value: Tree) -> bool {
+        self.succeeds(trees, |lowerer| lowerer.prepare(value).and_then(|value| lowerer.value(value)).map(|_| true))
+    }
+
+    fn stores(&mut self, trees: &mut Trees, location: Tree, value: Tree) -> bool {
+        self.succeeds(trees, |lowerer| lowerer.prepare_and_assign(location, value).map(|()| true))
+    }
+
+    fn branches(&mut self, trees: &mut Trees, condition: Tree) -> bool {
+        let label = trees.label();
+        self.succeeds(trees, |lowerer| lowerer.branch(condition, true, label).map(|()| true))
+    }
+
+    fn addresses(&mut self, trees: &mut Trees, location: Tree) -> bool {
+        self.succeeds(trees, |lowerer| {
+            let location = lowerer.prepare(location)?;
+            let loaded = lowerer.widened(location);
+            let stored =
+                Subject::statement(Form::Store, &[location, lowerer.trees.variable(lowerer.type_of(location))]);
+            let is_stored = |lowerer: &mut Lowerer<'_, '_>| {
+                lowerer
+                    .selector
+                    .instruction(lowerer.trees, &stored)
+                    .is_some_and(|cover| lowerer.selector.stands_alone(cover))
+            };
+            Ok(lowerer.takes_one_instruction(loaded) || is_stored(lowerer))
+        })
+    }
+
+    fn is_one_instruction(&mut self, trees: &mut Trees, value: Tree) -> bool {
+        self.succeeds(trees, |lowerer| lowerer.prepare(value).map(|value| lowerer.takes_one_instruction(value)))
+    }
+
+    fn chooses(&mut self, trees: &mut Trees, condition: Tree, ty: Type) -> bool {
+        let (yes, no) = (trees.variable(ty), trees.variable(ty));
+        let choice = trees.choose(condition, yes, no);
+        self.succeeds(trees, |lowerer| {
+            lowerer.choose(choice, None)?;
+            Ok(!lowerer.lowered.steps.iter().any(|step| matches!(step, Step::Branch(..))))
+        })
+    }
+
+    fn registers(&mut self, ty: Type) -> usize {
+        let (file, ty) = (&self.model.file, self.model.homes.carrier(ty));
+        let Home::Bank(bank) = self.model.homes.of(ty) else { return 0 };
+        let mut locations: Vec<_> = file.members(file.whole_bank(bank), ty).collect();
+        locations.sort_unstable();
+        locations.dedup();
+        locations.len()
+    }
+}

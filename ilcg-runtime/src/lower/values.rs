@@ -1,0 +1,209 @@
+//! Takes a value or an assignment; gives a form that patterns cover, after emitting whatever has to come first.
+
+use smallvec::SmallVec;
+
+use super::{Failure, Lowerer, Outcome, Step, Support, uncovered};
+use crate::ir::{Monadic, Node, Tree, Type};
+use crate::select::{Destination, Form, Home, Subject};
+
+impl Lowerer<'_, '_> {
+    pub(super) fn type_of(&self, tree: Tree) -> Type {
+        self.trees.type_of(tree)
+    }
+
+    /// The subject that computes a value where its type is at home.
+    pub(super) fn at_home(&self, tree: Tree) -> Subject {
+        let homes = &self.model.homes;
+        Subject::value(tree, homes.destination(homes.carrier(self.type_of(tree))).unwrap_or(Destination::Nowhere))
+    }
+
+    /// Whether some pattern takes the top of the tree, given its operands.
+    pub(super) fn fits(&mut self, tree: Tree) -> bool {
+        let subject = self.at_home(tree);
+        subject.destination != Destination::Nowhere && self.selector.holes(self.trees, &subject).is_some()
+    }
+
+    /// A tree with the same value that can be computed where its type is at home.
+    pub(super) fn value(&mut self, tree: Tree) -> Outcome<Tree> {
+        let subject = self.at_home(tree);
+        if subject.destination == Destination::Nowhere {
+            return self.no_way(tree);
+        }
+        if let Some(completed) = self.complete(subject)? {
+            return Ok(completed.roots[0]);
+        }
+        let Some(fuel) = self.fuel.checked_sub(1) else { return uncovered(self.at_home(tree)) };
+        self.fuel = fuel;
+        self.resort_to(Support::Lowered);
+        let outcome = self.rewrite(tree).and_then(|rewritten| self.value(rewritten));
+        self.fuel += 1;
+        outcome.map_err(|failure| self.blame(failure, self.at_home(tree)))
+    }
+
+    /// Fails with the smallest part of the tree that cannot be computed.
+    pub(super) fn no_way(&mut self, tree: Tree) -> Outcome<Tree> {
+        for operand in self.trees.operands(tree) {
+            if !self.type_of(operand).is_vector() {
+                self.value(operand)?;
+            }
+        }
+        uncovered(self.at_home(tree))
+    }
+
+    /// Restates a failure inside a rewrite as one of the subject rewritten, unless it is about a part of that.
+    pub(super) fn blame(&self, mut failure: Box<Failure>, original: Subject) -> Box<Failure> {
+        if let Failure::Uncovered { subject, needs } = &mut *failure {
+            let is_part = subject.form == Form::Compute
+                && original.roots.iter().any(|&root| self.contains(root, subject.roots[0]));
+            if !is_part && *subject != original {
+                let inner = std::mem::replace(subject, original);
+                needs.get_or_insert(inner);
+            }
+        }
+        failure
+    }
+
+    pub(super) fn contains(&self, tree: Tree, part: Tree) -> bool {
+        tree == part
+            || (self.trees.size(tree) > self.trees.size(part)
+                && self.trees.operands(tree).any(|operand| self.contains(operand, part)))
+    }
+
+    /// The subject with its operands lowered, if some pattern takes its top.
+    pub(super) fn complete(&mut self, subject: Subject) -> Outcome<Option<Subject>> {
+        if self.selector.covers(self.trees, &subject) {
+            return Ok(Some(subject));
+        }
+        let Some(holes) = self.selector.holes(self.trees, &subject) else { return Ok(None) };
+        let mut replacements: SmallVec<[(Tree, Tree); 4]> = SmallVec::new();
+        for hole in holes {
+            // An operand of a type with no home was matched as it stands.
+            let has_home = self.at_home(hole).destination != Destination::Nowhere;
+            if has_home && !replacements.iter().any(|&(known, _)| known == hole) {
+                replacements.push((hole, self.value(hole)?));
+            }
+        }
+        let lowered = subject.substituted(self.trees, &replacements);
+        if self.selector.covers(self.trees, &lowered) {
+            return Ok(Some(lowered));
+        }
+        // The operands can each be computed, but not together: a stack is too shallow for them.
+        for (_, operand) in &mut replacements {
+            *operand = self.hold(*operand)?;
+        }
+        let held = subject.substituted(self.trees, &replacements);
+        Ok(self.selector.covers(self.trees, &held).then_some(held))
+    }
+
+    /// A new location for a value of this type, as `prepare` leaves variables.
+    pub(super) fn temporary(&mut self, ty: Type) -> Outcome<Tree> {
+        match self.model.homes.of(ty) {
+            Home::Bank(_) => Ok(self.trees.variable(ty)),
+            Home::Carried(carrier) => {
+                let variable = self.trees.variable(carrier);
+                Ok(self.trees.cast(variable, ty))
+            }
+            Home::Stack(_) | Home::Memory => self.frame_cell(ty),
+        }
+    }
+
+    /// A new location in the frame.
+    pub(super) fn frame_cell(&mut self, ty: Type) -> Outcome<Tree> {
+        let offset = self.frame.allocate(ty.bytes(), ty.bytes().next_power_of_two());
+        let address = self.frame_address(offset)?;
+        Ok(self.trees.memory(address, ty))
+    }
+
+    /// The value in a new location.
+    pub(super) fn copied(&mut self, tree: Tree) -> Outcome<Tree> {
+        let location = self.temporary(self.type_of(tree))?;
+        self.assign(location, tree)?;
+        Ok(location)
+    }
+
+    /// The value in a form that can be used several times at no cost, until the next assignment.
+    pub(super) fn hold(&mut self, tree: Tree) -> Outcome<Tree> {
+        match self.trees.node(tree) {
+            Node::Integer(_) | Node::Variable(_) => Ok(tree),
+            Node::Monadic(Monadic::Reinterpret | Monadic::Narrow, operand)
+                if self.type_of(tree).is_integer()
+                    && self.type_of(operand).is_integer()
+                    && matches!(self.trees.node(operand), Node::Variable(_)) =>
+            {
+                Ok(tree)
+            }
+            _ => self.copied(tree),
+        }
+    }
+
+    /// Emits an assignment whose trees have been prepared.
+    pub(super) fn assign(&mut self, location: Tree, value: Tree) -> Outcome<()> {
+        match self.trees.node(location) {
+            Node::Memory(_) => return self.store(location, value),
+            Node::Monadic(_, variable) => {
+                let value = self.carried(value)?;
+                return self.assign(variable, value);
+            }
+            Node::Register(_) => {
+                let exactly_there = self.selector.named_location(self.trees, location).map(Destination::Location);
+                if let Some(destination) = exactly_there
+                    && let Some(subject) = self.complete(Subject::value(value, destination))?
+                {
+                    self.push(Step::Assign(location, subject.roots[0]));
+                    return Ok(());
+                }
+            }
+            _ => {}
+        }
+        let value = self.value(value)?;
+        if value != location {
+            self.push(Step::Assign(location, value));
+        }
+        Ok(())
+    }
+
+    /// Emits a statement if some pattern takes its top.
+    pub(super) fn try_statement(&mut self, form: Form, roots: &[Tree]) -> Outcome<bool> {
+        let completed = self.complete(Subject::statement(form, roots))?;
+        Ok(completed.map(|subject| self.push(Step::Do(subject))).is_some())
+    }
+
+    /// The roots of a statement that has no rewrite, lowered.
+    pub(super) fn required(&mut self, form: Form, roots: &[Tree]) -> Outcome<Subject> {
+        let subject = Subject::statement(form, roots);
+        self.complete(subject.clone())?.map_or_else(|| uncovered(subject), Ok)
+    }
+
+    fn store(&mut self, location: Tree, value: Tree) -> Outcome<()> {
+        if self.try_statement(Form::Store, &[location, value])? {
+            return Ok(());
+        }
+        self.resort_to(Support::Lowered);
+        let subject = Subject::statement(Form::Store, &[location, value]);
+        match self.store_otherwise(location, value) {
+            Ok(true) => Ok(()),
+            Ok(false) if self.type_of(value).is_vector() => uncovered(subject),
+            Ok(false) => self.value(value).and_then(|_| uncovered(subject)),
+            Err(failure) => Err(self.blame(failure, subject)),
+        }
+    }
+
+    fn store_otherwise(&mut self, location: Tree, value: Tree) -> Outcome<bool> {
+        let (ty, Node::Memory(address)) = (self.type_of(location), self.trees.node(location)) else { return Ok(false) };
+        if ty.is_integer() {
+            // A machine with no narrow registers stores the low part of a wide one.
+            let is_carried = self.model.homes.carrier(ty) != ty;
+            let wide = if is_carried { self.carried(value)? } else { value };
+            for stored in [ty, ty.with_sign(true), ty.with_sign(false)] {
+                let roots = [self.trees.memory(address, stored), self.trees.cast(wide, stored)];
+                if self.try_statement(Form::Store, &roots)? {
+                    return Ok(true);
+                }
+            }
+        }
+        if ty.is_vector() {
+            self.store_lanes(location, value)?;
+        }
+        Ok(ty.is_vector())
+    }
+}

@@ -1,0 +1,196 @@
+//! The way of a program through the stages: takes it whole; gives the assembly of whatever in it is used.
+
+use crate::Error;
+use crate::allocate::{allocate, check};
+use crate::backend::{Compilation, Options};
+use crate::emit::Emitter;
+use crate::frame::Frame;
+use crate::ir::{Data, Label, Linkage, Node, Procedure, Program, Statement, Symbol, Tree, Trees};
+use crate::lower::{Callbacks, Lowered, Lowerer, Outline, Reach, Trial, outgoing_bytes};
+use crate::machine::{Directive, Location};
+use crate::optimise::Optimiser;
+use crate::print::{Moves, Names, Printer, Setback, print_data, print_directive};
+use crate::select::{Model, RegisterNames, Selector};
+use crate::sets::RegisterSets;
+use crate::unit::Unit;
+use crate::usage::Usage;
+
+/// What is guessed about a procedure before its code is known. A wrong guess is put right, and the work done again.
+#[derive(Clone, Copy, PartialEq)]
+struct Guesses {
+    outgoing: i64,
+    reach: Reach,
+    spare: Option<Location>,
+}
+
+struct Pipeline<'a> {
+    model: &'a Model,
+    registers: &'a RegisterNames,
+    options: &'a Options,
+    callbacks: &'a mut dyn Callbacks,
+    unit: Unit,
+    sets: RegisterSets<'a>,
+    names: Names,
+    moves: Moves,
+    explanation: String,
+    code: String,
+    tables: String,
+}
+
+pub(crate) fn compile(
+    model: &Model,
+    program: &Program,
+    options: &Options,
+    callbacks: &mut dyn Callbacks,
+) -> Result<Compilation, Error> {
+    program.check()?;
+    if program.pointer() != model.pointer {
+        return Err(Error::Limit(format!(
+            "the program's addresses are {}, but the machine's are {}",
+            program.pointer(),
+            model.pointer
+        )));
+    }
+    let (unit, registers) = Unit::new(model, program)?;
+    let (sets, names) = (RegisterSets::new(&model.file), Names::new(program)?);
+    let (moves, explanation, code, tables) = Default::default();
+    let mut pipeline = Pipeline {
+        model,
+        registers: &registers,
+        options,
+        callbacks,
+        unit,
+        sets,
+        names,
+        moves,
+        explanation,
+        code,
+        tables,
+    };
+    let (mut optimiser, mut trial) = (Optimiser::new(program, options.level), Trial::new(model, &registers));
+    let mut used = Usage::new(program);
+    while let Some(position) = used.next_procedure(&mut pipeline.names.mentioned) {
+        pipeline.procedure(optimiser.procedure(position, &mut trial))?;
+    }
+    let assembly = pipeline.file(program, &used)?;
+    Ok(Compilation { assembly, explanation: pipeline.explanation, loops: optimiser.reports })
+}
+
+impl Pipeline<'_> {
+    fn procedure(&mut self, mut procedure: Procedure) -> Result<(), Error> {
+        let addressed = addressed_labels(&procedure);
+        let mut guesses = Guesses { outgoing: outgoing_bytes(self.model, &procedure), reach: Reach::Near, spare: None };
+        let marks = (self.code.len(), self.explanation.len());
+        loop {
+            let Some(better) = self.attempt(&mut procedure, &addressed, guesses)? else { return Ok(()) };
+            if better == guesses {
+                return Err(Error::TooFewRegisters("reaching into a large frame".to_owned()));
+            }
+            guesses = better;
+            self.code.truncate(marks.0);
+            self.explanation.truncate(marks.1);
+        }
+    }
+
+    /// Runs the stages on an optimised procedure. Gives better guesses if these were wrong.
+    fn attempt(
+        &mut self,
+        procedure: &mut Procedure,
+        addressed: &[Label],
+        guesses: Guesses,
+    ) -> Result<Option<Guesses>, Error> {
+        let (model, options, start) = (self.model, self.options, self.code.len());
+        let mut frame = Frame::for_procedure(model, self.registers, procedure, guesses.outgoing);
+        let mut selector = Selector::new(model, self.registers);
+        let Procedure { symbol, parameters, trees, body, information, .. } = procedure;
+        let outline = Outline { symbol: *symbol, parameters, body, addressed, information: *information };
+
+        let lowerer = Lowerer::new(&mut selector, &mut self.unit, trees, &mut frame, options.level, guesses.reach);
+        let Lowered { steps, tables, outgoing } = lowerer.procedure(outline, self.callbacks)?;
+        if outgoing > guesses.outgoing {
+            return Ok(Some(Guesses { outgoing, ..guesses }));
+        }
+
+        let explanation = options.explain.then_some(&mut self.explanation);
+        let mut code =
+            Emitter::new(&mut selector, &mut self.sets, &self.unit, trees, explanation).procedure(&steps, &frame)?;
+        drop(steps);
+
+        allocate(&mut selector, &mut self.sets, trees, &mut frame, &mut code, guesses.spare)?;
+        if options.check_allocation {
+            check(model, &code, &frame.withheld, trees.label_count())?;
+        }
+
+        self.names.begin(trees, symbol.is_none());
+        let (sets, unit, names, moves) = (&mut self.sets, &self.unit, &mut self.names, &mut self.moves);
+        let mut printer = Printer { selector: &mut selector, sets, unit, trees, names, moves, text: &mut self.code };
+        match printer.procedure(*symbol, &code, &frame, guesses.spare) {
+            Err(Setback::NeedsSpare) => return Ok(Some(Guesses { spare: model.spare_register(), ..guesses })),
+            Err(Setback::Failed(error)) => return Err(error),
+            Ok(()) => {}
+        }
+        let is_out_of_reach = |&reach: &i64| printer.text[start..].lines().count() as i64 > reach;
+        if guesses.reach == Reach::Near && model.machine.flags.get("branchReach").is_some_and(is_out_of_reach) {
+            return Ok(Some(Guesses { reach: Reach::Far, ..guesses }));
+        }
+        Printer { text: &mut self.tables, ..printer }.tables(&tables)?;
+        Ok(None)
+    }
+
+    /// Puts the header before the code, and the data after it.
+    fn file(&mut self, program: &Program, used: &Usage<'_>) -> Result<String, Error> {
+        let (machine, mut text) = (&self.model.machine, String::new());
+        let named = |names: &mut Names, directive: Directive, symbol: Symbol, text: &mut String| {
+            let mut name = String::new();
+            names.symbol(machine, program, symbol, &mut name);
+            print_directive(machine, directive, &name, text);
+        };
+        let data: Vec<&Data> =
+            program.data.iter().chain(&self.unit.program.data).filter(|data| used.is_used(data.symbol)).collect();
+        let is_bare = program.procedures.iter().all(|procedure| procedure.symbol.is_none());
+        if !is_bare || !data.is_empty() || !self.tables.is_empty() {
+            print_directive(machine, Directive::Header, "", &mut text);
+            for symbol in (0..program.symbol_count()).map(Symbol::new).filter(|&symbol| used.is_used(symbol)) {
+                match program.linkage(symbol) {
+                    Linkage::Exported => named(&mut self.names, Directive::Export, symbol, &mut text),
+                    Linkage::Imported => named(&mut self.names, Directive::Import, symbol, &mut text),
+                    Linkage::Private => {}
+                }
+            }
+            print_directive(machine, Directive::Code, "", &mut text);
+        }
+        if let Some(start) = program.start {
+            if !machine.assembler.directives.contains_key(&Directive::Start) {
+                return Err(Error::Undeclared("how a program starts: see `directive start`".to_owned()));
+            }
+            named(&mut self.names, Directive::Start, start, &mut text);
+        }
+        text.push_str(&std::mem::take(&mut self.code));
+        if !self.tables.is_empty() {
+            print_directive(machine, Directive::Data, "", &mut text);
+            text.push_str(&self.tables);
+        }
+        let (selector, trees) = (&mut Selector::new(self.model, self.registers), &mut Trees::new(self.model.pointer));
+        let (sets, unit, names, moves) = (&mut self.sets, &self.unit, &mut self.names, &mut self.moves);
+        print_data(&mut Printer { selector, sets, unit, trees, names, moves, text: &mut text }, &data)?;
+        Ok(text)
+    }
+}
+
+/// The labels whose addresses a procedure uses as values.
+fn addressed_labels(procedure: &Procedure) -> Vec<Label> {
+    let trees = &procedure.trees;
+    let label = |tree: Tree| if let Node::Label(label) = trees.node(tree) { Some(label) } else { None };
+    let mut labels = Vec::new();
+    if (0..trees.count()).map(Tree::new).any(|tree| label(tree).is_some()) {
+        let mut pending = Vec::new();
+        Statement::walk(&procedure.body, &mut |statement| statement.each_tree(|&tree| pending.push(tree)));
+        while let Some(tree) = pending.pop() {
+            labels.extend(label(tree));
+            pending.extend(trees.operands(tree));
+        }
+        labels.sort_unstable();
+        labels.dedup();
+    }
+    labels
+}

@@ -1,0 +1,182 @@
+//! Takes assembly and the commands that a description names; gives an executable, and a way to run it.
+//!
+//! Nothing else in this crate starts a program. Commands are lists of arguments, and never go through a shell.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::{fmt, fs, io, process};
+
+use crate::machine::{Assembler, Piece, Template, Tool};
+
+/// Why a tool gave no result.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum ToolError {
+    /// The description has no `command` of this name.
+    Undeclared(&'static str),
+    /// The program is not installed.
+    Missing {
+        /// Its name.
+        program: String,
+        /// The package that has it, if the description says.
+        package: Option<String>,
+    },
+    /// The program ran and failed.
+    Failed {
+        /// Its name.
+        program: String,
+        /// What it printed.
+        messages: String,
+    },
+    /// This file or program could not be used.
+    Io(PathBuf, io::Error),
+}
+
+impl fmt::Display for ToolError {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            ToolError::Undeclared(name) => write!(formatter, "the description does not declare `command {name}[...]`"),
+            ToolError::Missing { program, package: None } => {
+                write!(formatter, "{program} is not installed, or not on the PATH")
+            }
+            ToolError::Missing { program, package: Some(package) } => {
+                write!(
+                    formatter,
+                    "{program} is not installed; on Debian or Ubuntu, run `sudo apt-get install {package}`"
+                )
+            }
+            ToolError::Failed { program, messages } => write!(formatter, "{program} failed:\n{}", messages.trim_end()),
+            ToolError::Io(path, error) => write!(formatter, "{}: {error}", path.display()),
+        }
+    }
+}
+
+impl std::error::Error for ToolError {}
+
+/// One machine's assembler, linker and way of running programs.
+#[derive(Clone, Copy, Debug)]
+pub struct Toolchain<'a> {
+    assembler: &'a Assembler,
+}
+
+impl<'a> Toolchain<'a> {
+    /// The toolchain of a description's commands.
+    #[doc(hidden)]
+    pub fn new(assembler: &'a Assembler) -> Self {
+        Toolchain { assembler }
+    }
+
+    /// Assembles a file into an object file.
+    pub fn assemble(&self, assembly: &Path, object: &Path) -> Result<(), ToolError> {
+        self.step(Tool::Assemble, "assemble", [assembly, object])
+    }
+
+    /// Links an object file into an executable.
+    pub fn link(&self, object: &Path, executable: &Path) -> Result<(), ToolError> {
+        self.step(Tool::Link, "link", [object, executable])
+    }
+
+    /// Assembles and links. The executable appears whole or not at all.
+    pub fn build(&self, assembly: &str, executable: &Path) -> Result<(), ToolError> {
+        let is_device = fs::metadata(executable).is_ok_and(|metadata| !metadata.is_file());
+        let folder =
+            Scratch::beside(&if is_device { std::env::temp_dir().join("program") } else { executable.to_owned() });
+        let folder = folder.map_err(|error| ToolError::Io(executable.to_owned(), error))?;
+        let [source, object, linked] = ["program.s", "program.o", "program"].map(|name| folder.0.join(name));
+        fs::write(&source, assembly).map_err(|error| ToolError::Io(source.clone(), error))?;
+        self.assemble(&source, &object)?;
+        self.link(&object, &linked)?;
+        let placed = if is_device {
+            fs::read(&linked).and_then(|bytes| fs::write(executable, bytes))
+        } else {
+            fs::rename(&linked, executable)
+        };
+        placed.map_err(|error| ToolError::Io(executable.to_owned(), error))
+    }
+
+    /// The command that runs an executable: an emulator with it, or itself.
+    pub fn command(&self, executable: &Path) -> process::Command {
+        self.command_for(Tool::Run, [executable, executable])
+            .unwrap_or_else(|| process::Command::new(unmistakable(executable)))
+    }
+
+    /// What to tell the user when a [`command`](Toolchain::command) does not start.
+    pub fn start_error(&self, command: &process::Command, error: io::Error) -> ToolError {
+        let program = command.get_program().to_string_lossy().into_owned();
+        if error.kind() != io::ErrorKind::NotFound {
+            return ToolError::Io(program.into(), error);
+        }
+        let mut declared = self.assembler.commands.values();
+        let declared =
+            declared.find(|declared| declared.arguments.first().is_some_and(|first| first.fill(&[]) == program));
+        ToolError::Missing { program, package: declared.and_then(|declared| declared.package.clone()) }
+    }
+
+    fn command_for(&self, tool: Tool, files: [&Path; 2]) -> Option<process::Command> {
+        let argument = |template: &Template| {
+            let piece = |piece: &Piece| match piece {
+                Piece::Text(text) => OsString::from(text),
+                Piece::Parameter(position) => {
+                    files.get(*position).map(|file| unmistakable(file).into()).unwrap_or_default()
+                }
+            };
+            template.0.iter().map(piece).collect::<Vec<OsString>>().join("".as_ref())
+        };
+        let (program, arguments) = self.assembler.commands.get(&tool)?.arguments.split_first()?;
+        let mut command = process::Command::new(argument(program));
+        command.args(arguments.iter().map(argument));
+        Some(command)
+    }
+
+    fn step(&self, tool: Tool, name: &'static str, files: [&Path; 2]) -> Result<(), ToolError> {
+        let mut command = self.command_for(tool, files).ok_or(ToolError::Undeclared(name))?;
+        let output =
+            command.stdin(process::Stdio::null()).output().map_err(|error| self.start_error(&command, error))?;
+        if output.status.success() {
+            return Ok(());
+        }
+        let messages = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+        Err(ToolError::Failed { program: command.get_program().to_string_lossy().into_owned(), messages })
+    }
+}
+
+/// A path that a tool cannot take for an option, nor the system for a name to look up.
+fn unmistakable(path: &Path) -> PathBuf {
+    Path::new(".").join(path)
+}
+
+/// A new folder that is removed with everything in it. Being beside the output, it lets a rename put that in place.
+struct Scratch(PathBuf);
+
+impl Scratch {
+    fn beside(file: &Path) -> io::Result<Scratch> {
+        static NEXT: AtomicU32 = AtomicU32::new(0);
+        loop {
+            let path = file.with_file_name(format!(".ilcg-{}-{}", process::id(), NEXT.fetch_add(1, Ordering::Relaxed)));
+            match fs::create_dir(&path) {
+                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
+                outcome => return outcome.map(|()| Scratch(path)),
+            }
+        }
+    }
+}
+
+impl Drop for Scratch {
+    fn drop(&mut self) {
+        // A folder that will not go is left behind; the work itself has its own result.
+        let _ = fs::remove_dir_all(&self.0);
+    }
+}
+
+/// Writes a file whole or not at all. A device or pipe is written directly, and a link is written through.
+pub fn write_whole(path: &Path, contents: &[u8]) -> io::Result<()> {
+    if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
+        return fs::write(path, contents);
+    }
+    let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let folder = Scratch::beside(&path)?;
+    let written = folder.0.join("output");
+    fs::write(&written, contents)?;
+    fs::rename(written, path)
+}

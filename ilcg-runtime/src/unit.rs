@@ -1,0 +1,66 @@
+//! What the procedures of one compilation share: takes the program; gives names, and room for new constants.
+
+use rustc_hash::FxHashMap;
+
+use crate::Error;
+use crate::ir::{Data, Datum, Dyadic, Linkage, Program, Symbol, Type};
+use crate::select::{Model, RegisterNames};
+
+/// The program's symbols and routines, with the data that lowering adds.
+pub(crate) struct Unit {
+    /// It has every symbol and every machine register, no procedures, and only the added data.
+    pub(crate) program: Program,
+    first_added: usize,
+    constants: FxHashMap<(Type, Vec<i64>), Symbol>,
+    /// Which operators have a pattern of their own for which type and literal, outside an address and in one.
+    pub(crate) spelt_out: FxHashMap<(Dyadic, Type, i64, bool), bool>,
+}
+
+impl Unit {
+    pub(crate) fn empty(pointer: Type) -> Unit {
+        Unit {
+            program: Program::new(pointer),
+            first_added: 0,
+            constants: FxHashMap::default(),
+            spelt_out: FxHashMap::default(),
+        }
+    }
+
+    pub(crate) fn new(model: &Model, program: &Program) -> Result<(Unit, RegisterNames), Error> {
+        let mut unit = Unit { first_added: program.symbol_count(), ..Unit::empty(program.pointer()) };
+        for symbol in (0..program.symbol_count()).map(Symbol::new) {
+            unit.program.symbol(program.symbol_name(symbol), program.linkage(symbol));
+        }
+        unit.program.routines.clone_from(&program.routines);
+        for name in program.register_names() {
+            model.machine.register(name).ok_or_else(|| Error::Undeclared(format!("a register called {name}")))?;
+            unit.program.register(name);
+        }
+        let numbers = model.machine.registers.iter().map(|register| unit.program.register(&register.name)).collect();
+        Ok((unit, RegisterNames::new(numbers)))
+    }
+
+    /// Read-only data with these lanes, each given as its bits.
+    pub(crate) fn constant(&mut self, ty: Type, lanes: Vec<i64>) -> Symbol {
+        let program = &mut self.program;
+        *self.constants.entry((ty.with_sign(true), lanes)).or_insert_with_key(|(bits, lanes)| {
+            let symbol = program.symbol("constant", Linkage::Private);
+            let item = |&lane: &i64| match ty.element() {
+                Type::IEEE32 => Datum::Real(f32::from_bits(lane as u32).into(), Type::IEEE32),
+                Type::IEEE64 => Datum::Real(f64::from_bits(lane as u64), Type::IEEE64),
+                _ => Datum::Integer(lane, bits.element()),
+            };
+            program.data.push(Data::new(
+                symbol,
+                ty.bytes().next_power_of_two().min(64),
+                lanes.iter().map(item).collect(),
+            ));
+            symbol
+        })
+    }
+
+    /// Whether the data at a symbol is one of lowering's, which never change.
+    pub(crate) fn is_constant(&self, symbol: Symbol) -> bool {
+        symbol.index() >= self.first_added
+    }
+}
