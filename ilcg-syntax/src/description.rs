@@ -2,6 +2,7 @@
 
 use ilcg_runtime::ir::{Dyadic, Monadic, Type};
 use ilcg_runtime::machine::{Assembler, Convention, Register, RegisterId, Template};
+use ilcg_runtime::peephole::Rules;
 use indexmap::IndexMap;
 
 use crate::source::Span;
@@ -53,6 +54,8 @@ pub struct Description {
     pub convention: Convention,
     /// The `directive` and `command` declarations.
     pub assembler: Assembler,
+    /// The peephole rules, with the effects that follow from the patterns.
+    pub rules: Rules,
     /// How many transformers were declared. They are checked, but not applied.
     pub transformers: usize,
 }

@@ -19,8 +19,11 @@ mod load;
 mod parse;
 mod program;
 mod resolve;
+mod rules;
 pub mod source;
 
 pub use description::Description;
-pub use load::{Loaded, load_description, load_description_text, load_rules, shipped_files, shipped_source};
+pub use load::{
+    Loaded, load_description, load_description_text, load_rules, load_rules_text, shipped_files, shipped_source,
+};
 pub use program::{Context, load_program, load_program_text};

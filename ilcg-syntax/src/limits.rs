@@ -16,5 +16,11 @@ pub const MAX_REGISTERS: usize = 8192;
 pub const MAX_PARAMETERS: usize = 64;
 /// How many members all sets and parameters together may have, once nested sets are opened.
 pub const MAX_EXPANDED_MEMBERS: usize = 4_000_000;
+/// How deeply the brackets of a peephole declaration may nest.
+pub const MAX_RULE_DEPTH: usize = 32;
+/// How many operators a peephole declaration may have.
+pub const MAX_RULE_OPERATORS: usize = 200;
+/// How many members a class of operands may have, once nested classes are opened.
+pub const MAX_CLASS_MEMBERS: usize = 10_000;
 /// How long m4 may run.
 pub const MAX_M4_TIME: Duration = Duration::from_secs(10);

@@ -105,14 +105,12 @@ impl<'a> Matcher<'a> {
 
     fn add_accesses(&mut self, effect: &'a Effect, frame: Frame, facts: &mut Facts) {
         for read in &effect.reads {
-            facts.reads |= self.storage(read, frame).map_or(Units::NONE, Storage::sources);
+            facts.reads |= self.storage(read, frame).map_or(Units::NONE, Storage::sources) | self.widest(read, frame);
         }
         for (position, written) in effect.writes.iter().chain(&effect.clobbers).enumerate() {
             match self.storage(written, frame) {
                 Some(Storage::Registers(extent)) => {
-                    // Writing a narrow view of a register may disturb the rest of what goes by the same name.
-                    let name = self.evaluate(written, frame).and_then(|value| self.text_of(value));
-                    facts.changes |= extent.at_most | self.engine.registers.mentioned(name.unwrap_or_default());
+                    facts.changes |= extent.at_most | self.widest(written, frame);
                     if position < effect.writes.len() {
                         facts.writes |= extent.at_least;
                     }
@@ -124,6 +122,13 @@ impl<'a> Matcher<'a> {
                 None => {}
             }
         }
+    }
+
+    /// All that goes by a register's name. An instruction that is described for a narrow view may touch the rest.
+    fn widest(&mut self, expression: &'a Expression, frame: Frame) -> Units {
+        let registers = &self.engine.registers;
+        let name = self.evaluate(expression, frame).and_then(|value| registers.name(self.text_of(value)?));
+        name.map_or(Units::NONE, |name| registers.named_extent(name).at_most)
     }
 
     fn exit(&self, control: Control, frame: Frame) -> Option<Exit> {

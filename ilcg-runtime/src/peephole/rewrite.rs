@@ -130,13 +130,15 @@ impl<'e> Pass<'e> {
     }
 
     fn charge(&mut self, listing: &Listing, edit: &Edit) -> Result<(), Error> {
-        if self.recent.len() == BLAMED {
+        let line = edit.old.iter().map(|&line| listing[line].number).max().unwrap_or(0);
+        let earned = (line.saturating_sub(self.paid) as usize).saturating_mul(CREDIT_PER_LINE);
+        if line > self.paid {
+            self.paid = line;
+            self.recent.clear();
+        } else if self.recent.len() == BLAMED {
             self.recent.pop_front();
         }
         self.recent.push_back(edit.rule);
-        let line = listing[edit.old[0]].number;
-        let earned = (line.saturating_sub(self.paid) as usize).saturating_mul(CREDIT_PER_LINE);
-        self.paid = self.paid.max(line);
         let cost = (edit.new.len() + 1).saturating_sub(edit.old.len());
         let is_bloated = |planned: &Planned| {
             let replaced = || edit.old.iter().map(|&line| listing[line].whole.range().len()).sum::<usize>();

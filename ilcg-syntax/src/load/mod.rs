@@ -14,10 +14,8 @@ use crate::parse::ast::{Declaration, Text};
 use crate::parse::token::{Lexeme, Token, tokenise};
 use crate::parse::{self};
 use crate::resolve::Resolver;
+use crate::rules::{self, RULE_WORDS};
 use crate::source::{Diagnostic, Diagnostics, FileId, Source, Span};
-
-/// The first words of the declarations that have a grammar of their own.
-const RULE_WORDS: &[&str] = &["assembly", "constraint", "effect", "operand", "rule", "sequence", "table"];
 
 /// What came of reading a description.
 #[derive(Clone, Debug)]
@@ -80,6 +78,12 @@ pub fn load_description_text(path: impl AsRef<Path>, text: &str) -> Loaded {
     load(&Source::from_text(&path.display().to_string(), text), Origin::Disk(path.to_owned()), Purpose::Machine)
 }
 
+/// As [`load_description_text`], for text that may hold only peephole rules.
+pub fn load_rules_text(path: impl AsRef<Path>, text: &str) -> Loaded {
+    let path = path.as_ref();
+    load(&Source::from_text(&path.display().to_string(), text), Origin::Disk(path.to_owned()), Purpose::Rules)
+}
+
 fn stem(path: &Path) -> String {
     path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
@@ -97,7 +101,11 @@ fn load(source: &Source, origin: Origin, purpose: Purpose) -> Loaded {
         Origin::Disk(path) if path == Path::new("-") => "machine".to_owned(),
         _ => stem(Path::new(source.name())),
     };
-    let (description, diagnostics) = loader.resolver.finish(name, end, purpose == Purpose::Machine);
+    let (description, mut diagnostics) = loader.resolver.finish(name, end, purpose == Purpose::Machine);
+    let description = description.and_then(|description| {
+        let rules = rules::read(&loader.rules, &description, &mut diagnostics);
+        (!diagnostics.has_errors()).then_some(Description { rules, ..description })
+    });
     Loaded { description, diagnostics, files: loader.files, is_shipped: false }
 }
 

@@ -88,7 +88,7 @@ fn describe(expected: &[&str]) -> Option<String> {
     };
     let mut words: Vec<String> = (expected.iter().filter(|terminal| !is_distraction(terminal)))
         .map(|terminal| match *terminal {
-            "name" | "string" | "real" => format!("a {terminal}"),
+            "name" | "string" | "real" | "clause" => format!("a {terminal}"),
             "integer" | "operator" => format!("an {terminal}"),
             _ => format!("`{terminal}`"),
         })

@@ -24,6 +24,8 @@ pub(crate) enum Token<'text> {
     Word(&'text str),
     /// A word that the notation being read reserves in this place.
     Keyword(&'text str),
+    /// A word before `[` in a rule.
+    Clause(&'text str),
     /// The letters that directly follow a family's numbers, as in `R{8..15}D`.
     Suffix(&'text str),
     /// An integer or a real; [`number`] tells which.
@@ -61,11 +63,19 @@ pub(crate) struct Lexeme<'text> {
     pub starts_line: bool,
 }
 
+impl<'text> Token<'text> {
+    /// The word that it is, whatever its role; empty for any other token.
+    pub fn word(self) -> &'text str {
+        if let Token::Word(word) | Token::Keyword(word) | Token::Clause(word) = self { word } else { "" }
+    }
+}
+
 impl fmt::Display for Token<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Token::Word(text)
             | Token::Keyword(text)
+            | Token::Clause(text)
             | Token::Suffix(text)
             | Token::Operator(text)
             | Token::Mark(text) => write!(formatter, "`{text}`"),
