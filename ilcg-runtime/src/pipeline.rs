@@ -9,6 +9,7 @@ use crate::ir::{Data, Label, Linkage, Node, Procedure, Program, Statement, Symbo
 use crate::lower::{Callbacks, Lowered, Lowerer, Outline, Reach, Trial, outgoing_bytes};
 use crate::machine::{Directive, Location};
 use crate::optimise::Optimiser;
+use crate::peephole;
 use crate::print::{Moves, Names, Printer, Setback, print_data, print_directive};
 use crate::select::{Model, RegisterNames, Selector};
 use crate::sets::RegisterSets;
@@ -114,6 +115,7 @@ impl Pipeline<'_> {
         let explanation = options.explain.then_some(&mut self.explanation);
         let mut code =
             Emitter::new(&mut selector, &mut self.sets, &self.unit, trees, explanation).procedure(&steps, &frame)?;
+        let pinned = peephole::unconventional_registers(model, &steps, &frame);
         drop(steps);
 
         allocate(&mut selector, &mut self.sets, trees, &mut frame, &mut code, guesses.spare)?;
@@ -128,6 +130,9 @@ impl Pipeline<'_> {
             Err(Setback::NeedsSpare) => return Ok(Some(Guesses { spare: model.spare_register(), ..guesses })),
             Err(Setback::Failed(error)) => return Err(error),
             Ok(()) => {}
+        }
+        if options.peephole {
+            peephole::improve(model, printer.text, start, &pinned, options.explain.then_some(&mut self.explanation))?;
         }
         let is_out_of_reach = |&reach: &i64| printer.text[start..].lines().count() as i64 > reach;
         if guesses.reach == Reach::Near && model.machine.flags.get("branchReach").is_some_and(is_out_of_reach) {

@@ -17,6 +17,7 @@ use std::collections::BTreeMap;
 
 use crate::index::typed_index;
 use crate::ir::Type;
+use crate::peephole::Rules;
 
 typed_index! {
     /// A register, alias or register stack, in the order of declaration.
@@ -45,6 +46,8 @@ pub struct Machine {
     pub convention: Convention,
     /// Directives and commands.
     pub assembler: Assembler,
+    /// The peephole rules.
+    pub rules: Rules,
 }
 
 impl Machine {

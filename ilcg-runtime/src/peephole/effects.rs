@@ -77,6 +77,9 @@ impl<'a> Matcher<'a> {
                 self.add_effect(&engine.rules.effects[effect], line, listing.slice(operand), &mut facts);
             }
         }
+        if facts.exit == Exit::Return || facts.reads.meets(Units::MEMORY) {
+            facts.reads |= listing.pinned;
+        }
         (!self.gave_up()).then_some(facts)
     }
 

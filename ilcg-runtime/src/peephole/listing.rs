@@ -10,6 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::effects::Facts;
 use super::index::MnemonicId;
+use super::registers::Units;
 use super::text::{Operands, Span, skip_spaces};
 use super::{Engine, Syntax};
 use crate::index::typed_index;
@@ -79,6 +80,8 @@ pub(super) struct Listing<'e> {
     remarks: Vec<(u32, Span)>,
     /// Labels by the hash of their names; `END` where there are several.
     labels: FxHashMap<u64, LineId>,
+    /// What is read by each return, and by each instruction that reads memory, as calls do.
+    pub pinned: Units,
     line_break: &'static str,
     ends_in_line_break: bool,
 }
@@ -97,6 +100,7 @@ impl<'e> Listing<'e> {
             engine,
             text: input.to_owned(),
             lines: Vec::with_capacity(input.len() / 16 + 2),
+            pinned: Units::NONE,
             remarks: Vec::new(),
             labels: FxHashMap::default(),
             line_break: ["\r\n", "\r"].into_iter().find(|end| first_line.ends_with(end)).unwrap_or("\n"),

@@ -14,6 +14,7 @@ mod registers;
 mod rewrite;
 mod rules;
 mod shapes;
+mod stage;
 mod text;
 
 use std::borrow::Cow;
@@ -25,7 +26,9 @@ pub use rules::{
     Rules, Sequence, Shape, ShapeId, Subject, Syntax,
 };
 
-use crate::machine::Register;
+pub(crate) use stage::{improve, unconventional_registers};
+
+use crate::machine::{Register, RegisterId};
 
 /// The most bytes of assembly that are taken at once.
 pub const LARGEST_INPUT: usize = 1 << 30;
@@ -91,6 +94,16 @@ impl Engine {
 
     /// Applies the rules until none fits. With `explain`, each rewrite is listed among the events.
     pub fn rewrite<'t>(&self, text: &'t str, explain: bool) -> Result<Rewritten<'t>, Error> {
+        self.rewrite_keeping(text, &[], explain)
+    }
+
+    /// The same, where calls and returns also read the `pinned` registers, whatever their effects say.
+    pub fn rewrite_keeping<'t>(
+        &self,
+        text: &'t str,
+        pinned: &[RegisterId],
+        explain: bool,
+    ) -> Result<Rewritten<'t>, Error> {
         if self.rules.rules.is_empty() {
             return Ok(Rewritten { text: Cow::Borrowed(text), rewrites: 0, events: Vec::new() });
         }
@@ -98,6 +111,7 @@ impl Engine {
             return Err(Error::TooLarge);
         }
         let mut listing = listing::Listing::read(self, text);
+        pinned.iter().for_each(|&register| listing.pinned |= self.registers.extent(register).at_most);
         let mut pass = rewrite::Pass::new(self, explain);
         pass.run(&mut listing)?;
         let text = if pass.rewrites == 0 { Cow::Borrowed(text) } else { Cow::Owned(listing.print()) };

@@ -307,6 +307,24 @@ pub struct Effect {
     pub size: Option<u32>,
 }
 
+impl Effect {
+    /// An effect that accesses nothing.
+    pub fn new(variables: Vec<ClassId>, subject: Subject) -> Effect {
+        let (reads, writes, clobbers) = Default::default();
+        Effect {
+            variables,
+            subject,
+            condition: None,
+            reads,
+            writes,
+            clobbers,
+            control: Control::Continues,
+            pushes: 0,
+            size: None,
+        }
+    }
+}
+
 /// Part of what `becomes[...]` holds.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Output {

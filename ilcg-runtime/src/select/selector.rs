@@ -3,8 +3,11 @@
 use super::explain::Attempt;
 use super::goals::{Memo, Mode};
 use super::{Binding, Cover, Destination, Home, Homes, Matcher, Selection, Source, Subject};
+use std::sync::OnceLock;
+
 use crate::ir::{Register, Tree, Trees, Type};
 use crate::machine::{Location, Machine, Pattern, RegisterFile, RegisterId};
+use crate::peephole::Engine;
 
 /// A machine's tables and matcher, with everything that follows from them.
 pub(crate) struct Model {
@@ -16,6 +19,8 @@ pub(crate) struct Model {
     pub(crate) stacks: Vec<RegisterId>,
     /// Whether instructions may have real literals as operands.
     pub(crate) real_literals: bool,
+    /// The peephole rules, made ready when they are first needed.
+    pub(crate) engine: OnceLock<Engine>,
 }
 
 impl Model {
@@ -27,6 +32,7 @@ impl Model {
             pointer: machine.pointer(),
             stacks: registers.filter(|id| machine.registers[id.index()].depth.is_some()).collect(),
             real_literals: machine.flags.get("realLitSupported") != Some(&0),
+            engine: OnceLock::new(),
             machine,
             matcher,
         };

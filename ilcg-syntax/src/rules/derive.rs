@@ -14,6 +14,9 @@ use super::lines;
 use super::scope::Checker;
 use crate::description::{self, Pattern};
 
+/// The subject of an effect until its shape has a place.
+const UNPLACED: Subject = Subject::Instruction(ShapeId::new(0));
+
 /// An effect whose shape is not yet among the rules' shapes.
 #[derive(PartialEq)]
 struct Derived {
@@ -196,7 +199,7 @@ impl Checker<'_> {
         let effect = Effect {
             reads: expressions(accesses.reads),
             clobbers: expressions(accesses.clobbers),
-            ..blank_effect(variables)
+            ..Effect::new(variables, UNPLACED)
         };
         Some(Derived { shape: Shape::Instruction(mnemonic, operands), effect, vagueness: 0 })
     }
@@ -246,22 +249,8 @@ impl Variables {
             clobbers: self.restate(pattern, accesses.clobbers.into_iter().chain(unsure).chain(memory)),
             control,
             pushes: accesses.pushes,
-            ..blank_effect(self.classes)
+            ..Effect::new(self.classes, UNPLACED)
         })
-    }
-}
-
-fn blank_effect(variables: Vec<ClassId>) -> Effect {
-    Effect {
-        variables,
-        subject: Subject::Instruction(ShapeId::new(0)),
-        condition: None,
-        reads: Vec::new(),
-        writes: Vec::new(),
-        clobbers: Vec::new(),
-        control: Control::Continues,
-        pushes: 0,
-        size: None,
     }
 }
 
