@@ -1,1 +1,3 @@
-//! End-to-end tests of ILCG.
+//! What the end-to-end tests of ILCG share.
+
+pub mod run;

@@ -1,0 +1,65 @@
+//! Takes parts that are already checked; gives typed expressions and calls of the library.
+
+use ilcg_syntax::source::Span;
+
+use super::Checker;
+use crate::library::Helper;
+use crate::typed::{Argument, Bounds, Callee, Constant, Expression, Family, Kind, Statement, TypeId};
+
+impl Checker<'_> {
+    /// An expression of which only the type is known.
+    pub(super) fn node(&self, kind: Kind, ty: TypeId, span: Span) -> Expression {
+        let bounds = match (&kind, self.types().family(ty)) {
+            (Kind::Constant(Constant::Ordinal(value)), _) => Bounds::exactly(*value),
+            (_, Some(Family::Boolean)) => Bounds::TRUTH,
+            _ => self.types().capacity(ty),
+        };
+        Expression { has_calls: kind.has_calls(), kind, ty, bounds, span }
+    }
+
+    pub(super) fn ordinal(&self, value: i64, ty: TypeId, span: Span) -> Expression {
+        self.node(Kind::Constant(Constant::Ordinal(value)), ty, span)
+    }
+
+    /// An integer constant has the narrowest type that holds it.
+    pub(super) fn integer(&self, value: i64, span: Span) -> Expression {
+        self.ordinal(value, self.types().narrowest(Bounds::exactly(value)), span)
+    }
+
+    pub(super) fn boolean(&self, value: bool, span: Span) -> Expression {
+        self.ordinal(value.into(), TypeId::BOOLEAN, span)
+    }
+
+    pub(super) fn real(&self, value: f64, ty: TypeId, span: Span) -> Expression {
+        let rounded = if ty == TypeId::SINGLE { f64::from(value as f32) } else { value };
+        self.node(Kind::Constant(Constant::Real(rounded)), ty, span)
+    }
+
+    pub(super) fn text(&self, bytes: &[u8], span: Span) -> Expression {
+        self.node(Kind::Constant(Constant::Text(bytes.into())), TypeId::STRING, span)
+    }
+
+    /// An integer constant as an argument.
+    pub(super) fn number(&self, value: i64, span: Span) -> Argument {
+        Argument::Value(self.integer(value, span))
+    }
+
+    /// A call whose arguments are known to suit the helper.
+    pub(super) fn helper(&self, helper: Helper, arguments: Vec<Argument>, span: Span) -> Expression {
+        let routine = self.program.helper(helper);
+        self.node(Kind::Call(Callee::Routine(routine), arguments), self.program[routine].signature.result, span)
+    }
+
+    pub(super) fn helper_statement(&self, helper: Helper, arguments: Vec<Argument>, span: Span) -> Statement {
+        Statement::Evaluate(self.helper(helper, arguments, span))
+    }
+}
+
+/// The characters of a constant of type `char` or `string`.
+pub fn constant_text(value: &Expression) -> Option<Vec<u8>> {
+    match value.constant()? {
+        Constant::Ordinal(code) => Some(vec![*code as u8]),
+        Constant::Text(bytes) => Some(bytes.to_vec()),
+        _ => None,
+    }
+}

@@ -1,0 +1,181 @@
+//! Takes a type as it is written; gives an entry in the table of types.
+
+use std::rc::Rc;
+
+use ilcg_syntax::source::{Diagnostic, Span};
+
+use super::Checker;
+use super::scope::Meaning;
+use crate::limits::{MAX_NESTING, MAX_STRING_LENGTH, MAX_TYPE_BYTES};
+use crate::parse::syntax::{self, Fields, Identifier, TypeKind};
+use crate::report::{Outcome, Reported};
+use crate::typed::{Bounds, Constant, Family, Field, Layout, Ordinal, Record, Type, TypeId};
+
+/// The values that a set can hold.
+pub const SET_MEMBERS: Bounds = Bounds { low: 0, high: 255 };
+
+/// A record whose fields are being laid out.
+#[derive(Default)]
+struct RecordBuilder {
+    record: Record,
+    declarations: Vec<Span>,
+}
+
+impl Checker<'_> {
+    /// The type, or [`TypeId::FAULTY`].
+    pub(super) fn denoter(&mut self, denoter: &syntax::Type) -> TypeId {
+        self.sound_denoter(denoter).unwrap_or(TypeId::FAULTY)
+    }
+
+    fn sound_denoter(&mut self, denoter: &syntax::Type) -> Outcome<TypeId> {
+        let ty = match &denoter.kind {
+            TypeKind::Named(name) => return self.named_type(*name),
+            TypeKind::Enumeration(names) => return Ok(self.enumeration(names)),
+            TypeKind::Pointer(target) => return self.pointer(*target),
+            TypeKind::Sized(name, capacity) => self.sized_string(*name, capacity)?,
+            TypeKind::Subrange(low, high) => self.subrange(low, high)?,
+            TypeKind::Array { index, element } => {
+                let (index, element) = (self.ordinal_denoter(index, "an array's index"), self.sound_denoter(element));
+                Type::Array { index: index?.0, element: element? }
+            }
+            TypeKind::Record(fields) => {
+                let mut builder = RecordBuilder::default();
+                self.fields(fields, Layout::EMPTY, &mut builder);
+                Type::Record(Rc::new(builder.record))
+            }
+            TypeKind::Set(member) => self.set_type(member)?,
+            TypeKind::Routine(signature) => Type::Routine(self.signature(signature, denoter.span)),
+        };
+        let ty = self.program.types.add(ty);
+        if self.types().layout(ty).bytes > MAX_TYPE_BYTES {
+            return self.error(denoter.span, "this type is larger than the limit of 2 GiB");
+        }
+        if self.types().depth(ty) > MAX_NESTING {
+            return self.error(denoter.span, format!("this type is nested deeper than the limit of {MAX_NESTING}"));
+        }
+        Ok(ty)
+    }
+
+    pub(super) fn named_type(&mut self, name: Identifier) -> Outcome<TypeId> {
+        match self.look_up(name)? {
+            Meaning::Type(TypeId::FAULTY) => Err(Reported),
+            Meaning::Type(ty) => Ok(ty),
+            other => self.misused(name.span, &other, "a type"),
+        }
+    }
+
+    fn ordinal_denoter(&mut self, denoter: &syntax::Type, role: &str) -> Outcome<(TypeId, Ordinal)> {
+        let ty = self.sound_denoter(denoter)?;
+        match self.types().ordinal(ty) {
+            Some(ordinal) => Ok((ty, ordinal)),
+            None => self.error(denoter.span, format!("{role} must have an ordinal type, not {}", self.describe(ty))),
+        }
+    }
+
+    fn pointer(&mut self, target: Identifier) -> Outcome<TypeId> {
+        let pointer = self.program.types.add(Type::Pointer(TypeId::FAULTY));
+        if let Some(open) = &mut self.open_pointers {
+            open.push((pointer, target));
+        } else {
+            let target = self.named_type(target)?;
+            self.program.types.set_target(pointer, target);
+        }
+        Ok(pointer)
+    }
+
+    fn enumeration(&mut self, names: &[Identifier]) -> TypeId {
+        let family = Family::Enumeration(self.types().enumerations.len() as u32);
+        let range = Bounds { low: 0, high: names.len() as i64 - 1 };
+        let ty = self.program.types.add(self.ordinal_type(family, range));
+        let spellings = names.iter().map(|name| self.spelling(name.span).to_owned()).collect();
+        self.program.types.enumerations.push((ty, spellings));
+        for (value, &name) in (0..).zip(names) {
+            self.declare(name, Meaning::Constant(Constant::Ordinal(value), ty));
+        }
+        ty
+    }
+
+    /// Free Pascal stores a range in the narrowest type that it fits, and prefers a sign only in 32 bits.
+    fn ordinal_type(&self, family: Family, range: Bounds) -> Type {
+        let is_enough = |&storage: &TypeId| range.within(self.types().range(storage));
+        let storage = match family {
+            Family::Integer | Family::Enumeration(_) => [TypeId::BYTE, TypeId::WORD].into_iter().find(is_enough),
+            Family::Boolean | Family::Char => Some(TypeId::BYTE),
+        };
+        Type::Ordinal(Ordinal { family, range, storage: storage.unwrap_or_else(|| self.types().narrowest(range)) })
+    }
+
+    fn subrange(&mut self, low: &syntax::Expression, high: &syntax::Expression) -> Outcome<Type> {
+        let span = low.span.to(high.span);
+        let (first, last) = (self.constant_expression(low), self.constant_expression(high));
+        let (first, last) = (first?, last?);
+        let family = self.family_of(&first)?;
+        self.require_family(&last, family)?;
+        let range = Bounds { low: first.bounds.low, high: last.bounds.high };
+        if range.low > range.high {
+            return self.error(span, "this range ends before it starts");
+        }
+        if !range.fits_32_bits() {
+            return self.error(span, "this range does not fit in 32 bits");
+        }
+        Ok(self.ordinal_type(family, range))
+    }
+
+    fn sized_string(&mut self, name: Identifier, capacity: &syntax::Expression) -> Outcome<Type> {
+        if self.named_type(name)? != TypeId::STRING {
+            return self.error(capacity.span, "only `string` takes a size in brackets");
+        }
+        let capacity = self.constant_expression(capacity)?;
+        self.require_family(&capacity, Family::Integer)?;
+        match u8::try_from(capacity.bounds.low) {
+            Ok(capacity) if capacity > 0 => Ok(Type::String { capacity }),
+            _ => self.error(capacity.span, format!("a string's size must be from 1 to {MAX_STRING_LENGTH}")),
+        }
+    }
+
+    fn set_type(&mut self, member: &syntax::Type) -> Outcome<Type> {
+        let (_, ordinal) = self.ordinal_denoter(member, "a set's members")?;
+        if !ordinal.range.within(SET_MEMBERS) {
+            let error = Diagnostic::error(member.span, format!("a set's members must lie within {SET_MEMBERS}"));
+            return self.report(error.hint("an array of boolean can be of any size"));
+        }
+        Ok(Type::Set { family: Some(ordinal.family), words: ordinal.range.high as usize / 32 + 1 })
+    }
+
+    /// Lays out fields after those that take up `used`. Each variant starts at the same place.
+    fn fields(&mut self, fields: &Fields, mut used: Layout, builder: &mut RecordBuilder) {
+        for group in &fields.fixed {
+            let ty = self.denoter(&group.ty);
+            for &name in &group.names {
+                self.add_field(name, ty, &mut used, builder);
+            }
+        }
+        let Some(variants) = &fields.variants else { return };
+        let tag = self.ordinal_denoter(&variants.tag_type, "a record's tag");
+        if let Some(name) = variants.tag {
+            self.add_field(name, tag.map_or(TypeId::FAULTY, |tag| tag.0), &mut used, builder);
+        }
+        // Programs read one variant through another, so all start where the most demanding of them can.
+        let first_of_variants = builder.record.fields.len();
+        for (labels, fields) in &variants.arms {
+            if let Ok((_, tag)) = tag {
+                self.case_labels(labels, tag.family, &mut Default::default());
+            }
+            self.fields(fields, Layout::EMPTY, builder);
+        }
+        let members = &mut builder.record.fields[first_of_variants..];
+        let alignment = members.iter().map(|field| self.types().layout(field.ty).alignment).max().unwrap_or(1);
+        let start = used.append(Layout { bytes: 0, alignment });
+        members.iter_mut().for_each(|field| field.offset += start);
+        builder.record.has_variants = true;
+    }
+
+    fn add_field(&mut self, name: Identifier, ty: TypeId, used: &mut Layout, builder: &mut RecordBuilder) {
+        let RecordBuilder { record, declarations } = builder;
+        if let Some(first) = record.by_name.insert(name.name, record.fields.len()) {
+            self.duplicate(name.span, declarations[first]);
+        }
+        record.fields.push(Field { name: name.name, ty, offset: used.append(self.types().layout(ty)) });
+        declarations.push(name.span);
+    }
+}

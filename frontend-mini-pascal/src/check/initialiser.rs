@@ -1,0 +1,82 @@
+//! Takes the value of a typed constant as it is written; gives its constants, each at its offset.
+
+use ilcg_syntax::source::Span;
+
+use super::Checker;
+use crate::parse::syntax::{Identifier, Initialiser};
+use crate::report::{Outcome, Reported};
+use crate::typed::{Expression, Kind, Record, Type, TypeId};
+
+type Values = Vec<(u64, Expression)>;
+
+impl Checker<'_> {
+    /// Each value has the type of the part that it fills. After an error some are missing.
+    pub(super) fn initial_values(&mut self, initialiser: &Initialiser, ty: TypeId) -> Values {
+        let mut values = Vec::new();
+        let outer = std::mem::replace(&mut self.is_in_constant, true);
+        if self.initialise(initialiser, ty, 0, &mut values).is_err() {
+            values.clear();
+        }
+        self.is_in_constant = outer;
+        values
+    }
+
+    fn initialise(&mut self, initialiser: &Initialiser, ty: TypeId, offset: u64, values: &mut Values) -> Outcome<()> {
+        match (initialiser, self.types().get(ty).clone()) {
+            _ if ty == TypeId::FAULTY => Err(Reported),
+            (Initialiser::Elements(elements, span), Type::Array { index, element }) => {
+                let (wanted, given) = (self.types().range(index).count(), elements.len() as u64);
+                if let ([only @ Initialiser::Value(_)], true) = (&elements[..], wanted > 1) {
+                    return self.initialise(only, ty, offset, values);
+                }
+                if given != wanted {
+                    return self.error(*span, format!("the array has {wanted} elements, but {given} are given"));
+                }
+                let size = self.types().layout(element).bytes;
+                (0..)
+                    .zip(elements)
+                    .try_for_each(|(at, part)| self.initialise(part, element, offset + at * size, values))
+            }
+            (Initialiser::Fields(fields, span), Type::Record(record)) => {
+                self.initialise_fields(fields, (ty, &record), *span, offset, values)
+            }
+            (Initialiser::Elements(elements, _), _) if elements.len() == 1 => {
+                self.initialise(&elements[0], ty, offset, values)
+            }
+            (Initialiser::Elements(_, span) | Initialiser::Fields(_, span), _) => {
+                self.error(*span, format!("this list is not a value of {}", self.describe(ty)))
+            }
+            (Initialiser::Value(syntax), _) => {
+                let value = self.value_for(syntax, ty)?;
+                let value = self.in_form_of(value, ty);
+                let value = match value.kind {
+                    // A nested routine would need a frame, and no frame lasts as long as the program.
+                    Kind::Routine(routine) if self.program[routine].depth == 1 => value,
+                    _ => self.require_constant(value)?,
+                };
+                values.push((offset, Expression { ty, ..value }));
+                Ok(())
+            }
+        }
+    }
+
+    fn initialise_fields(
+        &mut self,
+        fields: &[(Identifier, Initialiser)],
+        (ty, record): (TypeId, &Record),
+        span: Span,
+        offset: u64,
+        values: &mut Values,
+    ) -> Outcome<()> {
+        let mut end = 0;
+        for (name, initialiser) in fields {
+            let field = self.field_of(ty, record, *name)?;
+            if field.offset < end {
+                return self.error(span, "the fields must be given in the order of their declaration");
+            }
+            end = field.offset + self.types().layout(field.ty).bytes;
+            self.initialise(initialiser, field.ty, offset + field.offset, values)?;
+        }
+        Ok(())
+    }
+}

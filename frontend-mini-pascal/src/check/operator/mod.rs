@@ -1,0 +1,232 @@
+//! Takes an operator and typed operands; gives the operation that their types select, folded if they are constant.
+
+mod integer;
+mod real;
+
+use ilcg_syntax::source::{Diagnostic, Span};
+
+use super::Checker;
+use super::build::constant_text;
+use crate::parse::syntax;
+use crate::report::Outcome;
+use crate::typed::{Binary, Comparison, Constant, Expression, Family, Kind, Type, TypeId, Unary};
+
+/// What an operator is, before the types of its operands are looked at.
+enum Class {
+    Arithmetic(Binary),
+    Slash,
+    Comparison(Comparison),
+    In,
+}
+
+fn classify(operator: syntax::Binary) -> Class {
+    match operator {
+        syntax::Binary::Add => Class::Arithmetic(Binary::Add),
+        syntax::Binary::Subtract => Class::Arithmetic(Binary::Subtract),
+        syntax::Binary::Multiply => Class::Arithmetic(Binary::Multiply),
+        syntax::Binary::Div => Class::Arithmetic(Binary::Divide),
+        syntax::Binary::Mod => Class::Arithmetic(Binary::Remainder),
+        syntax::Binary::And => Class::Arithmetic(Binary::And),
+        syntax::Binary::Or => Class::Arithmetic(Binary::Or),
+        syntax::Binary::Xor => Class::Arithmetic(Binary::Xor),
+        syntax::Binary::Shl => Class::Arithmetic(Binary::ShiftLeft),
+        syntax::Binary::Shr => Class::Arithmetic(Binary::ShiftRight),
+        syntax::Binary::Slash => Class::Slash,
+        syntax::Binary::Equal => Class::Comparison(Comparison::Equal),
+        syntax::Binary::NotEqual => Class::Comparison(Comparison::NotEqual),
+        syntax::Binary::Less => Class::Comparison(Comparison::Less),
+        syntax::Binary::LessOrEqual => Class::Comparison(Comparison::LessOrEqual),
+        syntax::Binary::Greater => Class::Comparison(Comparison::Greater),
+        syntax::Binary::GreaterOrEqual => Class::Comparison(Comparison::GreaterOrEqual),
+        syntax::Binary::In => Class::In,
+    }
+}
+
+/// The kind of value that two operands have in common.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Operands {
+    Ordinals(Family),
+    Reals,
+    Texts,
+    Sets(Option<Family>, usize),
+    Pointers,
+    Addresses,
+    Unrelated,
+}
+
+impl Checker<'_> {
+    pub(super) fn unary(&mut self, operator: syntax::Unary, operand: Expression, span: Span) -> Outcome<Expression> {
+        let types = self.types();
+        match (operator, types.family(operand.ty)) {
+            (syntax::Unary::Plus, _) if types.is_number(operand.ty) => Ok(Expression { span, ..operand }),
+            (syntax::Unary::Minus, Some(Family::Integer)) => Ok(self.integer_unary(Unary::Negate, operand, span)),
+            (syntax::Unary::Minus, _) if types.is_number(operand.ty) => self.real_unary(Unary::Negate, operand, span),
+            (syntax::Unary::Not, Some(Family::Integer)) => Ok(self.integer_unary(Unary::Not, operand, span)),
+            (syntax::Unary::Not, Some(Family::Boolean)) => Ok(match operand.ordinal_value() {
+                Some(value) => self.boolean(value == 0, span),
+                None => self.node(Kind::Unary(Unary::Not, Box::new(operand)), TypeId::BOOLEAN, span),
+            }),
+            (syntax::Unary::Not, _) => self.lacks(&operand, "`not` needs a boolean or an integer"),
+            _ => self.lacks(&operand, "a sign needs a number"),
+        }
+    }
+
+    fn operands(&self, left: TypeId, right: TypeId) -> Operands {
+        let types = self.types();
+        match (types.get(left), types.get(right)) {
+            (Type::Ordinal(left), Type::Ordinal(right)) if left.family == right.family => {
+                Operands::Ordinals(left.family)
+            }
+            _ if types.is_number(left) && types.is_number(right) => Operands::Reals,
+            _ if types.is_text(left) && types.is_text(right) => Operands::Texts,
+            (Type::Set { family, words }, Type::Set { family: other, words: other_words })
+                if family.is_none() || other.is_none() || family == other =>
+            {
+                Operands::Sets(family.or(*other), *words.max(other_words))
+            }
+            (Type::Pointer(_), Type::Pointer(_)) if types.are_alike(left, right) => Operands::Pointers,
+            (Type::Address, Type::Address | Type::Ordinal(_)) => Operands::Addresses,
+            _ => Operands::Unrelated,
+        }
+    }
+
+    pub(super) fn binary(
+        &mut self,
+        operator: syntax::Binary,
+        left: Expression,
+        right: Expression,
+        span: Span,
+    ) -> Outcome<Expression> {
+        use Binary::{Add, And, Multiply, Or, Subtract, Xor};
+        match (classify(operator), self.operands(left.ty, right.ty)) {
+            (Class::Arithmetic(operator), Operands::Ordinals(Family::Integer)) => {
+                self.integer_binary(operator, left, right, span)
+            }
+            (Class::Arithmetic(operator @ (Add | Subtract | Multiply)), Operands::Reals) => {
+                Ok(self.real_binary(operator, left, right, span))
+            }
+            (Class::Slash, Operands::Reals | Operands::Ordinals(Family::Integer)) => {
+                Ok(self.real_binary(Binary::Divide, left, right, span))
+            }
+            (Class::Arithmetic(operator @ (And | Or | Xor)), Operands::Ordinals(Family::Boolean)) => {
+                Ok(self.logical(operator, left, right, span))
+            }
+            (Class::Arithmetic(Add), Operands::Texts | Operands::Ordinals(Family::Char)) => {
+                self.concatenation(left, right, span)
+            }
+            (Class::Arithmetic(operator @ (Add | Subtract | Multiply)), Operands::Sets(family, words)) => {
+                let ty = self.program.types.add(Type::Set { family, words });
+                Ok(self.set_operation(operator, left, right, ty, span))
+            }
+            (Class::Arithmetic(operator), Operands::Addresses) => {
+                let right = self.assignable(right, TypeId::ADDRESS)?;
+                Ok(self.node(Kind::Binary(operator, Box::new(left), Box::new(right)), TypeId::ADDRESS, span))
+            }
+            (Class::Comparison(comparison), operands) if can_compare(comparison, operands) => {
+                self.comparison(comparison, operands, left, right, span)
+            }
+            (Class::In, _) if self.is_member_of(left.ty, right.ty) => Ok(self.membership(left, right, span)),
+            _ => self.report(self.inapplicable(operator, &left, &right, span)),
+        }
+    }
+
+    fn inapplicable(&self, operator: syntax::Binary, left: &Expression, right: &Expression, span: Span) -> Diagnostic {
+        let (spelling, first, second) = (operator.spelling(), self.describe(left.ty), self.describe(right.ty));
+        let error = Diagnostic::error(span, format!("`{spelling}` cannot be applied to {first} and {second}"));
+        let is_logical = matches!(operator, syntax::Binary::And | syntax::Binary::Or);
+        let is_comparison = matches!(classify(operator), Class::Comparison(_));
+        if is_logical || (is_comparison && matches!(left.kind, Kind::Compare(..))) {
+            error.hint("`and` and `or` bind tighter than comparisons, which need brackets: `(a < b) and (c < d)`")
+        } else if self.operands(left.ty, right.ty) == Operands::Reals {
+            error.hint(format!("`{spelling}` takes integers; `trunc` and `round` make one of a real"))
+        } else {
+            error
+        }
+    }
+
+    fn logical(&self, operator: Binary, left: Expression, right: Expression, span: Span) -> Expression {
+        match (operator, left.ordinal_value(), right.ordinal_value()) {
+            (_, Some(left), Some(right)) => self.boolean(operator.on_integers(left, right) == Some(1), span),
+            _ => self.node(Kind::Binary(operator, Box::new(left), Box::new(right)), TypeId::BOOLEAN, span),
+        }
+    }
+
+    pub(super) fn concatenation(&mut self, left: Expression, right: Expression, span: Span) -> Outcome<Expression> {
+        if let (Some(first), Some(second)) = (constant_text(&left), constant_text(&right)) {
+            return self.text_constant(&[first, second].concat(), span);
+        }
+        let has_calls = left.has_calls || right.has_calls;
+        let bounds = self.types().capacity(TypeId::STRING);
+        let mut parts = if let Kind::Concatenate(parts) = left.kind { parts } else { vec![left] };
+        parts.push(right);
+        Ok(Expression { kind: Kind::Concatenate(parts), ty: TypeId::STRING, bounds, has_calls, span })
+    }
+
+    fn set_operation(
+        &self,
+        operator: Binary,
+        left: Expression,
+        right: Expression,
+        ty: TypeId,
+        span: Span,
+    ) -> Expression {
+        let (operator, combine): (_, fn(u32, u32) -> u32) = match operator {
+            Binary::Add => (Binary::Or, |left, right| left | right),
+            Binary::Multiply => (Binary::And, |left, right| left & right),
+            _ => (Binary::Subtract, |left, right| left & !right),
+        };
+        let kind = match (left.constant(), right.constant()) {
+            (Some(Constant::Set(left)), Some(Constant::Set(right))) => {
+                Kind::Constant(Constant::Set(std::array::from_fn(|word| combine(left[word], right[word]))))
+            }
+            _ => Kind::Binary(operator, Box::new(left), Box::new(right)),
+        };
+        self.node(kind, ty, span)
+    }
+
+    fn comparison(
+        &mut self,
+        comparison: Comparison,
+        operands: Operands,
+        left: Expression,
+        right: Expression,
+        span: Span,
+    ) -> Outcome<Expression> {
+        let (left, right) = match operands {
+            Operands::Reals => self.comparable_reals(left, right),
+            Operands::Addresses => (left, self.assignable(right, TypeId::ADDRESS)?),
+            _ => (left, right),
+        };
+        let folded = match (left.constant(), right.constant()) {
+            (Some(Constant::Ordinal(left)), Some(Constant::Ordinal(right))) => Some(comparison.holds(left, right)),
+            (Some(Constant::Real(left)), Some(Constant::Real(right))) => Some(comparison.holds(left, right)),
+            _ => constant_text(&left).zip(constant_text(&right)).map(|(left, right)| comparison.holds(left, right)),
+        };
+        Ok(match folded {
+            Some(holds) => self.boolean(holds, span),
+            None => self.node(Kind::Compare(comparison, Box::new(left), Box::new(right)), TypeId::BOOLEAN, span),
+        })
+    }
+
+    fn is_member_of(&self, member: TypeId, set: TypeId) -> bool {
+        let Some(own) = self.types().family(member) else { return false };
+        matches!(self.types().get(set), Type::Set { family, .. } if family.is_none_or(|family| family == own))
+    }
+
+    fn membership(&self, member: Expression, set: Expression, span: Span) -> Expression {
+        if let (Some(value), Some(Constant::Set(bits))) = (member.ordinal_value(), set.constant()) {
+            let word = usize::try_from(value).ok().and_then(|value| bits.get(value / 32));
+            return self.boolean(word.is_some_and(|word| word >> (value % 32) & 1 == 1), span);
+        }
+        self.node(Kind::Member(Box::new(member), Box::new(set)), TypeId::BOOLEAN, span)
+    }
+}
+
+fn can_compare(comparison: Comparison, operands: Operands) -> bool {
+    match operands {
+        Operands::Unrelated => false,
+        Operands::Pointers => comparison.is_equality(),
+        Operands::Sets(..) => !matches!(comparison, Comparison::Less | Comparison::Greater),
+        _ => true,
+    }
+}

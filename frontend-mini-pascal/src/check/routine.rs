@@ -1,0 +1,154 @@
+//! Takes procedures and functions as they are written; gives routines with their signatures and variables.
+
+use std::rc::Rc;
+
+use ilcg_syntax::source::{Diagnostic, Span};
+use rustc_hash::FxHashMap;
+
+use super::Checker;
+use super::scope::Meaning;
+use crate::library::Helper;
+use crate::parse::Name;
+use crate::parse::syntax::{self, Block, Heading};
+use crate::typed::{Mode, Needs, Role, Routine, RoutineId, Signature, TypeId};
+
+/// The `forward` routines of a block that have no body yet.
+pub type Forwards<'syntax> = FxHashMap<Name, (RoutineId, &'syntax Heading)>;
+
+impl Checker<'_> {
+    pub(super) fn add_routine(
+        &mut self,
+        name: String,
+        parent: Option<RoutineId>,
+        signature: Rc<Signature>,
+    ) -> RoutineId {
+        self.program.add_routine(Routine {
+            name,
+            parent,
+            depth: parent.map_or(0, |parent| self.program[parent].depth + 1),
+            is_in_library: self.is_in_library,
+            signature,
+            parameters: Vec::new(),
+            result: None,
+            variables: Vec::new(),
+            labels: Vec::new(),
+            body: Vec::new(),
+            needs: Needs::default(),
+        })
+    }
+
+    pub(super) fn signature(&mut self, syntax: &syntax::Signature, name: Span) -> Rc<Signature> {
+        let mut parameters = Vec::new();
+        for (mode, group) in &syntax.parameters {
+            let ty = self.denoter(&group.ty);
+            parameters.extend(group.names.iter().map(|_| (*mode, ty)));
+        }
+        let result = match &syntax.result {
+            Some(result) => self.denoter(result),
+            None if syntax.is_function => {
+                self.diagnostics.error(name, "this function has no result type");
+                TypeId::FAULTY
+            }
+            None => TypeId::NOTHING,
+        };
+        Rc::new(Signature { parameters, result })
+    }
+
+    pub(super) fn routine<'syntax>(
+        &mut self,
+        heading: &'syntax Heading,
+        block: Option<&Block>,
+        forwards: &mut Forwards<'syntax>,
+    ) {
+        let announced = block.and_then(|_| forwards.remove(&heading.name.name));
+        let (routine, heading) = match announced {
+            Some((routine, first)) => (routine, self.reconcile(routine, first, heading)),
+            None => {
+                let signature = self.signature(&heading.signature, heading.name.span);
+                let name = self.spelling(heading.name.span).to_owned();
+                let helper = Helper::ALL.iter().position(|helper| self.is_in_library && *helper == name);
+                let routine = self.add_routine(name, Some(self.routine), signature);
+                if let Some(position) = helper {
+                    self.program.helpers[position] = Some(routine);
+                }
+                self.declare(heading.name, Meaning::Routine(routine));
+                (routine, heading)
+            }
+        };
+        match block {
+            Some(block) => self.routine_body(routine, heading, block),
+            None => forwards.extend([(heading.name.name, (routine, heading))]),
+        }
+    }
+
+    /// Of the two headings of a `forward` routine, the one that names its parameters. The second may be bare.
+    fn reconcile<'syntax>(
+        &mut self,
+        routine: RoutineId,
+        first: &'syntax Heading,
+        second: &'syntax Heading,
+    ) -> &'syntax Heading {
+        let written = &second.signature;
+        let is_bare = written.parameters.is_empty() && written.result.is_none();
+        if is_bare && written.is_function == first.signature.is_function {
+            return first;
+        }
+        let signature = self.signature(written, second.name.span);
+        if !self.types().are_signatures_alike(&signature, &self.program[routine].signature) {
+            let error = Diagnostic::error(second.name.span, "this heading differs from the `forward` one");
+            self.diagnostics.push(error.label(first.name.span, "declared here"));
+        }
+        self.program[routine].signature = signature;
+        second
+    }
+
+    pub(super) fn report_missing_bodies(&mut self, forwards: Forwards<'_>) {
+        let mut names: Vec<Span> = forwards.into_values().map(|(_, heading)| heading.name.span).collect();
+        names.sort();
+        for name in names {
+            self.diagnostics.error(name, format!("{} is declared `forward` but has no body", self.quote(name)));
+        }
+    }
+
+    fn routine_body(&mut self, routine: RoutineId, heading: &Heading, block: &Block) {
+        let outer = std::mem::replace(&mut self.routine, routine);
+        let signature = Rc::clone(&self.program[routine].signature);
+        let mut bytes = 0;
+        // `Result` has a scope of its own, so that an old program may declare the name again.
+        self.scopes.open();
+        if signature.result != TypeId::NOTHING {
+            let result = self.add_variable("Result".to_owned(), signature.result, Role::Result);
+            self.program[result].usage.is_used_outside_loops = true;
+            self.program[routine].result = Some(result);
+            self.define_all([("result", Meaning::Variable(result))]);
+            self.count_bytes(&mut bytes, heading.name, signature.result);
+        }
+        self.scopes.open();
+        let names = heading.signature.parameters.iter().flat_map(|(_, group)| &group.names);
+        for (&name, &(mode, ty)) in names.zip(&signature.parameters) {
+            let parameter = self.declare_variable(name, ty, Role::Parameter(mode));
+            self.program[routine].parameters.push(parameter);
+            if mode == Mode::Value {
+                self.count_bytes(&mut bytes, name, ty);
+            }
+        }
+        self.block(block);
+        self.scopes.close();
+        self.scopes.close();
+        self.routine = outer;
+    }
+
+    /// Whether the text at hand is inside this routine.
+    pub(super) fn is_inside(&self, routine: RoutineId) -> bool {
+        std::iter::successors(Some(self.routine), |&inner| self.program[inner].parent).any(|outer| outer == routine)
+    }
+
+    /// Notes that the routine at hand names something of `owner`'s.
+    pub(super) fn reach(&mut self, owner: RoutineId) {
+        let (depth, routine) = (self.program[owner].depth, self.routine);
+        if owner != routine && depth > 0 {
+            let outermost = &mut self.program[routine].needs.outermost;
+            *outermost = Some(outermost.map_or(depth, |known| known.min(depth)));
+        }
+    }
+}

@@ -1,0 +1,151 @@
+{ Buffered standard output, and the writing of everything but reals. }
+
+const
+  BufferSize = 16384;
+  NoWidth = -32767;
+
+type
+  Characters = array[0..maxint - 1] of char;
+
+var
+  OutputBuffer: array[0..BufferSize - 1] of char;
+  OutputCount: integer;
+  OutputDescriptor: integer = 1;
+  { Where the latest item starts in the buffer. }
+  ItemStart: integer;
+
+procedure FlushOutput;
+const
+  CannotWrite = 101;
+var
+  done, written: integer;
+begin
+  done := 0;
+  while done < OutputCount do
+  begin
+    written := integer(SystemWrite(OutputDescriptor, address(@OutputBuffer[done]), OutputCount - done));
+    if written <= 0 then SystemExit(CannotWrite);
+    inc(done, written)
+  end;
+  OutputCount := 0;
+  ItemStart := 0
+end;
+
+procedure Put(c: char);
+begin
+  if OutputCount = BufferSize then FlushOutput;
+  OutputBuffer[OutputCount] := c;
+  inc(OutputCount)
+end;
+
+{ Starts an item of count characters at the right of its field. One that fits the buffer is kept in one piece. }
+procedure StartItem(count, width: integer);
+begin
+  if max(count, width) > BufferSize - OutputCount then FlushOutput;
+  ItemStart := OutputCount;
+  while width > count do
+  begin
+    Put(' ');
+    dec(width)
+  end
+end;
+
+procedure WriteText(var text: Characters; count, width: integer);
+var
+  i: integer;
+begin
+  StartItem(count, width);
+  i := 0;
+  while i < count do
+  begin
+    Put(text[i]);
+    inc(i)
+  end
+end;
+
+procedure WriteChar(c: char; width: integer);
+begin
+  StartItem(1, width);
+  Put(c)
+end;
+
+procedure WriteLine;
+begin
+  Put(#10)
+end;
+
+procedure WriteBoolean(value: boolean; width: integer);
+begin
+  if value then write('TRUE':width) else write('FALSE':width)
+end;
+
+{ Writes one of some names that have spaces between them, at the left of its field. }
+procedure WriteName(var names: Characters; count, position, width: integer);
+var
+  i, written: integer;
+begin
+  StartItem(max(count, width), 0);
+  i := 0;
+  written := 0;
+  while (i < count) and (position >= 0) do
+  begin
+    if names[i] = ' ' then
+      dec(position)
+    else if position = 0 then
+    begin
+      Put(names[i]);
+      inc(written)
+    end;
+    inc(i)
+  end;
+  while written < width do
+  begin
+    Put(' ');
+    inc(written)
+  end
+end;
+
+const
+  LongestNumber = 20;
+
+type
+  { Digits are found from the right, so a number ends at the end of this. }
+  Numeral = array[1..LongestNumber] of char;
+
+procedure WriteNumeral(var digits: Numeral; first: integer; isNegative: boolean; width: integer);
+begin
+  StartItem(LongestNumber + 1 - first + ord(isNegative), width);
+  if isNegative then Put('-');
+  repeat
+    Put(digits[first]);
+    inc(first)
+  until first > LongestNumber
+end;
+
+procedure WriteInteger(value, width: integer);
+var
+  digits: Numeral;
+  first: integer;
+  rest, tens: cardinal;
+begin
+  rest := cardinal(abs(value));
+  first := LongestNumber + 1;
+  repeat
+    tens := rest div 10;
+    dec(first);
+    digits[first] := chr(ord('0') + rest - tens * 10);
+    rest := tens
+  until rest = 0;
+  WriteNumeral(digits, first, value < 0, width)
+end;
+
+{ Moves the latest item from the buffer to a string: the second half of str. }
+procedure TakeBack(var target: string; capacity: integer);
+var
+  i: integer;
+begin
+  target[0] := chr(min(OutputCount - ItemStart, capacity));
+  for i := 1 to length(target) do target[i] := OutputBuffer[ItemStart + i - 1];
+  OutputCount := ItemStart
+end;
+

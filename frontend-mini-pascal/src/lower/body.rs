@@ -1,0 +1,271 @@
+//! Takes one routine; gives its procedure. Holds what the other parts of lowering build with.
+
+use ilcg_runtime::ir::{Dyadic, Label, Node, Procedure, Statement, Tree, Trees, Type};
+use ilcg_syntax::source::Span;
+use rustc_hash::FxHashMap;
+
+use super::Unit;
+use super::data::{Static, generous_alignment};
+use super::loops::Exits;
+use super::nesting::is_indirect;
+use super::place::{Address, Place};
+use crate::library::Helper;
+use crate::typed::{self, LabelId, Layout, Role, RoutineId, VariableId};
+
+/// A smaller temporary gets a slot of its own, which leaves the optimiser free to keep its parts in registers.
+const SMALLEST_SHARED_TEMPORARY: u64 = 64;
+
+pub struct Body<'unit, 'a> {
+    pub unit: &'unit mut Unit<'a>,
+    pub program: &'a typed::Program,
+    pub types: &'a typed::Types,
+    pub routine: RoutineId,
+    pub trees: Trees,
+    /// The sequence that is being added to.
+    pub code: Vec<Statement>,
+    /// Where the routine's own variables are, unless they are static.
+    pub homes: FxHashMap<VariableId, Place>,
+    /// For each `for` variable that a hidden counter stands in for, that counter.
+    pub counters: FxHashMap<VariableId, Tree>,
+    pub frame: Option<Tree>,
+    /// The parent's frame.
+    pub link: Option<Tree>,
+    pub labels: FxHashMap<LabelId, Label>,
+    pub loops: Vec<Exits>,
+    /// Where to go while a non-local `goto` is under way.
+    pub landing: Option<Label>,
+    busy_temporaries: Vec<(Layout, Tree)>,
+    spare_temporaries: FxHashMap<Layout, Vec<Tree>>,
+}
+
+impl<'unit, 'a> Body<'unit, 'a> {
+    pub fn lower(unit: &'unit mut Unit<'a>, routine: RoutineId) -> Procedure {
+        let (program, pointer) = (unit.program, unit.output.pointer());
+        let mut procedure = Procedure::new(unit.routine(routine), pointer);
+        procedure.result = unit.returned_type(program[routine].signature.result);
+        let mut body = Body {
+            unit,
+            program,
+            types: &program.types,
+            routine,
+            trees: Trees::new(pointer),
+            code: Vec::new(),
+            homes: FxHashMap::default(),
+            counters: FxHashMap::default(),
+            frame: None,
+            link: None,
+            labels: FxHashMap::default(),
+            loops: Vec::new(),
+            landing: None,
+            busy_temporaries: Vec::new(),
+            spare_temporaries: FxHashMap::default(),
+        };
+        procedure.parameters = body.enter();
+        body.statements(&program[routine].body);
+        body.leave();
+        body.land(procedure.result);
+        (procedure.trees, procedure.body) = (body.trees, body.code);
+        procedure
+    }
+
+    /// Gives each variable its home. The parameters are the result's address, those declared, and the link.
+    fn enter(&mut self) -> Vec<Tree> {
+        let (routine, facts) = (&self.program[self.routine], self.unit.nesting.facts(self.routine));
+        self.frame = facts.frame.map(|layout| self.slot(layout));
+        let mut parameters = Vec::new();
+        for &id in &routine.variables {
+            let variable = &self.program[id];
+            let is_static = routine.depth == 0 && !self.fits_in_register(variable);
+            match variable.role {
+                Role::Static(_) | Role::Alias => {}
+                _ if is_indirect(self.program, variable) => parameters.push(self.receive_address(id)),
+                Role::Parameter(_) => parameters.push(self.receive_value(id)),
+                _ if is_static => {}
+                _ => self.create(id),
+            }
+        }
+        if self.takes_link(self.routine) {
+            let link = self.trees.variable(self.pointer());
+            parameters.push(link);
+            self.link = Some(link);
+            if let Some(frame) = self.frame.filter(|_| facts.stores_link) {
+                self.store(Address::at(frame), link);
+            }
+        }
+        parameters
+    }
+
+    /// A routine that is passed as a value takes a link even if it needs none, since its callers cannot know.
+    pub fn takes_link(&self, routine: RoutineId) -> bool {
+        self.unit.nesting.facts(routine).needs_link || self.program[routine].needs.is_used_as_value
+    }
+
+    fn fits_in_register(&self, variable: &typed::Variable) -> bool {
+        self.types.is_scalar(variable.ty) && !variable.usage.is_captured && !variable.usage.is_address_taken
+    }
+
+    fn address_in_frame(&self, id: VariableId) -> Option<Address> {
+        Some(Address::at(self.frame?).plus(self.unit.nesting.offset(id)?))
+    }
+
+    fn allocate(&mut self, id: VariableId) -> Place {
+        let variable = &self.program[id];
+        let home = match self.address_in_frame(id) {
+            Some(address) => Place::Memory(address),
+            None if self.fits_in_register(variable) => {
+                Place::Register(self.trees.variable(self.unit.held_type(variable.ty)))
+            }
+            None => Place::Memory(Address::at(self.slot(self.types.layout(variable.ty)))),
+        };
+        self.homes.insert(id, home);
+        home
+    }
+
+    /// Globals start as zero, and strings as empty.
+    fn create(&mut self, id: VariableId) {
+        match self.allocate(id) {
+            Place::Register(variable) if self.program[self.routine].depth == 0 => {
+                let zero = self.zero(self.trees.type_of(variable));
+                self.assign(variable, zero);
+            }
+            Place::Register(_) => {}
+            Place::Memory(address) => self.clear_strings(address, self.program[id].ty),
+        }
+    }
+
+    fn receive_address(&mut self, id: VariableId) -> Tree {
+        let parameter = self.trees.variable(self.pointer());
+        self.homes.insert(id, Place::Memory(Address::at(parameter)));
+        if let Some(address) = self.address_in_frame(id) {
+            self.store(address, parameter);
+        }
+        if let Role::Result = self.program[id].role {
+            self.clear_strings(Address::at(parameter), self.program[id].ty);
+        }
+        parameter
+    }
+
+    fn receive_value(&mut self, id: VariableId) -> Tree {
+        let ty = self.program[id].ty;
+        match self.allocate(id) {
+            Place::Register(parameter) => parameter,
+            home if self.types.is_scalar(ty) => {
+                let parameter = self.trees.variable(self.unit.held_type(ty));
+                self.write(home, ty, parameter);
+                parameter
+            }
+            Place::Memory(address) => {
+                let parameter = self.trees.variable(self.pointer());
+                self.copy(address, Address::at(parameter), ty);
+                parameter
+            }
+        }
+    }
+
+    pub fn leave(&mut self) {
+        let routine = &self.program[self.routine];
+        if routine.depth == 0 {
+            let status = self.int(0);
+            return self.call_for_good(Helper::Stop, status);
+        }
+        let result = routine.result.filter(|&result| self.types.is_scalar(self.program[result].ty)).map(|result| {
+            let home = self.home(result);
+            self.read(home, self.program[result].ty)
+        });
+        self.code.push(Statement::Return(result));
+    }
+
+    pub fn pointer(&self) -> Type {
+        self.trees.pointer()
+    }
+
+    pub fn is_in_library(&self) -> bool {
+        self.program[self.routine].is_in_library
+    }
+
+    pub fn int(&mut self, value: i64) -> Tree {
+        self.trees.integer(value, Type::INT32)
+    }
+
+    pub fn zero(&mut self, ty: Type) -> Tree {
+        if ty.is_real() { self.trees.real(0.0, ty) } else { self.trees.integer(0, ty) }
+    }
+
+    pub fn assign(&mut self, destination: Tree, source: Tree) {
+        self.code.push(Statement::Assign(destination, source));
+    }
+
+    pub fn data(&mut self, wanted: Static) -> Address {
+        let symbol = self.unit.data(wanted);
+        Address::at(self.trees.address(symbol))
+    }
+
+    /// The statements that `build` adds, as a sequence of their own.
+    pub fn block(&mut self, build: impl FnOnce(&mut Self)) -> Vec<Statement> {
+        self.block_with(build).0
+    }
+
+    pub fn block_with<T>(&mut self, build: impl FnOnce(&mut Self) -> T) -> (Vec<Statement>, T) {
+        let outer = std::mem::take(&mut self.code);
+        let value = build(self);
+        (std::mem::replace(&mut self.code, outer), value)
+    }
+
+    /// A tree that is cheap to repeat and that no call changes.
+    pub fn stable(&mut self, tree: Tree) -> Tree {
+        if let Node::Variable(_) = self.trees.node(tree) { tree } else { self.snapshot(tree) }
+    }
+
+    /// A tree that keeps the present value whatever is assigned later.
+    pub fn snapshot(&mut self, tree: Tree) -> Tree {
+        if let Node::Integer(_) | Node::Real(_) | Node::Symbol(_) | Node::Slot(_) = self.trees.node(tree) {
+            return tree;
+        }
+        let variable = self.trees.variable(self.trees.type_of(tree));
+        self.assign(variable, tree);
+        variable
+    }
+
+    fn slot(&mut self, layout: Layout) -> Tree {
+        self.trees.slot(layout.bytes.max(1) as u32, generous_alignment(layout))
+    }
+
+    /// Memory that lasts until the innermost [`Body::with_temporaries`] ends.
+    pub fn temporary(&mut self, layout: Layout) -> Address {
+        let spare = self.spare_temporaries.get_mut(&layout).and_then(Vec::pop);
+        let slot = spare.unwrap_or_else(|| self.trees.slot(layout.bytes.max(1) as u32, layout.alignment));
+        if layout.bytes >= SMALLEST_SHARED_TEMPORARY {
+            self.busy_temporaries.push((layout, slot));
+        }
+        Address::at(slot)
+    }
+
+    pub fn with_temporaries<T>(&mut self, build: impl FnOnce(&mut Self) -> T) -> T {
+        let busy_before = self.busy_temporaries.len();
+        let value = build(self);
+        for (layout, slot) in self.busy_temporaries.drain(busy_before..) {
+            self.spare_temporaries.entry(layout).or_default().push(slot);
+        }
+        value
+    }
+
+    /// Ends the program if the condition holds, through a helper that takes the line. The library is not checked.
+    pub fn fail_if(&mut self, condition: Tree, failure: Helper, span: Span) {
+        if !self.is_in_library() {
+            let line = self.int(self.unit.line(span).into());
+            let failing = self.block(|body| body.call_for_good(failure, line));
+            self.code.push(Statement::If(condition, failing, Vec::new()));
+        }
+    }
+
+    /// The value, once it is known not to be zero.
+    pub fn checked_for_zero(&mut self, value: Tree, failure: Helper, span: Span) -> Tree {
+        if self.is_in_library() {
+            return value;
+        }
+        let (value, zero) = (self.stable(value), self.zero(self.trees.type_of(value)));
+        let is_zero = self.trees.dyadic(Dyadic::Equal, value, zero);
+        self.fail_if(is_zero, failure, span);
+        value
+    }
+}

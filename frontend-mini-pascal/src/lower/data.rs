@@ -1,0 +1,97 @@
+//! Takes what needs static memory; gives its symbol, adding the data to the output when it is first asked for.
+
+use std::rc::Rc;
+
+use ilcg_runtime::ir::{Data, Datum, Linkage, Symbol, Type};
+
+use super::Unit;
+use crate::typed::{self, Constant, Expression, Kind, Layout, Role, SET_WORDS, VariableId};
+
+/// Arrays of at least this size are aligned to it, for the sake of vector loads and stores.
+const VECTOR_ALIGNMENT: u32 = 32;
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Static {
+    Variable(VariableId),
+    /// A text constant, laid out as a string.
+    Text(Rc<[u8]>),
+    Set([u32; SET_WORDS]),
+    /// The first of the disposed heap blocks of this size.
+    FreeList(u64),
+    /// The number of the label that a non-local `goto` is on its way to, or 0.
+    GotoLabel,
+    /// The frame in which that label is to be reached.
+    GotoFrame,
+}
+
+/// The alignment that a variable is given, which may be more than it needs.
+pub fn generous_alignment(layout: Layout) -> u32 {
+    if layout.bytes >= VECTOR_ALIGNMENT.into() { VECTOR_ALIGNMENT } else { layout.alignment }
+}
+
+fn with_length(text: &[u8]) -> Datum {
+    Datum::Bytes([&[u8::try_from(text.len()).unwrap_or(u8::MAX)], text].concat())
+}
+
+fn set_words(words: &[u32]) -> impl Iterator<Item = Datum> {
+    words.iter().map(|&word| Datum::Integer(word.into(), Type::UINT32))
+}
+
+impl Unit<'_> {
+    pub(super) fn data(&mut self, wanted: Static) -> Symbol {
+        if let Some(&symbol) = self.statics.get(&wanted) {
+            return symbol;
+        }
+        let program = self.program;
+        let zero = |name, ty: Type| (name, ty.bytes(), vec![Datum::Zeros(ty.bytes().into())]);
+        let (name, alignment, items) = match &wanted {
+            Static::Variable(variable) => {
+                let variable = &program[*variable];
+                let layout = program.types.layout(variable.ty);
+                let values = if let Role::Static(values) = &variable.role { &values[..] } else { &[] };
+                (variable.name.as_str(), generous_alignment(layout), self.contents(values, layout.bytes))
+            }
+            Static::Text(text) => ("text", 1, vec![with_length(text)]),
+            Static::Set(words) => ("set", Type::UINT32.bytes(), set_words(words).collect()),
+            Static::FreeList(_) => zero("free", self.output.pointer()),
+            Static::GotoLabel => zero("goto_label", Type::INT32),
+            Static::GotoFrame => zero("goto_frame", self.output.pointer()),
+        };
+        let symbol = self.output.symbol(name, Linkage::Private);
+        self.output.data.push(Data::new(symbol, alignment, items));
+        self.statics.insert(wanted, symbol);
+        symbol
+    }
+
+    /// Constants at their offsets, with zeros around them.
+    fn contents(&mut self, values: &[(u64, Expression)], bytes: u64) -> Vec<Datum> {
+        let (mut items, mut end) = (Vec::new(), 0);
+        for (offset, value) in values {
+            items.extend((*offset > end).then(|| Datum::Zeros(offset - end)));
+            end = offset + self.constant(value, &mut items);
+        }
+        items.extend((bytes > end || items.is_empty()).then(|| Datum::Zeros((bytes - end).max(1))));
+        items
+    }
+
+    /// Adds a constant's items, and gives their size.
+    fn constant(&mut self, value: &Expression, items: &mut Vec<Datum>) -> u64 {
+        let (types, stored) = (&self.program.types, self.stored_type(value.ty));
+        match (&value.kind, types.get(value.ty)) {
+            (Kind::Constant(Constant::Ordinal(ordinal)), _) => items.push(Datum::Integer(*ordinal, stored)),
+            (Kind::Constant(Constant::Real(real)), _) => items.push(Datum::Real(*real, stored)),
+            (Kind::Routine(routine), _) => items.push(Datum::Address(self.routine(*routine))),
+            (Kind::Constant(Constant::Set(bits)), typed::Type::Set { words, .. }) => {
+                items.extend(set_words(&bits[..*words]));
+                return types.layout(value.ty).bytes;
+            }
+            (Kind::Constant(Constant::Text(text)), ty) => {
+                let is_string = matches!(ty, typed::Type::String { .. });
+                items.push(if is_string { with_length(text) } else { Datum::Bytes(text.to_vec()) });
+                return text.len() as u64 + u64::from(is_string);
+            }
+            _ => return 0,
+        }
+        stored.bytes().into()
+    }
+}

@@ -1,0 +1,135 @@
+//! Takes the typed tree; gives the IR of the main program and of every routine that it can reach.
+//!
+//! Calls and run-time checks become statements of their own, so the trees that remain have no effects and can be
+//! used in any order. All that is known of the machine is the type of its addresses.
+
+mod body;
+mod call;
+mod condition;
+mod data;
+mod heap;
+mod integer;
+mod loops;
+mod nesting;
+mod place;
+mod real;
+mod set;
+mod statement;
+mod store;
+mod text;
+mod unwind;
+mod wide;
+
+use ilcg_runtime::ir::{self, Dyadic, Linkage, Operator, Symbol, Type};
+use ilcg_syntax::source::Span;
+use rustc_hash::FxHashMap;
+
+use crate::library::Helper;
+use crate::typed::{self, Precision, RoutineId, TypeId};
+use body::Body;
+use data::Static;
+use nesting::Nesting;
+
+/// The IR of a program whose source is `text`, for a machine whose addresses have the type `pointer`.
+pub fn lower(program: &typed::Program, text: &str, pointer: Type) -> ir::Program {
+    let mut unit = Unit {
+        program,
+        nesting: Nesting::of(program),
+        line_ends: text.match_indices('\n').map(|(end, _)| end).collect(),
+        output: ir::Program::new(pointer),
+        symbols: vec![None; program.routines.len()],
+        wanted: Vec::new(),
+        statics: FxHashMap::default(),
+    };
+    unit.output.start = Some(unit.routine(program.main));
+    unit.supply_integer_operators();
+    let mut done = 0;
+    while let Some(&routine) = unit.wanted.get(done) {
+        let procedure = Body::lower(&mut unit, routine);
+        unit.output.procedures.push(procedure);
+        done += 1;
+    }
+    unit.output
+}
+
+/// What the routines of one program share while they are lowered.
+struct Unit<'a> {
+    program: &'a typed::Program,
+    nesting: Nesting,
+    line_ends: Vec<usize>,
+    output: ir::Program,
+    symbols: Vec<Option<Symbol>>,
+    /// The routines that have a symbol, in the order in which they are lowered.
+    wanted: Vec<RoutineId>,
+    statics: FxHashMap<Static, Symbol>,
+}
+
+impl Unit<'_> {
+    /// The symbol of a routine, which is thereby part of the output.
+    fn routine(&mut self, routine: RoutineId) -> Symbol {
+        *self.symbols[routine.0].get_or_insert_with(|| {
+            self.wanted.push(routine);
+            self.output.symbol(&self.program[routine].name, Linkage::Private)
+        })
+    }
+
+    /// Offers the back end a routine for an operator that its machine may lack.
+    fn supply(&mut self, operator: Operator, ty: Type, helper: Helper) {
+        if !self.output.routines.contains_key(&(operator, ty)) {
+            let symbol = self.routine(self.program.helper(helper));
+            self.output.routines.insert((operator, ty), symbol);
+        }
+    }
+
+    /// Optimisation can bring these in where the program has none, so they are always on offer.
+    fn supply_integer_operators(&mut self) {
+        use Helper::*;
+        let pointer = self.output.pointer();
+        let by_type = [
+            (Type::INT32, &[MultiplySigned, DivideSigned, RemainderSigned][..]),
+            (Type::UINT32, &[MultiplyUnsigned, DivideUnsigned, RemainderUnsigned]),
+            (
+                pointer,
+                &[MultiplyAddresses, DivideAddresses, RemainderAddresses][..if pointer.is_signed() { 1 } else { 3 }],
+            ),
+        ];
+        for (ty, helpers) in by_type {
+            for (operator, &helper) in [Dyadic::Multiply, Dyadic::Divide, Dyadic::Remainder].into_iter().zip(helpers) {
+                self.supply(Operator::Dyadic(operator), ty, helper);
+            }
+        }
+    }
+
+    fn line(&self, span: Span) -> u32 {
+        self.line_ends.partition_point(|&end| end < span.range().start) as u32 + 1
+    }
+
+    /// The type that a scalar has in memory.
+    fn stored_type(&self, ty: TypeId) -> Type {
+        match self.program.types.get(ty) {
+            typed::Type::Ordinal(ordinal) => match ordinal.storage {
+                TypeId::SHORTINT => Type::INT8,
+                TypeId::BYTE => Type::UINT8,
+                TypeId::SMALLINT => Type::INT16,
+                TypeId::WORD => Type::UINT16,
+                TypeId::CARDINAL => Type::UINT32,
+                _ => Type::INT32,
+            },
+            typed::Type::Real(Precision::Single) => Type::IEEE32,
+            typed::Type::Real(_) => Type::IEEE64,
+            typed::Type::Set { .. } => Type::UINT32,
+            _ => self.output.pointer(),
+        }
+    }
+
+    /// The type that a scalar has in a variable, as an argument and as a result: never less than 32 bits.
+    fn held_type(&self, ty: TypeId) -> Type {
+        let stored = self.stored_type(ty);
+        if stored.bits() < 32 { Type::INT32 } else { stored }
+    }
+
+    /// The type that a routine with this result returns. Other than scalars go through a hidden first argument.
+    fn returned_type(&self, result: TypeId) -> Type {
+        if self.program.types.is_scalar(result) { self.held_type(result) } else { Type::VOID }
+    }
+}

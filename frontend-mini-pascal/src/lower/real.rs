@@ -1,0 +1,91 @@
+//! Takes real expressions; gives trees for their values, with a check where Free Pascal's code would trap.
+
+use ilcg_runtime::ir::{Dyadic, Monadic, Operator, Tree, Type};
+
+use super::body::Body;
+use super::integer::{dyadic, type_holding};
+use crate::library::Helper;
+use crate::typed::{Binary, Constant, Expression, Kind, Unary};
+
+const HIGH_HALF_WEIGHT: f64 = 4_294_967_296.0;
+
+/// Whether a real is plainly not below zero, as a sum of squares is.
+fn is_never_negative(value: &Expression) -> bool {
+    match &value.kind {
+        Kind::Constant(Constant::Real(constant)) => *constant >= 0.0,
+        Kind::Unary(Unary::Abs | Unary::Square | Unary::SquareRoot, _) => true,
+        Kind::Binary(Binary::Multiply, left, right) if left.is_same_as(right) => true,
+        Kind::Binary(Binary::Add | Binary::Multiply, left, right) => {
+            is_never_negative(right) && is_never_negative(left)
+        }
+        _ => false,
+    }
+}
+
+impl Body<'_, '_> {
+    pub fn real(&mut self, value: &Expression) -> Tree {
+        let ty = self.unit.held_type(value.ty);
+        match &value.kind {
+            Kind::Constant(Constant::Real(constant)) => self.trees.real(*constant, ty),
+            Kind::Convert(operand) if self.types.is_integer(operand.ty) => self.float(operand, ty),
+            Kind::Convert(operand) => {
+                let operand = self.real(operand);
+                self.trees.cast(operand, ty)
+            }
+            Kind::Unary(operator, operand) => self.real_unary(value, *operator, operand),
+            Kind::Binary(operator, left, right) => {
+                let (first, mut second) = self.pair(left, right, Self::real);
+                if *operator == Binary::Divide && right.real_value().is_none_or(|divisor| divisor == 0.0) {
+                    second = self.checked_for_zero(second, Helper::RealDivisionByZero, value.span);
+                }
+                self.trees.dyadic(dyadic(*operator), first, second)
+            }
+            Kind::Call(..) => self.call_for_value(value),
+            _ => self.load(value),
+        }
+    }
+
+    fn float(&mut self, integer: &Expression, ty: Type) -> Tree {
+        if let Some(narrow) = type_holding(integer.bounds) {
+            let integer = self.integer(integer, narrow);
+            return self.trees.convert(Monadic::Float, integer, ty);
+        }
+        let halves = self.wide(integer);
+        let [low, high] = [halves.low, halves.high].map(|half| self.trees.convert(Monadic::Float, half, Type::IEEE64));
+        let weight = self.trees.real(HIGH_HALF_WEIGHT, Type::IEEE64);
+        let high = self.trees.dyadic(Dyadic::Multiply, high, weight);
+        let sum = self.trees.dyadic(Dyadic::Add, high, low);
+        self.trees.cast(sum, ty)
+    }
+
+    fn real_unary(&mut self, whole: &Expression, operator: Unary, operand: &Expression) -> Tree {
+        let mut argument = self.real(operand);
+        let ty = self.trees.type_of(argument);
+        let invalid_if = match operator {
+            Unary::SquareRoot if !is_never_negative(operand) => Some(Dyadic::Less),
+            Unary::Ln => Some(Dyadic::LessOrEqual),
+            _ => None,
+        };
+        if let Some(comparison) = invalid_if {
+            argument = self.stable(argument);
+            let zero = self.zero(ty);
+            let is_invalid = self.trees.dyadic(comparison, argument, zero);
+            self.fail_if(is_invalid, Helper::InvalidReal, whole.span);
+        }
+        let (monadic, fallback) = match operator {
+            Unary::SquareRoot if ty == Type::IEEE32 => (Monadic::SquareRoot, Some(Helper::SingleSquareRoot)),
+            Unary::SquareRoot => (Monadic::SquareRoot, Some(Helper::SquareRoot)),
+            Unary::Sin => (Monadic::Sin, Some(Helper::Sine)),
+            Unary::Cos => (Monadic::Cos, Some(Helper::Cosine)),
+            Unary::Tan => (Monadic::Tan, Some(Helper::Tangent)),
+            Unary::Ln => (Monadic::Ln, Some(Helper::Logarithm)),
+            Unary::Abs => (Monadic::Abs, None),
+            Unary::Square => (Monadic::Square, None),
+            _ => (Monadic::Negate, None),
+        };
+        if let Some(helper) = fallback {
+            self.unit.supply(Operator::Monadic(monadic), ty, helper);
+        }
+        self.trees.monadic(monadic, argument)
+    }
+}

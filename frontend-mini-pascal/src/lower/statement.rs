@@ -1,0 +1,79 @@
+//! Takes typed statements; gives the IR's.
+
+use ilcg_runtime::ir::{self, Arm, Switch, Type};
+
+use super::body::Body;
+use super::integer::type_holding;
+use super::place::Place;
+use crate::library::Helper;
+use crate::typed::{Bounds, Callee, Case, Expression, Kind, Statement, TypeId};
+
+impl Body<'_, '_> {
+    pub fn statements(&mut self, statements: &[Statement]) {
+        for statement in statements {
+            self.with_temporaries(|body| body.statement(statement));
+        }
+    }
+
+    fn sequence(&mut self, statements: &[Statement]) -> Vec<ir::Statement> {
+        self.block(|body| body.statements(statements))
+    }
+
+    fn statement(&mut self, statement: &Statement) {
+        match statement {
+            Statement::Assign(target, value) => self.assignment(target, value),
+            Statement::Evaluate(call) => self.evaluate(call),
+            Statement::If(condition, yes, no) => {
+                let test = self.with_temporaries(|body| body.test(condition, true));
+                let (yes, no) = (self.sequence(yes), self.sequence(no));
+                self.branch(test, yes, no);
+            }
+            Statement::While(condition, body) => self.while_loop(condition, body),
+            Statement::Repeat(body, condition) => self.repeat_loop(body, condition),
+            Statement::For(counted) => self.for_loop(counted),
+            Statement::Case(case) => self.case(case),
+            Statement::With(alias, place, body) => {
+                let address = self.address(place);
+                let address = self.fixed(address, Self::snapshot);
+                self.homes.insert(*alias, Place::Memory(address));
+                self.statements(body);
+            }
+            Statement::Label(label) => {
+                let label = self.label(*label);
+                self.code.push(ir::Statement::Label(label));
+            }
+            Statement::Goto(label) => self.goto(*label),
+            Statement::Break => self.leave_loop(|exits| &mut exits.after),
+            Statement::Continue => self.leave_loop(|exits| &mut exits.next),
+            Statement::Exit => self.leave(),
+            Statement::New(pointer, ty) => self.new_variable(pointer, *ty),
+            Statement::Dispose(pointer, ty) => self.dispose(pointer, *ty),
+        }
+    }
+
+    fn evaluate(&mut self, call: &Expression) {
+        if call.ty == TypeId::NOTHING || self.types.is_scalar(call.ty) {
+            self.call_for_value(call);
+        } else {
+            self.call_for_address(call);
+        }
+        if matches!(call.kind, Kind::Call(Callee::Routine(routine), _) if routine == self.program.helper(Helper::Stop))
+        {
+            self.code.push(ir::Statement::Unreachable);
+        }
+    }
+
+    fn case(&mut self, case: &Case) {
+        let (value, possible) = match type_holding(case.selector.bounds) {
+            Some(Type::UINT32) => (self.integer(&case.selector, Type::UINT32), Bounds::UNSIGNED),
+            _ => (self.saturated(&case.selector), Bounds::SIGNED),
+        };
+        let mut arms = Vec::new();
+        for (labels, body) in &case.arms {
+            let values = labels.iter().map(|label| label.low.max(possible.low)..=label.high.min(possible.high));
+            arms.push(Arm::new(values.filter(|values| !values.is_empty()).collect(), self.sequence(body)));
+        }
+        let otherwise = self.sequence(&case.otherwise);
+        self.code.push(Switch::new(value, arms, otherwise).into());
+    }
+}

@@ -1,0 +1,212 @@
+//! Takes tokens; gives the program, its blocks and their declarations.
+
+use super::syntax::{Block, Declaration, Group, Heading, Initialiser, Mode, Program, Signature, Type, TypeKind};
+use super::{Keyword, Parser, RangeChecks, Token};
+use crate::report::Outcome;
+
+/// Words after a routine's heading that change nothing in a program that stands alone.
+const HARMLESS_MODIFIERS: [&str; 7] = ["inline", "far", "near", "register", "cdecl", "stdcall", "pascal"];
+
+/// Words that start a part of another dialect, where a declaration could start.
+const FOREIGN_SECTIONS: [(&str, &str); 6] = [
+    ("unit", "units"),
+    ("library", "libraries"),
+    ("constructor", "objects"),
+    ("destructor", "objects"),
+    ("operator", "user-defined operators"),
+    ("asm", "assembler blocks"),
+];
+
+impl Parser<'_> {
+    pub(super) fn program(&mut self, range_checks: RangeChecks) -> Outcome<Program> {
+        if self.eat(Keyword::Program) {
+            self.identifier()?;
+            if self.eat(Token::Open) {
+                self.list(Self::identifier)?;
+                self.expect(Token::Close, ")")?;
+            }
+            self.expect(Token::Semicolon, ";")?;
+        }
+        let mut units = Vec::new();
+        if self.eat_word("uses") {
+            units = self.list(Self::identifier)?;
+            self.expect(Token::Semicolon, ";")?;
+        }
+        let block = self.block()?;
+        self.expect(Token::Dot, ".")?;
+        Ok(Program { units, block, range_checks })
+    }
+
+    fn block(&mut self) -> Outcome<Block> {
+        let mut declarations = Vec::new();
+        while !self.at(Keyword::Begin) {
+            if self.eat(Keyword::Label) {
+                declarations.extend(self.list(Self::label)?.into_iter().map(Declaration::Label));
+                self.expect(Token::Semicolon, ";")?;
+            } else if self.eat(Keyword::Const) {
+                declarations.extend(self.section(Self::constant));
+            } else if self.eat(Keyword::Type) {
+                declarations.push(Declaration::Types(self.section(|parser| {
+                    let name = parser.identifier()?;
+                    parser.expect(Token::Equal, "=")?;
+                    Ok((name, parser.type_denoter()?))
+                })));
+            } else if self.eat(Keyword::Var) {
+                declarations.extend(self.section(Self::variables));
+            } else if self.at(Keyword::Procedure) || self.at(Keyword::Function) {
+                declarations.push(self.nested(Self::routine)?);
+            } else if let Some((_, feature)) = FOREIGN_SECTIONS.iter().find(|entry| self.at_word(entry.0)) {
+                return self.refuse(feature);
+            } else {
+                return self.expected("a declaration or `begin`");
+            }
+        }
+        Ok(Block { declarations, body: self.compound()? })
+    }
+
+    /// The entries of a `const`, `type` or `var` section.
+    fn section<T>(&mut self, mut entry: impl FnMut(&mut Self) -> Outcome<T>) -> Vec<T> {
+        let mut entries = Vec::new();
+        loop {
+            let start = self.next;
+            match entry(self) {
+                Ok(parsed) => entries.push(parsed),
+                Err(_) => self.skip_from(start),
+            }
+            self.separator();
+            let is_defined = matches!(self.peek_ahead(1), Token::Colon | Token::Comma | Token::Equal);
+            if !self.at_identifier() || (!is_defined && FOREIGN_SECTIONS.iter().any(|entry| self.at_word(entry.0))) {
+                return entries;
+            }
+        }
+    }
+
+    fn constant(&mut self) -> Outcome<Declaration> {
+        let name = self.identifier()?;
+        let ty = if self.eat(Token::Colon) { Some(self.type_denoter()?) } else { None };
+        self.expect(Token::Equal, "=")?;
+        Ok(match ty {
+            Some(ty) => Declaration::Initialised(name, ty, self.initialiser()?),
+            None => Declaration::Constant(name, self.expression()?),
+        })
+    }
+
+    fn variables(&mut self) -> Outcome<Declaration> {
+        let group = self.group()?;
+        if self.at_word("absolute") {
+            return self.refuse("`absolute` variables");
+        }
+        if group.names.len() == 1 && self.eat(Token::Equal) {
+            return Ok(Declaration::Initialised(group.names[0], group.ty, self.initialiser()?));
+        }
+        Ok(Declaration::Variables(group))
+    }
+
+    pub(super) fn group(&mut self) -> Outcome<Group> {
+        let names = self.list(Self::identifier)?;
+        self.expect(Token::Colon, ":")?;
+        Ok(Group { names, ty: self.type_denoter()? })
+    }
+
+    fn initialiser(&mut self) -> Outcome<Initialiser> {
+        if !self.at(Token::Open) {
+            return self.expression().map(Initialiser::Value);
+        }
+        let start = self.next;
+        let opening = self.advance();
+        if self.peek_ahead(1) == Token::Colon {
+            let mut fields = Vec::new();
+            while self.at_identifier() {
+                let name = self.identifier()?;
+                self.expect(Token::Colon, ":")?;
+                fields.push((name, self.nested(Self::initialiser)?));
+                if !self.eat(Token::Semicolon) {
+                    break;
+                }
+            }
+            return Ok(Initialiser::Fields(fields, opening.to(self.expect(Token::Close, ")")?)));
+        }
+        let elements = self.list(|parser| parser.nested(Self::initialiser))?;
+        let closing = self.expect(Token::Close, ")")?;
+        if self.binary_operator().is_some() {
+            // The bracket only opened an expression, as in `(1 + 2) * 3`.
+            self.next = start;
+            return self.expression().map(Initialiser::Value);
+        }
+        Ok(Initialiser::Elements(elements, opening.to(closing)))
+    }
+
+    fn routine(&mut self) -> Outcome<Declaration> {
+        let heading = Box::new(self.heading()?);
+        self.expect(Token::Semicolon, ";")?;
+        let mut is_forward = false;
+        while self.at_identifier() && !self.at_word("asm") {
+            if self.at_word("overload") || self.at_word("external") {
+                return self.refuse(&format!("`{}` routines", self.text().to_ascii_lowercase()));
+            }
+            is_forward |= self.at_word("forward");
+            if !self.eat_word("forward") && !HARMLESS_MODIFIERS.iter().any(|word| self.eat_word(word)) {
+                break;
+            }
+            self.expect(Token::Semicolon, ";")?;
+        }
+        if is_forward {
+            return Ok(Declaration::Routine(heading, None));
+        }
+        let block = self.block()?;
+        self.expect(Token::Semicolon, ";")?;
+        Ok(Declaration::Routine(heading, Some(block)))
+    }
+
+    fn heading(&mut self) -> Outcome<Heading> {
+        let is_function = self.at(Keyword::Function);
+        self.advance();
+        let name = self.identifier()?;
+        if self.at(Token::Dot) {
+            return self.refuse("objects");
+        }
+        Ok(Heading { name, signature: self.signature(is_function)? })
+    }
+
+    pub(super) fn signature(&mut self, is_function: bool) -> Outcome<Signature> {
+        let mut parameters = Vec::new();
+        if self.eat(Token::Open) && !self.eat(Token::Close) {
+            parameters.push(self.nested(Self::parameters)?);
+            while self.eat(Token::Semicolon) {
+                parameters.push(self.nested(Self::parameters)?);
+            }
+            if self.at(Token::Equal) {
+                return self.refuse("default values of parameters");
+            }
+            self.expect(Token::Close, ")")?;
+        }
+        let result = if is_function && self.eat(Token::Colon) { Some(self.type_denoter()?) } else { None };
+        Ok(Signature { is_function, parameters, result })
+    }
+
+    fn parameters(&mut self) -> Outcome<(Mode, Group)> {
+        if self.at(Keyword::Procedure) || self.at(Keyword::Function) {
+            let Heading { name, signature } = self.heading()?;
+            let ty = Type { kind: TypeKind::Routine(Box::new(signature)), span: name.span };
+            return Ok((Mode::Const, Group { names: vec![name], ty }));
+        }
+        let is_before_name = matches!(self.peek_ahead(1), Token::Identifier(_));
+        let mode = if self.eat(Keyword::Var) || (is_before_name && self.eat_word("out")) {
+            Mode::Var
+        } else if self.eat(Keyword::Const) {
+            Mode::Const
+        } else {
+            Mode::Value
+        };
+        let names = self.list(Self::identifier)?;
+        if mode != Mode::Value && (self.at(Token::Semicolon) || self.at(Token::Close)) {
+            return self.refuse("untyped parameters");
+        }
+        self.expect(Token::Colon, ":")?;
+        let bounds = (2..=3).find(|&distance| self.peek_ahead(distance - 1) == Token::OpenBracket);
+        if bounds.is_some_and(|distance| self.peek_ahead(distance + 3) == Token::Colon) {
+            return self.refuse("conformant arrays");
+        }
+        Ok((mode, Group { names, ty: self.type_denoter()? }))
+    }
+}

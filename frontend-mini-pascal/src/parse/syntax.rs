@@ -1,0 +1,220 @@
+//! The syntax tree: a program as it was written, with no name looked up yet.
+
+use ilcg_syntax::source::Span;
+
+use super::{Name, RangeChecks};
+
+/// One use of a name. Labels are names too, even those made of digits.
+#[derive(Clone, Copy)]
+pub struct Identifier {
+    pub name: Name,
+    pub span: Span,
+}
+
+pub struct Program {
+    pub units: Vec<Identifier>,
+    pub block: Block,
+    pub range_checks: RangeChecks,
+}
+
+pub struct Block {
+    pub declarations: Vec<Declaration>,
+    pub body: Vec<Statement>,
+}
+
+pub enum Declaration {
+    Label(Identifier),
+    Constant(Identifier, Expression),
+    /// A typed constant, or a variable with an initial value.
+    Initialised(Identifier, Type, Initialiser),
+    /// A whole `type` section, within which a pointer may come before its target.
+    Types(Vec<(Identifier, Type)>),
+    Variables(Group),
+    /// A routine with no block is `forward`.
+    Routine(Box<Heading>, Option<Block>),
+}
+
+/// `a, b: T`
+pub struct Group {
+    pub names: Vec<Identifier>,
+    pub ty: Type,
+}
+
+pub struct Heading {
+    pub name: Identifier,
+    pub signature: Signature,
+}
+
+pub struct Signature {
+    pub is_function: bool,
+    pub parameters: Vec<(Mode, Group)>,
+    /// The body of a `forward` function may leave this out.
+    pub result: Option<Type>,
+}
+
+/// How a parameter is passed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    Value,
+    Var,
+    Const,
+}
+
+pub struct Type {
+    pub kind: TypeKind,
+    pub span: Span,
+}
+
+pub enum TypeKind {
+    Named(Identifier),
+    /// `string[n]`
+    Sized(Identifier, Box<Expression>),
+    Enumeration(Vec<Identifier>),
+    Subrange(Box<Expression>, Box<Expression>),
+    Pointer(Identifier),
+    Array {
+        index: Box<Type>,
+        element: Box<Type>,
+    },
+    Record(Fields),
+    Set(Box<Type>),
+    Routine(Box<Signature>),
+}
+
+pub struct Fields {
+    pub fixed: Vec<Group>,
+    pub variants: Option<Box<Variants>>,
+}
+
+pub struct Variants {
+    pub tag: Option<Identifier>,
+    pub tag_type: Type,
+    pub arms: Vec<(Vec<Range>, Fields)>,
+}
+
+pub enum Initialiser {
+    Value(Expression),
+    Elements(Vec<Initialiser>, Span),
+    Fields(Vec<(Identifier, Initialiser)>, Span),
+}
+
+/// `first` or `first..last`, in a set or as a case label.
+pub struct Range {
+    pub first: Expression,
+    pub last: Option<Expression>,
+}
+
+pub enum Statement {
+    Assign(Expression, Expression),
+    Call(Expression),
+    Compound(Vec<Statement>),
+    If(Expression, Box<Statement>, Option<Box<Statement>>),
+    While(Expression, Box<Statement>),
+    Repeat(Vec<Statement>, Expression),
+    For(Box<For>),
+    Case(Box<Case>),
+    With(Expression, Box<Statement>),
+    Labelled(Identifier, Box<Statement>),
+    Goto(Identifier),
+}
+
+pub struct For {
+    pub variable: Identifier,
+    pub first: Expression,
+    pub direction: Direction,
+    pub last: Expression,
+    pub body: Statement,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Direction {
+    Up,
+    Down,
+}
+
+pub struct Case {
+    pub selector: Expression,
+    pub arms: Vec<(Vec<Range>, Statement)>,
+    pub otherwise: Vec<Statement>,
+}
+
+pub struct Expression {
+    pub kind: ExpressionKind,
+    pub span: Span,
+    /// How deep a walk of this expression goes, which the parser limits.
+    pub height: u32,
+}
+
+pub enum ExpressionKind {
+    Integer(i64),
+    Real(f64),
+    Text(Vec<u8>),
+    Nil,
+    Name(Name),
+    Field(Box<Expression>, Identifier),
+    Index(Box<Expression>, Box<Expression>),
+    Dereference(Box<Expression>),
+    AddressOf(Box<Expression>),
+    /// A call with brackets, or a cast.
+    Call(Box<Expression>, Vec<Expression>),
+    /// `value:width` or `value:width:decimals`, as an argument.
+    Formatted(Box<Expression>, Vec<Expression>),
+    Unary(Unary, Box<Expression>),
+    Binary(Binary, Box<Expression>, Box<Expression>),
+    Set(Vec<Range>),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Unary {
+    Plus,
+    Minus,
+    Not,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Binary {
+    Add,
+    Subtract,
+    Multiply,
+    Slash,
+    Div,
+    Mod,
+    And,
+    Or,
+    Xor,
+    Shl,
+    Shr,
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    In,
+}
+
+impl Binary {
+    /// The operator as it is written.
+    pub fn spelling(self) -> &'static str {
+        match self {
+            Binary::Add => "+",
+            Binary::Subtract => "-",
+            Binary::Multiply => "*",
+            Binary::Slash => "/",
+            Binary::Div => "div",
+            Binary::Mod => "mod",
+            Binary::And => "and",
+            Binary::Or => "or",
+            Binary::Xor => "xor",
+            Binary::Shl => "shl",
+            Binary::Shr => "shr",
+            Binary::Equal => "=",
+            Binary::NotEqual => "<>",
+            Binary::Less => "<",
+            Binary::LessOrEqual => "<=",
+            Binary::Greater => ">",
+            Binary::GreaterOrEqual => ">=",
+            Binary::In => "in",
+        }
+    }
+}

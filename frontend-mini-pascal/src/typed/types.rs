@@ -1,0 +1,387 @@
+//! Pascal's types, each with its size and alignment.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Bounds, Mode};
+use crate::limits::MAX_STRING_LENGTH;
+use crate::parse::Name;
+
+/// An entry of [`Types`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct TypeId(u32);
+
+/// The types that every program starts with, in the order in which [`Types::new`] adds them.
+impl TypeId {
+    /// What a faulty declaration gives. Nothing that has this type is reported again.
+    pub const FAULTY: TypeId = TypeId(0);
+    /// The result of a procedure.
+    pub const NOTHING: TypeId = TypeId(1);
+    pub const SHORTINT: TypeId = TypeId(2);
+    pub const BYTE: TypeId = TypeId(3);
+    pub const SMALLINT: TypeId = TypeId(4);
+    pub const WORD: TypeId = TypeId(5);
+    pub const INTEGER: TypeId = TypeId(6);
+    pub const CARDINAL: TypeId = TypeId(7);
+    /// The 64 bits in which Free Pascal mixes signs and gives `trunc`. Expressions have this type, variables never.
+    pub const WIDE: TypeId = TypeId(8);
+    pub const BOOLEAN: TypeId = TypeId(9);
+    pub const CHAR: TypeId = TypeId(10);
+    pub const SINGLE: TypeId = TypeId(11);
+    pub const PROMOTED: TypeId = TypeId(12);
+    pub const DOUBLE: TypeId = TypeId(13);
+    pub const EXTENDED: TypeId = TypeId(14);
+    pub const STRING: TypeId = TypeId(15);
+    /// The untyped `pointer`, which is also the type of `nil`.
+    pub const POINTER: TypeId = TypeId(16);
+    /// The library's unsigned integer, as wide as a pointer.
+    pub const ADDRESS: TypeId = TypeId(17);
+}
+
+/// Ordinal types of one family mix freely.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Family {
+    Integer,
+    Boolean,
+    Char,
+    /// An enumeration, by its position in [`Types::enumerations`].
+    Enumeration(u32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Ordinal {
+    pub family: Family,
+    pub range: Bounds,
+    /// The integer type that holds it. Without range checks, a variable may have any value of that.
+    pub storage: TypeId,
+}
+
+/// The precision of a real, in rising order. Only [`Precision::Single`] is computed in 32 bits; the rest decide how
+/// a value is printed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Precision {
+    /// `i * 0.5`: a single to Free Pascal, whose x87 code nevertheless keeps all the digits.
+    Promoted,
+    Single,
+    Double,
+    Extended,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Field {
+    pub name: Name,
+    pub ty: TypeId,
+    pub offset: u64,
+}
+
+#[derive(Debug, Default)]
+pub struct Record {
+    pub fields: Vec<Field>,
+    /// Positions in `fields`.
+    pub by_name: FxHashMap<Name, usize>,
+    pub has_variants: bool,
+}
+
+#[derive(Debug)]
+pub struct Signature {
+    pub parameters: Vec<(Mode, TypeId)>,
+    pub result: TypeId,
+}
+
+#[derive(Clone, Debug)]
+pub enum Type {
+    Nothing,
+    Ordinal(Ordinal),
+    Real(Precision),
+    Address,
+    /// An untyped pointer's target is [`TypeId::NOTHING`].
+    Pointer(TypeId),
+    Array {
+        index: TypeId,
+        element: TypeId,
+    },
+    Record(Rc<Record>),
+    /// 32-bit words, with bit `n mod 32` of word `n div 32` for the member `n`. `[]` has no family.
+    Set {
+        family: Option<Family>,
+        words: usize,
+    },
+    /// A length byte and then the characters.
+    String {
+        capacity: u8,
+    },
+    /// The address of the code, and then the frame that it is to see as its parent's.
+    Routine(Rc<Signature>),
+}
+
+/// The room that a value takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Layout {
+    pub bytes: u64,
+    pub alignment: u32,
+}
+
+impl Layout {
+    pub const EMPTY: Layout = Layout { bytes: 0, alignment: 1 };
+
+    /// A scalar, which is aligned to its size.
+    pub fn scalar(bytes: u32) -> Layout {
+        Layout { bytes: bytes.into(), alignment: bytes }
+    }
+
+    /// Makes room for a part at the end, and gives its offset.
+    pub fn append(&mut self, part: Layout) -> u64 {
+        let offset = self.bytes.next_multiple_of(part.alignment.into());
+        *self = Layout { bytes: offset + part.bytes, alignment: self.alignment.max(part.alignment) };
+        offset
+    }
+}
+
+struct Entry {
+    ty: Type,
+    layout: Layout,
+    name: Option<String>,
+    depth: u32,
+    holds_strings: bool,
+}
+
+/// Every type of a program.
+pub struct Types {
+    entries: Vec<Entry>,
+    pointer: Layout,
+    /// Each enumeration's type and the names of its values.
+    pub enumerations: Vec<(TypeId, Vec<String>)>,
+}
+
+impl Types {
+    /// The predefined types of a machine with pointers of this size.
+    pub fn new(pointer_bytes: u32) -> Types {
+        let ordinal = |family, range, storage| Type::Ordinal(Ordinal { family, range, storage });
+        let integer = |low, high, storage| ordinal(Family::Integer, Bounds { low, high }, storage);
+        let predefined = [
+            (Type::Nothing, "a faulty type"),
+            (Type::Nothing, "nothing"),
+            (integer(-128, 127, TypeId::SHORTINT), "shortint"),
+            (integer(0, 255, TypeId::BYTE), "byte"),
+            (integer(-32768, 32767, TypeId::SMALLINT), "smallint"),
+            (integer(0, 65535, TypeId::WORD), "word"),
+            (ordinal(Family::Integer, Bounds::SIGNED, TypeId::INTEGER), "integer"),
+            (ordinal(Family::Integer, Bounds::UNSIGNED, TypeId::CARDINAL), "cardinal"),
+            (ordinal(Family::Integer, Bounds::ANY, TypeId::WIDE), "integer"),
+            (ordinal(Family::Boolean, Bounds { low: 0, high: 1 }, TypeId::BYTE), "boolean"),
+            (ordinal(Family::Char, Bounds { low: 0, high: 255 }, TypeId::BYTE), "char"),
+            (Type::Real(Precision::Single), "single"),
+            (Type::Real(Precision::Promoted), "real"),
+            (Type::Real(Precision::Double), "real"),
+            (Type::Real(Precision::Extended), "real"),
+            (Type::String { capacity: MAX_STRING_LENGTH }, "string"),
+            (Type::Pointer(TypeId::NOTHING), "pointer"),
+            (Type::Address, "address"),
+        ];
+        let mut types = Types { entries: Vec::new(), pointer: Layout::scalar(pointer_bytes), enumerations: Vec::new() };
+        for (ty, name) in predefined {
+            let id = types.add(ty);
+            types.name(id, name);
+        }
+        types
+    }
+
+    /// A new type, distinct from all others.
+    pub fn add(&mut self, ty: Type) -> TypeId {
+        let (mut depth, mut holds_strings) = (0, matches!(ty, Type::String { .. }));
+        let parts = match &ty {
+            Type::Array { element, .. } => vec![*element],
+            Type::Record(record) => record.fields.iter().map(|field| field.ty).collect(),
+            Type::Routine(signature) => signature.parameters.iter().map(|it| it.1).chain([signature.result]).collect(),
+            _ => Vec::new(),
+        };
+        for part in parts {
+            depth = depth.max(self.entry(part).depth + 1);
+            holds_strings |= self.entry(part).holds_strings && !matches!(ty, Type::Routine(_));
+        }
+        self.entries.push(Entry { layout: self.lay_out(&ty), ty, name: None, depth, holds_strings });
+        TypeId(self.entries.len() as u32 - 1)
+    }
+
+    fn lay_out(&self, ty: &Type) -> Layout {
+        match ty {
+            Type::Nothing => Layout::EMPTY,
+            Type::Ordinal(ordinal) => Layout::scalar(match ordinal.storage {
+                TypeId::SHORTINT | TypeId::BYTE => 1,
+                TypeId::SMALLINT | TypeId::WORD => 2,
+                TypeId::WIDE => 8,
+                _ => 4,
+            }),
+            Type::Real(precision) => Layout::scalar(if *precision == Precision::Single { 4 } else { 8 }),
+            Type::Address | Type::Pointer(_) => self.pointer,
+            Type::Array { index, element } => {
+                let element = self.layout(*element);
+                Layout { bytes: element.bytes.saturating_mul(self.range(*index).count()), ..element }
+            }
+            Type::Record(record) => {
+                let mut whole = Layout::EMPTY;
+                for field in &record.fields {
+                    let part = self.layout(field.ty);
+                    whole.bytes = whole.bytes.max(field.offset + part.bytes);
+                    whole.alignment = whole.alignment.max(part.alignment);
+                }
+                Layout { bytes: whole.bytes.next_multiple_of(whole.alignment.into()), ..whole }
+            }
+            Type::Set { words, .. } => Layout { bytes: 4 * *words as u64, alignment: 4 },
+            Type::String { capacity } => Layout { bytes: u64::from(*capacity) + 1, alignment: 1 },
+            Type::Routine(_) => Layout { bytes: 2 * self.pointer.bytes, ..self.pointer },
+        }
+    }
+
+    fn entry(&self, id: TypeId) -> &Entry {
+        &self.entries[id.0 as usize]
+    }
+
+    pub fn get(&self, id: TypeId) -> &Type {
+        &self.entry(id).ty
+    }
+
+    pub fn layout(&self, id: TypeId) -> Layout {
+        self.entry(id).layout
+    }
+
+    /// How many types lie one inside another in this one.
+    pub fn depth(&self, id: TypeId) -> u32 {
+        self.entry(id).depth
+    }
+
+    /// Whether the type is a string or has one inside it. Strings start empty.
+    pub fn holds_strings(&self, id: TypeId) -> bool {
+        self.entry(id).holds_strings
+    }
+
+    /// Gives a type the name that messages call it by, unless it has one.
+    pub fn name(&mut self, id: TypeId, name: &str) {
+        self.entries[id.0 as usize].name.get_or_insert_with(|| name.to_owned());
+    }
+
+    /// Completes a pointer that was declared before its target.
+    pub fn set_target(&mut self, pointer: TypeId, target: TypeId) {
+        self.entries[pointer.0 as usize].ty = Type::Pointer(target);
+    }
+
+    pub fn ordinal(&self, id: TypeId) -> Option<Ordinal> {
+        if let Type::Ordinal(ordinal) = self.get(id) { Some(*ordinal) } else { None }
+    }
+
+    pub fn family(&self, id: TypeId) -> Option<Family> {
+        self.ordinal(id).map(|ordinal| ordinal.family)
+    }
+
+    pub fn is_integer(&self, id: TypeId) -> bool {
+        self.family(id) == Some(Family::Integer)
+    }
+
+    pub fn precision(&self, id: TypeId) -> Option<Precision> {
+        if let Type::Real(precision) = self.get(id) { Some(*precision) } else { None }
+    }
+
+    pub fn is_number(&self, id: TypeId) -> bool {
+        self.is_integer(id) || self.precision(id).is_some()
+    }
+
+    pub fn is_string(&self, id: TypeId) -> bool {
+        matches!(self.get(id), Type::String { .. })
+    }
+
+    pub fn is_char_array(&self, id: TypeId) -> bool {
+        matches!(self.get(id), Type::Array { element, .. } if self.family(*element) == Some(Family::Char))
+    }
+
+    /// Whether a value of this type may stand where a string is wanted.
+    pub fn is_text(&self, id: TypeId) -> bool {
+        self.is_string(id) || self.is_char_array(id) || self.family(id) == Some(Family::Char)
+    }
+
+    /// Whether a value fits in one register. Other values are handled by their address.
+    pub fn is_scalar(&self, id: TypeId) -> bool {
+        use Type::{Address, Ordinal, Pointer, Real, Set};
+        matches!(self.get(id), Ordinal(_) | Real(_) | Address | Pointer(_) | Set { words: 1, .. })
+    }
+
+    /// The declared values of an ordinal type.
+    pub fn range(&self, id: TypeId) -> Bounds {
+        self.ordinal(id).map_or(Bounds::ANY, |ordinal| ordinal.range)
+    }
+
+    /// The values that a variable of an ordinal type can really have.
+    pub fn capacity(&self, id: TypeId) -> Bounds {
+        self.ordinal(id).map_or(Bounds::ANY, |ordinal| self.range(ordinal.storage))
+    }
+
+    /// The narrowest integer type with all these values, trying the signed one of each size first.
+    pub fn narrowest(&self, values: Bounds) -> TypeId {
+        let mut candidates = (TypeId::SHORTINT.0..TypeId::WIDE.0).map(TypeId);
+        candidates.find(|&id| values.within(self.range(id))).unwrap_or(TypeId::WIDE)
+    }
+
+    /// The whole type that values of this family belong to.
+    pub fn host(&self, family: Family) -> TypeId {
+        match family {
+            Family::Integer => TypeId::INTEGER,
+            Family::Boolean => TypeId::BOOLEAN,
+            Family::Char => TypeId::CHAR,
+            Family::Enumeration(number) => self.enumerations[number as usize].0,
+        }
+    }
+
+    /// Whether a variable of one type can be used as it stands as a variable of the other.
+    pub fn are_alike(&self, left: TypeId, right: TypeId) -> bool {
+        if left == right || left == TypeId::FAULTY || right == TypeId::FAULTY {
+            return true;
+        }
+        match (self.get(left), self.get(right)) {
+            (Type::Ordinal(left), Type::Ordinal(right)) => (left.family, left.storage) == (right.family, right.storage),
+            (Type::Real(_), Type::Real(_)) | (Type::String { .. }, Type::String { .. }) => {
+                self.layout(left) == self.layout(right)
+            }
+            (Type::Pointer(left), Type::Pointer(right)) => {
+                left == right || [left, right].iter().any(|&&it| it == TypeId::NOTHING || it == TypeId::FAULTY)
+            }
+            (Type::Array { index, element }, Type::Array { index: other_index, element: other_element }) => {
+                self.range(*index) == self.range(*other_index) && self.are_alike(*element, *other_element)
+            }
+            (Type::Set { family, .. }, Type::Set { family: other_family, .. }) => {
+                family == other_family && self.layout(left) == self.layout(right)
+            }
+            (Type::Routine(left), Type::Routine(right)) => self.are_signatures_alike(left, right),
+            _ => false,
+        }
+    }
+
+    pub fn are_signatures_alike(&self, left: &Signature, right: &Signature) -> bool {
+        let mut pairs = left.parameters.iter().zip(&right.parameters);
+        left.parameters.len() == right.parameters.len()
+            && pairs
+                .all(|(left, right)| (left.0 == Mode::Var) == (right.0 == Mode::Var) && self.are_alike(left.1, right.1))
+            && self.are_alike(left.result, right.result)
+    }
+
+    /// The type in words, for a message.
+    pub fn describe(&self, id: TypeId) -> String {
+        if let Some(name) = &self.entry(id).name {
+            return name.clone();
+        }
+        match self.get(id) {
+            Type::Ordinal(Ordinal { family: Family::Integer, range, .. }) => range.to_string(),
+            Type::Ordinal(ordinal) if self.host(ordinal.family) != id => self.describe(self.host(ordinal.family)),
+            Type::Ordinal(_) => "an enumeration".to_owned(),
+            Type::Pointer(target) => format!("^{}", self.describe(*target)),
+            Type::Array { index, element } => {
+                format!("array[{}] of {}", self.describe(*index), self.describe(*element))
+            }
+            Type::Set { family: Some(family), .. } => format!("set of {}", self.describe(self.host(*family))),
+            Type::Set { .. } => "the empty set".to_owned(),
+            Type::String { capacity } => format!("string[{capacity}]"),
+            Type::Routine(signature) if signature.result == TypeId::NOTHING => "a procedure".to_owned(),
+            Type::Routine(_) => "a function".to_owned(),
+            _ => "a record".to_owned(),
+        }
+    }
+}

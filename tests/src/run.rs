@@ -1,0 +1,103 @@
+//! Takes a program and its input; gives what it writes and its exit status, from the evaluator or from an executable.
+
+use std::fmt;
+use std::fs::{self, File};
+use std::path::Path;
+use std::process::Command;
+use std::time::Duration;
+
+use ilcg_runtime::Backend;
+use ilcg_runtime::evaluate::{self, Settings};
+use ilcg_runtime::ir::Program;
+use wait_timeout::ChildExt;
+
+/// What a program did.
+#[derive(Clone, Default, PartialEq, Eq)]
+pub struct Behaviour {
+    /// Its standard output.
+    pub output: Vec<u8>,
+    /// Its standard error.
+    pub errors: Vec<u8>,
+    /// Its exit status.
+    pub status: i32,
+}
+
+impl Behaviour {
+    /// Says where the output or the status first departs from what is expected.
+    pub fn compare(&self, expected: &Behaviour) -> Result<(), String> {
+        let (mut found, mut wanted) = (lines(&self.output), lines(&expected.output));
+        for number in 1.. {
+            match (found.next(), wanted.next()) {
+                (None, None) => break,
+                (found, wanted) if found != wanted => {
+                    let errors = String::from_utf8_lossy(&self.errors);
+                    return Err(format!("line {number} is {found:?}, not {wanted:?}\n{errors}"));
+                }
+                _ => {}
+            }
+        }
+        if self.status != expected.status {
+            return Err(format!("the exit status is {}, not {}", self.status, expected.status));
+        }
+        Ok(())
+    }
+}
+
+fn lines(text: &[u8]) -> impl Iterator<Item = String> {
+    text.split_inclusive(|&byte| byte == b'\n').map(|line| line.escape_ascii().to_string())
+}
+
+impl fmt::Debug for Behaviour {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{} {} (status {})", self.output.escape_ascii(), self.errors.escape_ascii(), self.status)
+    }
+}
+
+/// Runs a program in the evaluator.
+pub fn evaluated(program: &Program, input: &[u8], settings: &Settings) -> Result<Behaviour, String> {
+    let outcome = evaluate::run(program, input, settings).map_err(|fault| format!("the evaluator stops: {fault}"))?;
+    Ok(Behaviour { output: outcome.output, errors: outcome.errors, status: outcome.status })
+}
+
+/// Assembles, links and runs a back end's output.
+pub fn assembled(backend: &Backend, assembly: &str, input: &[u8], patience: Duration) -> Result<Behaviour, String> {
+    let folder = tempfile::tempdir().map_err(|error| error.to_string())?;
+    let executable = folder.path().join("program");
+    backend.toolchain().build(assembly, &executable).map_err(|error| error.to_string())?;
+    executed(command(backend, &executable), input, patience)
+}
+
+/// The command that runs an executable, under an emulator if the host lacks the machine's instructions.
+pub fn command(backend: &Backend, executable: &Path) -> Command {
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    let host_has_avx2 = std::arch::is_x86_feature_detected!("avx2");
+    #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
+    let host_has_avx2 = false;
+    if backend.name() != "avx2" || host_has_avx2 {
+        return backend.toolchain().command(executable);
+    }
+    let mut emulator = Command::new("qemu-i386");
+    emulator.args(["-cpu", "max"]).arg(executable);
+    emulator
+}
+
+/// Runs a command to its end, or for as long as `patience` lasts.
+pub fn executed(mut command: Command, input: &[u8], patience: Duration) -> Result<Behaviour, String> {
+    let mut run = || -> std::io::Result<Result<Behaviour, String>> {
+        let folder = tempfile::tempdir()?;
+        let [given, output, errors] = ["input", "output", "errors"].map(|name| folder.path().join(name));
+        fs::write(&given, input)?;
+        command.stdin(File::open(given)?).stdout(File::create(&output)?).stderr(File::create(&errors)?);
+        let mut child = command.spawn()?;
+        let Some(ending) = child.wait_timeout(patience)? else {
+            child.kill()?;
+            child.wait()?;
+            return Ok(Err("the program does not end".to_owned()));
+        };
+        let (output, errors) = (fs::read(output)?, fs::read(errors)?);
+        let behaviour = ending.code().map(|status| Behaviour { output, errors, status });
+        Ok(behaviour.ok_or_else(|| format!("the program ends with {ending}")))
+    };
+    let outcome = run();
+    outcome.unwrap_or_else(|error| Err(format!("cannot run {}: {error}", command.get_program().display())))
+}

@@ -1,0 +1,116 @@
+//! Every Pascal program under `tests/pascal` and `benches` is a test.
+//!
+//! Beside `NAME.pas` stand its expected output `NAME.out` and, where needed, its input `NAME.in`, its exit status
+//! `NAME.exit` and its standard error `NAME.err`. A program in `rejected` marks each line that must get an error with
+//! `{ error: ... }`, and `NAME.err` holds the messages.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use frontend_mini_pascal::{Source, compile};
+use ilcg_runtime::evaluate::Settings;
+use ilcg_runtime::ir::{Program, Type};
+use ilcg_syntax::source::Severity;
+use ilcg_tests::run::{self, Behaviour};
+use libtest_mimic::{Arguments, Failed, Trial};
+
+fn main() {
+    let mut trials = Vec::new();
+    for folder in sorted_entries(&root().join("tests/pascal")) {
+        for path in programs_in(&folder) {
+            let name = test_name(&path);
+            if folder.ends_with("rejected") {
+                trials.push(Trial::test(name, move || is_rejected(&path)));
+                continue;
+            }
+            let case = Case::new(&path, &path);
+            trials.push(Trial::test(format!("{name}::evaluator"), move || case.evaluate()));
+        }
+    }
+    libtest_mimic::run(&Arguments::from_args(), trials).exit();
+}
+
+fn root() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..")
+}
+
+fn sorted_entries(folder: &Path) -> Vec<PathBuf> {
+    let entries = fs::read_dir(folder).into_iter().flatten();
+    let mut paths: Vec<PathBuf> = entries.map(|entry| entry.expect("a readable folder").path()).collect();
+    paths.sort();
+    paths
+}
+
+fn programs_in(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
+    sorted_entries(folder).into_iter().filter(|path| path.extension().is_some_and(|extension| extension == "pas"))
+}
+
+fn test_name(path: &Path) -> String {
+    let folder = path.parent().and_then(Path::file_name).unwrap_or_default();
+    format!("{}::{}", folder.display(), path.file_stem().unwrap_or_default().display())
+}
+
+fn source(path: &Path) -> Result<Source, Failed> {
+    Ok(Source::from_bytes(&path.file_name().unwrap_or_default().to_string_lossy(), &fs::read(path)?)?)
+}
+
+#[derive(Clone)]
+struct Case {
+    path: PathBuf,
+    /// Where the input and the expected results are, but for the extension.
+    data: PathBuf,
+}
+
+impl Case {
+    fn new(path: &Path, data: &Path) -> Case {
+        Case { path: path.to_owned(), data: data.to_owned() }
+    }
+
+    fn program(&self, pointer: Type) -> Result<Program, Failed> {
+        Ok(compile(&source(&self.path)?, pointer)?.program)
+    }
+
+    fn optional(&self, extension: &str) -> Vec<u8> {
+        fs::read(self.data.with_extension(extension)).unwrap_or_default()
+    }
+
+    fn judge(&self, found: &Behaviour) -> Result<(), String> {
+        let output = self.data.with_extension("out");
+        let expected = Behaviour {
+            output: fs::read(&output).map_err(|error| format!("{}: {error}", output.display()))?,
+            errors: self.optional("err"),
+            status: String::from_utf8_lossy(&self.optional("exit")).trim().parse().unwrap_or(0),
+        };
+        found.compare(&expected)?;
+        if *found == expected { Ok(()) } else { Err(format!("standard error is `{}`", found.errors.escape_ascii())) }
+    }
+
+    /// No shipped machine is big-endian, so the evaluator stands in for one.
+    fn evaluate(&self) -> Result<(), Failed> {
+        let mut settings = Settings::default();
+        settings.big_endian = true;
+        for pointer in [Type::INT32, Type::UINT64] {
+            self.judge(&run::evaluated(&self.program(pointer)?, &self.optional("in"), &settings)?)?;
+        }
+        Ok(())
+    }
+}
+
+fn is_rejected(path: &Path) -> Result<(), Failed> {
+    let source = source(path)?;
+    let diagnostics = compile(&source, Type::UINT32).err().ok_or("the program is accepted")?;
+    let errors = diagnostics.iter().filter(|diagnostic| diagnostic.severity == Severity::Error);
+    let mut found: Vec<u32> = errors.filter_map(|error| Some(diagnostics.position(error.span?).line)).collect();
+    found.sort_unstable();
+    let marked = (1..).zip(source.text().lines()).filter(|(_, line)| line.contains("{ error:"));
+    let marked: Vec<u32> = marked.map(|(number, _)| number).collect();
+    if found != marked {
+        return Err(format!("the errors are on lines {found:?}, not {marked:?}:\n{diagnostics}").into());
+    }
+    match fs::read_to_string(path.with_extension("err")) {
+        Ok(expected) if expected != diagnostics.to_string() => {
+            Err(format!("the messages differ:\n{diagnostics}").into())
+        }
+        _ => Ok(()),
+    }
+}
