@@ -24,6 +24,7 @@ pub mod source;
 
 pub use description::Description;
 pub use load::{
-    Loaded, load_description, load_description_text, load_rules, load_rules_text, shipped_files, shipped_source,
+    Loaded, load_description, load_description_text, load_rules, load_rules_text, load_shipped, shipped_files,
+    shipped_source,
 };
 pub use program::{Context, load_program, load_program_text};

@@ -41,6 +41,12 @@ pub fn load_rules(path_or_name: impl AsRef<Path>) -> Loaded {
     load_path(path_or_name.as_ref(), Purpose::Rules)
 }
 
+/// Reads the shipped description of this name, whatever files there are.
+pub fn load_shipped(name: &str) -> Option<Loaded> {
+    let source = shipped_source(name)?;
+    Some(Loaded { is_shipped: true, ..load(&source, Origin::Shipped(source.name().to_owned()), Purpose::Machine) })
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Purpose {
     Machine,
@@ -49,8 +55,8 @@ enum Purpose {
 
 fn load_path(path: &Path, purpose: Purpose) -> Loaded {
     let is_missing = !path.exists() || path.is_dir();
-    if let Some(source) = path.to_str().filter(|_| is_missing).and_then(shipped_source) {
-        return Loaded { is_shipped: true, ..load(&source, Origin::Shipped(source.name().to_owned()), purpose) };
+    if let Some(loaded) = path.to_str().filter(|_| is_missing).and_then(load_shipped) {
+        return loaded;
     }
     match Source::read(path) {
         Ok(source) => {

@@ -12,12 +12,8 @@ use ilcg_runtime::ir::{Program, Type};
 use ilcg_runtime::machine::Register;
 
 use crate::description::Description;
-use crate::limits::MAX_PROGRAM_DEPTH;
 use crate::parse::{self, token::tokenise};
 use crate::source::{Diagnostic, Diagnostics, Source};
-
-/// The stack that one level of nesting may need, even in a build with no optimisation.
-const STACK_PER_LEVEL: usize = 8 << 10;
 
 /// The first fault in a statement or an item.
 type Read<T> = Result<T, Diagnostic>;
@@ -67,17 +63,8 @@ fn unplaced(message: String) -> Diagnostics {
     diagnostics
 }
 
-/// Reads on a thread whose stack has room for the deepest nesting that a text of this length can have.
 fn load(source: &Source, context: &Context) -> Result<Program, Diagnostics> {
-    let levels = (source.text().len() / 3).clamp(128, MAX_PROGRAM_DEPTH);
-    std::thread::scope(|scope| {
-        let reader = std::thread::Builder::new()
-            .stack_size(levels * STACK_PER_LEVEL)
-            .spawn_scoped(scope, || read(source, context));
-        let reader =
-            reader.map_err(|cause| unplaced(format!("there is no memory to read {}: {cause}", source.name())))?;
-        reader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })
+    ilcg_runtime::with_deep_stack(|| read(source, context))
 }
 
 fn read(source: &Source, context: &Context) -> Result<Program, Diagnostics> {

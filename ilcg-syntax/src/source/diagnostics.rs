@@ -82,6 +82,8 @@ pub struct Diagnostic {
     pub span: Option<Span>,
     /// Other places that bear on it, each with a few words.
     pub labels: Vec<(Span, String)>,
+    /// Further facts, shown after the excerpt.
+    pub notes: Vec<String>,
     /// What to do about it.
     pub hints: Vec<String>,
 }
@@ -90,7 +92,14 @@ impl Diagnostic {
     /// An error at a span, or at `None`.
     pub fn error(span: impl Into<Option<Span>>, message: impl Into<String>) -> Diagnostic {
         let (span, message) = (span.into(), message.into());
-        Diagnostic { severity: Severity::Error, message, span, labels: Vec::new(), hints: Vec::new() }
+        Diagnostic {
+            severity: Severity::Error,
+            message,
+            span,
+            labels: Vec::new(),
+            notes: Vec::new(),
+            hints: Vec::new(),
+        }
     }
 
     /// A warning at a span, or at `None`.
@@ -102,6 +111,13 @@ impl Diagnostic {
     #[must_use]
     pub fn label(mut self, span: Span, text: impl Into<String>) -> Diagnostic {
         self.labels.push((span, text.into()));
+        self
+    }
+
+    /// Adds a fact.
+    #[must_use]
+    pub fn note(mut self, text: impl Into<String>) -> Diagnostic {
+        self.notes.push(text.into());
         self
     }
 
@@ -218,7 +234,7 @@ impl Diagnostics {
             let original = self.original(span);
             if self.line_text(span).trim() != self.line_text(original).trim() {
                 let expanded: String = self.line_text(span).trim().chars().take(160).collect();
-                diagnostic.hints.push(format!("m4 makes this: {expanded}"));
+                diagnostic.notes.push(format!("m4 makes this: {expanded}"));
             }
             diagnostic.span = Some(original);
         }

@@ -59,6 +59,7 @@ impl Diagnostics {
         let report = diagnostic::Diagnostic::new(severity)
             .with_message(&diagnostic.message)
             .with_labels(primary.into_iter().chain(secondary).collect())
+            .with_notes(diagnostic.notes.clone())
             .with_notes(diagnostic.hints.iter().map(|hint| format!("hint: {hint}")).collect());
         let has_excerpt = diagnostic.span.is_none_or(|span| self.is_short(span));
         let display_style = if has_excerpt { DisplayStyle::Rich } else { DisplayStyle::Medium };
