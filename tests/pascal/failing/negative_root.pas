@@ -1,0 +1,5 @@
+var x: real;
+begin
+  writeln('before');
+  writeln(sqrt(x - 1))
+end.

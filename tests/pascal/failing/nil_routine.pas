@@ -1,0 +1,5 @@
+var action: procedure;
+begin
+  writeln('before');
+  action
+end.

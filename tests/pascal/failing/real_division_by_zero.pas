@@ -1,0 +1,5 @@
+var x: real;
+begin
+  writeln('before');
+  writeln(1 / x)
+end.

@@ -1,0 +1,5 @@
+var n: integer;
+begin
+  writeln('before');
+  read(n)
+end.
