@@ -6,7 +6,9 @@ use std::path::Path;
 use std::{env, fs};
 
 fn main() -> Result<(), Box<dyn Error>> {
-    lalrpop::Configuration::new().use_cargo_dir_conventions().emit_rerun_directives(true).process()?;
+    // Watching the whole folder notices a new grammar. LALRPOP itself skips those that have not changed.
+    println!("cargo::rerun-if-changed=src");
+    lalrpop::Configuration::new().use_cargo_dir_conventions().process()?;
 
     println!("cargo::rerun-if-changed=shipped");
     let folder = Path::new(&env::var("CARGO_MANIFEST_DIR")?).join("shipped");
