@@ -50,4 +50,6 @@ pub use backend::{Backend, Compilation, Options, with_deep_stack};
 pub use error::{Error, Uncovered};
 pub use lower::{Call, Callbacks, Code};
 pub use machine::ByteOrder;
+#[doc(hidden)]
+pub use optimise::inspect;
 pub use optimise::{Level, LoopReport};

@@ -1,12 +1,35 @@
 //! Takes a checked program; gives each of its procedures in a form that means the same and runs faster.
+//!
+//! [`Optimiser::prepare`] and [`Optimiser::finish`] list the passes in order; `docs/optimiser.md` says what each does.
 
 mod analysis;
+mod choices;
+mod dead;
+mod edit;
 mod effects;
+mod inline;
+pub mod inspect;
+mod loops;
+mod overwritten;
+mod propagate;
+mod share;
 pub(crate) mod simplify;
+mod slots;
+mod tail_calls;
 mod tidy;
+mod vectorise;
 
-use crate::ir::{Procedure, Program};
+use std::rc::Rc;
+
+use self::analysis::costs::{Answers, Costs};
+use self::analysis::shape::Shape;
+use self::analysis::summary::{Argument, Regions, Summary};
+use self::loops::Context;
+use crate::ir::{Procedure, Program, Statement, Symbol};
 use crate::target::Target;
+
+/// How many callees may wait for their own callees to be prepared.
+const INLINING_DEPTH: usize = 16;
 
 /// How hard a back end tries.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -31,25 +54,220 @@ pub struct LoopReport {
     pub outcome: Result<u16, String>,
 }
 
+/// A procedure as it was after a pass, for tests.
+#[derive(Debug)]
+pub struct Snapshot {
+    /// The name of the pass.
+    pub pass: &'static str,
+    /// The procedure's position in the program.
+    pub position: usize,
+    /// What the pass gave.
+    pub procedure: Procedure,
+}
+
 /// Optimises the procedures of one program, each when it is asked for.
 pub(crate) struct Optimiser<'program> {
     program: &'program Program,
     level: Level,
+    summary: Rc<Summary>,
+    answers: Answers,
+    /// The procedures that were prepared to be inlined.
+    prepared: Vec<Option<Rc<Procedure>>>,
+    /// The procedures that are being prepared, callers first.
+    waiting: Vec<usize>,
     /// One entry for each inner loop seen so far.
     pub(crate) reports: Vec<LoopReport>,
+    /// If there is a list here, every pass adds to it.
+    snapshots: Option<Vec<Snapshot>>,
+}
+
+/// A procedure on its way through the passes.
+struct Job<'job> {
+    position: usize,
+    procedure: Procedure,
+    summary: &'job Summary,
+    /// As the last removal of dead assignments found it.
+    after_loops: dead::AfterLoops,
+}
+
+impl<'job> Job<'job> {
+    fn new(position: usize, procedure: &Procedure, summary: &'job Summary) -> Self {
+        Job { position, procedure: procedure.clone(), summary, after_loops: dead::AfterLoops::default() }
+    }
 }
 
 impl<'program> Optimiser<'program> {
     pub(crate) fn new(program: &'program Program, level: Level) -> Self {
-        Optimiser { program, level, reports: Vec::new() }
+        Optimiser {
+            program,
+            level,
+            summary: Rc::new(if level == Level::None { Summary::default() } else { Summary::of(program) }),
+            answers: Answers::default(),
+            prepared: vec![None; program.procedures.len()],
+            waiting: Vec::new(),
+            reports: Vec::new(),
+            snapshots: None,
+        }
     }
 
     /// The procedure at this position. At every level, a call or `POP` is then the whole source of an assignment to a
     /// variable or the whole of an `Evaluate`, and its operands have no effects.
-    pub(crate) fn procedure(&mut self, position: usize, _target: &mut dyn Target) -> Procedure {
-        let mut procedure = self.program.procedures[position].clone();
-        effects::hoist(&mut procedure);
-        tidy::run(&mut procedure);
-        procedure
+    pub(crate) fn procedure(&mut self, position: usize, target: &mut dyn Target) -> Procedure {
+        let summary = self.summary.clone();
+        if self.level == Level::None || summary.routines[position].shape.is_rigid {
+            return self.start(position, &summary).procedure;
+        }
+        let mut job = match self.prepared[position].as_deref() {
+            Some(procedure) => Job::new(position, procedure, &summary),
+            None => self.prepare(position, &summary),
+        };
+        let mut answers = std::mem::take(&mut self.answers);
+        self.finish(&mut job, &mut Costs { target, answers: &mut answers });
+        self.answers = answers;
+        job.procedure
+    }
+
+    /// What every level does.
+    fn start<'job>(&mut self, position: usize, summary: &'job Summary) -> Job<'job> {
+        let mut job = Job::new(position, &self.program.procedures[position], summary);
+        self.pass(&mut job, "effects", effects::hoist);
+        self.pass(&mut job, "tidy", tidy::run);
+        job
+    }
+
+    /// The passes that need no machine, after which a procedure is fit to be inlined.
+    fn prepare<'job>(&mut self, position: usize, summary: &'job Summary) -> Job<'job> {
+        let (mut job, routine) = (self.start(position, summary), &summary.routines[position]);
+        if routine.shape.has_index_in_memory {
+            self.loop_pass(&mut job, "indices", loops::indices::run);
+        }
+        self.pass(&mut job, "arguments", |procedure| assume_arguments(procedure, &routine.arguments));
+        if self.level == Level::Full {
+            self.inline(&mut job);
+        }
+        self.clean(&mut job);
+        if self.pass(&mut job, "slots", |procedure| slots::promote(procedure, summary)) {
+            self.clean(&mut job);
+        }
+        if routine.calls_itself && !routine.shape.uses_machine && !slots::are_used(&job.procedure) {
+            let writes = routine.footprint.writes != Regions::NONE;
+            self.pass(&mut job, "tail calls", |procedure| tail_calls::run(procedure, writes));
+            self.pass(&mut job, "tidy", tidy::run);
+        }
+        job
+    }
+
+    fn finish(&mut self, job: &mut Job, costs: &mut Costs) {
+        let (summary, is_full) = (job.summary, self.level == Level::Full);
+        let routine = &summary.routines[job.position];
+        if routine.calls_itself {
+            if is_full && !routine.shape.uses_machine {
+                self.pass(job, "recursion", inline::recursion);
+            }
+            self.clean(job);
+        }
+        let shape = Shape::of(&job.procedure);
+        if shape.has_loops && self.loop_pass(job, "promote", |context, body| loops::promote::run(context, costs, body))
+        {
+            self.clean(job);
+        }
+        if shape.has_loops && is_full {
+            self.widen_loops(job, costs);
+        }
+        self.loop_pass(job, "choices", |context, body| choices::run(context.trees, &context.aliases, costs, body));
+        if shape.has_counted_loops {
+            self.loop_pass(job, "carry", |context, body| loops::carry::run(context, costs, body));
+        }
+        if shape.has_counted_loops
+            && is_full
+            && self.loop_pass(job, "unroll", |context, body| loops::unroll::run(context.trees, body))
+        {
+            self.clean(job);
+        }
+        if shape.has_loops {
+            self.loop_pass(job, "pointers", |context, body| loops::pointers::run(context, costs, body));
+            self.loop_pass(job, "invariants", |context, body| loops::invariants::run(context, costs, body));
+        }
+        self.pass(job, "share", |procedure| share::run(procedure, summary, costs));
+        self.loop_pass(job, "overwritten", |context, body| overwritten::run(context.trees, &context.aliases, body));
+        self.pass(job, "dead", dead::run);
+        self.pass(job, "tidy", tidy::run);
+    }
+
+    fn widen_loops(&mut self, job: &mut Job, costs: &mut Costs) {
+        let (after_loops, mut reports) = (std::mem::take(&mut job.after_loops), Vec::new());
+        if self.loop_pass(job, "vectorise", |context, body| {
+            vectorise::run(context, costs, body, &after_loops, &mut reports)
+        }) {
+            self.clean(job);
+        }
+        self.reports.append(&mut reports);
+    }
+
+    fn clean(&mut self, job: &mut Job) {
+        let (summary, has_checks) = (job.summary, Shape::of(&job.procedure).has_checks);
+        self.pass(job, "propagate", |procedure| propagate::run(procedure, summary, has_checks));
+        self.pass(job, "tidy", tidy::run);
+        job.after_loops = self.pass(job, "dead", dead::run);
+    }
+
+    fn inline(&mut self, job: &mut Job) {
+        let (position, summary) = (job.position, job.summary);
+        let own = &summary.routines[position];
+        self.waiting.push(position);
+        let mut bodies = |symbol, in_loop| self.body_to_inline(summary, symbol, in_loop || own.is_hot);
+        let changed = inline::calls(&mut job.procedure, own.shape.size, &mut bodies);
+        self.waiting.pop();
+        if changed {
+            self.pass(job, "inline", tidy::run);
+        }
+    }
+
+    fn body_to_inline(&mut self, summary: &Summary, symbol: Symbol, is_hot: bool) -> Option<Rc<Procedure>> {
+        let position = summary.procedure(symbol)?;
+        let limit = inline::size_limit(&summary.routines[position], is_hot);
+        // Simplification seldom takes away more than half.
+        if summary.routines[position].shape.size > 2 * limit || self.waiting.contains(&position) {
+            return None;
+        }
+        if self.prepared[position].is_none() && self.waiting.len() < INLINING_DEPTH {
+            self.prepared[position] = Some(Rc::new(self.prepare(position, summary).procedure));
+        }
+        self.prepared[position].clone().filter(|callee| inline::fits(callee, limit))
+    }
+
+    fn pass<Outcome>(
+        &mut self,
+        job: &mut Job,
+        pass: &'static str,
+        run: impl FnOnce(&mut Procedure) -> Outcome,
+    ) -> Outcome {
+        let outcome = run(&mut job.procedure);
+        if let Some(snapshots) = &mut self.snapshots {
+            snapshots.push(Snapshot { pass, position: job.position, procedure: job.procedure.clone() });
+        }
+        outcome
+    }
+
+    fn loop_pass<Outcome>(
+        &mut self,
+        job: &mut Job,
+        pass: &'static str,
+        run: impl FnOnce(&mut Context, &mut Vec<Statement>) -> Outcome,
+    ) -> Outcome {
+        let summary = job.summary;
+        self.pass(job, pass, |procedure| {
+            let (mut context, body) = Context::of(procedure, summary);
+            run(&mut context, body)
+        })
+    }
+}
+
+/// Assigns each parameter the constant that every call passes for it.
+fn assume_arguments(procedure: &mut Procedure, arguments: &[Argument]) {
+    for (&parameter, argument) in procedure.parameters.iter().zip(arguments) {
+        if let Argument::Constant(node, ty) = *argument {
+            procedure.body.insert(0, Statement::Assign(parameter, procedure.trees.add(node, ty)));
+        }
     }
 }

@@ -140,3 +140,8 @@ pub(super) fn choose(trees: &mut Trees, condition: Tree, yes: Tree, no: Tree) ->
     let built = trees.choose(condition, yes, no);
     tree(trees, built)
 }
+
+/// Whether a tree is a literal, or a vector that repeats one.
+pub(super) fn is_literal(trees: &Trees, literal: Tree) -> bool {
+    lane(trees, literal).is_some()
+}

@@ -1,0 +1,221 @@
+//! Takes a procedure; gives which of its memory locations may overlap, and which can be read at any time.
+
+use super::summary::{Regions, Summary};
+use crate::ir::{Dyadic, Monadic, Node, Procedure, Slot, Statement, Symbol, Tree, Trees};
+use crate::optimise::edit;
+use crate::optimise::simplify::Sum;
+
+/// What an address points into.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::optimise) enum Object {
+    Data(Symbol),
+    Slot(Slot),
+    Unknown,
+}
+
+/// A memory location, taken apart.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::optimise) struct Access {
+    pub(in crate::optimise) location: Tree,
+    pub(in crate::optimise) object: Object,
+    pub(in crate::optimise) address: Sum,
+    pub(in crate::optimise) bytes: i64,
+}
+
+pub(in crate::optimise) struct Aliases<'summary> {
+    pub(in crate::optimise) summary: &'summary Summary,
+    /// What each variable always points into, if it has been assigned at all.
+    origins: Vec<Option<Object>>,
+    slot_escapes: Vec<bool>,
+    /// What an address of unknown origin can reach.
+    exposed: Regions,
+}
+
+impl<'summary> Aliases<'summary> {
+    pub(in crate::optimise) fn of(procedure: &Procedure, summary: &'summary Summary) -> Self {
+        let trees = &procedure.trees;
+        let slot_escapes = vec![false; trees.slots().len()];
+        let mut aliases = Aliases { summary, origins: Vec::new(), slot_escapes, exposed: Regions::SHARED };
+        let mut holds_addresses = false;
+        Statement::walk(&procedure.body, &mut |statement| {
+            statement.each_tree(|&tree| aliases.scan(trees, tree, false));
+            if let Statement::Assign(_, source) = *statement {
+                holds_addresses = holds_addresses || Sum::of(trees, source).base.is_some();
+            }
+        });
+        if holds_addresses {
+            aliases.find_origins(procedure);
+        }
+        aliases
+    }
+
+    fn find_origins(&mut self, procedure: &Procedure) {
+        const ROUNDS: usize = 4;
+        let trees = &procedure.trees;
+        self.origins = vec![None; trees.variables().len()];
+        for &parameter in &procedure.parameters {
+            self.meet(trees, parameter, Object::Unknown);
+        }
+        for _ in 0..ROUNDS {
+            let mut changed = false;
+            Statement::walk(&procedure.body, &mut |statement| match statement {
+                Statement::Assign(variable, source) => {
+                    changed |= self.meet(trees, *variable, self.object(trees, *source))
+                }
+                Statement::For(counted) => changed |= self.meet(trees, counted.index, Object::Unknown),
+                _ => {}
+            });
+            if !changed {
+                return;
+            }
+        }
+        self.origins.clear();
+    }
+
+    fn meet(&mut self, trees: &Trees, destination: Tree, object: Object) -> bool {
+        let Node::Variable(variable) = trees.node(destination) else { return false };
+        let origin = &mut self.origins[variable.index()];
+        let both = if origin.is_none_or(|known| known == object) { object } else { Object::Unknown };
+        origin.replace(both) != Some(both)
+    }
+
+    /// Takes note of a new variable, and of the value that it starts with.
+    pub(in crate::optimise) fn introduce(&mut self, trees: &Trees, variable: Tree, value: Tree) {
+        self.scan(trees, value, false);
+        self.origins.resize(trees.variables().len(), None);
+        self.meet(trees, variable, self.object(trees, value));
+    }
+
+    fn scan(&mut self, trees: &Trees, tree: Tree, is_address: bool) {
+        match trees.node(tree) {
+            Node::Symbol(symbol) if !is_address => self.exposed |= self.summary.region(symbol),
+            Node::Slot(slot) if !is_address => self.slot_escapes[slot.index()] = true,
+            Node::Memory(address) => self.scan(trees, address, true),
+            Node::Monadic(operator, operand) => {
+                self.scan(trees, operand, is_address && operator == Monadic::Reinterpret)
+            }
+            Node::Dyadic(operator, left, right) => {
+                self.scan(trees, left, is_address && matches!(operator, Dyadic::Add | Dyadic::Subtract));
+                self.scan(trees, right, is_address && operator == Dyadic::Add);
+            }
+            _ => edit::each_operand(trees, tree, |operand| self.scan(trees, operand, false)),
+        }
+    }
+
+    fn object(&self, trees: &Trees, address: Tree) -> Object {
+        match trees.node(address) {
+            Node::Symbol(symbol) => Object::Data(symbol),
+            Node::Slot(slot) => Object::Slot(slot),
+            Node::Variable(variable) => {
+                self.origins.get(variable.index()).copied().flatten().unwrap_or(Object::Unknown)
+            }
+            Node::Monadic(Monadic::Reinterpret, left) | Node::Dyadic(Dyadic::Subtract, left, _) => {
+                self.object(trees, left)
+            }
+            Node::Dyadic(Dyadic::Add, left, right) => match self.object(trees, right) {
+                Object::Unknown => self.object(trees, left),
+                object => object,
+            },
+            _ => Object::Unknown,
+        }
+    }
+
+    pub(in crate::optimise) fn access(&self, trees: &Trees, location: Tree) -> Access {
+        let address = if let Node::Memory(address) = trees.node(location) { address } else { location };
+        let mut sum = Sum::of(trees, address);
+        sum.literal = trees.pointer().with_sign(true).wrap(sum.literal);
+        let bytes = trees.type_of(location).bytes().into();
+        Access { location, object: self.object(trees, address), address: sum, bytes }
+    }
+
+    pub(in crate::optimise) fn slot_escapes(&self, slot: Slot) -> bool {
+        self.slot_escapes.get(slot.index()).is_some_and(|&escapes| escapes)
+    }
+
+    pub(in crate::optimise) fn region(&self, object: Object) -> Regions {
+        match object {
+            Object::Data(symbol) => self.summary.region(symbol),
+            Object::Slot(slot) if self.slot_escapes(slot) => Regions::SHARED,
+            Object::Slot(_) => Regions::FRAME,
+            Object::Unknown => self.exposed,
+        }
+    }
+
+    /// Whether addresses into two objects can ever be the same.
+    pub(in crate::optimise) fn may_share(&self, one: Object, other: Object) -> bool {
+        match (one, other) {
+            (Object::Unknown, known) | (known, Object::Unknown) => self.region(known).meets(self.exposed),
+            _ => one == other,
+        }
+    }
+
+    /// Whether two locations may overlap, given that a tree which is in both addresses has the same value in both.
+    pub(in crate::optimise) fn may_overlap(&self, trees: &Trees, one: &Access, other: &Access) -> bool {
+        if !self.may_share(one.object, other.object) {
+            return false;
+        }
+        if one.address.base != other.address.base {
+            return true;
+        }
+        // Two fields of an array's records never meet, whatever the indices are.
+        let period = match (one.address.terms, other.address.terms) {
+            (first, second) if first == second => trees.pointer().bits(),
+            (first, second) => zero_bits(trees, first).min(zero_bits(trees, second)),
+        };
+        let distance = |from: &Access, to: &Access| {
+            (i128::from(to.address.literal) - i128::from(from.address.literal)).rem_euclid(1 << period.min(64))
+        };
+        distance(one, other) < one.bytes.into() || distance(other, one) < other.bytes.into()
+    }
+
+    /// Whether straight code may read a location, itself or in a call.
+    pub(in crate::optimise) fn may_read(&self, trees: &Trees, sequence: &[Statement], access: &Access) -> bool {
+        let mut reads = false;
+        for statement in sequence {
+            let call = edit::call_of(trees, statement).map(|(_, call)| self.summary.footprint(trees, call));
+            reads |= call.is_some_and(|footprint| footprint.reads.meets(self.region(access.object)));
+            edit::each_value(trees, statement, |tree| {
+                edit::each_load(trees, tree, &mut |load| {
+                    reads |= self.may_share(access.object, self.access(trees, load).object)
+                });
+            });
+        }
+        reads
+    }
+
+    /// The size of the object that a symbol's or slot's address starts.
+    pub(in crate::optimise) fn extent(&self, trees: &Trees, base: Tree) -> Option<i64> {
+        match trees.node(base) {
+            Node::Symbol(symbol) => self.summary.bytes(symbol)?.try_into().ok(),
+            Node::Slot(slot) => Some(trees.slots()[slot.index()].bytes.into()),
+            _ => None,
+        }
+    }
+
+    /// Whether a location has a constant address within its object.
+    pub(in crate::optimise) fn is_always_valid(&self, trees: &Trees, location: Tree) -> bool {
+        let Access { address, bytes, .. } = self.access(trees, location);
+        let extent = address.base.filter(|_| address.terms.is_none()).and_then(|base| self.extent(trees, base));
+        let is_aligned = address.literal % i64::from(trees.type_of(location).element().bytes()) == 0;
+        is_aligned && extent.is_some_and(|extent| (0..=extent - bytes).contains(&address.literal))
+    }
+
+    /// Whether a tree can be evaluated where the program would not have.
+    pub(in crate::optimise) fn can_speculate(&self, trees: &Trees, tree: Tree) -> bool {
+        let mut is_safe = !trees.is_partial(tree);
+        edit::each_load(trees, tree, &mut |load| is_safe = is_safe && self.is_always_valid(trees, load));
+        is_safe
+    }
+}
+
+/// How many low bits of a sum are sure to be zero.
+fn zero_bits(trees: &Trees, terms: Option<Tree>) -> u32 {
+    let Some(terms) = terms else { return 64 };
+    match trees.node(terms) {
+        Node::Dyadic(Dyadic::Multiply, _, factor) => trees.integer_value(factor).map_or(0, i64::trailing_zeros),
+        Node::Dyadic(Dyadic::Add | Dyadic::Subtract, left, right) if trees.size(terms) < 32 => {
+            zero_bits(trees, Some(left)).min(zero_bits(trees, Some(right)))
+        }
+        _ => 0,
+    }
+}

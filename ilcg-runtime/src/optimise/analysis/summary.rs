@@ -1,0 +1,321 @@
+//! Takes a whole program; gives what each call may read and write, which data escapes, and who calls whom.
+
+use std::ops::{BitOr, BitOrAssign};
+
+use super::jumps::is_fatal;
+use super::shape::Shape;
+use crate::ir::{
+    Callee, Datum, Dyadic, Linkage, Monadic, Node, Procedure, Program, Service, Statement, Symbol, Tree, Trees, Type,
+};
+use crate::optimise::edit;
+
+/// A set of parts of memory. Private data whose address goes nowhere has a part of its own, as far as the bits last.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(in crate::optimise) struct Regions(u128);
+
+impl Regions {
+    pub(in crate::optimise) const NONE: Regions = Regions(0);
+    /// All that a pointer can reach.
+    pub(in crate::optimise) const SHARED: Regions = Regions(1);
+    /// The slots of the present procedure whose addresses go nowhere.
+    pub(in crate::optimise) const FRAME: Regions = Regions(2);
+    pub(in crate::optimise) const ALL: Regions = Regions(!0);
+    const OUTSIDE_FRAME: Regions = Regions(!2);
+
+    pub(in crate::optimise) fn meets(self, other: Regions) -> bool {
+        self.0 & other.0 != 0
+    }
+}
+
+impl BitOr for Regions {
+    type Output = Regions;
+
+    fn bitor(self, other: Regions) -> Regions {
+        Regions(self.0 | other.0)
+    }
+}
+
+impl BitOrAssign for Regions {
+    fn bitor_assign(&mut self, other: Regions) {
+        self.0 |= other.0;
+    }
+}
+
+/// The memory that some code may read, and that it may have written if it returns.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(in crate::optimise) struct Footprint {
+    pub(in crate::optimise) reads: Regions,
+    pub(in crate::optimise) writes: Regions,
+}
+
+impl Footprint {
+    const UNKNOWN: Footprint = Footprint { reads: Regions::OUTSIDE_FRAME, writes: Regions::OUTSIDE_FRAME };
+
+    fn of_service(service: Service) -> Footprint {
+        match service {
+            Service::Read | Service::Break => Footprint { reads: Regions::SHARED, writes: Regions::SHARED },
+            Service::Write => Footprint { reads: Regions::SHARED, writes: Regions::NONE },
+            Service::Exit => Footprint::default(),
+        }
+    }
+
+    fn with(self, other: Footprint, returns: bool) -> Footprint {
+        let writes = if returns { self.writes | other.writes } else { self.writes };
+        Footprint { reads: self.reads | other.reads, writes }
+    }
+}
+
+/// What all calls pass for one parameter.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::optimise) enum Argument {
+    Unseen,
+    Constant(Node, Type),
+    Varies,
+}
+
+#[derive(Clone, Copy, Default)]
+struct SymbolFacts {
+    procedure: Option<usize>,
+    bytes: Option<u64>,
+    /// Its address is used other than to reach it there and then.
+    escapes: bool,
+}
+
+/// What is known about one procedure.
+#[derive(Clone, Default)]
+pub(in crate::optimise) struct Routine {
+    pub(in crate::optimise) shape: Shape,
+    pub(in crate::optimise) footprint: Footprint,
+    /// The number of places that call it by name.
+    pub(in crate::optimise) callers: u32,
+    pub(in crate::optimise) calls_itself: bool,
+    /// It calls itself, or a loop calls it, directly or not.
+    pub(in crate::optimise) is_hot: bool,
+    pub(in crate::optimise) arguments: Vec<Argument>,
+}
+
+struct Call {
+    caller: usize,
+    callee: usize,
+    returns: bool,
+}
+
+#[derive(Default)]
+pub(in crate::optimise) struct Summary {
+    symbols: Vec<SymbolFacts>,
+    /// By position in the program.
+    pub(in crate::optimise) routines: Vec<Routine>,
+}
+
+impl Summary {
+    pub(in crate::optimise) fn of(program: &Program) -> Summary {
+        let mut summary = Summary::declare(program);
+        let (mut calls, mut accesses) = (Vec::new(), Vec::new());
+        for (position, procedure) in program.procedures.iter().enumerate() {
+            let (summary, calls, accesses) = (&mut summary, &mut calls, &mut accesses);
+            Scanner { summary, calls, accesses, procedure, position, in_loop: false, returns: true }.procedure();
+        }
+        for (position, symbol, writes) in accesses {
+            let region = summary.region(symbol);
+            let footprint = &mut summary.routines[position].footprint;
+            *(if writes { &mut footprint.writes } else { &mut footprint.reads }) |= region;
+        }
+        for facts in summary.symbols.iter().filter(|facts| facts.escapes) {
+            facts.procedure.inspect(|&position| summary.routines[position].arguments.fill(Argument::Varies));
+        }
+        summary.spread_heat(&calls);
+        summary.spread_footprints(calls);
+        summary
+    }
+
+    fn declare(program: &Program) -> Summary {
+        let facts = |index| SymbolFacts {
+            escapes: program.linkage(Symbol::new(index)) != Linkage::Private,
+            ..SymbolFacts::default()
+        };
+        let mut symbols: Vec<SymbolFacts> = (0..program.symbol_count()).map(facts).collect();
+        for data in &program.data {
+            symbols[data.symbol.index()].bytes = Some(data.bytes(program.pointer()));
+            for item in &data.items {
+                if let Datum::Address(symbol) = item {
+                    symbols[symbol.index()].escapes = true;
+                }
+            }
+        }
+        program.routines.values().for_each(|symbol| symbols[symbol.index()].escapes = true);
+        let mut routines = Vec::with_capacity(program.procedures.len());
+        for (position, procedure) in program.procedures.iter().enumerate() {
+            procedure.symbol.inspect(|symbol| symbols[symbol.index()].procedure = Some(position));
+            let arguments = vec![Argument::Unseen; procedure.parameters.len()];
+            routines.push(Routine { shape: Shape::of(procedure), arguments, ..Routine::default() });
+        }
+        Summary { symbols, routines }
+    }
+
+    /// `calls` is in the order of the callers.
+    fn spread_heat(&mut self, calls: &[Call]) {
+        let mut pending: Vec<usize> = (0..self.routines.len()).filter(|&hot| self.routines[hot].is_hot).collect();
+        while let Some(caller) = pending.pop() {
+            let from = &calls[calls.partition_point(|call| call.caller < caller)..];
+            for call in from.iter().take_while(|call| call.caller == caller).filter(|call| call.returns) {
+                if !std::mem::replace(&mut self.routines[call.callee].is_hot, true) {
+                    pending.push(call.callee);
+                }
+            }
+        }
+    }
+
+    fn spread_footprints(&mut self, mut calls: Vec<Call>) {
+        calls.sort_by_key(|call| call.callee);
+        let mut pending: Vec<usize> = (0..self.routines.len()).rev().collect();
+        while let Some(callee) = pending.pop() {
+            let from = &calls[calls.partition_point(|call| call.callee < callee)..];
+            for call in from.iter().take_while(|call| call.callee == callee) {
+                let both = self.routines[call.caller].footprint.with(self.routines[callee].footprint, call.returns);
+                if std::mem::replace(&mut self.routines[call.caller].footprint, both) != both {
+                    pending.push(call.caller);
+                }
+            }
+        }
+    }
+
+    /// The position of the procedure that a symbol names.
+    pub(in crate::optimise) fn procedure(&self, symbol: Symbol) -> Option<usize> {
+        self.symbols[symbol.index()].procedure
+    }
+
+    /// The size of the data that a symbol names.
+    pub(in crate::optimise) fn bytes(&self, symbol: Symbol) -> Option<u64> {
+        self.symbols[symbol.index()].bytes
+    }
+
+    pub(in crate::optimise) fn region(&self, symbol: Symbol) -> Regions {
+        let facts = self.symbols[symbol.index()];
+        if facts.escapes || facts.bytes.is_none() { Regions::SHARED } else { Regions(4 << (symbol.index() % 126)) }
+    }
+
+    pub(in crate::optimise) fn footprint(&self, trees: &Trees, call: Tree) -> Footprint {
+        if let Node::Call(Callee::System(service), _) = trees.node(call) {
+            return Footprint::of_service(service);
+        }
+        let position = edit::callee(trees, call).and_then(|symbol| self.procedure(symbol));
+        position.map_or(Footprint::UNKNOWN, |position| self.routines[position].footprint)
+    }
+}
+
+/// Reads one procedure as the front end built it.
+struct Scanner<'scan> {
+    summary: &'scan mut Summary,
+    calls: &'scan mut Vec<Call>,
+    /// The procedure, the symbol, and whether it is written.
+    accesses: &'scan mut Vec<(usize, Symbol, bool)>,
+    procedure: &'scan Procedure,
+    position: usize,
+    in_loop: bool,
+    returns: bool,
+}
+
+impl Scanner<'_> {
+    fn routine(&mut self) -> &mut Routine {
+        &mut self.summary.routines[self.position]
+    }
+
+    fn touch(&mut self, other: Footprint) {
+        self.routine().footprint = self.routine().footprint.with(other, self.returns);
+    }
+
+    fn procedure(&mut self) {
+        if self.routine().shape.uses_machine || self.routine().shape.is_rigid {
+            self.touch(Footprint::UNKNOWN);
+        }
+        self.sequence(&self.procedure.body);
+    }
+
+    fn sequence(&mut self, sequence: &[Statement]) {
+        let (trees, outer) = (&self.procedure.trees, (self.in_loop, self.returns));
+        for statement in sequence {
+            let mut is_destination = edit::destination(statement).is_some();
+            statement.each_tree(|&tree| match (std::mem::take(&mut is_destination), trees.node(tree)) {
+                (true, Node::Memory(address)) => self.access(address, true),
+                _ => self.value(tree),
+            });
+            statement.each_sequence(|inner| {
+                (self.in_loop, self.returns) = (outer.0 || edit::is_loop(statement), outer.1 && !is_fatal(inner));
+                self.sequence(inner);
+            });
+            (self.in_loop, self.returns) = outer;
+        }
+    }
+
+    fn value(&mut self, tree: Tree) {
+        let trees = &self.procedure.trees;
+        match trees.node(tree) {
+            Node::Symbol(symbol) => self.summary.symbols[symbol.index()].escapes = true,
+            Node::Memory(address) => self.access(address, false),
+            Node::Call(callee, arguments) => self.call(tree, callee, trees.arguments(arguments)),
+            _ => edit::each_operand(trees, tree, |operand| self.value(operand)),
+        }
+    }
+
+    fn access(&mut self, address: Tree, writes: bool) {
+        if !self.address(address, writes) {
+            let written = if writes { Regions::SHARED } else { Regions::NONE };
+            self.touch(Footprint { reads: Regions::SHARED, writes: written });
+        }
+    }
+
+    /// Gives whether the address has a symbol or a slot as its base.
+    fn address(&mut self, address: Tree, writes: bool) -> bool {
+        match self.procedure.trees.node(address) {
+            Node::Symbol(symbol) => {
+                self.accesses.push((self.position, symbol, writes && self.returns));
+                true
+            }
+            Node::Slot(_) => true,
+            Node::Monadic(Monadic::Reinterpret, operand) => self.address(operand, writes),
+            Node::Dyadic(Dyadic::Add, left, right) => self.address(left, writes) | self.address(right, writes),
+            Node::Dyadic(Dyadic::Subtract, left, right) => {
+                self.value(right);
+                self.address(left, writes)
+            }
+            _ => {
+                self.value(address);
+                false
+            }
+        }
+    }
+
+    fn call(&mut self, call: Tree, callee: Callee, arguments: &[Tree]) {
+        let trees = &self.procedure.trees;
+        arguments.iter().for_each(|&argument| self.value(argument));
+        let Some(position) = edit::callee(trees, call).and_then(|symbol| self.summary.procedure(symbol)) else {
+            if let Callee::Address(address) = callee {
+                self.value(address);
+            }
+            return self.touch(self.summary.footprint(trees, call));
+        };
+        self.calls.push(Call { caller: self.position, callee: position, returns: self.returns });
+        let is_recursive = position == self.position;
+        for (place, &argument) in arguments.iter().enumerate() {
+            let known = self.summary.routines[position].arguments[place];
+            if known == Argument::Varies || is_recursive && self.passes_on(place, argument) {
+                continue;
+            }
+            let given = Argument::Constant(trees.node(argument), trees.type_of(argument));
+            let is_constant = matches!(trees.node(argument), Node::Integer(_) | Node::Symbol(_));
+            let agrees = is_constant && [Argument::Unseen, given].contains(&known);
+            self.summary.routines[position].arguments[place] = if agrees { given } else { Argument::Varies };
+        }
+        let routine = &mut self.summary.routines[position];
+        routine.callers += 1;
+        routine.calls_itself |= is_recursive;
+        routine.is_hot |= self.returns && (is_recursive || self.in_loop);
+    }
+
+    /// Whether a small procedure hands its own parameter on unchanged.
+    fn passes_on(&self, place: usize, argument: Tree) -> bool {
+        self.procedure.parameters[place] == argument
+            && self.summary.routines[self.position].shape.size < 2000
+            && !edit::any(&self.procedure.body, &|statement| edit::destination(statement) == Some(argument))
+    }
+}

@@ -1,0 +1,184 @@
+//! Takes a procedure whose loop indices are variables; gives one without assignments to variables that nothing reads.
+//!
+//! A value that only the next statement reads moves into that statement, since larger trees select better.
+
+use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
+
+use super::analysis::jumps::Jumps;
+use super::edit;
+use crate::ir::{Node, Procedure, Statement, Tree, Trees};
+
+/// Trees are not merged beyond this size.
+const MERGE_LIMIT: u32 = 120;
+
+/// A set of variables.
+#[derive(Clone, Default)]
+pub(super) struct Live(SmallVec<[u64; 2]>);
+
+impl Live {
+    fn has(&self, variable: usize) -> bool {
+        self.0.get(variable / 64).is_none_or(|word| word >> (variable % 64) & 1 == 1)
+    }
+
+    fn add_all(&mut self, other: &Live) {
+        self.0.iter_mut().zip(&other.0).for_each(|(own, other)| *own |= other);
+    }
+
+    fn remove(&mut self, trees: &Trees, location: Tree) {
+        if let Node::Variable(variable) = trees.node(location) {
+            self.0[variable.index() / 64] &= !(1 << (variable.index() % 64));
+        }
+    }
+
+    /// Any location but a variable is always live.
+    pub(super) fn holds(&self, trees: &Trees, location: Tree) -> bool {
+        if let Node::Variable(variable) = trees.node(location) { self.has(variable.index()) } else { true }
+    }
+}
+
+/// For each loop index, what may be read after a loop over it has run to its end.
+pub(super) type AfterLoops = FxHashMap<Tree, Live>;
+
+pub(super) fn run(procedure: &mut Procedure) -> AfterLoops {
+    let jumps = Jumps::of(procedure);
+    let trees = &mut procedure.trees;
+    let mut live = Live(smallvec![0; trees.variables().len().div_ceil(64)]);
+    let labels = vec![None; trees.label_count()];
+    let mut sweeper = Sweeper { trees, jumps, labels, after_loops: AfterLoops::default() };
+    sweeper.sweep(&mut procedure.body, &mut live);
+    sweeper.after_loops
+}
+
+/// The variables that a statement is the last to read.
+type LastReads = SmallVec<[Tree; 8]>;
+
+struct Sweeper<'trees> {
+    trees: &'trees mut Trees,
+    jumps: Jumps,
+    /// What is live at each tame label that has been passed.
+    labels: Vec<Option<Live>>,
+    after_loops: AfterLoops,
+}
+
+impl Sweeper<'_> {
+    fn read(&self, tree: Tree, live: &mut Live, last_reads: &mut LastReads) {
+        edit::each_variable(self.trees, tree, &mut |variable, index| {
+            if !live.has(index) {
+                live.0[index / 64] |= 1 << (index % 64);
+                last_reads.push(variable);
+            }
+        });
+    }
+
+    /// Goes backwards through a sequence, and changes it.
+    fn sweep(&mut self, sequence: &mut Vec<Statement>, live: &mut Live) {
+        let mut last_reads = LastReads::new();
+        let mut kept = sequence.len();
+        for position in (0..sequence.len()).rev() {
+            if let Statement::Assign(variable, source) = sequence[position] {
+                let is_effect = matches!(self.trees.node(source), Node::Call(..) | Node::Pop(_));
+                if !live.holds(self.trees, variable) {
+                    if !is_effect {
+                        continue;
+                    }
+                    sequence[position] = Statement::Evaluate(source);
+                } else if last_reads.contains(&variable) && self.merge(variable, source, &mut sequence[kept]) {
+                    live.remove(self.trees, variable);
+                    last_reads.retain(|other| *other != variable);
+                    self.read(source, live, &mut last_reads);
+                    continue;
+                }
+            }
+            last_reads.clear();
+            self.statement(&mut sequence[position], live, true, &mut last_reads);
+            if matches!(sequence[position], Statement::If(..) | Statement::For(_))
+                && sequence[position].sequences().all(<[_]>::is_empty)
+            {
+                last_reads.clear();
+                continue;
+            }
+            kept -= 1;
+            sequence.swap(position, kept);
+        }
+        sequence.drain(..kept);
+    }
+
+    /// Tries to put a variable's value into the next statement, which is the last to read it.
+    fn merge(&mut self, variable: Tree, value: Tree, next: &mut Statement) -> bool {
+        let trees = &mut *self.trees;
+        if trees.has_effects(value) {
+            let is_copy =
+                matches!(*next, Statement::Assign(to, from) if from == variable && edit::is_variable(trees, to));
+            if is_copy {
+                edit::map_values(trees, next, |_, _| value);
+            }
+            return is_copy;
+        }
+        let (mut count, mut size) = (0, trees.size(value));
+        edit::each_value(trees, next, |tree| {
+            size = size.saturating_add(trees.size(tree));
+            count += if size <= MERGE_LIMIT { edit::occurrences(trees, tree, variable) } else { 2 };
+        });
+        let merges = count == 1 && !trees.reads_registers(value);
+        if merges {
+            edit::map_values(trees, next, |trees, tree| edit::substitute(trees, tree, variable, value));
+        }
+        merges
+    }
+
+    fn sequence(&mut self, sequence: &mut Vec<Statement>, live: &mut Live, changes: bool) {
+        if changes {
+            return self.sweep(sequence, live);
+        }
+        for statement in sequence.iter_mut().rev() {
+            self.statement(statement, live, false, &mut LastReads::new());
+        }
+    }
+
+    /// Turns what is live after a statement into what is live before it.
+    fn statement(&mut self, statement: &mut Statement, live: &mut Live, changes: bool, last_reads: &mut LastReads) {
+        match statement {
+            Statement::Assign(destination, _) => live.remove(self.trees, *destination),
+            Statement::If(..) | Statement::Switch(_) => {
+                let after = live.clone();
+                live.0.fill(0);
+                statement.each_sequence_mut(|arm| {
+                    let mut own = after.clone();
+                    self.sequence(arm, &mut own, changes);
+                    live.add_all(&own);
+                });
+            }
+            Statement::For(counted) => {
+                live.remove(self.trees, counted.index);
+                if changes {
+                    self.after_loops.entry(counted.index).or_insert_with(|| live.clone()).add_all(live);
+                }
+                self.repeat(&mut counted.body, Some(counted.index), live, changes);
+            }
+            Statement::Loop(body) => {
+                live.0.fill(0);
+                self.repeat(body, None, live, changes);
+            }
+            Statement::Label(label) if !self.jumps.is_wild(*label) => self.labels[label.index()] = Some(live.clone()),
+            Statement::Goto(label) => match &self.labels[label.index()] {
+                Some(there) => live.clone_from(there),
+                None => live.0.fill(!0),
+            },
+            Statement::Return(_) | Statement::Unreachable => live.0.fill(0),
+            _ => {}
+        }
+        edit::each_value(self.trees, statement, |tree| self.read(tree, live, last_reads));
+    }
+
+    /// A first walk finds what the next turn reads, before a second one removes anything.
+    fn repeat(&mut self, body: &mut Vec<Statement>, index: Option<Tree>, live: &mut Live, changes: bool) {
+        let mut next_turn = live.clone();
+        self.sequence(body, &mut next_turn, false);
+        index.inspect(|&index| next_turn.remove(self.trees, index));
+        live.add_all(&next_turn);
+        if changes {
+            self.sweep(body, &mut live.clone());
+        }
+    }
+}

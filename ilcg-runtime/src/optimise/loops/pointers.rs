@@ -1,0 +1,93 @@
+//! Takes a procedure; gives one in which an inner loop steps a pointer where the machine cannot address by its index.
+
+use super::Context;
+use crate::ir::{Dyadic, Node, Statement, Tree};
+use crate::optimise::analysis::changes::Changes;
+use crate::optimise::analysis::costs::{Costs, Mode};
+use crate::optimise::analysis::linear::Linear;
+use crate::optimise::{edit, simplify, tidy};
+
+/// The registers that are not given to pointers.
+const OTHER_REGISTERS: usize = 4;
+
+pub(in crate::optimise) fn run(context: &mut Context, costs: &mut Costs, body: &mut Vec<Statement>) {
+    edit::expand_loops(body, &mut |repeated| {
+        let streams = streams(context, costs, repeated)?;
+        let Statement::For(counted) = repeated else { return None };
+        let step = tidy::literal_step(context.trees, counted)?;
+        let mut before = Vec::new();
+        if context.trees.size(counted.start) > 1 {
+            counted.start = edit::name(context.trees, counted.start, &mut before);
+        }
+        for Stream { origin, stride, locations } in streams {
+            let origin = origin.build(context.trees);
+            let first = edit::substitute(context.trees, origin, counted.index, counted.start);
+            let pointer = context.define(first, &mut before);
+            let trees = &mut *context.trees;
+            for (location, offset) in locations {
+                let address = simplify::with_integer(trees, Dyadic::Add, pointer, offset);
+                let stepped = trees.with_operands(location, &[address]);
+                edit::substitute_all(trees, &mut counted.body, location, stepped);
+            }
+            let next = simplify::with_integer(trees, Dyadic::Add, pointer, stride.wrapping_mul(step));
+            counted.body.push(Statement::Assign(pointer, next));
+        }
+        before.push(edit::take(repeated));
+        Some(before)
+    });
+}
+
+/// Locations whose addresses differ by constants, and move on together.
+struct Stream {
+    origin: Linear,
+    stride: i64,
+    locations: Vec<(Tree, i64)>,
+}
+
+fn streams(context: &mut Context, costs: &mut Costs, repeated: &Statement) -> Option<Vec<Stream>> {
+    let Statement::For(counted) = repeated else { return None };
+    let mut locations = Vec::new();
+    for statement in counted.body.iter().take(200) {
+        statement.each_tree(|&tree| edit::each_load(context.trees, tree, &mut |load| locations.push(load)));
+    }
+    locations.sort_unstable();
+    locations.dedup();
+    locations.retain(|&location| {
+        edit::mentions(context.trees, location, counted.index) && !is_direct(context, costs, location, counted.index)
+    });
+    if locations.is_empty() || context.jumps.has_entries(&counted.body) {
+        return None;
+    }
+    let (trees, aliases) = (&*context.trees, &context.aliases);
+    let changes = Changes::of(trees, aliases, repeated);
+    let mut streams: Vec<Stream> = Vec::new();
+    for location in locations {
+        let mut origin = Linear::address(trees, location);
+        let offset = std::mem::take(&mut origin.constant);
+        let mut others = origin.clone();
+        let stride = others.extract_index(trees, counted.index);
+        let is_steady =
+            |&(term, _): &(Tree, i64)| changes.keeps(trees, aliases, term) && aliases.can_speculate(trees, term);
+        if stride == 0 || !others.terms.iter().all(is_steady) {
+            continue;
+        }
+        match streams.iter_mut().find(|stream| stream.origin == origin) {
+            Some(stream) => stream.locations.push((location, offset)),
+            None => streams.push(Stream { origin, stride, locations: vec![(location, offset)] }),
+        }
+    }
+    let room = costs.registers(trees.pointer()).saturating_sub(OTHER_REGISTERS);
+    ((1..=room).contains(&streams.len()) && !changes.has_loops && !changes.has_calls).then_some(streams)
+}
+
+/// Whether an addressing mode takes the index as it is, once the rest of the address is in a register.
+fn is_direct(context: &mut Context, costs: &mut Costs, location: Tree, index: Tree) -> bool {
+    let trees = &mut *context.trees;
+    let mut rest = Linear::address(trees, location);
+    let stride = rest.extract_index(trees, index);
+    let symbol = rest.terms.iter().map(|term| term.0).find(|&term| matches!(trees.node(term), Node::Symbol(_)));
+    let has_plain_term = rest.terms.len() > usize::from(symbol.is_some());
+    let mode = Mode { has_symbol: symbol.is_some(), has_plain_term, scale: Some(stride) };
+    let with_register = Mode { has_symbol: false, has_plain_term: true, ..mode };
+    stride == 0 || costs.has_mode(trees, mode, symbol) || costs.has_mode(trees, with_register, None)
+}

@@ -1,0 +1,64 @@
+//! Takes a procedure; gives one in which a slot that is only used at constant offsets has become variables.
+
+use super::analysis::aliases::{Aliases, Object};
+use super::analysis::summary::Summary;
+use super::{edit, simplify};
+use crate::ir::{Node, Procedure, Slot, Statement, Tree, Trees};
+
+/// A slot with more pieces than this stays in memory.
+const PIECE_LIMIT: usize = 24;
+
+/// Gives whether anything changed.
+pub(super) fn promote(procedure: &mut Procedure, summary: &Summary) -> bool {
+    if procedure.trees.slots().is_empty() {
+        return false;
+    }
+    let aliases = Aliases::of(procedure, summary);
+    let trees = &mut procedure.trees;
+    // The locations in each slot, for as long as the slot qualifies.
+    let pieces = (0..trees.slots().len()).map(|slot| (!aliases.slot_escapes(Slot::new(slot))).then(Vec::new));
+    let mut pieces: Vec<Option<Vec<Tree>>> = pieces.collect();
+    let mut note = |location| {
+        let access = aliases.access(trees, location);
+        let Object::Slot(slot) = access.object else { return };
+        let Some(known) = pieces[slot.index()].as_mut().filter(|known| !known.contains(&location)) else { return };
+        let clashes = |&other: &Tree| aliases.may_overlap(trees, &access, &aliases.access(trees, other));
+        let is_plain = aliases.is_always_valid(trees, location) && !trees.type_of(location).is_vector();
+        if is_plain && known.len() < PIECE_LIMIT && !known.iter().any(clashes) {
+            known.push(location);
+        } else {
+            pieces[slot.index()] = None;
+        }
+    };
+    Statement::walk(&procedure.body, &mut |statement| {
+        statement.each_tree(|&tree| edit::each_load(trees, tree, &mut note))
+    });
+
+    let locations = pieces.into_iter().flatten().flatten();
+    let mut variables: Vec<_> = locations.map(|location| (location, trees.variable(trees.type_of(location)))).collect();
+    if variables.is_empty() {
+        return false;
+    }
+    variables.sort_unstable();
+    let variable = |part| variables.binary_search_by_key(&part, |entry| entry.0).ok().map(|found| variables[found].1);
+    edit::walk_mut(&mut procedure.body, &mut |statement| {
+        statement.each_tree_mut(|tree| {
+            let replaced = edit::replace(trees, *tree, &mut |_, part| variable(part));
+            *tree = simplify::tree(trees, replaced);
+        });
+    });
+    true
+}
+
+/// Whether any statement still names a slot.
+pub(super) fn are_used(procedure: &Procedure) -> bool {
+    fn has_slot(trees: &Trees, tree: Tree) -> bool {
+        matches!(trees.node(tree), Node::Slot(_)) || !edit::all_operands(trees, tree, |part| !has_slot(trees, part))
+    }
+    !procedure.trees.slots().is_empty()
+        && edit::any(&procedure.body, &|statement| {
+            let mut found = false;
+            statement.each_tree(|&tree| found |= has_slot(&procedure.trees, tree));
+            found
+        })
+}

@@ -1,0 +1,133 @@
+//! Takes a procedure without slots; gives one that loops where it called itself last.
+//!
+//! A call whose integer result is only added to or multiplied counts as last too: an accumulator takes the rest.
+
+use super::analysis::jumps::{Jumps, falls_through};
+use super::edit;
+use crate::ir::{Dyadic, Label, Procedure, Statement, Symbol, Tree, Trees, Type};
+
+/// Gives whether anything changed. `writes` is whether the procedure may write to memory.
+pub(super) fn run(procedure: &mut Procedure, writes: bool) -> bool {
+    let jumps = Jumps::of(procedure);
+    let mut body = procedure.body.clone();
+    let trees = &mut procedure.trees;
+    match body.last() {
+        Some(&Statement::Return(value)) => {
+            body.pop();
+            sink_return(trees, &jumps, &mut body, value);
+        }
+        _ if procedure.result == Type::VOID => sink_return(trees, &jumps, &mut body, None),
+        _ if falls_through(&body) => return false,
+        _ => {}
+    }
+    let again = trees.label();
+    let (own, parameters) = (procedure.symbol, &procedure.parameters);
+    let mut looper = Looper { trees, own, parameters, writes, again, accumulator: None, changed: false };
+    looper.sequence(&mut body);
+    let Looper { accumulator, changed: true, .. } = looper else { return false };
+    procedure.body.clear();
+    if let Some((operator, total)) = accumulator {
+        procedure.body.push(Statement::Assign(total, edit::identity(trees, operator, procedure.result)));
+        edit::walk_mut(&mut body, &mut |statement| {
+            if let Statement::Return(Some(value)) = statement {
+                *value = trees.dyadic(operator, total, *value);
+            }
+        });
+    }
+    body.push(Statement::Label(again));
+    procedure.body.push(Statement::Loop(body));
+    true
+}
+
+/// Ends every way through a sequence with a return of its own.
+fn sink_return(trees: &Trees, jumps: &Jumps, sequence: &mut Vec<Statement>, value: Option<Tree>) {
+    if !falls_through(sequence) {
+        return;
+    }
+    match sequence.last_mut() {
+        Some(last @ (Statement::If(..) | Statement::Switch(_))) if value.is_none_or(|value| trees.size(value) < 8) => {
+            last.each_sequence_mut(|arm| sink_return(trees, jumps, arm, value));
+        }
+        Some(&mut Statement::Label(label)) if !jumps.is_wild(label) => {
+            sequence.pop();
+            return_at_jumps(trees, jumps, sequence, label, value);
+            sink_return(trees, jumps, sequence, value);
+        }
+        Some(last @ &mut Statement::Assign(..)) => match *last {
+            Statement::Assign(to, from)
+                if Some(to) == value && edit::is_variable(trees, to) && !trees.has_effects(from) =>
+            {
+                *last = Statement::Return(Some(from));
+            }
+            _ => sequence.push(Statement::Return(value)),
+        },
+        _ => sequence.push(Statement::Return(value)),
+    }
+}
+
+fn return_at_jumps(trees: &Trees, jumps: &Jumps, sequence: &mut Vec<Statement>, label: Label, value: Option<Tree>) {
+    for statement in sequence.iter_mut() {
+        statement.each_sequence_mut(|inner| return_at_jumps(trees, jumps, inner, label, value));
+    }
+    if sequence.pop_if(|last| *last == Statement::Goto(label)).is_some() {
+        sink_return(trees, jumps, sequence, value);
+    }
+    for statement in sequence.iter_mut().filter(|statement| **statement == Statement::Goto(label)) {
+        *statement = Statement::Return(value);
+    }
+}
+
+struct Looper<'pass> {
+    trees: &'pass mut Trees,
+    own: Option<Symbol>,
+    parameters: &'pass [Tree],
+    writes: bool,
+    again: Label,
+    accumulator: Option<(Dyadic, Tree)>,
+    changed: bool,
+}
+
+impl Looper<'_> {
+    fn sequence(&mut self, sequence: &mut Vec<Statement>) {
+        sequence.iter_mut().for_each(|statement| statement.each_sequence_mut(|inner| self.sequence(inner)));
+        let [.., before, Statement::Return(value)] = &sequence[..] else { return };
+        let Some((result, call)) = edit::call_of(self.trees, before) else { return };
+        let arguments: Vec<Tree> = self.trees.operands(call).skip(1).collect();
+        let type_of = |&tree: &Tree| self.trees.type_of(tree);
+        if edit::callee(self.trees, call) != self.own
+            || !arguments.iter().map(type_of).eq(self.parameters.iter().map(type_of))
+        {
+            return;
+        }
+        let accumulation = match (result, *value) {
+            (result, value) if result == value => None,
+            (Some(result), Some(value)) => match self.accumulation(result, value) {
+                None => return,
+                statement => statement,
+            },
+            _ => return,
+        };
+        sequence.truncate(sequence.len() - 2);
+        sequence.extend(accumulation);
+        let changed = self.parameters.iter().zip(arguments).filter(|(parameter, argument)| *parameter != argument);
+        let saved: Vec<_> =
+            changed.map(|(&to, from)| Statement::Assign(to, edit::name(self.trees, from, sequence))).collect();
+        sequence.extend(saved.into_iter().rev());
+        sequence.push(Statement::Goto(self.again));
+        self.changed = true;
+    }
+
+    /// The statement that adds in the part of `value` that is not the call's result.
+    fn accumulation(&mut self, result: Tree, value: Tree) -> Option<Statement> {
+        let (ty, trees) = (self.trees.type_of(value), &mut *self.trees);
+        if !ty.is_integer() || trees.is_partial(value) || self.writes && trees.reads_memory(value) {
+            return None;
+        }
+        let allowed = [Dyadic::Add, Dyadic::Multiply].into_iter();
+        let mut allowed = allowed.filter(|&operator| self.accumulator.is_none_or(|chosen| chosen.0 == operator));
+        let (operator, part) =
+            allowed.find_map(|operator| Some((operator, edit::contribution(trees, value, result, operator)?)))?;
+        let (_, total) = *self.accumulator.get_or_insert_with(|| (operator, trees.variable(ty)));
+        Some(Statement::Assign(total, trees.dyadic(operator, total, part)))
+    }
+}

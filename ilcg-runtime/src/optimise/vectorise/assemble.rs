@@ -1,0 +1,284 @@
+//! Takes one turn of a loop; gives the guard and the vector loops, and the index at which the original loop goes on.
+
+use super::dependences::{self, Dependences};
+use super::lanes::{self, Accumulator, Kernel, Work};
+use super::scalars::Scalars;
+use super::turn::Turn;
+use super::{Obstacle, Span};
+use crate::ir::{Dyadic, For, Label, Node, Statement, Tree, Trees, Type};
+use crate::optimise::analysis::costs::Costs;
+use crate::optimise::analysis::linear::Linear;
+use crate::optimise::loops::Context;
+use crate::optimise::{edit, simplify};
+
+/// The size that the body of the main loop may have.
+const UNROLLED_SIZE: u32 = 220;
+const MOST_COPIES: u32 = 4;
+
+pub(super) struct Quotient {
+    pub(super) statements: Vec<Statement>,
+    /// A variable that then holds the first index that is still to do.
+    pub(super) next: Tree,
+    pub(super) lanes: u16,
+}
+
+pub(super) fn quotient(
+    context: &mut Context,
+    costs: &mut Costs,
+    span: Span,
+    mut turn: Turn,
+    scalars: Scalars,
+    sizes: &[u32],
+) -> Result<Quotient, Obstacle> {
+    let trees = &mut *context.trees;
+    if trees.type_of(span.index).bits() > trees.pointer().bits() {
+        return Err(Obstacle::Stride);
+    }
+    let echoes = express_by_index(trees, span, &mut turn, &scalars);
+    let dependences = dependences::find(trees, &context.aliases, span, &mut turn)?;
+    if scalars.has_late_temporary && !turn.exits.is_empty() {
+        return Err(Obstacle::Recurrence);
+    }
+    let ty = trees.type_of(span.index);
+    let extreme = trees.integer(if span.direction > 0 { ty.highest() } else { ty.lowest() } as i64, ty);
+    let spared = i64::from(scalars.needs_last_turn || span.last == extreme);
+    let distance = simplify::apply(trees, Dyadic::Subtract, span.ends()[1], span.ends()[0]);
+    let distance = simplify::cast(trees, distance, ty.with_sign(false));
+    let turns =
+        trees.integer_value(distance).map(|distance| ty.with_sign(false).value(distance) + 1 - i128::from(spared));
+    let kernel = widest_kernel(context, costs, &turn, &scalars, &dependences, turns, sizes)?;
+
+    let trees = &mut *context.trees;
+    let mut conditions = vec![simplify::apply(trees, Dyadic::LessOrEqual, span.ends()[0], span.ends()[1])];
+    conditions.push(simplify::with_integer(
+        trees,
+        Dyadic::GreaterOrEqual,
+        distance,
+        i64::from(kernel.lanes) - 1 + spared,
+    ));
+    conditions.extend((spared == 0).then(|| simplify::apply(trees, Dyadic::NotEqual, span.last, extreme)));
+    conditions.extend(dependences.conditions(trees, kernel.lanes));
+    let guard = all_of(trees, conditions);
+    if trees.integer_value(guard) == Some(0) {
+        return Err(Obstacle::Speculation);
+    }
+
+    let (next, lanes) = (trees.variable(ty), kernel.lanes);
+    let is_repeatable = dependences.is_repeatable && kernel.accumulators.is_empty() && turn.exits.is_empty();
+    let mut builder = Builder::new(trees, span, spared, kernel);
+    builder.loops(turns, is_repeatable);
+    let mut vectors = builder.finish(next);
+    let last_done = simplify::with_integer(trees, Dyadic::Subtract, next, span.direction);
+    let echo = |(location, value)| Statement::Assign(location, edit::substitute(trees, value, span.index, last_done));
+    let echoes: Vec<Statement> = echoes.into_iter().map(echo).collect();
+    vectors.push(Statement::If(simplify::apply(trees, Dyadic::NotEqual, next, span.first), echoes, Vec::new()));
+    let statements = vec![Statement::If(guard, vectors, vec![Statement::Assign(next, span.first)])];
+    Ok(Quotient { statements, next, lanes })
+}
+
+/// Writes each counter in terms of the index. Gives the scalars that a turn leaves with a value of the index alone.
+fn express_by_index(trees: &mut Trees, span: Span, turn: &mut Turn, scalars: &Scalars) -> Vec<(Tree, Tree)> {
+    let is_echo = |entry: &&(Tree, Tree)| scalars.echoes.contains(&entry.0);
+    let mut echoes: Vec<(Tree, Tree)> = turn.values.iter().filter(is_echo).copied().collect();
+    for &(counter, step) in &scalars.counters {
+        let ty = trees.type_of(counter);
+        let [index, first] = [span.index, span.first].map(|tree| simplify::cast(trees, tree, ty));
+        let mut value = Linear::of(trees, counter);
+        value.add(trees, index, step.wrapping_mul(span.direction));
+        value.add(trees, first, step.wrapping_mul(-span.direction));
+        let value = value.build(trees);
+        turn.values.retain(|entry| entry.0 != counter);
+        turn.map_trees(|tree| edit::substitute(trees, tree, counter, value));
+        echoes.push((counter, simplify::with_integer(trees, Dyadic::Add, value, step)));
+    }
+    echoes
+}
+
+/// Tries narrow lanes before wide ones, and large vectors before small ones.
+fn widest_kernel(
+    context: &mut Context,
+    costs: &mut Costs,
+    turn: &Turn,
+    scalars: &Scalars,
+    dependences: &Dependences,
+    turns: Option<i128>,
+    sizes: &[u32],
+) -> Result<Kernel, Obstacle> {
+    let (trees, index) = (&mut *context.trees, turn.index);
+    let is_narrow = trees.type_of(index).bits() < trees.pointer().bits();
+    let counter = trees.variable(if is_narrow { trees.pointer().with_sign(true) } else { trees.type_of(index) });
+    let narrowest = turn.touches.iter().map(|touch| trees.type_of(touch.location).bits()).min().unwrap_or(32);
+    let mut obstacle = None;
+    for floor in [8, 16, 32].into_iter().filter(|&floor| floor >= narrowest.min(32)) {
+        let Some(work) = Work::of(trees, turn, scalars, floor) else { continue };
+        let widest = work.uses(trees, turn).1;
+        for lanes in sizes
+            .iter()
+            .map(|size| (size / widest).min(64) as u16)
+            .filter(|&lanes| lanes > 1 && lanes.is_power_of_two())
+        {
+            let outcome = match dependences.distance {
+                Some(distance) if distance < lanes.into() => Err(Obstacle::Dependence(distance)),
+                _ if turns.is_some_and(|turns| turns < lanes.into()) => Err(Obstacle::TooShort),
+                _ => lanes::kernel(trees, costs, turn, &work, counter, lanes),
+            };
+            match outcome {
+                Ok(kernel) => return Ok(kernel),
+                Err(reason) => drop(obstacle.get_or_insert(reason)),
+            }
+        }
+    }
+    Err(obstacle.unwrap_or(Obstacle::NoVectors))
+}
+
+fn all_of(trees: &mut Trees, conditions: Vec<Tree>) -> Tree {
+    let (always, never) = (trees.integer(-1, Type::INT8), trees.integer(0, Type::INT8));
+    conditions.into_iter().rev().fold(always, |rest, condition| {
+        if rest == always {
+            simplify::condition(trees, condition)
+        } else {
+            simplify::choose(trees, condition, rest, never)
+        }
+    })
+}
+
+/// Writes the vector loops. Indices here have the type of the kernel's counter.
+struct Builder<'trees> {
+    trees: &'trees mut Trees,
+    kernel: Kernel,
+    direction: i64,
+    /// The first index that is still to do.
+    position: Tree,
+    /// The index after the last that vectors may do.
+    end: Tree,
+    /// Where to go, and the variable to leave the position in, when a lane leaves the loop.
+    exit: (Label, Tree),
+    done: Vec<Statement>,
+}
+
+impl<'trees> Builder<'trees> {
+    fn new(trees: &'trees mut Trees, span: Span, spared: i64, mut kernel: Kernel) -> Self {
+        let ty = trees.type_of(kernel.counter);
+        let [position, last] = [span.first, span.last].map(|bound| simplify::cast(trees, bound, ty));
+        let end = simplify::with_integer(trees, Dyadic::Add, last, span.direction * (1 - spared));
+        let mut done = std::mem::take(&mut kernel.setup);
+        for Accumulator { reduction, running, .. } in &kernel.accumulators {
+            done.push(Statement::Assign(*running, edit::identity(trees, reduction.operator, trees.type_of(*running))));
+        }
+        let exit = (trees.label(), trees.variable(ty));
+        Builder { trees, kernel, direction: span.direction, position, end, exit, done }
+    }
+
+    fn plus(&mut self, index: Tree, turns: i64) -> Tree {
+        simplify::with_integer(self.trees, Dyadic::Add, index, turns * self.direction)
+    }
+
+    fn loops(&mut self, turns: Option<i128>, is_repeatable: bool) {
+        let lanes = i64::from(self.kernel.lanes);
+        let size = edit::size(self.trees, &self.kernel.body) + 4;
+        let fits = |copies: &u32| {
+            size * copies <= UNROLLED_SIZE && turns.is_none_or(|turns| turns >= (lanes * i64::from(*copies) * 2).into())
+        };
+        let copies = [MOST_COPIES, 2].into_iter().find(fits).filter(|_| self.kernel.probe.1.is_none());
+        copies.inspect(|&copies| self.repeat(copies.into()));
+        self.repeat(1);
+        // One last vector that overlaps the one before it takes the place of the remainder loop.
+        if is_repeatable && self.position != self.end {
+            self.position = self.plus(self.end, -lanes);
+            self.start_indices();
+            let last = self.turns(self.position, 1);
+            self.done.extend(last);
+            self.position = self.end;
+        }
+    }
+
+    /// A loop that does as many whole groups of `copies` vectors as are left.
+    fn repeat(&mut self, copies: i64) {
+        let (width, ty) = (copies * i64::from(self.kernel.lanes), self.trees.type_of(self.end));
+        let (ahead, behind) = if self.direction > 0 { (self.end, self.position) } else { (self.position, self.end) };
+        let left = simplify::apply(self.trees, Dyadic::Subtract, ahead, behind);
+        let whole = simplify::with_integer(self.trees, Dyadic::And, left, -width);
+        let whole = edit::name(self.trees, whole, &mut self.done);
+        let operator = if self.direction > 0 { Dyadic::Add } else { Dyadic::Subtract };
+        let after = simplify::apply(self.trees, operator, self.position, whole);
+        let after = edit::name(self.trees, after, &mut self.done);
+        self.start_indices();
+        let (index, step) = (self.trees.variable(ty), self.trees.integer(width * self.direction, ty));
+        let counted = For::new(index, self.position, self.plus(after, -width), step, self.turns(index, copies));
+        let runs = simplify::with_integer(self.trees, Dyadic::NotEqual, whole, 0);
+        self.done.push(Statement::If(runs, vec![counted.into()], Vec::new()));
+        self.position = after;
+    }
+
+    /// The index in the first lane of the vector that starts with this turn.
+    fn first_lane(&mut self, turn: Tree) -> Tree {
+        if self.direction > 0 { turn } else { self.plus(turn, i64::from(self.kernel.lanes) - 1) }
+    }
+
+    fn start_indices(&mut self) {
+        let first = self.first_lane(self.position);
+        for &indices in &self.kernel.indices {
+            let ty = self.trees.type_of(indices);
+            let first = simplify::cast(self.trees, first, ty.element());
+            let (firsts, offsets) = (self.trees.replicate(first, ty.lanes()), self.trees.add(Node::Range(0), ty));
+            self.done.push(Statement::Assign(indices, self.trees.dyadic(Dyadic::Add, firsts, offsets)));
+        }
+    }
+
+    /// The parts of a reduction are gathered before they join its total, so that each group waits for one operation.
+    fn turns(&mut self, from: Tree, copies: i64) -> Vec<Statement> {
+        let lanes = i64::from(self.kernel.lanes);
+        let mut body = Vec::new();
+        let mut gathered: Vec<Tree> = Vec::new();
+        for copy in 0..copies {
+            let (start, turn) = (body.len(), self.plus(from, copy * lanes));
+            body.extend_from_slice(&self.kernel.probe.0);
+            let leave = vec![Statement::Assign(self.exit.1, turn), Statement::Goto(self.exit.0)];
+            body.extend(self.kernel.probe.1.map(|leaves| Statement::If(leaves, leave, Vec::new())));
+            body.extend_from_slice(&self.kernel.body);
+            let first = self.first_lane(turn);
+            edit::substitute_all(self.trees, &mut body[start..], self.kernel.counter, first);
+            for (position, Accumulator { reduction, part, .. }) in self.kernel.accumulators.iter().enumerate() {
+                match gathered.get(position) {
+                    Some(&sum) => body.push(Statement::Assign(sum, self.trees.dyadic(reduction.operator, sum, *part))),
+                    None => gathered.push(edit::name(self.trees, *part, &mut body)),
+                }
+            }
+            for &indices in &self.kernel.indices {
+                body.push(Statement::Assign(
+                    indices,
+                    self.trees.with_integer(Dyadic::Add, indices, lanes * self.direction),
+                ));
+            }
+        }
+        for (Accumulator { reduction, running, .. }, sum) in self.kernel.accumulators.iter().zip(gathered) {
+            body.push(Statement::Assign(*running, self.trees.dyadic(reduction.operator, *running, sum)));
+        }
+        body
+    }
+
+    fn finish(mut self, next: Tree) -> Vec<Statement> {
+        if self.kernel.probe.1.is_some() {
+            self.done.extend([Statement::Assign(self.exit.1, self.position), Statement::Label(self.exit.0)]);
+            self.position = self.exit.1;
+        }
+        for accumulator in &self.kernel.accumulators {
+            fold_lanes(self.trees, accumulator, &mut self.done);
+        }
+        self.done.push(Statement::Assign(next, simplify::cast(self.trees, self.position, self.trees.type_of(next))));
+        self.done
+    }
+}
+
+/// Combines the lanes of an accumulator with the total, by way of memory.
+fn fold_lanes(trees: &mut Trees, accumulator: &Accumulator, done: &mut Vec<Statement>) {
+    let Accumulator { reduction, running, .. } = *accumulator;
+    let (ty, pointer) = (trees.type_of(running), trees.pointer());
+    let slot = trees.slot(ty.bytes(), ty.element().bytes());
+    done.push(Statement::Assign(trees.memory(slot, ty), running));
+    let lane = trees.variable(pointer);
+    let element = trees.array_subscript(slot, lane, ty.element());
+    let combined = Statement::Assign(reduction.total, trees.dyadic(reduction.operator, reduction.total, element));
+    let [first, last, step] = [0, i64::from(ty.lanes()) - 1, 1].map(|value| trees.integer(value, pointer));
+    done.push(For::new(lane, first, last, step, vec![combined]).into());
+}

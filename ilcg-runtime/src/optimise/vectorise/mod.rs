@@ -1,0 +1,185 @@
+//! Takes a procedure; gives one in which inner loops do several turns at once in vectors, and a report on each.
+//!
+//! A loop becomes a guard, a quotient loop over vectors, and the original loop for the remainder. Whatever can only be
+//! known at run time goes into the guard, and if that fails the original loop does all the work.
+//!
+//! - [`turn`] works out one turn as values over the state at its start;
+//! - [`scalars`] sorts the scalars that it assigns into reductions, counters and temporaries;
+//! - [`dependences`] finds what must hold for lanes not to disturb each other;
+//! - [`narrow`] puts each value in the narrowest lanes that give the same result;
+//! - [`lanes`] turns those values into vector statements, and asks the machine whether it has them;
+//! - [`assemble`] puts the loops together.
+
+mod assemble;
+mod dependences;
+mod lanes;
+mod narrow;
+mod scalars;
+mod turn;
+
+use std::fmt;
+
+use super::analysis::changes::Changes;
+use super::analysis::costs::Costs;
+use super::dead::{AfterLoops, Live};
+use super::loops::{Context, leading_exit};
+use super::{LoopReport, edit, simplify, tidy};
+use crate::ir::{Dyadic, Node, Statement, Tree, Trees};
+
+/// Larger bodies are not tried.
+const SIZE_LIMIT: u32 = 600;
+
+/// Why a loop stays scalar.
+#[derive(Clone, Debug, PartialEq)]
+enum Obstacle {
+    NoVectors,
+    Step,
+    TooLarge,
+    TooShort,
+    Calls,
+    Control,
+    Recurrence,
+    RealReduction,
+    Stride,
+    Dependence(i64),
+    TooManyPointers,
+    Speculation,
+    NoMemory,
+    /// The machine lacks what this describes.
+    Machine(String),
+}
+
+impl fmt::Display for Obstacle {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Obstacle::NoVectors => "the machine has no vector registers",
+            Obstacle::Step => "its step is not 1 or -1",
+            Obstacle::TooLarge => "its body is too large",
+            Obstacle::TooShort => "it has too few turns to fill a vector",
+            Obstacle::Calls => "it calls a procedure or uses a named register",
+            Obstacle::Control => "it holds a label or a switch",
+            Obstacle::Recurrence => "a scalar is computed from its own value in the turn before",
+            Obstacle::RealReduction => "it combines reals, and another order could change the result",
+            Obstacle::Stride => "it does not go through an array element by element",
+            Obstacle::Dependence(1) => "it uses an element that the turn before stored",
+            Obstacle::Dependence(turns) => return write!(formatter, "it uses an element stored {turns} turns before"),
+            Obstacle::TooManyPointers => "too many of its arrays might overlap",
+            Obstacle::Speculation => "only some turns do something that might fault",
+            Obstacle::NoMemory => "it does not go through an array",
+            Obstacle::Machine(what) => return write!(formatter, "the machine has no instruction for {what}"),
+        })
+    }
+}
+
+/// The turns of a loop, whose bounds are literals or variables that it leaves alone.
+#[derive(Clone, Copy)]
+struct Span {
+    index: Tree,
+    first: Tree,
+    last: Tree,
+    /// 1 or -1.
+    direction: i64,
+}
+
+impl Span {
+    /// The lowest value of the index, and the highest.
+    fn ends(self) -> [Tree; 2] {
+        if self.direction > 0 { [self.first, self.last] } else { [self.last, self.first] }
+    }
+
+    /// A tree's value at the lowest value of the index, and at the highest.
+    fn at_ends(self, trees: &mut Trees, tree: Tree) -> [Tree; 2] {
+        self.ends().map(|end| edit::substitute(trees, tree, self.index, end))
+    }
+}
+
+/// Gives whether anything changed.
+pub(super) fn run(
+    context: &mut Context,
+    costs: &mut Costs,
+    body: &mut Vec<Statement>,
+    after_loops: &AfterLoops,
+    reports: &mut Vec<LoopReport>,
+) -> bool {
+    let sizes = costs.target.vector_sizes();
+    let mut changed = false;
+    edit::expand_loops(body, &mut |repeated| {
+        if edit::any(edit::body(repeated), &edit::is_loop) {
+            return None;
+        }
+        let done = match repeated {
+            Statement::For(counted) => {
+                let (line, live) = (counted.line, after_loops.get(&counted.index).cloned().unwrap_or_default());
+                let outcome = counted_loop(context, costs, repeated, &live, &sizes);
+                let report = outcome.as_ref().map(|done| done.1).map_err(Obstacle::to_string);
+                reports.push(LoopReport { line, outcome: report });
+                outcome.ok().map(|done| done.0)
+            }
+            _ => while_loop(context, costs, repeated, &sizes),
+        };
+        changed |= done.is_some();
+        done
+    });
+    changed
+}
+
+fn counted_loop(
+    context: &mut Context,
+    costs: &mut Costs,
+    repeated: &mut Statement,
+    live: &Live,
+    sizes: &[u32],
+) -> Result<(Vec<Statement>, u16), Obstacle> {
+    let Statement::For(counted) = repeated else { return Err(Obstacle::Control) };
+    let direction = tidy::literal_step(context.trees, counted).filter(|step| step.abs() == 1).ok_or(Obstacle::Step)?;
+    let turn = turn::of(context.trees, counted.index, &counted.body, sizes)?;
+    let scalars = scalars::sort(context.trees, &turn, live)?;
+    let mut done = Vec::new();
+    let [first, last] = [counted.start, counted.stop].map(|bound| edit::name(context.trees, bound, &mut done));
+    let span = Span { index: counted.index, first, last, direction };
+    let quotient = assemble::quotient(context, costs, span, turn, scalars, sizes)?;
+    done.extend(quotient.statements);
+    (counted.start, counted.stop) = (quotient.next, last);
+    done.push(edit::take(repeated));
+    Ok((done, quotient.lanes))
+}
+
+/// `while i < n do begin ...; i := i + 1 end` counts too; vectors take it as far as they can, and it goes on from there.
+fn while_loop(
+    context: &mut Context,
+    costs: &mut Costs,
+    repeated: &mut Statement,
+    sizes: &[u32],
+) -> Option<Vec<Statement>> {
+    let [_, body @ .., Statement::Assign(index, advanced)] = edit::body(repeated) else { return None };
+    let (index, trees) = (*index, &mut *context.trees);
+    let Node::Dyadic(Dyadic::Add, counter, step) = trees.node(*advanced) else { return None };
+    let direction = trees.type_of(index).with_sign(true).wrap(trees.integer_value(step)?);
+    if counter != index || direction.abs() != 1 || !edit::is_variable(trees, index) {
+        return None;
+    }
+    let leaves = leading_exit(trees, repeated)?;
+    let (comparison, limit) = match trees.node(leaves) {
+        Node::Dyadic(comparison, left, limit) if left == index => (comparison, limit),
+        Node::Dyadic(comparison, limit, right) if right == index => (comparison.mirrored(), limit),
+        _ => return None,
+    };
+    let shortfall = match if direction > 0 { comparison } else { comparison.mirrored() } {
+        Dyadic::Greater => 0,
+        Dyadic::GreaterOrEqual => -direction,
+        _ => return None,
+    };
+    if !Changes::of(trees, &context.aliases, repeated).keeps(trees, &context.aliases, limit) {
+        return None;
+    }
+    let turn = turn::of(trees, index, body, sizes).ok().filter(|turn| !turn.assigns(index))?;
+    let scalars = scalars::sort(trees, &turn, &Live::default()).ok()?;
+    let mut done = Vec::new();
+    let last = simplify::with_integer(trees, Dyadic::Add, limit, shortfall);
+    let [first, last] = [index, last].map(|bound| edit::name(trees, bound, &mut done));
+    let quotient =
+        assemble::quotient(context, costs, Span { index, first, last, direction }, turn, scalars, sizes).ok()?;
+    done.extend(quotient.statements);
+    done.push(Statement::Assign(index, quotient.next));
+    Some(vec![Statement::If(simplify::negated(context.trees, leaves), done, Vec::new()), edit::take(repeated)])
+}

@@ -1,0 +1,305 @@
+//! Takes a scalar value of one turn; gives an equal one that suits lanes: as narrow as its result allows, with
+//! saturating operators where it clamps, and with conditions that are masks as wide as what they choose between.
+
+use rustc_hash::FxHashMap;
+
+use super::turn::Turn;
+use crate::ir::{Dyadic, Monadic, Node, Tree, Trees, Type};
+use crate::optimise::analysis::bounds::Bounds;
+use crate::optimise::simplify;
+
+/// The types that lanes are tried in. Of two with one width, machines have more instructions for the first.
+const LANE_TYPES: [Type; 8] =
+    [Type::UINT8, Type::INT8, Type::INT16, Type::UINT16, Type::INT32, Type::UINT32, Type::INT64, Type::UINT64];
+
+pub(super) struct Narrower<'narrow> {
+    trees: &'narrow mut Trees,
+    turn: &'narrow Turn,
+    /// No arithmetic is narrowed below this many bits.
+    floor: u32,
+    known: FxHashMap<(Tree, Type), Tree>,
+}
+
+impl<'narrow> Narrower<'narrow> {
+    pub(super) fn new(trees: &'narrow mut Trees, turn: &'narrow Turn, floor: u32) -> Self {
+        Narrower { trees, turn, floor, known: FxHashMap::default() }
+    }
+
+    /// The value in its own type.
+    pub(super) fn exact(&mut self, tree: Tree) -> Tree {
+        self.cast(tree, self.trees.type_of(tree))
+    }
+
+    /// The value as [`Trees::cast`] would give it.
+    fn cast(&mut self, tree: Tree, ty: Type) -> Tree {
+        if let Some(&known) = self.known.get(&(tree, ty)) {
+            return known;
+        }
+        let from = self.trees.type_of(tree);
+        let narrowed = match self.trees.node(tree) {
+            _ if self.turn.is_invariant(self.trees, tree) => simplify::cast(self.trees, tree, ty),
+            Node::Memory(_) | Node::Variable(_) => self.trees.cast(tree, ty),
+            _ if from.is_real() => self.real(tree),
+            Node::Monadic(Monadic::Extend | Monadic::Narrow | Monadic::Reinterpret, operand)
+                if ty.bits() <= from.bits() && self.trees.type_of(operand).is_integer() =>
+            {
+                self.cast(operand, ty)
+            }
+            _ if ty.bits() > from.bits() => self.by_way_of(tree, from, ty),
+            _ if ty.bits() < self.floor.min(from.bits()) => {
+                self.by_way_of(tree, Type::integer(self.floor.min(from.bits()), true).unwrap_or(from), ty)
+            }
+            _ => self.integer(tree, ty),
+        };
+        self.known.insert((tree, ty), narrowed);
+        narrowed
+    }
+
+    fn by_way_of(&mut self, tree: Tree, between: Type, ty: Type) -> Tree {
+        let value = self.cast(tree, between);
+        self.recast(value, ty)
+    }
+
+    fn recast(&mut self, value: Tree, ty: Type) -> Tree {
+        match self.trees.node(value) {
+            Node::Monadic(Monadic::Reinterpret, inner) if self.trees.type_of(inner) == ty => inner,
+            _ => self.trees.cast(value, ty),
+        }
+    }
+
+    /// The narrowest type of at least this width that holds all these values.
+    fn holding(&self, bits: u32, values: &[Tree]) -> Type {
+        let own = self.trees.type_of(values[0]);
+        let bounds = values.iter().map(|&value| Bounds::of(self.trees, value)).reduce(Bounds::union);
+        let fits = |ty: &Type| {
+            ty.bits() >= bits.max(self.floor.min(own.bits())) && bounds.is_some_and(|bounds| bounds.fits(*ty))
+        };
+        LANE_TYPES.into_iter().find(fits).unwrap_or(own)
+    }
+
+    fn both(&mut self, operator: Dyadic, left: Tree, right: Tree, ty: Type) -> Tree {
+        let (left, right) = (self.cast(left, ty), self.cast(right, ty));
+        self.trees.dyadic(operator, left, right)
+    }
+
+    /// `ty` is no wider than the tree.
+    fn integer(&mut self, tree: Tree, ty: Type) -> Tree {
+        use Dyadic::*;
+        let value = match self.trees.node(tree) {
+            Node::Monadic(operator @ (Monadic::Not | Monadic::Negate), operand) => {
+                let operand = self.cast(operand, ty);
+                self.trees.monadic(operator, operand)
+            }
+            Node::Monadic(Monadic::Square, operand) => self.both(Multiply, operand, operand, ty),
+            Node::Monadic(Monadic::Abs, operand) => self.magnitude(tree, operand, ty),
+            Node::Dyadic(Multiply, left, right) => {
+                match self.trees.integer_value(right).map(|factor| ty.with_sign(false).wrap(factor)) {
+                    Some(factor) if factor.count_ones() == 1 => {
+                        let left = self.cast(left, ty);
+                        self.trees.with_integer(ShiftLeft, left, factor.trailing_zeros().into())
+                    }
+                    _ => self.both(Multiply, left, right, ty),
+                }
+            }
+            Node::Dyadic(operator @ (Add | Subtract | And | Or | Xor), left, right) => {
+                self.both(operator, left, right, ty)
+            }
+            Node::Dyadic(operator @ (ShiftLeft | ShiftRight), left, count) => self.shift(operator, left, count, ty),
+            Node::Dyadic(operator, ..) if operator.is_comparison() => self.mask(tree, ty.bits()),
+            Node::Dyadic(operator @ (Min | Max), left, right) => self.saturated(tree).unwrap_or_else(|| {
+                let lane = if Bounds::of(self.trees, left).union(Bounds::of(self.trees, right)).fits(ty) {
+                    ty
+                } else {
+                    self.holding(ty.bits(), &[left, right])
+                };
+                self.both(operator, left, right, lane)
+            }),
+            Node::Dyadic(operator @ (Divide | Remainder), left, right) => self.division(operator, left, right, ty),
+            Node::Choose(condition, yes, no) => self.choice(condition, yes, no, ty),
+            _ => self.with_exact_operands(tree),
+        };
+        self.recast(value, ty)
+    }
+
+    fn with_exact_operands(&mut self, tree: Tree) -> Tree {
+        let operands: Vec<Tree> = self.trees.operands(tree).collect();
+        let operands: Vec<Tree> = operands.into_iter().map(|operand| self.exact(operand)).collect();
+        self.trees.with_operands(tree, &operands)
+    }
+
+    fn magnitude(&mut self, tree: Tree, operand: Tree, ty: Type) -> Tree {
+        // The distance between two unsigned values is whichever of their saturated differences is not zero.
+        if let Node::Dyadic(Dyadic::Subtract, left, right) = self.trees.node(operand)
+            && let Some(lane) = self.narrower_holding(tree, &[left, right]).find(|lane| !lane.is_signed())
+        {
+            let [one, other] = [(left, right), (right, left)]
+                .map(|(from, taken)| self.both(Dyadic::SaturatingSubtract, from, taken, lane));
+            return self.trees.dyadic(Dyadic::Or, one, other);
+        }
+        let lane = self.holding(ty.bits(), &[operand, tree]);
+        let operand = self.cast(operand, lane);
+        self.trees.monadic(Monadic::Abs, operand)
+    }
+
+    /// The types of 8 and 16 bits that hold these values, and are narrower than the tree.
+    fn narrower_holding(&self, tree: Tree, values: &[Tree]) -> impl Iterator<Item = Type> + use<> {
+        let bounds = values.iter().map(|&value| Bounds::of(self.trees, value)).reduce(Bounds::union);
+        let widths = self.floor..self.trees.type_of(tree).bits().min(32);
+        LANE_TYPES
+            .into_iter()
+            .filter(move |lane| widths.contains(&lane.bits()) && bounds.is_some_and(|bounds| bounds.fits(*lane)))
+    }
+
+    fn shift(&mut self, operator: Dyadic, left: Tree, count: Tree, ty: Type) -> Tree {
+        let own = self.trees.type_of(left);
+        let most = Bounds::of(self.trees, count).high;
+        let bits =
+            [8, 16, 32].into_iter().find(|&bits| bits >= ty.bits() && most < bits.into()).unwrap_or(64).min(own.bits());
+        let lane = match operator {
+            Dyadic::ShiftLeft => Type::integer(bits, ty.is_signed()).unwrap_or(own),
+            _ => self.holding(bits, &[left]),
+        };
+        // The bits that a shift to the right brings in do not matter if the result is cut short of them.
+        if let Node::Monadic(Monadic::Reinterpret, inner) = self.trees.node(left)
+            && operator == Dyadic::ShiftRight
+            && self.trees.type_of(inner).is_integer()
+            && most + i128::from(ty.bits()) <= own.bits().into()
+            && self.holding(bits, &[inner]).bits() < lane.bits()
+        {
+            return self.both(operator, inner, count, self.holding(bits, &[inner]));
+        }
+        self.both(operator, left, count, lane)
+    }
+
+    /// By a power of two, a negative dividend is first raised so that the shift rounds towards zero.
+    fn division(&mut self, operator: Dyadic, left: Tree, right: Tree, ty: Type) -> Tree {
+        let own = self.trees.type_of(left);
+        let Some(divisor) = self.trees.integer_value(right).filter(|&divisor| divisor > 0) else {
+            return self.both(operator, left, right, own);
+        };
+        let lane = self.holding(ty.bits(), &[left, right]);
+        if divisor.count_ones() != 1 || !lane.is_signed() {
+            return self.both(operator, left, right, lane);
+        }
+        let dividend = self.cast(left, lane);
+        let sign = self.trees.with_integer(Dyadic::ShiftRight, dividend, i64::from(lane.bits()) - 1);
+        let bias = self.trees.with_integer(Dyadic::And, sign, divisor - 1);
+        let raised = self.trees.dyadic(Dyadic::Add, dividend, bias);
+        if operator == Dyadic::Divide {
+            return self.trees.with_integer(Dyadic::ShiftRight, raised, divisor.trailing_zeros().into());
+        }
+        let multiple = self.trees.with_integer(Dyadic::And, raised, -divisor);
+        self.trees.dyadic(Dyadic::Subtract, dividend, multiple)
+    }
+
+    /// A sum or difference that is clamped to within a narrow type which holds its operands.
+    fn saturated(&mut self, tree: Tree) -> Option<Tree> {
+        let (ty, mut core, mut clamps) = (self.trees.type_of(tree), tree, Vec::new());
+        while let Node::Dyadic(operator @ (Dyadic::Min | Dyadic::Max), inner, limit) = self.trees.node(core) {
+            clamps.push((operator, ty.value(self.trees.integer_value(limit)?)));
+            core = inner;
+        }
+        let Node::Dyadic(operator @ (Dyadic::Add | Dyadic::Subtract), left, right) = self.trees.node(core) else {
+            return None;
+        };
+        let (operator, right) = match self.trees.integer_value(right) {
+            Some(literal) if literal < 0 && operator == Dyadic::Add => {
+                (Dyadic::SaturatingSubtract, self.trees.integer(literal.checked_neg()?, ty))
+            }
+            _ if operator == Dyadic::Add => (Dyadic::SaturatingAdd, right),
+            _ => (Dyadic::SaturatingSubtract, right),
+        };
+        let is_inside = |lane: &Type| clamps.iter().all(|clamp| Bounds::exactly(clamp.1).fits(*lane));
+        let can_wrap = !ty.is_signed() && operator == Dyadic::SaturatingSubtract;
+        let lane = self.narrower_holding(tree, &[left, right, tree]).find(is_inside).filter(|_| !can_wrap)?;
+        let mut value = self.both(operator, left, right, lane);
+        for (operator, limit) in clamps.into_iter().rev() {
+            if limit != if operator == Dyadic::Min { lane.highest() } else { lane.lowest() } {
+                value = self.trees.with_integer(operator, value, limit as i64);
+            }
+        }
+        Some(value)
+    }
+
+    fn choice(&mut self, condition: Tree, yes: Tree, no: Tree, ty: Type) -> Tree {
+        let (mask, yes, no) = (self.mask(condition, ty.bits()), self.cast(yes, ty), self.cast(no, ty));
+        self.trees.choose(mask, yes, no)
+    }
+
+    /// All ones where a condition holds and zero elsewhere, in the signed type of this width.
+    pub(super) fn mask(&mut self, condition: Tree, bits: u32) -> Tree {
+        let ty = Type::integer(bits, true).unwrap_or(Type::INT8);
+        let zero = self.trees.integer(0, self.trees.type_of(condition));
+        let (operator, left, right) = match self.trees.node(condition) {
+            _ if self.turn.is_invariant(self.trees, condition) => {
+                return simplify::compare(self.trees, Dyadic::NotEqual, condition, zero, ty);
+            }
+            Node::Choose(first, yes, no) => {
+                let [first, yes, no] = [first, yes, no].map(|part| self.mask(part, bits));
+                return match self.trees.integer_value(yes) {
+                    Some(-1) => self.trees.dyadic(Dyadic::Or, first, no),
+                    _ => self.trees.choose(first, yes, no),
+                };
+            }
+            Node::Dyadic(operator, left, right) if operator.is_comparison() => (operator, left, right),
+            _ => (Dyadic::NotEqual, condition, zero),
+        };
+        let own = self.trees.type_of(left);
+        let lane = if own.is_real() { own } else { self.holding(bits, &[left, right]) };
+        let (left, right) = (self.cast(left, lane), self.cast(right, lane));
+        let comparison = self.trees.compare(operator, left, right, lane.with_sign(true));
+        self.trees.cast(comparison, ty)
+    }
+
+    fn real(&mut self, tree: Tree) -> Tree {
+        let ty = self.trees.type_of(tree);
+        match self.trees.node(tree) {
+            Node::Choose(condition, yes, no) => self.choice(condition, yes, no, ty),
+            Node::Monadic(Monadic::Square, operand) => self.both(Dyadic::Multiply, operand, operand, ty),
+            Node::Monadic(Monadic::Float, operand) => {
+                let whole = self.cast(operand, self.holding(32, &[operand]));
+                self.trees.convert(Monadic::Float, whole, ty)
+            }
+            Node::Monadic(Monadic::Narrow, double) => {
+                self.rounded(double).unwrap_or_else(|| self.with_exact_operands(tree))
+            }
+            _ => self.with_exact_operands(tree),
+        }
+    }
+
+    /// One operation on singles gives the same whether or not its result passes through a double.
+    fn rounded(&mut self, double: Tree) -> Option<Tree> {
+        use Dyadic::{Add, Divide, Multiply, Subtract};
+        let single = match self.trees.node(double) {
+            Node::Dyadic(operator @ (Add | Subtract | Multiply | Divide), left, right) => {
+                Node::Dyadic(operator, self.as_single(left)?, self.as_single(right)?)
+            }
+            Node::Monadic(Monadic::SquareRoot, operand) => Node::Monadic(Monadic::SquareRoot, self.as_single(operand)?),
+            Node::Monadic(Monadic::Float, whole) if self.trees.type_of(whole).bits() <= 32 => {
+                Node::Monadic(Monadic::Float, whole)
+            }
+            _ => return self.as_single(double).map(|single| self.exact(single)),
+        };
+        let single = self.trees.add(single, Type::IEEE32);
+        Some(self.exact(single))
+    }
+
+    /// The single with exactly the value of a double.
+    fn as_single(&mut self, double: Tree) -> Option<Tree> {
+        match self.trees.node(double) {
+            Node::Monadic(Monadic::Extend, single) => Some(single),
+            Node::Monadic(operator @ (Monadic::Abs | Monadic::Negate), operand) => {
+                self.as_single(operand).map(|single| self.trees.monadic(operator, single))
+            }
+            Node::Monadic(Monadic::Float, whole) => {
+                let Bounds { low, high } = Bounds::of(self.trees, whole);
+                (high.max(-low) <= 1 << f32::MANTISSA_DIGITS)
+                    .then(|| self.trees.convert(Monadic::Float, whole, Type::IEEE32))
+            }
+            _ => {
+                let value = simplify::real(self.trees, double).filter(|&value| f64::from(value as f32) == value)?;
+                Some(self.trees.real(value, Type::IEEE32))
+            }
+        }
+    }
+}

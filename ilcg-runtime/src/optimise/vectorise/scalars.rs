@@ -1,0 +1,90 @@
+//! Takes one turn of a loop; gives the part that each scalar it assigns plays, if lanes can play it.
+
+use super::Obstacle;
+use super::narrow::Narrower;
+use super::turn::Turn;
+use crate::ir::{Dyadic, Node, Tree, Trees};
+use crate::optimise::dead::Live;
+use crate::optimise::edit;
+use crate::optimise::simplify::Sum;
+
+const REDUCING: [Dyadic; 7] =
+    [Dyadic::Add, Dyadic::Min, Dyadic::Max, Dyadic::And, Dyadic::Or, Dyadic::Xor, Dyadic::Multiply];
+
+/// `total := total op part`, in any order.
+#[derive(Clone, Copy)]
+pub(super) struct Reduction {
+    pub(super) total: Tree,
+    pub(super) operator: Dyadic,
+}
+
+#[derive(Default)]
+pub(super) struct Scalars {
+    pub(super) reductions: Vec<Reduction>,
+    /// Variables that each turn adds a constant to.
+    pub(super) counters: Vec<(Tree, i64)>,
+    /// Locations whose value follows from the index alone.
+    pub(super) echoes: Vec<Tree>,
+    /// A temporary is read after the loop, so the original loop must make the last turn.
+    pub(super) needs_last_turn: bool,
+    /// A turn that leaves the loop may see a temporary as the turn before it left it.
+    pub(super) has_late_temporary: bool,
+}
+
+pub(super) fn sort(trees: &mut Trees, turn: &Turn, live: &Live) -> Result<Scalars, Obstacle> {
+    let mut scalars = Scalars::default();
+    for &(location, value) in &turn.values {
+        if turn.is_element(trees, location) {
+            continue;
+        }
+        let others = turn.values.iter().filter(|entry| entry.0 != location).flat_map(|entry| [entry.0, entry.1]);
+        let addresses = turn.touches.iter().map(|touch| touch.location).filter(|&touched| touched != location);
+        let mut others = others.chain(addresses).chain(turn.exits.iter().copied());
+        let is_read_by_others = others.any(|other| edit::mentions(trees, other, location));
+        let is_read_by_itself = edit::mentions(trees, value, location);
+        let (ty, sum) = (trees.type_of(location), Sum::of(trees, value));
+        if edit::is_variable(trees, location) && ty.is_integer() && (sum.terms, sum.base) == (Some(location), None) {
+            scalars.counters.push((location, sum.literal));
+        } else if is_read_by_others {
+            return Err(Obstacle::Recurrence);
+        } else if !live.holds(trees, location) && !is_carried(trees, value, location) {
+            scalars.has_late_temporary |= !turn.settled.contains(&location);
+        } else if is_read_by_itself {
+            scalars.reductions.push(reduction(trees, turn, location, value)?);
+        } else if trees.reads_memory(value) || trees.is_partial(value) || turn.depends_on_state(trees, value) {
+            scalars.needs_last_turn = true;
+            scalars.has_late_temporary |= !turn.settled.contains(&location);
+        } else {
+            scalars.echoes.push(location);
+        }
+    }
+    Ok(scalars)
+}
+
+/// Whether a value computes with the location, rather than just keeping it on some paths.
+fn is_carried(trees: &Trees, value: Tree, location: Tree) -> bool {
+    match trees.node(value) {
+        Node::Choose(condition, yes, no) => {
+            edit::mentions(trees, condition, location)
+                || is_carried(trees, yes, location)
+                || is_carried(trees, no, location)
+        }
+        _ => value != location && edit::mentions(trees, value, location),
+    }
+}
+
+fn reduction(trees: &mut Trees, turn: &Turn, total: Tree, value: Tree) -> Result<Reduction, Obstacle> {
+    if trees.type_of(total).is_real() {
+        let is_sum = matches!(trees.node(value), Node::Dyadic(operator, left, right)
+            if REDUCING.contains(&operator) && (left == total || right == total));
+        return Err(if is_sum { Obstacle::RealReduction } else { Obstacle::Recurrence });
+    }
+    let found = |trees: &mut Trees, value| {
+        REDUCING.into_iter().find(|&operator| edit::contribution(trees, value, total, operator).is_some())
+    };
+    let operator = found(trees, value).or_else(|| {
+        let narrowed = (trees.type_of(total).bits() < 32).then(|| Narrower::new(trees, turn, 8).exact(value))?;
+        found(trees, narrowed)
+    });
+    operator.map(|operator| Reduction { total, operator }).ok_or(Obstacle::Recurrence)
+}

@@ -1,0 +1,234 @@
+//! Takes a loop's body; gives one turn of it as the values that it leaves, each over the state at the turn's start.
+//!
+//! Temporaries are substituted, a load after a store to the same element takes the stored value, and a branch becomes a
+//! choice. All loads can then come before all stores.
+
+use super::{Obstacle, SIZE_LIMIT};
+use crate::ir::{Node, Statement, Tree, Trees};
+use crate::optimise::analysis::jumps::falls_through;
+use crate::optimise::analysis::linear::Linear;
+use crate::optimise::{choices, edit, simplify};
+
+/// How large a value may grow by substitution.
+const VALUE_LIMIT: u32 = 2000;
+
+/// A load or a store.
+#[derive(Clone, Copy)]
+pub(super) struct Touch {
+    pub(super) location: Tree,
+    pub(super) is_store: bool,
+}
+
+#[derive(Clone, Default)]
+struct State {
+    values: Vec<(Tree, Tree)>,
+    /// The memory that every path so far has touched.
+    certain: Vec<Tree>,
+}
+
+pub(super) struct Turn {
+    pub(super) index: Tree,
+    /// Each location that is assigned, with its value at the end.
+    pub(super) values: Vec<(Tree, Tree)>,
+    /// Conditions of which one holds if the turn leaves the loop.
+    pub(super) exits: Vec<Tree>,
+    /// The locations that are assigned for sure before the first exit.
+    pub(super) settled: Vec<Tree>,
+    /// In the order written.
+    pub(super) touches: Vec<Touch>,
+    /// The memory that a turn touches whichever way it goes, unless it leaves.
+    pub(super) certain: Vec<Tree>,
+    /// Whether there is an operator that is undefined for some operands, and whether one is in a branch.
+    pub(super) has_partial: bool,
+    pub(super) has_partial_in_branch: bool,
+}
+
+impl Turn {
+    pub(super) fn assigns(&self, location: Tree) -> bool {
+        self.values.iter().any(|entry| entry.0 == location)
+    }
+
+    /// Whether a tree reads what the turn assigns. A store by another name is for the guard to rule out.
+    pub(super) fn depends_on_state(&self, trees: &Trees, tree: Tree) -> bool {
+        self.values.iter().any(|entry| edit::mentions(trees, tree, entry.0))
+    }
+
+    pub(super) fn is_invariant(&self, trees: &Trees, tree: Tree) -> bool {
+        !edit::mentions(trees, tree, self.index) && !self.depends_on_state(trees, tree)
+    }
+
+    /// Whether a location is another in each turn.
+    pub(super) fn is_element(&self, trees: &Trees, location: Tree) -> bool {
+        !edit::all_operands(trees, location, |address| self.is_invariant(trees, address))
+    }
+
+    pub(super) fn map_trees(&mut self, mut map: impl FnMut(Tree) -> Tree) {
+        let values = self.values.iter_mut().flat_map(|(location, value)| [location, value]);
+        let touches = self.touches.iter_mut().map(|touch| &mut touch.location);
+        values.chain(touches).chain(&mut self.exits).chain(&mut self.certain).for_each(|tree| *tree = map(*tree));
+    }
+}
+
+pub(super) fn of(trees: &mut Trees, index: Tree, body: &[Statement], sizes: &[u32]) -> Result<Turn, Obstacle> {
+    if sizes.is_empty() {
+        return Err(Obstacle::NoVectors);
+    }
+    if edit::size(trees, body) > SIZE_LIMIT {
+        return Err(Obstacle::TooLarge);
+    }
+    let turn = Turn {
+        index,
+        values: Vec::new(),
+        exits: Vec::new(),
+        settled: Vec::new(),
+        touches: Vec::new(),
+        certain: Vec::new(),
+        has_partial: false,
+        has_partial_in_branch: false,
+    };
+    let mut runner = Runner { trees, turn, state: State::default(), in_branch: false };
+    runner.sequence(body)?;
+    Ok(Turn { values: runner.state.values, certain: runner.state.certain, ..runner.turn })
+}
+
+struct Runner<'trees> {
+    trees: &'trees mut Trees,
+    turn: Turn,
+    state: State,
+    in_branch: bool,
+}
+
+impl State {
+    fn value(&self, location: Tree) -> Option<Tree> {
+        self.values.iter().find(|entry| entry.0 == location).map(|entry| entry.1)
+    }
+
+    fn set(&mut self, location: Tree, value: Tree) {
+        match self.values.iter_mut().find(|entry| entry.0 == location) {
+            Some(entry) => entry.1 = value,
+            None => self.values.push((location, value)),
+        }
+    }
+}
+
+impl Runner<'_> {
+    fn sequence(&mut self, sequence: &[Statement]) -> Result<(), Obstacle> {
+        for statement in sequence {
+            let mut is_plain = true;
+            statement.each_tree(|&tree| is_plain &= !self.trees.has_effects(tree));
+            match statement {
+                _ if !is_plain => return Err(Obstacle::Calls),
+                Statement::Assign(destination, source) => {
+                    let value = self.value(*source)?;
+                    let location = match self.trees.node(*destination) {
+                        Node::Memory(_) => self.location(*destination)?,
+                        Node::Variable(_) => *destination,
+                        _ => return Err(Obstacle::Calls),
+                    };
+                    self.touch(location, true);
+                    self.state.set(location, value);
+                    if !self.in_branch && self.turn.exits.is_empty() {
+                        self.turn.settled.push(location);
+                    }
+                }
+                Statement::If(condition, yes, no) => self.branch(*condition, yes, no)?,
+                _ => return Err(Obstacle::Control),
+            }
+        }
+        Ok(())
+    }
+
+    fn branch(&mut self, condition: Tree, yes: &[Statement], no: &[Statement]) -> Result<(), Obstacle> {
+        let condition = self.value(condition)?;
+        let condition = simplify::condition(self.trees, condition);
+        let has_label = |arm| edit::any(arm, &|statement| matches!(statement, Statement::Label(_)));
+        let (leaves, rest) = match (falls_through(yes), falls_through(no)) {
+            (true, true) => return self.merge(condition, yes, no),
+            (false, true) if !has_label(yes) => (condition, no),
+            (true, false) if !has_label(no) => (simplify::negated(self.trees, condition), yes),
+            _ => return Err(Obstacle::Control),
+        };
+        self.turn.exits.push(leaves);
+        self.sequence(rest)
+    }
+
+    fn merge(&mut self, condition: Tree, yes: &[Statement], no: &[Statement]) -> Result<(), Obstacle> {
+        let (before, was_in_branch) = (self.state.clone(), std::mem::replace(&mut self.in_branch, true));
+        self.sequence(yes)?;
+        let after_yes = std::mem::replace(&mut self.state, before);
+        self.sequence(no)?;
+        self.in_branch = was_in_branch;
+        self.state.certain.retain(|location| after_yes.certain.contains(location));
+        let only_no = self.state.values.iter().filter(|entry| after_yes.value(entry.0).is_none());
+        let locations: Vec<Tree> = after_yes.values.iter().chain(only_no).map(|entry| entry.0).collect();
+        for location in locations {
+            let values = [after_yes.value(location), self.state.value(location)];
+            if values.contains(&None) && edit::is_memory(self.trees, location) {
+                // The arm that leaves the element alone stores it again.
+                self.turn.touches.push(Touch { location, is_store: false });
+            }
+            let [yes, no] = values.map(|value| value.unwrap_or(location));
+            let value = self.choice(condition, yes, no);
+            self.state.set(location, value);
+        }
+        Ok(())
+    }
+
+    fn choice(&mut self, condition: Tree, yes: Tree, no: Tree) -> Tree {
+        choices::extremum(self.trees, condition, yes, no)
+            .unwrap_or_else(|| simplify::choose(self.trees, condition, yes, no))
+    }
+
+    fn touch(&mut self, location: Tree, is_store: bool) {
+        if edit::is_memory(self.trees, location) {
+            self.turn.touches.push(Touch { location, is_store });
+            self.state.certain.push(location);
+        }
+    }
+
+    /// The location with its address in a form that is the same for all ways of writing it.
+    fn location(&mut self, location: Tree) -> Result<Tree, Obstacle> {
+        let Node::Memory(address) = self.trees.node(location) else { return Ok(location) };
+        let address = self.value(address)?;
+        let address = Linear::of(self.trees, address).build(self.trees);
+        Ok(self.trees.with_operands(location, &[address]))
+    }
+
+    fn value(&mut self, tree: Tree) -> Result<Tree, Obstacle> {
+        let ty = self.trees.type_of(tree);
+        if ty.is_vector() || !(ty.is_integer() || ty.is_real()) {
+            return Err(Obstacle::Machine(format!("vectors of {ty}")));
+        }
+        let node = match self.trees.node(tree) {
+            Node::Variable(_) => return Ok(self.state.value(tree).unwrap_or(tree)),
+            Node::Memory(_) => {
+                let location = self.location(tree)?;
+                return Ok(self.state.value(location).unwrap_or_else(|| {
+                    self.touch(location, false);
+                    location
+                }));
+            }
+            Node::Monadic(operator, operand) => Node::Monadic(operator, self.value(operand)?),
+            Node::Dyadic(operator, left, right) => Node::Dyadic(operator, self.value(left)?, self.value(right)?),
+            Node::Choose(condition, yes, no) => {
+                let condition = self.value(condition)?;
+                let (certain, was_in_branch) = (self.state.certain.len(), std::mem::replace(&mut self.in_branch, true));
+                let (yes, no) = (self.value(yes)?, self.value(no)?);
+                self.state.certain.truncate(certain);
+                self.in_branch = was_in_branch;
+                return Ok(self.choice(condition, yes, no));
+            }
+            _ => return Ok(tree),
+        };
+        if self.trees.is_partial(tree) {
+            self.turn.has_partial = true;
+            self.turn.has_partial_in_branch |= self.in_branch;
+        }
+        let value = self.trees.add(node, ty);
+        if self.trees.size(value) > VALUE_LIMIT {
+            Err(Obstacle::TooLarge)
+        } else {
+            Ok(simplify::tree(self.trees, value))
+        }
+    }
+}
