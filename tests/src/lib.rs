@@ -1,3 +1,6 @@
 //! What the end-to-end tests of ILCG share.
 
 pub mod run;
+//! End-to-end tests of ILCG.
+
+pub mod hunt;

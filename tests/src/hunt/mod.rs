@@ -1,0 +1,3 @@
+//! Seeded searches for miscompilations.
+
+pub mod trees;

@@ -1,0 +1,163 @@
+//! The hunt over random IR: takes a seed and a machine; gives the first case that is miscompiled, shrunk.
+//!
+//! The evaluator gives the right answer. It is compared with the evaluator's own on the optimised program, which on a
+//! mismatch names the pass at fault, and with the code running on the machine.
+
+mod case;
+mod statements;
+mod tape;
+mod values;
+
+use std::fmt;
+use std::io::{Read, Seek};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::process::Stdio;
+use std::time::Duration;
+
+use ilcg_runtime::evaluate::{self, Settings};
+use ilcg_runtime::inspect::inspect;
+use ilcg_runtime::ir::{Program, Type};
+use ilcg_runtime::{Backend, ByteOrder, Level, Options};
+use wait_timeout::ChildExt;
+
+use self::case::{DIGEST_BYTES, Dialect};
+use self::tape::Tape;
+
+/// How many cases share an executable.
+const BATCH: u64 = 40;
+const STEPS_PER_CASE: u64 = 50_000_000;
+const PATIENCE: Duration = Duration::from_secs(20);
+
+/// What is tested.
+#[derive(Clone, Copy)]
+pub enum Quarry<'machine> {
+    /// The optimiser alone, for a machine with every vector operator and with addresses of this type.
+    Optimiser(Type),
+    /// A whole back end, and the code that it gives.
+    Machine(&'machine Backend),
+}
+
+/// A case that went wrong.
+pub struct Catch {
+    /// The seed that gives it, before shrinking.
+    pub seed: u64,
+    /// What went wrong.
+    pub complaint: String,
+    /// The shrunk case.
+    pub program: Program,
+}
+
+impl fmt::Display for Catch {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "seed {}: {}\n{}", self.seed, self.complaint, self.program)
+    }
+}
+
+/// What a hunt has been through.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tally {
+    /// Inner counted loops.
+    pub loops: usize,
+    /// Those of them that were vectorised.
+    pub vectorised: usize,
+}
+
+/// Tries the cases whose seeds are `seed` and the `count - 1` after it.
+pub fn hunt(quarry: Quarry, seed: u64, count: u64) -> Result<Tally, Box<Catch>> {
+    let batch = if matches!(quarry, Quarry::Machine(_)) { BATCH } else { 1 };
+    let mut tally = Tally::default();
+    for first in (0..count).step_by(batch as usize) {
+        let seeds = (first..count.min(first + batch)).map(|offset| seed.wrapping_add(offset));
+        let mut tapes: Vec<Tape> = seeds.clone().map(Tape::new).collect();
+        let program = case::program(&mut tapes, quarry.dialect());
+        let Err(complaint) = quarry.try_out(&program, tapes.len(), &mut tally) else { continue };
+        let alone = seeds.into_iter().find_map(|seed| quarry.shrunk(seed));
+        let whole =
+            Catch { seed: seed.wrapping_add(first), complaint: format!("only in a batch: {complaint}"), program };
+        return Err(Box::new(alone.unwrap_or(whole)));
+    }
+    Ok(tally)
+}
+
+impl Quarry<'_> {
+    fn backend(&self) -> Option<&Backend> {
+        if let Quarry::Machine(backend) = self { Some(backend) } else { None }
+    }
+
+    fn dialect(&self) -> Dialect {
+        match *self {
+            Quarry::Optimiser(pointer) => Dialect { pointer, rounds_reals: true },
+            Quarry::Machine(backend) => Dialect { pointer: backend.pointer(), rounds_reals: true },
+        }
+    }
+
+    /// The case of one seed, if it fails by itself.
+    fn shrunk(&self, seed: u64) -> Option<Catch> {
+        let attempt = |tape: &mut Tape| {
+            let program = case::program(std::slice::from_mut(tape), self.dialect());
+            let complaint = self.try_out(&program, 1, &mut Tally::default()).err()?;
+            Some(Catch { seed, complaint, program })
+        };
+        let mut tape = Tape::new(seed);
+        attempt(&mut tape)?;
+        attempt(&mut tape.shrink(600, |tape| attempt(tape).is_some()).rewound())
+    }
+
+    fn try_out(&self, program: &Program, cases: usize, tally: &mut Tally) -> Result<(), String> {
+        let mut settings = Settings::default();
+        settings.steps = STEPS_PER_CASE * cases as u64;
+        settings.big_endian = self.backend().is_some_and(|backend| backend.byte_order() == ByteOrder::Big);
+        let evaluated = |program: &Program| match evaluate::run(program, b"", &settings) {
+            Ok(outcome) => Ok(outcome.output),
+            Err(fault) => Err(fault.to_string()),
+        };
+        let expected = evaluated(program).map_err(|fault| format!("the case itself is at fault: {fault}"))?;
+        assert_eq!(expected.len(), cases * DIGEST_BYTES, "each case writes one digest");
+        let differs = |output: Result<Vec<u8>, String>| match output {
+            Ok(output) => (output != expected).then(|| "the output differs".to_owned()),
+            Err(fault) => Some(fault),
+        };
+        let check = || {
+            let inspection = inspect(program, Level::Full, self.backend()).map_err(|error| error.to_string())?;
+            tally.loops += inspection.loops.len();
+            tally.vectorised += inspection.loops.iter().filter(|report| report.outcome.is_ok()).count();
+            let last_word = differs(evaluated(&inspection.program));
+            // One case in eight is evaluated after every pass, in case a later pass hides an earlier one's fault.
+            if cases == 1 && (last_word.is_some() || expected[0] % 8 == 0) {
+                for snapshot in inspection.snapshots {
+                    let mut changed = program.clone();
+                    changed.procedures[snapshot.position] = snapshot.procedure;
+                    differs(evaluated(&changed))
+                        .map_or(Ok(()), |how| Err(format!("after `{}`: {how}", snapshot.pass)))?;
+                }
+            }
+            last_word.map_or(Ok(()), |how| Err(format!("after optimising: {how}")))?;
+            let Some(backend) = self.backend() else { return Ok(()) };
+            [Level::None, Level::Full].into_iter().try_for_each(|level| {
+                differs(run(backend, program, level)).map_or(Ok(()), |how| Err(format!("at level {level:?}: {how}")))
+            })
+        };
+        catch_unwind(AssertUnwindSafe(check)).unwrap_or_else(|_| Err("the compiler panics".to_owned()))
+    }
+}
+
+/// Compiles a program, runs it, and gives its output.
+fn run(backend: &Backend, program: &Program, level: Level) -> Result<Vec<u8>, String> {
+    let attempt = || -> Result<Vec<u8>, Box<dyn std::error::Error>> {
+        let mut options = Options::at(level);
+        options.check_allocation = true;
+        let (folder, mut file) = (tempfile::tempdir()?, tempfile::tempfile()?);
+        let (executable, toolchain) = (folder.path().join("case"), backend.toolchain());
+        toolchain.build(&backend.compile(program, &options)?.assembly, &executable)?;
+        let mut command = toolchain.command(&executable);
+        let mut child = command.stdin(Stdio::null()).stderr(Stdio::null()).stdout(file.try_clone()?).spawn()?;
+        let Some(status) = child.wait_timeout(PATIENCE)? else {
+            child.kill().and_then(|()| child.wait())?;
+            return Err("the program does not end".into());
+        };
+        let mut output = Vec::new();
+        file.rewind().and_then(|()| file.read_to_end(&mut output))?;
+        if status.success() { Ok(output) } else { Err(format!("the program ends with {status}").into()) }
+    };
+    attempt().map_err(|error| error.to_string())
+}

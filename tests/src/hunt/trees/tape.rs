@@ -1,0 +1,97 @@
+//! Takes a seed; gives the choices that a generator makes, and shrinks them while a failure stays.
+//!
+//! Any list of numbers gives a well-defined program, and 0 is always the simplest choice. So shrinking needs to know
+//! nothing about programs: it deletes and zeroes the numbers that a statement or tree was made from.
+
+use std::ops::Range;
+
+/// The choices for one case.
+#[derive(Clone, Debug)]
+pub struct Tape {
+    choices: Vec<u32>,
+    /// Where new choices come from; without it they are 0.
+    source: Option<fastrand::Rng>,
+    position: usize,
+    spans: Vec<Range<usize>>,
+}
+
+impl Tape {
+    /// The tape that makes its choices from a seed.
+    pub fn new(seed: u64) -> Tape {
+        Tape { choices: Vec::new(), source: Some(fastrand::Rng::with_seed(seed)), position: 0, spans: Vec::new() }
+    }
+
+    fn replay(choices: Vec<u32>) -> Tape {
+        Tape { choices, source: None, position: 0, spans: Vec::new() }
+    }
+
+    /// The same choices from their start.
+    pub(super) fn rewound(&self) -> Tape {
+        Tape::replay(self.choices[..self.position].to_vec())
+    }
+
+    pub(super) fn below(&mut self, limit: usize) -> usize {
+        if self.position == self.choices.len() {
+            self.choices.push(self.source.as_mut().map_or(0, |source| source.u32(..limit as u32)));
+        }
+        self.position += 1;
+        self.choices[self.position - 1] as usize % limit
+    }
+
+    pub(super) fn between(&mut self, low: i64, high: i64) -> i64 {
+        low + self.below((high - low + 1) as usize) as i64
+    }
+
+    /// False is the simple choice.
+    pub(super) fn chance(&mut self, percent: usize) -> bool {
+        self.below(100) >= 100 - percent
+    }
+
+    pub(super) fn pick<Item: Copy>(&mut self, items: &[Item]) -> Item {
+        items[self.below(items.len())]
+    }
+
+    pub(super) fn position(&self) -> usize {
+        self.position
+    }
+
+    /// Notes that the choices since `start` made one statement or tree.
+    pub(super) fn close(&mut self, start: usize) {
+        self.spans.push(start..self.position);
+    }
+
+    /// The simplest tape found within a number of attempts for which `fails` still holds. `self` has been played.
+    pub(super) fn shrink(mut self, mut attempts: usize, mut fails: impl FnMut(&mut Tape) -> bool) -> Tape {
+        let weight = |tape: &Tape| tape.choices[..tape.position].iter().filter(|&&choice| choice != 0).count();
+        let mut longest = usize::MAX;
+        let mut improved = false;
+        let mut tried = Vec::new();
+        while attempts > 0 {
+            let untried = self.spans.iter().filter(|span| span.len() <= longest && !tried.contains(*span));
+            let Some(span) = untried.max_by_key(|span| span.len()).cloned() else {
+                if !std::mem::take(&mut improved) {
+                    break;
+                }
+                (longest, tried) = (usize::MAX, Vec::new());
+                continue;
+            };
+            longest = span.len();
+            let inside = self.spans.iter().filter(|inner| span.start < inner.start && inner.end <= span.end);
+            let parts = inside.rev().take(3).map(|inner| self.choices[inner.clone()].to_vec());
+            let replacements: Vec<Vec<u32>> =
+                [vec![], vec![0; 2], vec![0; span.len()]].into_iter().chain(parts).collect();
+            tried.push(span.clone());
+            for replacement in replacements {
+                let mut choices = self.choices.clone();
+                choices.splice(span.clone(), replacement);
+                let mut candidate = Tape::replay(choices);
+                attempts = attempts.saturating_sub(1);
+                if fails(&mut candidate) && weight(&candidate) < weight(&self) {
+                    (self, improved) = (candidate, true);
+                    break;
+                }
+            }
+        }
+        self
+    }
+}
