@@ -23,7 +23,7 @@ impl Lowerer<'_, '_> {
     }
 
     /// Whether the value is all ones or zero.
-    fn is_mask(&self, tree: Tree) -> bool {
+    pub(super) fn is_mask(&self, tree: Tree) -> bool {
         match self.trees.node(tree) {
             Node::Dyadic(Dyadic::And | Dyadic::Or, left, right) => self.is_mask(right) && self.is_mask(left),
             Node::Dyadic(operator, ..) => operator.is_comparison(),
@@ -118,7 +118,9 @@ impl Lowerer<'_, '_> {
         let value = match self.trees.node(condition) {
             _ if self.type_of(condition).is_vector() => Some(self.any_lane(condition)?),
             Node::Dyadic(operator, left, right) if operator.is_comparison() => {
-                let mask = self.native_mask(operator, [left, right], self.model.pointer);
+                let (operands, ty) = ([left, right], self.model.pointer);
+                let mask =
+                    self.native_truth(operator, operands, ty).or_else(|| self.native_mask(operator, operands, ty));
                 mask.map(|mask| self.copied(mask)).transpose()?
             }
             _ => None,
@@ -233,26 +235,39 @@ impl Lowerer<'_, '_> {
         fits.then(|| (operator, [narrow, self.trees.integer(value, ty)]))
     }
 
-    /// A comparison's value by a pattern for it, or for one that says the same.
-    pub(super) fn native_mask(&mut self, operator: Dyadic, operands: [Tree; 2], ty: Type) -> Option<Tree> {
-        let from = self.type_of(operands[0]);
-        let mut results: SmallVec<[Type; 4]> = smallvec![ty.with_sign(true), ty.with_sign(false)];
-        results.push(if ty.is_vector() { from.with_sign(true) } else { self.model.homes.carrier(Type::INT32) });
-        results.push(Type::INT8.with_lanes(ty.lanes()));
-        // The first spellings of the opposite are cheaper than the last ones of the comparison itself.
+    /// The spellings of a comparison and of its opposite, the cheapest first, each with whether it is the opposite's.
+    fn equivalents(&mut self, (operator, operands): Comparison) -> impl Iterator<Item = (Comparison, bool)> + use<> {
+        let ty = self.type_of(operands[0]);
         let straight = self.spellings((operator, operands)).into_iter().map(|spelling| (spelling, false));
-        let opposite = operator.opposite(from).map(|opposite| self.spellings((opposite, operands))).unwrap_or_default();
+        let opposite = operator.opposite(ty).map(|opposite| self.spellings((opposite, operands))).unwrap_or_default();
         let mut ways: SmallVec<[(usize, (Comparison, bool)); 16]> =
             straight.enumerate().chain(opposite.into_iter().map(|spelling| (spelling, true)).enumerate()).collect();
         ways.sort_by_key(|(rank, _)| rank / 2);
-        for (_, ((operator, [left, right]), negated)) in ways {
-            for &result in &results {
-                let mask = self.trees.compare(operator, left, right, result);
-                let mask = if result.bits() < ty.bits() { self.trees.cast(mask, ty.with_sign(true)) } else { mask };
-                let inner = self.trees.compare(operator, left, right, result);
-                let holes = self.selector.holes(self.trees, &self.at_home(mask));
-                if self.fits(inner) || holes.is_some_and(|holes| !holes.contains(&inner)) {
-                    let mask = if negated { self.trees.monadic(Monadic::Not, mask) } else { mask };
+        ways.into_iter().map(|(_, way)| way)
+    }
+
+    /// Whether a pattern takes the tree together with the comparison inside it.
+    fn fits_around(&mut self, tree: Tree, comparison: Tree) -> bool {
+        self.selector.holes(self.trees, &self.at_home(tree)).is_some_and(|holes| !holes.contains(&comparison))
+    }
+
+    /// A comparison's value by a pattern for it, or for one that says the same.
+    pub(super) fn native_mask(&mut self, operator: Dyadic, operands: [Tree; 2], ty: Type) -> Option<Tree> {
+        let natural = if ty.is_vector() {
+            self.type_of(operands[0]).with_sign(true)
+        } else {
+            self.model.homes.carrier(Type::INT32)
+        };
+        for ((operator, [left, right]), is_opposite) in self.equivalents((operator, operands)) {
+            for result in [ty.with_sign(true), ty.with_sign(false), natural, Type::INT8.with_lanes(ty.lanes())] {
+                let comparison = self.trees.compare(operator, left, right, result);
+                let mask = if result.bits() < ty.bits() {
+                    self.trees.cast(comparison, ty.with_sign(true))
+                } else {
+                    comparison
+                };
+                if self.fits(comparison) || (mask != comparison && self.fits_around(mask, comparison)) {
+                    let mask = if is_opposite { self.trees.monadic(Monadic::Not, mask) } else { mask };
                     return Some(self.trees.cast(mask, ty));
                 }
             }
@@ -260,10 +275,49 @@ impl Lowerer<'_, '_> {
         None
     }
 
+    /// 1 if a scalar comparison holds and otherwise 0, by a pattern that gives that: `NEG` of it, or `AND` with 1.
+    pub(super) fn native_truth(&mut self, operator: Dyadic, operands: [Tree; 2], ty: Type) -> Option<Tree> {
+        let carrier = self.model.homes.carrier(ty.with_sign(true));
+        for ((operator, [left, right]), is_opposite) in self.equivalents((operator, operands)) {
+            let comparison = self.trees.compare(operator, left, right, carrier);
+            for truth in
+                [self.trees.monadic(Monadic::Negate, comparison), self.trees.with_integer(Dyadic::And, comparison, 1)]
+            {
+                if self.fits_around(truth, comparison) {
+                    let truth = if is_opposite { self.trees.with_integer(Dyadic::Xor, truth, 1) } else { truth };
+                    return Some(self.trees.cast(truth, ty));
+                }
+            }
+        }
+        None
+    }
+
+    /// A prepared tree that turns a scalar comparison into 1 or 0, as the machine does that; any other as it is.
+    pub(super) fn as_truth(&mut self, tree: Tree) -> Tree {
+        let mask = match self.trees.node(tree) {
+            Node::Monadic(Monadic::Negate, mask) => mask,
+            Node::Dyadic(Dyadic::And, mask, one) if self.trees.integer_value(one) == Some(1) => mask,
+            _ => return tree,
+        };
+        let comparison = match self.trees.node(mask) {
+            Node::Monadic(Monadic::Extend, narrow) if self.type_of(narrow).is_signed() => narrow,
+            _ => mask,
+        };
+        match self.trees.node(comparison) {
+            Node::Dyadic(operator, left, right) if operator.is_comparison() && self.is_scalar_integer(tree) => {
+                self.native_truth(operator, [left, right], self.type_of(tree)).unwrap_or(tree)
+            }
+            _ => tree,
+        }
+    }
+
     /// The value of a scalar comparison.
     pub(super) fn mask(&mut self, operator: Dyadic, [left, right]: [Tree; 2], ty: Type) -> Outcome<Tree> {
         if let Some(mask) = self.native_mask(operator, [left, right], ty) {
             return Ok(mask);
+        }
+        if let Some(truth) = self.native_truth(operator, [left, right], ty) {
+            return Ok(self.trees.monadic(Monadic::Negate, truth));
         }
         let condition = self.trees.dyadic(operator, left, right);
         self.mask_by_branching(condition, ty)
@@ -349,31 +403,5 @@ impl Lowerer<'_, '_> {
         }
         self.lowered.steps.truncate(mark);
         Ok(None)
-    }
-
-    /// Sends every jump through a register, and every branch over such a jump.
-    pub(super) fn lengthen_jumps(&mut self) -> Outcome<()> {
-        for step in std::mem::take(&mut self.lowered.steps) {
-            let (label, past) = match step {
-                Step::Jump(label) => (label, None),
-                Step::Branch(condition, label) => {
-                    let (taken, past) = (self.trees.label(), self.trees.label());
-                    self.push(Step::Branch(condition, taken));
-                    self.jump(past)?;
-                    self.plant(taken);
-                    (label, Some(past))
-                }
-                other => {
-                    self.push(other);
-                    continue;
-                }
-            };
-            let address = self.trees.label_address(label);
-            let address = self.copied(address)?;
-            let subject = self.required(Form::Goto, &[address])?;
-            self.push(Step::Indirect(subject.roots[0], vec![label]));
-            past.inspect(|&past| self.plant(past));
-        }
-        Ok(())
     }
 }

@@ -1,7 +1,8 @@
 //! Takes lowered steps; gives them without jumps to jumps, jumps to the next step, unreachable steps and unused labels.
 
-use super::{Step, Transfer};
-use crate::ir::Label;
+use super::{Lowerer, Outcome, Step, Transfer};
+use crate::ir::{Label, Monadic, Node};
+use crate::select::Form;
 
 /// How many jumps in a row are followed.
 const LONGEST_CHAIN: usize = 8;
@@ -119,4 +120,63 @@ fn remove_jumps_to_next(steps: &mut Vec<Step>) {
     }
     let mut kept = kept.into_iter();
     steps.retain(|_| kept.next() == Some(true));
+}
+
+impl Lowerer<'_, '_> {
+    /// Turns a branch over a jump into the opposite branch, where the machine has that. Gives whether there was any.
+    pub(super) fn invert_branches_over_jumps(&mut self) -> bool {
+        let mut steps = std::mem::take(&mut self.lowered.steps);
+        let mut changed = false;
+        for position in 2..steps.len() {
+            let [Step::Branch(condition, past), Step::Jump(target)] = steps[position - 2..position] else { continue };
+            if !steps[position..]
+                .iter()
+                .take_while(|step| matches!(step, Step::Label(_)))
+                .any(|step| *step == Step::Label(past))
+            {
+                continue;
+            }
+            let (test, when) = match self.trees.node(condition) {
+                Node::Monadic(Monadic::Not, test) if self.is_mask(test) => (test, true),
+                _ => (condition, false),
+            };
+            let address = self.trees.label_address(target);
+            if let (Ok(Some(opposite)), true) =
+                (self.conditional(test, when, Form::IfGoto, &[address]), self.lowered.steps.is_empty())
+            {
+                (steps[position - 2], steps[position - 1]) =
+                    (Step::Branch(opposite.roots[0], target), Step::Jump(past));
+                changed = true;
+            }
+            self.lowered.steps.clear();
+        }
+        self.lowered.steps = steps;
+        changed
+    }
+
+    /// Sends every jump through a register, and every branch over such a jump.
+    pub(super) fn lengthen_jumps(&mut self) -> Outcome<()> {
+        for step in std::mem::take(&mut self.lowered.steps) {
+            let (label, past) = match step {
+                Step::Jump(label) => (label, None),
+                Step::Branch(condition, label) => {
+                    let (taken, past) = (self.trees.label(), self.trees.label());
+                    self.push(Step::Branch(condition, taken));
+                    self.jump(past)?;
+                    self.plant(taken);
+                    (label, Some(past))
+                }
+                other => {
+                    self.push(other);
+                    continue;
+                }
+            };
+            let address = self.trees.label_address(label);
+            let address = self.copied(address)?;
+            let subject = self.required(Form::Goto, &[address])?;
+            self.push(Step::Indirect(subject.roots[0], vec![label]));
+            past.inspect(|&past| self.plant(past));
+        }
+        Ok(())
+    }
 }

@@ -183,6 +183,9 @@ impl<'a, 'model> Lowerer<'a, 'model> {
         let mut kept = outline.addressed.to_vec();
         kept.extend(named.filter(|_| outline.symbol.is_none()));
         jumps::tidy(&mut self.lowered.steps, self.trees.label_count(), &kept);
+        if self.invert_branches_over_jumps() {
+            jumps::tidy(&mut self.lowered.steps, self.trees.label_count(), &kept);
+        }
         if self.reach == Reach::Far {
             self.lengthen_jumps().map_err(|failure| self.report(*failure, outline.symbol))?;
         }

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::{Lowerer, Outcome};
 use crate::frame::displaced;
-use crate::ir::{Dyadic, Monadic, Node, Tree};
+use crate::ir::{Dyadic, Monadic, Node, Tree, Type};
 use crate::select::Home;
 use crate::{Error, Level};
 
@@ -50,7 +50,10 @@ impl Lowerer<'_, '_> {
                     {
                         self.trees.memory(address, ty)
                     }
-                    _ => self.trees.with_operands(tree, &[operand]),
+                    _ => {
+                        let prepared = self.trees.with_operands(tree, &[operand]);
+                        self.as_truth(prepared)
+                    }
                 })
             }
             Node::Dyadic(operator, left, right) => self.prepare_dyadic(tree, operator, [left, right], purpose),
@@ -84,6 +87,7 @@ impl Lowerer<'_, '_> {
         }
         let prepared = self.trees.with_operands(tree, &[left, right]);
         match self.trees.integer_value(right) {
+            Some(1) if operator == Dyadic::And => Ok(self.as_truth(prepared)),
             Some(constant) if self.level > Level::None => self.by_constant(prepared, operator, left, constant, purpose),
             _ => Ok(prepared),
         }
@@ -112,7 +116,7 @@ impl Lowerer<'_, '_> {
     }
 
     /// How little is lost if an instruction overwrites the register that has this operand.
-    fn expendability(&self, tree: Tree, purpose: Purpose) -> u8 {
+    fn expendability(&mut self, tree: Tree, purpose: Purpose) -> u8 {
         let mut leftmost = tree;
         for _ in 0..8 {
             match self.trees.node(leftmost) {
@@ -124,12 +128,20 @@ impl Lowerer<'_, '_> {
             _ if purpose == Purpose::Updating(leftmost) => 4,
             Node::Integer(_) | Node::Real(_) | Node::Symbol(_) | Node::Label(_) => 0,
             Node::Monadic(Monadic::Replicate, scalar) if self.expendability(scalar, Purpose::Value) == 0 => 0,
-            // A vector is loaded by itself, because few machines compute with one in unaligned memory.
-            Node::Memory(_) if !self.type_of(tree).is_vector() => 1,
+            Node::Memory(_) if !self.type_of(tree).is_vector() || self.computes_from_memory(self.type_of(tree)) => 1,
             Node::Variable(_) | Node::Register(_) => 2,
             Node::Monadic(Monadic::Reinterpret, operand) => self.expendability(operand, purpose),
             _ => 3,
         }
+    }
+
+    /// Whether the machine adds a value of this type straight from memory.
+    fn computes_from_memory(&mut self, ty: Type) -> bool {
+        let (address, other) = (self.trees.variable(self.model.pointer), self.trees.variable(ty));
+        let loaded = self.trees.memory(address, ty);
+        let sum = self.trees.dyadic(Dyadic::Add, other, loaded);
+        let source = self.selector.source(self.trees, sum, self.at_home(sum).destination);
+        source.and_then(|source| source.cover).is_some_and(|cover| self.selector.stands_alone(cover))
     }
 
     fn place_of(&mut self, variable: Tree) -> Outcome<Tree> {

@@ -16,6 +16,18 @@ pub enum Piece {
 pub struct Template(pub Vec<Piece>);
 
 impl Template {
+    /// The template of these texts, each followed by the parameter at a position, or by none.
+    pub fn from_pieces(pieces: &[(&str, Option<usize>)]) -> Template {
+        let text = |text: &str| (!text.is_empty()).then(|| Piece::Text(text.to_owned()));
+        Template(
+            pieces
+                .iter()
+                .flat_map(|&(before, parameter)| [text(before), parameter.map(Piece::Parameter)])
+                .flatten()
+                .collect(),
+        )
+    }
+
     /// The text with `arguments` in its holes; a hole with no argument stays empty.
     pub fn fill(&self, arguments: &[&str]) -> String {
         self.0

@@ -24,6 +24,13 @@ typed_index! {
     pub RegisterId
 }
 
+impl RegisterId {
+    /// The registers at these positions.
+    pub fn list(positions: &[usize]) -> Vec<RegisterId> {
+        positions.iter().copied().map(RegisterId::new).collect()
+    }
+}
+
 /// Everything about a machine but the matching of its patterns.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]

@@ -97,10 +97,16 @@ impl<'a> Selection<'a> {
         Selection { model, names, trees, memo, mode, depth: 0, cycle: u32::MAX, trace: None }
     }
 
-    /// The top of a tree and its type.
+    /// The top of a tree.
     #[inline]
-    pub fn head(&self, tree: Tree) -> (Head, Type) {
-        (Head::of(self.trees.node(tree)), self.trees.type_of(tree))
+    pub fn head(&self, tree: Tree) -> Head {
+        Head::of(self.trees.node(tree))
+    }
+
+    /// The type to choose patterns by: the tree's, or `void` for an explanation, which wants to hear from them all.
+    #[inline]
+    pub fn dispatch_type(&self, tree: Tree) -> Type {
+        if self.trace.is_some() { Type::VOID } else { self.trees.type_of(tree) }
     }
 
     /// Tries the instructions on a subject. A value's own goal counts as pending meanwhile, as it does for an operand.

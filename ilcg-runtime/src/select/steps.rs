@@ -15,12 +15,6 @@ impl Selection<'_> {
         }
     }
 
-    /// Whether the search is for an explanation, which wants to hear from the patterns of other types too.
-    #[inline]
-    pub fn explains(&self) -> bool {
-        self.trace.is_some()
-    }
-
     #[inline]
     pub(super) fn verdict<T>(&mut self, outcome: Option<T>, reason: impl FnOnce() -> Reason) -> Option<T> {
         if let Some(trace) = &mut self.trace {
@@ -274,6 +268,13 @@ impl Selection<'_> {
         self.require(subject.form == Form::Compute && subject.destination == Destination::Stack(stack), || {
             Reason::Destination
         })
+    }
+
+    /// A match of a pattern that does nothing but wrap the parameter at this position in some text.
+    pub fn wrapped(&mut self, inner: Binding, pattern: PatternId, position: usize) -> Option<Binding> {
+        let mut bindings = vec![Binding::Unbound; position];
+        bindings.push(inner);
+        self.finish(pattern, &bindings).map(Binding::Pattern)
     }
 
     /// The number that a binding stands for in a precondition.

@@ -1,0 +1,93 @@
+//! The command line of `ilcg-gen`.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+use ilcg_gen::Runtime;
+use ilcg_runtime::Level;
+
+const EXAMPLES: &str = "\
+Examples:
+  ilcg-gen i386.ilc --crate i386cg       write the back end as the crate ./i386cg
+  ilcg-gen check my.ilc --coverage       find mistakes, and operators that cannot be compiled
+  ilcg-gen select my.ilc program.il      print the assembly of IR text
+  ilcg-gen verify my.ilc                 test each pattern on the real assembler and processor
+  ilcg-gen peephole rules.ilc file.s     rewrite assembly by rules
+
+MACHINE is a path, or the name of a shipped description: i386, p4, avx2, x86-64 or riscv32.
+A file named - is standard input. Only verify runs the commands that a description names.
+Exit status: 0 for success, 1 for a fault in the input, 2 for wrong usage.";
+
+/// Turns an ILCG machine description into a Rust back end, and checks the description.
+#[derive(Debug, Parser)]
+#[command(version, after_help = EXAMPLES, args_conflicts_with_subcommands = true, arg_required_else_help = true)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub generate: Option<Generate>,
+}
+
+#[derive(Debug, Args)]
+pub struct Generate {
+    /// The machine's description
+    pub machine: PathBuf,
+    /// The name of the crate to write
+    #[arg(long = "crate", value_name = "NAME")]
+    pub name: String,
+    /// The folder to write the crate in
+    #[arg(short, long, value_name = "DIR", default_value = ".")]
+    pub output: PathBuf,
+    /// Where the crate gets ilcg-runtime: a folder, a version or a git address [default: a copy in DIR]
+    #[arg(long, value_name = "SOURCE", value_parser = runtime)]
+    pub runtime: Option<Runtime>,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Reports a description's mistakes
+    Check {
+        /// The machine's description
+        machine: PathBuf,
+        /// Also show how each operator and type is compiled, and fail if any cannot be
+        #[arg(long)]
+        coverage: bool,
+    },
+    /// Prints the assembly of an IR program
+    Select(Select),
+}
+
+#[derive(Debug, Args)]
+pub struct Select {
+    /// The machine's description
+    pub machine: PathBuf,
+    /// The IR program, an .il file
+    pub program: PathBuf,
+    /// Show each tree, the pattern that covers it, and why the earlier ones lost
+    #[arg(long)]
+    pub explain: bool,
+    /// How hard to optimise: 0, 1 or 2
+    #[arg(short = 'O', value_name = "LEVEL", default_value = "2", value_parser = level)]
+    pub level: Level,
+    /// Leave out the description's peephole rules
+    #[arg(long)]
+    pub no_peephole: bool,
+}
+
+fn level(text: &str) -> Result<Level, &'static str> {
+    match text {
+        "0" => Ok(Level::None),
+        "1" => Ok(Level::Basic),
+        "2" => Ok(Level::Full),
+        _ => Err("the levels are 0, 1 and 2"),
+    }
+}
+
+fn runtime(text: &str) -> Result<Runtime, std::convert::Infallible> {
+    let is_version = text.trim_start_matches(['=', '^', '~']).starts_with(|first: char| first.is_ascii_digit());
+    Ok(match text {
+        _ if text.contains("://") => Runtime::Git(text.to_owned()),
+        _ if is_version && !PathBuf::from(text).exists() => Runtime::Version(text.to_owned()),
+        _ => Runtime::Path(text.into()),
+    })
+}

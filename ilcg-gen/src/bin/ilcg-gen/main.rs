@@ -1,0 +1,69 @@
+//! `ilcg-gen`: takes a machine's description; gives its back end, its mistakes, or the assembly that it makes of a program.
+
+mod arguments;
+mod console;
+
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::Parser;
+use ilcg_gen::{Generator, direct_backend};
+use ilcg_runtime::{Options, with_deep_stack};
+use ilcg_syntax::{Context, Description, Loaded};
+
+use self::arguments::{Arguments, Command, Generate, Select};
+use self::console::{Outcome, Reported, fail, note, print, report};
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let outcome = with_deep_stack(|| match arguments.command {
+        Some(Command::Check { machine, coverage }) => check(&machine, coverage),
+        Some(Command::Select(arguments)) => select(&arguments),
+        None => arguments.generate.map_or(Ok(()), |arguments| generate(&arguments)),
+    });
+    if outcome.is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+/// Reports what reading a description found, and gives it if it has no errors.
+fn accept(path: &Path, loaded: Loaded) -> Outcome<Description> {
+    if loaded.is_shipped {
+        note(format!("there is no file {}, so the shipped description of that name is used", path.display()));
+    }
+    report(&loaded.diagnostics);
+    loaded.description.ok_or(Reported)
+}
+
+fn load(path: &Path) -> Outcome<Description> {
+    accept(path, ilcg_syntax::load_description(path))
+}
+
+fn generate(arguments: &Generate) -> Outcome {
+    let description = load(&arguments.machine)?;
+    if description.transformers > 0 {
+        note(
+            "the description's transformers are checked but not applied; the runtime's vectoriser does their usual job",
+        );
+    }
+    let runtime = arguments.runtime.clone().unwrap_or_default();
+    let path = Generator::new(&description).write_crate(&arguments.name, &arguments.output, &runtime).map_err(fail)?;
+    note(format!("wrote {}; try `cargo run --example demo` there", path.display()));
+    Ok(())
+}
+
+fn check(machine: &Path, _coverage: bool) -> Outcome {
+    load(machine).map(drop)
+}
+
+fn select(arguments: &Select) -> Outcome {
+    let description = load(&arguments.machine)?;
+    let program =
+        ilcg_syntax::load_program(&arguments.program, &Context::of(&description)).map_err(|errors| report(&errors))?;
+    let mut options = Options::at(arguments.level);
+    (options.explain, options.peephole) = (arguments.explain, !arguments.no_peephole);
+    let compilation = direct_backend(&description).compile(&program, &options);
+    let compilation = compilation.map_err(|error| fail(format!("{}: {error}", arguments.program.display())))?;
+    if arguments.explain {
+        print(compilation.explanation + "\n")?;
+    }
+    print(compilation.assembly)
+}

@@ -1,0 +1,161 @@
+//! Takes a machine's tables; gives a Rust module whose function `machine` makes them again.
+//!
+//! It goes through constructors and single fields only, so that it still builds when the runtime's types grow.
+
+use ilcg_runtime::machine::{Assembler, Convention, Machine, Pattern, Temporary};
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::tokens::{index, number, option, pieces, register, registers, template, ty, variant};
+
+pub(super) fn module(machine: &Machine) -> TokenStream {
+    let name = &machine.name;
+    let register_rows = machine.registers.iter().map(|register| {
+        let (name, text, own_type, root) =
+            (&register.name, &register.text, ty(register.ty), index(register.root.index()));
+        let (low_bit, reserved, depth) =
+            (number(register.low_bit), register.reserved, option(register.depth.map(number)));
+        quote!((#name, #text, #own_type, #root, #low_bit, #reserved, #depth))
+    });
+    let class_rows = machine.classes.iter().map(|class| {
+        let (members, either_sign) =
+            (class.registers.iter().map(|register| index(register.index())), class.either_sign);
+        quote!((&[#(#members),*], #either_sign))
+    });
+    let pattern_rows = machine.patterns.iter().map(pattern_row);
+    let operations = machine.operations.iter().map(|text| quote!(machine.operations.push(#text.to_owned());));
+    let type_names =
+        machine.type_names.iter().map(|(&named, text)| (ty(named), text)).map(|(named, text)| quote!((#named, #text)));
+    let flags =
+        machine.flags.iter().map(|(name, &value)| (name, number(value))).map(|(name, value)| quote!((#name, #value)));
+    let (convention, assembler) = (convention(&machine.convention), assembler(&machine.assembler));
+    quote! {
+        use ilcg_runtime::{ir, machine};
+
+        /// A name, its text, its type, its root, its lowest bit there, whether it is reserved, and its depth as a stack.
+        type RegisterRow = (&'static str, &'static str, ir::Type, usize, u32, bool, Option<u32>);
+        const REGISTERS: &[RegisterRow] = &[#(#register_rows),*];
+
+        /// Some registers, and whether they take integers of either sign.
+        const CLASSES: &[(&[usize], bool)] = &[#(#class_rows),*];
+
+        /// A name, a place and a meaning; the parameters and the template; then the order of stacked operands, the
+        /// registers and the parameters that are overwritten, and the temporaries.
+        type PatternRow = (
+            [&'static str; 3],
+            &'static [&'static str],
+            &'static [(&'static str, Option<usize>)],
+            &'static [usize],
+            &'static [usize],
+            Option<&'static [usize]>,
+            &'static [(usize, machine::Temporary)],
+        );
+        const PATTERNS: &[PatternRow] = &[#(#pattern_rows),*];
+        const TYPE_NAMES: &[(ir::Type, &str)] = &[#(#type_names),*];
+        const FLAGS: &[(&str, i64)] = &[#(#flags),*];
+
+        pub(super) fn machine() -> machine::Machine {
+            let mut machine = machine::Machine::default();
+            machine.name.push_str(#name);
+            for &(name, text, ty, root, low_bit, reserved, depth) in REGISTERS {
+                let mut register = machine::Register::new(name, text, ty, machine::RegisterId::new(root), low_bit);
+                (register.reserved, register.depth) = (reserved, depth);
+                machine.registers.push(register);
+            }
+            for &(registers, either_sign) in CLASSES {
+                machine.classes.push(machine::Class::new(machine::RegisterId::list(registers), either_sign));
+            }
+            for &([name, place, meaning], parameters, pieces, order, clobbers, destroys, temporaries) in PATTERNS {
+                let mut pattern = machine::Pattern::new(name, place, meaning, parameters, machine::Template::from_pieces(pieces));
+                pattern.stack_order = order.to_vec();
+                pattern.clobbers = machine::RegisterId::list(clobbers);
+                pattern.destroys = destroys.map(<[usize]>::to_vec);
+                pattern.temporaries = temporaries.to_vec();
+                machine.patterns.push(pattern);
+            }
+            machine.type_names.extend(TYPE_NAMES.iter().map(|&(ty, text)| (ty, text.to_owned())));
+            machine.flags.extend(FLAGS.iter().map(|&(name, value)| (name.to_owned(), value)));
+            #(#operations)*
+            #convention
+            #assembler
+            machine
+        }
+    }
+}
+
+fn pattern_row(pattern: &Pattern) -> TokenStream {
+    let Pattern { name, place, meaning, parameters, .. } = pattern;
+    let list = |positions: &[usize]| {
+        let positions = positions.iter().copied().map(index);
+        quote!(&[#(#positions),*])
+    };
+    let clobbers: Vec<usize> = pattern.clobbers.iter().map(|register| register.index()).collect();
+    let (pieces, order, clobbers) = (pieces(&pattern.template), list(&pattern.stack_order), list(&clobbers));
+    let destroys = option(pattern.destroys.as_deref().map(list));
+    let temporaries = pattern.temporaries.iter().map(|&(position, temporary)| {
+        let position = index(position);
+        match temporary {
+            Temporary::Scratch(class) => {
+                let class = index(class.index());
+                quote!((#position, machine::Temporary::Scratch(machine::ClassId::new(#class))))
+            }
+            _ => quote!((#position, machine::Temporary::Label)),
+        }
+    });
+    quote!(([#name, #place, #meaning], &[#(#parameters),*], #pieces, #order, #clobbers, #destroys, &[#(#temporaries),*]))
+}
+
+fn convention(convention: &Convention) -> TokenStream {
+    let (pointer, byte_order) = (option(convention.pointer.map(ty)), variant(convention.byte_order));
+    let arguments = convention.arguments.iter().map(|list| registers(list));
+    let [results, saved, flags] =
+        [&convention.results, &convention.saved, &convention.flags].map(|list| registers(list));
+    let (link, alignment) = (option(convention.link.map(register)), option(convention.alignment.map(number)));
+    let [entry, exit] = [&convention.entry, &convention.exit].map(|text| option(text.as_ref().map(template)));
+    let services = convention.services.iter().map(|(&service, &code)| (variant(service), number(code)));
+    let services = services.map(|(service, code)| quote!(convention.services.insert(ir::Service::#service, #code);));
+    let system = convention.system.iter().map(|system| {
+        let (code, result, text) =
+            (option(system.number.map(register)), option(system.result.map(register)), template(&system.template));
+        let (arguments, clobbers) = (registers(&system.arguments), registers(&system.clobbers));
+        quote! {
+            let system = convention.system.get_or_insert_default();
+            system.number = #code;
+            system.arguments = #arguments;
+            system.result = #result;
+            system.template = #text;
+            system.clobbers = #clobbers;
+        }
+    });
+    quote! {
+        let convention = &mut machine.convention;
+        convention.pointer = #pointer;
+        convention.byte_order = machine::ByteOrder::#byte_order;
+        #(convention.arguments.push(#arguments);)*
+        convention.results = #results;
+        convention.saved = #saved;
+        convention.flags = #flags;
+        convention.link = #link;
+        convention.alignment = #alignment;
+        convention.entry = #entry;
+        convention.exit = #exit;
+        #(#services)*
+        #(#system)*
+    }
+}
+
+fn assembler(assembler: &Assembler) -> TokenStream {
+    let directives = assembler.directives.iter().map(|(&directive, text)| (variant(directive), template(text)));
+    let directives = directives
+        .map(|(directive, text)| quote!(machine.assembler.directives.insert(machine::Directive::#directive, #text);));
+    let commands = assembler.commands.iter().map(|(&tool, command)| {
+        let (tool, arguments) = (variant(tool), command.arguments.iter().map(template));
+        let package = option(command.package.as_ref().map(|package| quote!(#package.to_owned())));
+        quote! {
+            let command = machine.assembler.commands.entry(machine::Tool::#tool).or_default();
+            command.arguments = vec![#(#arguments),*];
+            command.package = #package;
+        }
+    });
+    quote!(#(#directives)* #(#commands)*)
+}
