@@ -3,31 +3,61 @@
 //! Beside `NAME.pas` stand its expected output `NAME.out` and, where needed, its input `NAME.in`, its exit status
 //! `NAME.exit` and its standard error `NAME.err`. A program in `rejected` marks each line that must get an error with
 //! `{ error: ... }`, and `NAME.err` holds the messages.
+//!
+//! A benchmark runs with the short input in `tests/pascal/benchmarks`, or with its own if `ILCG_FULL_BENCHMARKS=1`.
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+use std::time::Duration;
 
 use frontend_mini_pascal::{Source, compile};
 use ilcg_runtime::evaluate::Settings;
 use ilcg_runtime::ir::{Program, Type};
+use ilcg_runtime::{Backend, Level, Options};
 use ilcg_syntax::source::Severity;
 use ilcg_tests::run::{self, Behaviour};
 use libtest_mimic::{Arguments, Failed, Trial};
+
+/// Enough for a whole benchmark, unoptimised and emulated.
+const PATIENCE: Duration = Duration::from_secs(300);
+
+/// Each machine's two back ends: the generated one and the direct one.
+static MACHINES: LazyLock<Vec<[Backend; 2]>> = LazyLock::new(|| {
+    let backends = |name: &&str| {
+        let description = ilcg_syntax::load_description(name).description.expect("a sound description");
+        [ilcg_machines::backend(name).expect("a shipped machine"), ilcg_gen::direct_backend(&description)]
+    };
+    ilcg_machines::NAMES.iter().map(backends).collect()
+});
 
 fn main() {
     let mut trials = Vec::new();
     for folder in sorted_entries(&root().join("tests/pascal")) {
         for path in programs_in(&folder) {
-            let name = test_name(&path);
+            let (name, case) = (test_name(&path), Case::new(&path, &path));
             if folder.ends_with("rejected") {
                 trials.push(Trial::test(name, move || is_rejected(&path)));
-                continue;
+            } else {
+                trials.extend(on_each_machine(&case));
+                trials.push(Trial::test(format!("{name}::evaluator"), move || case.evaluate()));
             }
-            let case = Case::new(&path, &path);
-            trials.push(Trial::test(format!("{name}::evaluator"), move || case.evaluate()));
         }
     }
+    let wants_full = std::env::var_os("ILCG_FULL_BENCHMARKS").is_some_and(|value| value == "1");
+    for path in sorted_entries(&root().join("benches")).iter().flat_map(|folder| programs_in(folder)) {
+        let short = root().join("tests/pascal/benchmarks").join(path.file_name().unwrap_or_default());
+        let is_full = wants_full || !short.with_extension("in").exists();
+        trials.extend(on_each_machine(&Case::new(&path, if is_full { &path } else { &short })));
+    }
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
+}
+
+fn on_each_machine(case: &Case) -> impl Iterator<Item = Trial> {
+    ilcg_machines::NAMES.iter().enumerate().map(|(position, machine)| {
+        let case = case.clone();
+        Trial::test(format!("{}::{machine}", test_name(&case.path)), move || case.run(&MACHINES[position]))
+    })
 }
 
 fn root() -> PathBuf {
@@ -83,6 +113,22 @@ impl Case {
         };
         found.compare(&expected)?;
         if *found == expected { Ok(()) } else { Err(format!("standard error is `{}`", found.errors.escape_ascii())) }
+    }
+
+    fn run(&self, [generated, direct]: &[Backend; 2]) -> Result<(), Failed> {
+        let program = self.program(generated.pointer())?;
+        for level in [Level::None, Level::Full] {
+            let mut options = Options::at(level);
+            options.check_allocation = true;
+            let assembly = generated.compile(&program, &options)?.assembly;
+            let behaviour = run::assembled(generated, &assembly, &self.optional("in"), PATIENCE);
+            behaviour.and_then(|found| self.judge(&found)).map_err(|how| format!("at level {level:?}: {how}"))?;
+            options.check_allocation = false;
+            if direct.compile(&program, &options)?.assembly != assembly {
+                return Err(format!("at level {level:?}, the two matchers give different assembly").into());
+            }
+        }
+        Ok(())
     }
 
     /// No shipped machine is big-endian, so the evaluator stands in for one.

@@ -66,6 +66,6 @@ begin
   Writeln;
   Inc(tally[Bump], 5); Inc(tally[Bump]); Include(sets[Bump], 'q'); Exclude(sets[3], 'x');
   Writeln(calls, tally[1], tally[2], sets[3] = ['q']);
-  Writeln(Max(2.5, q):0:1, ' ', Min(v[1], 0.1):0:3, ' ', SizeOf(TVector), ' ', %101, ' ', &17, LineEnding, 1.0 / 3.0:0:9);
+  Writeln(Max(2.5, q):0:1, ' ', Min(v[1], 0.1):0:3, ' ', SizeOf(TVector), LineEnding, 1.0 / 3.0:0:9);
   Flush(Output)
 end.

@@ -1,0 +1,167 @@
+//! Gives random statements. Each ends with `;` and a new line, so that any of them can be left out.
+
+use super::generator::{Generator, LAST_INDEX, Scalar, Shape};
+use super::piece::{Piece, piece};
+
+/// No loop starts where its body would run more often than this in one call.
+pub const MOST_REPEATS: u32 = 500;
+
+impl Generator {
+    pub fn statements(&mut self, most: u32, depth: u32) -> Piece {
+        let count = self.rng.u32(1..=most);
+        (0..count).map(|_| self.statement(depth)).collect::<Vec<Piece>>().into()
+    }
+
+    fn block(&mut self, depth: u32) -> Piece {
+        piece!(Fixed: "begin\n", self.statements(3, depth), "end")
+    }
+
+    fn statement(&mut self, depth: u32) -> Piece {
+        self.frame.cost += self.frame.repeats;
+        let inner = depth.saturating_sub(1);
+        let special = match self.rng.u32(if depth == 0 { 48..130 } else { 0..130 }) {
+            0..7 => Some(piece!(Statement: "if ", self.boolean(2), " then ", self.block(inner), ";\n")),
+            7..13 => Some(piece!(Statement: "if ", self.boolean(2), " then ", self.block(inner), " else ", self.block(inner), ";\n")),
+            13..17 => Some(self.case(inner)),
+            17..26 => self.for_loop(inner),
+            26..31 => self.conditional_loop(inner),
+            31..45 => self.vector_loop(),
+            45..48 => Some(self.labelled(inner)),
+            48..62 => self.call_statement(),
+            62..66 => Some(self.jump()),
+            66..72 => self.selection(),
+            72..78 => self.whole_assignment(),
+            78..85 => self.increment(),
+            85..88 if !self.frame.is_pure => Some(piece!(Statement: "Mix(", self.integer(3), ");\n")),
+            _ => None,
+        };
+        special.or_else(|| self.assignment()).unwrap_or_else(|| piece!(Statement: ""))
+    }
+
+    fn assignment(&mut self) -> Option<Piece> {
+        let (scalar, depth) = (self.scalar(), self.pick(&[0, 1, 1, 2, 2, 2, 3, 3, 5]));
+        let place = self.place(Shape::Scalar(scalar), true)?;
+        let mut value = self.value(scalar, depth);
+        if Scalar::INTEGERS.contains(&scalar) && self.chance(40) {
+            // Building on the old value keeps earlier work visible in the output.
+            value = piece!(Integer: place.clone(), self.pick(&[" + ", " xor ", " - ", " * 3 + "]), value);
+        }
+        Some(piece!(Statement: place, " := ", value, ";\n"))
+    }
+
+    fn increment(&mut self) -> Option<Piece> {
+        let scalar = self.pick(Scalar::INTEGERS);
+        let (step, place) = (self.pick(&["inc(", "dec("]), self.place(Shape::Scalar(scalar), true)?);
+        let distance = if self.rng.bool() { "".into() } else { piece!(Fixed: ", integer(", self.integer(1), ")") };
+        Some(piece!(Statement: step, place, distance, ");\n"))
+    }
+
+    /// A branch that only picks a value.
+    fn selection(&mut self) -> Option<Piece> {
+        let scalar = self.scalar();
+        let (place, other) = (self.place(Shape::Scalar(scalar), true)?, self.place(Shape::Scalar(scalar), false)?);
+        let comparison = piece!(Fixed: other.clone(), self.comparison(), place.clone());
+        let condition = if self.rng.bool() { comparison } else { self.boolean(1) };
+        let otherwise = if self.rng.bool() { "".into() } else { piece!(Fixed: " else ", place.clone(), " := ", self.value(scalar, 1)) };
+        Some(piece!(Statement: "if ", condition, " then ", place, " := ", other, otherwise, ";\n"))
+    }
+
+    fn whole_assignment(&mut self) -> Option<Piece> {
+        let row = Shape::Array(self.scalar());
+        let shape = self.pick(&[Shape::Record, Shape::Record, row, Shape::Set, Shape::Text]);
+        let (target, source) = (self.place(shape, true)?, self.place(shape, false)?);
+        let value = match shape {
+            Shape::Set => piece!(Fixed: source, self.pick(&[" + ", " - ", " * "]), self.set()),
+            Shape::Text => piece!(Fixed: "copy(", source, ", ", self.small(3), " + 1, 9) + chr(", self.small(63), " + 32)"),
+            Shape::Record if self.rng.bool() => {
+                let (first, second) = (self.integer(2), self.integer(1));
+                return Some(piece!(Statement: "with ", target, " do begin fword := finteger + ", first, "; fshortint := ", second, " end;\n"));
+            }
+            _ => source,
+        };
+        Some(piece!(Statement: target, " := ", value, ";\n"))
+    }
+
+    fn call_statement(&mut self) -> Option<Piece> {
+        let is_pure = self.frame.is_pure;
+        let (routine, fuel) = (self.callee(|routine| routine.is_pure || !is_pure)?, self.pick(&["0", "1", "2"]));
+        let call = self.call(&routine, fuel, 2)?;
+        // The target has no subscript, since the call might change it.
+        let target = routine.result.and_then(|result| self.variable(true, |shape| shape == Shape::Scalar(result)));
+        Some(piece!(Statement: target.map_or(String::new(), |target| target.name + " := "), call, ";\n"))
+    }
+
+    fn jump(&mut self) -> Piece {
+        let mut jumps: Vec<String> = self.exits.iter().map(|label| format!("goto {label}")).collect();
+        if !self.frame.indices.is_empty() {
+            jumps.extend(["break", "continue"].map(String::from));
+        }
+        jumps.extend((!self.frame.is_main).then(|| "exit".to_owned()));
+        if jumps.is_empty() {
+            return piece!(Statement: "");
+        }
+        piece!(Statement: "if ", self.boolean(1), " and ", self.boolean(0), " then ", self.pick(&jumps), ";\n")
+    }
+
+    fn labelled(&mut self, depth: u32) -> Piece {
+        let label = self.name("skip");
+        self.frame.labels.push(label.clone());
+        self.exits.push(label.clone());
+        let body = vec![self.statements(2, depth), self.jump(), self.statements(2, depth)];
+        self.exits.pop();
+        piece!(Statement: body, format!("{label}: ;\n"))
+    }
+
+    fn case(&mut self, depth: u32) -> Piece {
+        let (stride, base) = (self.pick(&[1, 1, 1, 3, 1000]), self.pick(&[0, 0, -5, 120, 2_000_000_000]));
+        let selector = piece!(Fixed: self.small(15), format!(" * {stride} + ({base})"));
+        let (mut arms, mut next) = (Vec::new(), self.rng.i32(0..3));
+        for _ in 0..self.rng.u32(1..9) {
+            let (low, high) = (base + next * stride, base + (next + self.pick(&[0, 0, 0, 1, 2])) * stride);
+            next = (high - base) / stride + self.pick(&[1, 1, 2]);
+            let body = self.statements(1, depth.min(1));
+            arms.push(piece!(Scope: format!("{low}..{high}: begin\n"), body, "end;\n"));
+        }
+        let otherwise = if self.rng.bool() { "".into() } else { piece!(Fixed: "else\n", self.statements(1, 0)) };
+        piece!(Statement: "case ", selector, " of\n", arms, otherwise, "end;\n")
+    }
+
+    /// Bounds from 0 to [`LAST_INDEX`] that are at most `turns` apart, and may be the wrong way round.
+    pub fn bounds(&mut self, turns: i32) -> (Piece, Piece) {
+        let low = self.rng.i32(0..4).min(LAST_INDEX - turns);
+        let mask = (1 << turns.ilog2()) - 1;
+        let first = if self.chance(80) { low.to_string().into() } else { piece!(Fixed: self.small(3)) };
+        let last = match self.rng.bool() {
+            true => (low + self.rng.i32(0..=turns)).to_string().into(),
+            false => piece!(Fixed: self.small(mask), format!(" + {}", self.rng.i32(0..=turns - mask))),
+        };
+        (first, last)
+    }
+
+    fn turns(&mut self) -> Option<u32> {
+        Some(self.pick(&[2, 4, 4, 9, 20])).filter(|turns| turns * self.frame.repeats <= MOST_REPEATS)
+    }
+
+    fn for_loop(&mut self, depth: u32) -> Option<Piece> {
+        let (turns, index) = (self.turns()?, self.counter());
+        let (first, last) = self.bounds(turns as i32);
+        let course = if self.chance(70) { piece!(Fixed: first, " to ", last) } else { piece!(Fixed: last, " downto ", first) };
+        let body = self.in_loop(&index, turns, |generator| generator.block(depth));
+        Some(piece!(Scope: format!("for {index} := "), course, " do ", body, ";\n"))
+    }
+
+    /// The counter moves first, so that `continue` cannot make the loop endless.
+    fn conditional_loop(&mut self, depth: u32) -> Option<Piece> {
+        let (turns, index, step) = (self.turns()?, self.counter(), self.rng.u32(1..4));
+        let (limit, is_while) = (turns * step, self.rng.bool());
+        let (body, extra) = self.in_loop(&index, turns, |generator| {
+            let extra = if generator.chance(60) { "true".into() } else { generator.boolean(1) };
+            (piece!(Fixed: format!("inc({index}, {step});\n"), generator.statements(3, depth)), extra)
+        });
+        let goes_on = piece!(Fixed: format!("({index} < {limit}) and "), extra);
+        Some(match is_while {
+            true => piece!(Scope: format!("{index} := 0;\nwhile "), goes_on, " do begin\n", body, "end;\n"),
+            false => piece!(Scope: format!("{index} := 0;\nrepeat\n"), body, "until not (", goes_on, ");\n"),
+        })
+    }
+}
