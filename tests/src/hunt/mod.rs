@@ -1,3 +1,4 @@
 //! Seeded searches for miscompilations.
 
+pub mod pascal;
 pub mod trees;

@@ -4,7 +4,27 @@ use super::generator::{Generator, LAST_INDEX, MARGIN, ROWS, Routine, Scalar, Sha
 use super::piece::{Piece, piece};
 
 const EDGES: [i64; 22] = [
-    2, 3, 5, 7, 10, 16, 31, 100, 127, 128, 255, 256, 1000, 32767, 65535, 65536, 1_000_003, 2_147_483_647, -2, -7, -128,
+    2,
+    3,
+    5,
+    7,
+    10,
+    16,
+    31,
+    100,
+    127,
+    128,
+    255,
+    256,
+    1000,
+    32767,
+    65535,
+    65536,
+    1_000_003,
+    2_147_483_647,
+    -2,
+    -7,
+    -128,
     -32768,
 ];
 const COMPARISONS: [&str; 6] = [" = ", " <> ", " < ", " <= ", " > ", " >= "];
@@ -88,7 +108,8 @@ impl Generator {
         if !self.frame.indices.is_empty() && self.chance(25) {
             return piece!(Integer: self.pick(&self.frame.indices.clone()));
         }
-        let variable = self.variable(false, |shape| matches!(shape, Shape::Scalar(it) if Scalar::INTEGERS.contains(&it)));
+        let variable =
+            self.variable(false, |shape| matches!(shape, Shape::Scalar(it) if Scalar::INTEGERS.contains(&it)));
         piece!(Integer: variable.map_or("Three".to_owned(), |variable| variable.name))
     }
 
@@ -109,7 +130,9 @@ impl Generator {
         }
         let (choice, depth) = (self.rng.u32(..100), depth - 1);
         match choice {
-            0..6 => return self.pure_call(|result| Scalar::INTEGERS.contains(&result), depth, |call| piece!(Integer: call)),
+            0..6 => {
+                return self.pure_call(|result| Scalar::INTEGERS.contains(&result), depth, |call| piece!(Integer: call));
+            }
             6..10 => return piece!(Integer: "ord(", self.boolean(depth), ")"),
             10..14 if self.has_reals => {
                 return piece!(Integer: self.pick(&["trunc(", "round("]), self.real(depth, 12), ")");
@@ -137,7 +160,8 @@ impl Generator {
             91..97 => piece!(Integer: self.pick(&["(-integer(", "(not (", "abs(integer(", "sqr(integer("]), left, "))"),
             // Free Pascal simplifies these before it types them, so the cast settles the type.
             _ => {
-                let identity = self.pick(&[" * 0", " * 1", " + 0", " and 0", " or (-1)", " div 1", " mod 1", " * (-1)"]);
+                let identity =
+                    self.pick(&[" * 0", " * 1", " + 0", " and 0", " or (-1)", " div 1", " mod 1", " * (-1)"]);
                 piece!(Integer: "integer(", left, identity, " + Three)")
             }
         }
@@ -170,7 +194,9 @@ impl Generator {
         let (choice, depth) = (self.rng.u32(..100), depth - 1);
         let can_multiply = digits >= 2 * STORED_DIGITS;
         match choice {
-            0..22 if can_multiply => piece!(Real: "(", self.real(depth, digits / 2), " * ", self.real(depth, digits / 2), ")"),
+            0..22 if can_multiply => {
+                piece!(Real: "(", self.real(depth, digits / 2), " * ", self.real(depth, digits / 2), ")")
+            }
             22..30 if can_multiply => {
                 let operator = self.pick(&[" * ", " / ", " + ", " - "]);
                 piece!(Real: "(", self.real(depth, digits - STORED_DIGITS), operator, self.real_constant(), ")")
@@ -178,7 +204,9 @@ impl Generator {
             30..34 if can_multiply => piece!(Real: "sqr(", self.real(depth, digits / 2), ")"),
             34..42 => piece!(Real: "(", self.real(depth, digits), " / (abs(", self.real(depth, digits), ") + 1.5))"),
             42..52 => piece!(Real: self.pick(&["(-(", "abs((", "sqrt(abs("]), self.real(depth, digits), "))"),
-            52..58 => piece!(Real: self.pick(&["min(", "max("]), self.real(depth, digits), ", ", self.real(depth, digits), ")"),
+            52..58 => {
+                piece!(Real: self.pick(&["min(", "max("]), self.real(depth, digits), ", ", self.real(depth, digits), ")")
+            }
             58..63 => piece!(Real: "(", self.real(depth, digits), " + shortint(", self.integer(depth), "))"),
             63..66 if digits > 10 => {
                 let integer = self.pick(&["integer(", "cardinal("]);
@@ -214,7 +242,9 @@ impl Generator {
         let low = self.rng.u32(..60);
         match self.place(Shape::Set, false) {
             Some(set) if self.chance(60) => set,
-            _ if self.rng.bool() => piece!(Fixed: "[", self.small(63), format!(", {low}..{}]", low + self.rng.u32(..40))),
+            _ if self.rng.bool() => {
+                piece!(Fixed: "[", self.small(63), format!(", {low}..{}]", low + self.rng.u32(..40)))
+            }
             _ => format!("[{low}, {}, {}..{}, 99]", low + 2, low + 5, low + 9).into(),
         }
     }

@@ -72,7 +72,11 @@ impl Shape {
 
     /// The type of the elements, if it is or holds a row.
     pub fn element(self) -> Option<Scalar> {
-        if let Shape::Array(scalar) | Shape::HeapArray(scalar) | Shape::Grid(scalar) = self { Some(scalar) } else { None }
+        if let Shape::Array(scalar) | Shape::HeapArray(scalar) | Shape::Grid(scalar) = self {
+            Some(scalar)
+        } else {
+            None
+        }
     }
 }
 

@@ -124,7 +124,8 @@ fn free_pascal(text: &str) -> Result<Behaviour, String> {
     let (source, executable) = (folder.path().join("hunt.pas"), folder.path().join("hunt"));
     fs::write(&source, text).map_err(|error| error.to_string())?;
     let mut compiler = Command::new(Path::new(env!("CARGO_MANIFEST_DIR")).join("../tools/fpc-i386"));
-    let built = compiler.arg(source).arg(&executable).args(["-CfSSE2", "-Xs"]).output().map_err(|error| error.to_string())?;
+    let built =
+        compiler.arg(source).arg(&executable).args(["-CfSSE2", "-Xs"]).output().map_err(|error| error.to_string())?;
     if !built.status.success() {
         return Err(String::from_utf8_lossy(&built.stderr).into_owned());
     }
@@ -139,7 +140,9 @@ impl Rival<'_> {
     fn run(self, text: &str, program: &Program) -> Result<Behaviour, String> {
         match self {
             Rival::FreePascal => free_pascal(text),
-            Rival::Optimiser => evaluated(&inspect(program, Level::Full, None).map_err(|error| error.to_string())?.program),
+            Rival::Optimiser => {
+                evaluated(&inspect(program, Level::Full, None).map_err(|error| error.to_string())?.program)
+            }
             Rival::Machine(backend, level) => {
                 let mut options = Options::at(level);
                 options.check_allocation = true;

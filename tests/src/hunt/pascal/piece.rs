@@ -85,11 +85,14 @@ impl Piece {
             Sort::Boolean => &["true", "false"],
         };
         let mut candidates: Vec<Piece> = simplest.iter().map(|&text| text.into()).collect();
-        let mut inner: Vec<&Piece> = if matches!(sort, Sort::Fixed | Sort::Scope) { Vec::new() } else { parts.iter().collect() };
+        let mut inner: Vec<&Piece> =
+            if matches!(sort, Sort::Fixed | Sort::Scope) { Vec::new() } else { parts.iter().collect() };
         while let Some(part) = inner.pop() {
             match part {
                 Piece::Node(Sort::Fixed, parts) => inner.extend(parts),
-                _ if part.is(*sort) || (*sort == Sort::Statement && part.is(Sort::Scope)) => candidates.push(part.clone()),
+                _ if part.is(*sort) || (*sort == Sort::Statement && part.is(Sort::Scope)) => {
+                    candidates.push(part.clone())
+                }
                 _ => {}
             }
         }
@@ -111,7 +114,12 @@ impl Piece {
         while self.shrink_at(&mut Vec::new(), &|_| true, fails) {}
     }
 
-    fn shrink_at(&mut self, path: &mut Vec<usize>, is_due: &dyn Fn(&Piece) -> bool, fails: &mut dyn FnMut(&str) -> bool) -> bool {
+    fn shrink_at(
+        &mut self,
+        path: &mut Vec<usize>,
+        is_due: &dyn Fn(&Piece) -> bool,
+        fails: &mut dyn FnMut(&str) -> bool,
+    ) -> bool {
         let Some(original) = self.at(path).filter(|piece| is_due(piece)).cloned() else {
             return self.shrink_parts(path, is_due, fails);
         };
@@ -128,7 +136,12 @@ impl Piece {
         self.shrink_parts(path, is_due, fails)
     }
 
-    fn shrink_parts(&mut self, path: &mut Vec<usize>, is_due: &dyn Fn(&Piece) -> bool, fails: &mut dyn FnMut(&str) -> bool) -> bool {
+    fn shrink_parts(
+        &mut self,
+        path: &mut Vec<usize>,
+        is_due: &dyn Fn(&Piece) -> bool,
+        fails: &mut dyn FnMut(&str) -> bool,
+    ) -> bool {
         let count = if let Some(Piece::Node(_, parts)) = self.at(path) { parts.len() } else { 0 };
         // From the end, so that a routine's callers are tried before it.
         (0..count).rev().fold(false, |has_shrunk, step| {

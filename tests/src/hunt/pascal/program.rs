@@ -15,7 +15,8 @@ pub fn program(seed: u64) -> Piece {
 /// Statements that do something with every scalar in a variable. They count with `k` and `m`.
 fn for_each_scalar(variable: &Variable, has_reals: bool, action: &mut dyn FnMut(&str, Scalar) -> String) -> String {
     let name = &variable.name;
-    let (along, across) = (format!("for k := -{MARGIN} to {} do", LAST_INDEX + MARGIN), format!("for m := 0 to {} do", ROWS - 1));
+    let (along, across) =
+        (format!("for k := -{MARGIN} to {} do", LAST_INDEX + MARGIN), format!("for m := 0 to {} do", ROWS - 1));
     let mut fields = |record: &str| -> String {
         let scalars = Scalar::ALL.into_iter().filter(|scalar| has_reals || !scalar.is_real());
         scalars.map(|scalar| action(&format!("{record}.f{}", scalar.name()), scalar) + " ").collect()
@@ -48,7 +49,9 @@ impl Generator {
                 None => piece!(Statement: call, ";\n"),
             }));
         }
-        let report = |variable: &Variable| format!("{} writeln('{} ', check); check := 0;\n", self.digest(variable), variable.name);
+        let report = |variable: &Variable| {
+            format!("{} writeln('{} ', check); check := 0;\n", self.digest(variable), variable.name)
+        };
         let reports: Vec<Piece> = globals.iter().map(|it| Piece::IfUsed(it.name.clone(), report(it))).collect();
         let (declarations, counters) = (Generator::declarations(&globals), self.frame_declarations());
         let starts = self.starting_values(&globals);
@@ -79,12 +82,14 @@ impl Generator {
     }
 
     fn declarations(variables: &[Variable]) -> Piece {
-        let declare = |it: &Variable| Piece::IfUsed(it.name.clone(), format!("var {}: {};\n", it.name, it.shape.type_name()));
+        let declare =
+            |it: &Variable| Piece::IfUsed(it.name.clone(), format!("var {}: {};\n", it.name, it.shape.type_name()));
         variables.iter().map(declare).collect::<Vec<Piece>>().into()
     }
 
     fn frame_declarations(&self) -> Piece {
-        let counter = |(name, scalar): &(String, Scalar)| Variable { name: name.clone(), shape: Shape::Scalar(*scalar) };
+        let counter =
+            |(name, scalar): &(String, Scalar)| Variable { name: name.clone(), shape: Shape::Scalar(*scalar) };
         let counters: Vec<Variable> = self.frame.counters.iter().map(counter).collect();
         let label = |name: &String| Piece::IfUsed(name.clone(), format!("label {name};\n"));
         let labels: Vec<Piece> = self.frame.labels.iter().map(label).collect();
@@ -92,7 +97,11 @@ impl Generator {
     }
 
     fn starting_values(&mut self, variables: &[Variable]) -> Piece {
-        variables.iter().map(|it| Piece::IfUsed(it.name.clone(), self.starting_value(it) + "\n")).collect::<Vec<_>>().into()
+        variables
+            .iter()
+            .map(|it| Piece::IfUsed(it.name.clone(), self.starting_value(it) + "\n"))
+            .collect::<Vec<_>>()
+            .into()
     }
 
     /// Some values are constants that the optimiser can follow; the others depend on the input.
@@ -161,7 +170,8 @@ impl Generator {
         let mut routine = Routine { name: self.name("Routine"), parameters: Vec::new(), result, is_pure, cost: 0 };
         let (variables, routines) = (self.variables.len(), self.routines.len());
         let first_writable = if is_pure { variables } else { 0 };
-        let outer = std::mem::replace(&mut self.frame, Frame { first_writable, is_pure, repeats: 1, ..Frame::default() });
+        let outer =
+            std::mem::replace(&mut self.frame, Frame { first_writable, is_pure, repeats: 1, ..Frame::default() });
         let exits = if is_pure { std::mem::take(&mut self.exits) } else { self.exits.clone() };
 
         let heading = self.heading(&mut routine);
@@ -190,7 +200,8 @@ impl Generator {
             starts.push((self.starting_value(&variable) + "\n").into());
             self.variables.push(variable);
         }
-        let mut body = vec![if is_tiny { self.statements(2, 0) } else { self.statements(6 + scalars / 2, 3 - nesting) }];
+        let mut body =
+            vec![if is_tiny { self.statements(2, 0) } else { self.statements(6 + scalars / 2, 3 - nesting) }];
         if !routine.is_pure {
             body.extend(locals.iter().map(|it| Piece::IfUsed(it.name.clone(), self.digest(it) + "\n")));
         }

@@ -21,7 +21,9 @@ impl Generator {
         let inner = depth.saturating_sub(1);
         let special = match self.rng.u32(if depth == 0 { 48..130 } else { 0..130 }) {
             0..7 => Some(piece!(Statement: "if ", self.boolean(2), " then ", self.block(inner), ";\n")),
-            7..13 => Some(piece!(Statement: "if ", self.boolean(2), " then ", self.block(inner), " else ", self.block(inner), ";\n")),
+            7..13 => Some(
+                piece!(Statement: "if ", self.boolean(2), " then ", self.block(inner), " else ", self.block(inner), ";\n"),
+            ),
             13..17 => Some(self.case(inner)),
             17..26 => self.for_loop(inner),
             26..31 => self.conditional_loop(inner),
@@ -62,7 +64,11 @@ impl Generator {
         let (place, other) = (self.place(Shape::Scalar(scalar), true)?, self.place(Shape::Scalar(scalar), false)?);
         let comparison = piece!(Fixed: other.clone(), self.comparison(), place.clone());
         let condition = if self.rng.bool() { comparison } else { self.boolean(1) };
-        let otherwise = if self.rng.bool() { "".into() } else { piece!(Fixed: " else ", place.clone(), " := ", self.value(scalar, 1)) };
+        let otherwise = if self.rng.bool() {
+            "".into()
+        } else {
+            piece!(Fixed: " else ", place.clone(), " := ", self.value(scalar, 1))
+        };
         Some(piece!(Statement: "if ", condition, " then ", place, " := ", other, otherwise, ";\n"))
     }
 
@@ -72,10 +78,14 @@ impl Generator {
         let (target, source) = (self.place(shape, true)?, self.place(shape, false)?);
         let value = match shape {
             Shape::Set => piece!(Fixed: source, self.pick(&[" + ", " - ", " * "]), self.set()),
-            Shape::Text => piece!(Fixed: "copy(", source, ", ", self.small(3), " + 1, 9) + chr(", self.small(63), " + 32)"),
+            Shape::Text => {
+                piece!(Fixed: "copy(", source, ", ", self.small(3), " + 1, 9) + chr(", self.small(63), " + 32)")
+            }
             Shape::Record if self.rng.bool() => {
                 let (first, second) = (self.integer(2), self.integer(1));
-                return Some(piece!(Statement: "with ", target, " do begin fword := finteger + ", first, "; fshortint := ", second, " end;\n"));
+                return Some(
+                    piece!(Statement: "with ", target, " do begin fword := finteger + ", first, "; fshortint := ", second, " end;\n"),
+                );
             }
             _ => source,
         };
@@ -145,7 +155,8 @@ impl Generator {
     fn for_loop(&mut self, depth: u32) -> Option<Piece> {
         let (turns, index) = (self.turns()?, self.counter());
         let (first, last) = self.bounds(turns as i32);
-        let course = if self.chance(70) { piece!(Fixed: first, " to ", last) } else { piece!(Fixed: last, " downto ", first) };
+        let course =
+            if self.chance(70) { piece!(Fixed: first, " to ", last) } else { piece!(Fixed: last, " downto ", first) };
         let body = self.in_loop(&index, turns, |generator| generator.block(depth));
         Some(piece!(Scope: format!("for {index} := "), course, " do ", body, ";\n"))
     }

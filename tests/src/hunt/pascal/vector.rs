@@ -24,7 +24,8 @@ impl Generator {
         let count = self.pick(&[1, 1, 1, 2, 2, 3, 4]);
         self.frame.cost += count * turns as u32 * self.frame.repeats;
         let body: Vec<Piece> = (0..count).filter_map(|_| self.lane_statement(&mut lanes)).collect();
-        let course = if self.chance(88) { piece!(Fixed: first, " to ", last) } else { piece!(Fixed: last, " downto ", first) };
+        let course =
+            if self.chance(88) { piece!(Fixed: first, " to ", last) } else { piece!(Fixed: last, " downto ", first) };
         Some(piece!(Scope: format!("for {} := ", lanes.index), course, " do begin\n", body, "end;\n"))
     }
 
@@ -80,7 +81,11 @@ impl Generator {
     fn lane_condition(&mut self, lanes: &Lanes) -> Piece {
         let depth = self.pick(&[0, 0, 1]);
         let first = piece!(Boolean: "(", self.lane(lanes, depth), self.comparison(), self.lane_operand(lanes, 0), ")");
-        if self.chance(80) { first } else { piece!(Boolean: first, self.pick(&[" and ", " or "]), self.lane_condition(lanes)) }
+        if self.chance(80) {
+            first
+        } else {
+            piece!(Boolean: first, self.pick(&[" and ", " or "]), self.lane_condition(lanes))
+        }
     }
 
     fn stored_lane(&mut self, lanes: &Lanes) -> Piece {
@@ -140,11 +145,15 @@ impl Generator {
                 piece!(Integer: "(", left, self.pick(&[" shl ", " shr "]), count, ")")
             }
             (false, 3..5) => piece!(Integer: extreme, "integer(", left, "), integer(", right, "))"),
-            (false, 5) => piece!(Integer: self.pick(&["(-integer(", "(not (", "abs(integer(", "sqr(integer("]), left, "))"),
+            (false, 5) => {
+                piece!(Integer: self.pick(&["(-integer(", "(not (", "abs(integer(", "sqr(integer("]), left, "))")
+            }
             (false, 6) => piece!(Integer: "(", left, self.pick(&[" div ", " mod "]), self.constant(), ")"),
             (false, 7) => piece!(Integer: self.pick(Scalar::INTEGERS).name(), "(", left, ")"),
             (false, 8) => piece!(Integer: "ord(", left, self.comparison(), right, ")"),
-            (false, _) => piece!(Integer: "(", left, self.pick(&[" + ", " + ", " - ", " * ", " and ", " or ", " xor "]), right, ")"),
+            (false, _) => {
+                piece!(Integer: "(", left, self.pick(&[" + ", " + ", " - ", " * ", " and ", " or ", " xor "]), right, ")")
+            }
         }
     }
 }
