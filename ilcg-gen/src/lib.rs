@@ -16,11 +16,15 @@
 //!
 //! [`direct_backend`] gives the same back end with no code generated, for trying out a description.
 
+mod check;
 mod direct;
 mod generate;
 mod generator;
+mod instance;
 mod plan;
+pub mod verify;
 
+pub use check::check;
 pub use direct::direct_backend;
 pub use generate::Runtime;
 pub use generator::{Error, Generator};

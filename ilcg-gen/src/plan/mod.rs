@@ -7,7 +7,7 @@
 mod dispatch;
 mod expand;
 mod rule;
-mod stated;
+pub(crate) mod stated;
 
 pub(crate) use dispatch::{Arm, Dispatch};
 use ilcg_runtime::ir::{Dyadic, Monadic, Type};

@@ -4,7 +4,7 @@ use ilcg_runtime::ir::{Dyadic, Monadic, Type};
 use ilcg_syntax::description::{self, Class, Description, Meaning, Member, Pattern, TypeTest, Value};
 
 /// The values directly inside a value.
-pub(super) fn operands(value: &Value) -> Vec<&Value> {
+pub(crate) fn operands(value: &Value) -> Vec<&Value> {
     match value {
         Value::Memory(operand) | Value::Deref(operand) | Value::Cast(_, operand) | Value::Monadic(_, operand) => {
             vec![operand]
@@ -21,7 +21,7 @@ pub(super) fn operands(value: &Value) -> Vec<&Value> {
 }
 
 /// The values directly inside a meaning.
-pub(super) fn values(meaning: &Meaning) -> Vec<&Value> {
+pub(crate) fn values(meaning: &Meaning) -> Vec<&Value> {
     match meaning {
         Meaning::Value(value)
         | Meaning::Push(_, value)
@@ -36,12 +36,12 @@ pub(super) fn values(meaning: &Meaning) -> Vec<&Value> {
     }
 }
 
-pub(super) fn members(pattern: &Pattern, position: usize) -> &[Member] {
+pub(crate) fn members(pattern: &Pattern, position: usize) -> &[Member] {
     if let Class::Members(members) = &pattern.parameters[position].class { members } else { &[] }
 }
 
 /// The types that a cast lists, if it lists any.
-pub(super) fn listed(pattern: &Pattern, test: &TypeTest) -> Option<Vec<Type>> {
+pub(crate) fn listed(pattern: &Pattern, test: &TypeTest) -> Option<Vec<Type>> {
     let types: Vec<Type> = match *test {
         TypeTest::OneOf(ref types) => types.clone(),
         TypeTest::Parameter(position) | TypeTest::VectorOf(position, _) => {
@@ -53,7 +53,7 @@ pub(super) fn listed(pattern: &Pattern, test: &TypeTest) -> Option<Vec<Type>> {
 }
 
 /// The operators that a node may have.
-pub(super) fn operators(description: &Description, pattern: &Pattern, value: &Value) -> Vec<(Dyadic, usize)> {
+pub(crate) fn operators(description: &Description, pattern: &Pattern, value: &Value) -> Vec<(Dyadic, usize)> {
     let operation = |member: &Member| match *member {
         Member::Operation(operation) => Some((description.operations[operation.0].operator, operation.0)),
         _ => None,
@@ -88,7 +88,7 @@ pub(super) fn keeps_type(description: &Description, pattern: &Pattern, value: &V
 
 /// Whether a pattern, or one inside it, says anything of reals or vectors. If not, its arithmetic is on integers, even
 /// in untyped registers.
-pub(super) fn goes_beyond_integers(description: &Description, pattern: description::PatternId) -> bool {
+pub(crate) fn goes_beyond_integers(description: &Description, pattern: description::PatternId) -> bool {
     let is_beyond = |ty: &Type| ty.is_real() || ty.is_vector();
     let holds_more =
         |register: &ilcg_runtime::machine::RegisterId| is_beyond(&description.registers[register.index()].ty);

@@ -10,6 +10,7 @@ mod homes;
 mod precondition;
 mod selector;
 mod steps;
+mod winner;
 
 pub use goals::Selection;
 pub(crate) use homes::{Home, Homes};

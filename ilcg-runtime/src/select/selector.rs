@@ -199,6 +199,10 @@ impl<'a> Selector<'a> {
         alone
     }
 
+    pub(super) fn pattern_id(&self, cover: Cover) -> crate::machine::PatternId {
+        self.memo.pattern(cover)
+    }
+
     pub(crate) fn pattern(&self, cover: Cover) -> &'a Pattern {
         &self.model.machine.patterns[self.memo.pattern(cover).index()]
     }

@@ -254,6 +254,11 @@ impl Diagnostics {
         self.push(Diagnostic::warning(span, message));
     }
 
+    /// Forgets the errors and warnings, but keeps the files.
+    pub fn clear(&mut self) {
+        *self = Diagnostics { files: std::mem::take(&mut self.files), ..Diagnostics::default() };
+    }
+
     /// Whether there is an error.
     pub fn has_errors(&self) -> bool {
         self.errors > 0

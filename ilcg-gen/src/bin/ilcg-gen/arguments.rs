@@ -55,6 +55,20 @@ pub enum Command {
     },
     /// Prints the assembly of an IR program
     Select(Select),
+    /// Tests each instruction pattern on the real assembler and processor
+    Verify(Verify),
+}
+
+#[derive(Debug, Args)]
+pub struct Verify {
+    /// The machine's description
+    pub machine: PathBuf,
+    /// A complete description of the same processor, to set up and read back the state
+    #[arg(long, value_name = "MACHINE")]
+    pub harness: Option<PathBuf>,
+    /// Chooses the instances and values; the same seed gives the same run
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
 }
 
 #[derive(Debug, Args)]

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod console;
+mod verify;
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -19,6 +20,7 @@ fn main() -> ExitCode {
     let outcome = with_deep_stack(|| match arguments.command {
         Some(Command::Check { machine, coverage }) => check(&machine, coverage),
         Some(Command::Select(arguments)) => select(&arguments),
+        Some(Command::Verify(arguments)) => verify::run(&arguments),
         None => arguments.generate.map_or(Ok(()), |arguments| generate(&arguments)),
     });
     if outcome.is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
@@ -51,7 +53,11 @@ fn generate(arguments: &Generate) -> Outcome {
 }
 
 fn check(machine: &Path, _coverage: bool) -> Outcome {
-    load(machine).map(drop)
+    let mut loaded = ilcg_syntax::load_description(machine);
+    if let Some(description) = &loaded.description {
+        ilcg_gen::check(description, &mut loaded.diagnostics);
+    }
+    accept(machine, loaded).map(drop)
 }
 
 fn select(arguments: &Select) -> Outcome {

@@ -1,0 +1,48 @@
+//! `ilcg-gen verify`: takes its arguments; gives progress, the findings, and a summary.
+
+use std::io::{self, IsTerminal};
+
+use ilcg_gen::verify::{self, HarnessError};
+use ilcg_syntax::source::{Diagnostic, Diagnostics};
+
+use crate::arguments::Verify;
+use crate::console::{Outcome, Reported, fail, note, print, report, tell};
+use crate::{accept, load};
+
+pub fn run(arguments: &Verify) -> Outcome {
+    let loaded = ilcg_syntax::load_description(&arguments.machine);
+    let mut findings = loaded.diagnostics.clone();
+    findings.clear();
+    let description = accept(&arguments.machine, loaded)?;
+    let harness = arguments.harness.as_deref().map(load).transpose()?;
+    let mut options = verify::Options::default();
+    (options.harness, options.seed) = (harness.as_ref(), arguments.seed);
+    options.progress = Some(&show_progress);
+    let outcome = verify::verify(&description, &options).map_err(|error| refuse(&error, harness.is_some()))?;
+    outcome.notes.iter().for_each(note);
+    outcome.add_findings(&description, &mut findings);
+    report(&findings);
+    print(outcome.summary(&description))?;
+    match (outcome.failed(), outcome.passed()) {
+        (0, 0) => Err(fail("no pattern could be tested")),
+        (0, _) => Ok(()),
+        _ => Err(Reported),
+    }
+}
+
+/// A terminal shows one line, which is written over.
+fn show_progress(done: usize, total: usize) {
+    let end = if io::stderr().is_terminal() && done < total { "\r" } else { "\n" };
+    tell(&format!("verify: {done} of {total} patterns{end}"));
+}
+
+fn refuse(error: &HarnessError, has_harness: bool) -> Reported {
+    let mut diagnostic = Diagnostic::error(None, error.to_string());
+    if !has_harness && matches!(error, HarnessError::Incomplete(_) | HarnessError::Broken(_)) {
+        diagnostic =
+            diagnostic.hint("with `--harness MACHINE`, a complete description of the same processor does that part");
+    }
+    let mut diagnostics = Diagnostics::new();
+    diagnostics.push(diagnostic);
+    report(&diagnostics)
+}

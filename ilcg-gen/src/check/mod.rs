@@ -1,0 +1,37 @@
+//! Takes a description that has loaded; gives warnings about patterns that can never be used.
+
+mod cycles;
+mod demands;
+mod shadows;
+
+use fastrand::Rng;
+use ilcg_syntax::Description;
+use ilcg_syntax::source::Diagnostics;
+
+use crate::instance::{Search, Space};
+
+/// Adds to a description's diagnostics what only a look at all its patterns together shows.
+///
+/// ```
+/// let text = "
+///     register int32 R{0..3} assembles['r{}'];
+///     alias register int32 FP = R3(0:31) assembles['r3'];
+///     pattern gen means[R{0..2}];
+///     instruction pattern Add(gen d, int32 n) means[d := +(^(d), n)] assembles['add ' d ', ' n];
+///     instruction pattern Increment(gen d) means[d := +(^(d), 1)] assembles['inc ' d];
+///     instructionset[Add|Increment]";
+/// let mut loaded = ilcg_syntax::load_description_text("tiny.ilc", text);
+/// ilcg_gen::check(loaded.description.as_ref().unwrap(), &mut loaded.diagnostics);
+/// assert!(loaded.diagnostics.render(false).contains("`Increment` can never win"));
+/// ```
+pub fn check(description: &Description, diagnostics: &mut Diagnostics) {
+    let space = Space::new(description);
+    cycles::check(description, diagnostics);
+    demands::check(&space, diagnostics);
+    ilcg_runtime::with_deep_stack(|| shadows::check(&space, diagnostics));
+}
+
+/// The same description always draws the same warnings.
+fn search() -> Search {
+    Search::new(Rng::with_seed(0))
+}

@@ -1,0 +1,111 @@
+//! Takes the labels of a batch; gives the program that serves it, in the machine's assembly.
+//!
+//! The program first writes the table of those labels' addresses. Then it reads one record after another, jumps to the
+//! address in each, and writes the record back. It uses as few kinds of instruction as it can, since they are on trial.
+
+use ilcg_runtime::ir::{
+    Arm, Data, Datum, Linkage, Procedure, Program, Service, Statement, Switch, Symbol, Tree, Trees,
+};
+
+use super::snippets::Snippets;
+use super::state::{ENTRY, ENTRY_NUMBER, HAS_JUMPED, Layout, PEEK, STACK_POINTER};
+use super::{HarnessError, STATE};
+
+/// The driver's own stack, which fills the pages that the record ends.
+const SPARE: &str = "ilcg_spare";
+const REPORT: &str = "ilcg_report";
+/// The largest page size in common use.
+const PAGE: usize = 1 << 16;
+
+/// The positions in the table of the driver's own addresses. The batch's labels follow.
+pub(super) const STATE_ENTRY: usize = 0;
+pub(super) const PEEK_ENTRY: usize = 1;
+pub(super) const STOP_ENTRY: usize = 2;
+pub(super) const OWN_ENTRIES: usize = 3;
+
+/// The code that makes `SP` point into the record.
+pub(super) fn enter(snippets: &Snippets) -> Result<String, HarnessError> {
+    snippets.build(|code| {
+        let (state, stack_pointer) = (code.address(STATE), code.stack_pointer());
+        let given = code.memory(state, STACK_POINTER as i64, code.program.pointer());
+        code.assign(stack_pointer, given);
+    })
+}
+
+/// The code that notes how a case ended, once its registers are stored, and goes back to the driver.
+pub(super) fn leave(snippets: &Snippets, has_jumped: bool) -> Result<String, HarnessError> {
+    let notes = snippets.build(|code| {
+        let (state, stack_pointer, pointer) = (code.address(STATE), code.stack_pointer(), code.program.pointer());
+        for offset in [STACK_POINTER].into_iter().chain(has_jumped.then_some(HAS_JUMPED)) {
+            let note = code.memory(state, offset as i64, pointer);
+            code.assign(note, stack_pointer);
+        }
+        code.assign(stack_pointer, state);
+    })?;
+    Ok(notes + &snippets.jump(REPORT))
+}
+
+pub(super) fn program(snippets: &Snippets, layout: &Layout, labels: &[String]) -> Result<String, HarnessError> {
+    let compile = |has_computed_jump| snippets.compile(&build(layout, labels, has_computed_jump));
+    compile(true).or_else(|_| compile(false))
+}
+
+fn build(layout: &Layout, labels: &[String], has_computed_jump: bool) -> Program {
+    let (pointer, size) = (layout.pointer, layout.size());
+    let mut program = Program::new(pointer);
+    let names = [SPARE, STATE, "ilcg_table", "ilcg_main", "ilcg_next", REPORT, "ilcg_peek", "ilcg_stop"];
+    let [spare, state, table, main, next, report, peek, stop] =
+        names.map(|name| program.symbol(name, Linkage::Exported));
+    let imports = labels.iter().map(|label| program.symbol(label, Linkage::Imported));
+    let entries: Vec<Symbol> = [state, peek, stop].into_iter().chain(imports).collect();
+    program.data = vec![
+        Data::new(table, pointer.bytes(), entries.iter().copied().map(Datum::Address).collect()),
+        Data::new(spare, PAGE as u32, vec![Datum::Zeros(((size + 4096).next_multiple_of(PAGE) - size) as u64)]),
+        Data::new(state, 1, vec![Datum::Zeros(size as u64)]),
+    ];
+    let field = |trees: &mut Trees, offset: usize| {
+        let base = trees.address(state);
+        let address =
+            if offset == 0 { base } else { trees.with_integer(ilcg_runtime::ir::Dyadic::Add, base, offset as i64) };
+        trees.memory(address, pointer)
+    };
+    let transfer = |trees: &mut Trees, service, address: Tree, bytes: Tree| {
+        let descriptor = trees.integer(i64::from(service == Service::Write), pointer);
+        Statement::Evaluate(trees.system_call(service, &[descriptor, address, bytes]))
+    };
+    let whole = |trees: &mut Trees, service, symbol, bytes: usize| {
+        let (address, bytes) = (trees.address(symbol), trees.integer(bytes as i64, pointer));
+        transfer(trees, service, address, bytes)
+    };
+    let go = |trees: &mut Trees, symbol| Statement::GotoAddress(trees.address(symbol));
+    let mut define = |symbol, body: &dyn Fn(&mut Trees) -> Vec<Statement>| {
+        let mut procedure = Procedure::new(symbol, pointer);
+        procedure.body = body(&mut procedure.trees);
+        program.procedures.push(procedure);
+    };
+    define(main, &|trees| {
+        vec![whole(trees, Service::Write, table, entries.len() * pointer.bytes() as usize), go(trees, next)]
+    });
+    define(report, &|trees| vec![whole(trees, Service::Write, state, size), go(trees, next)]);
+    define(peek, &|trees| {
+        let [address, bytes] = PEEK.map(|offset| field(trees, offset));
+        vec![transfer(trees, Service::Write, address, bytes), go(trees, next)]
+    });
+    define(stop, &|trees| {
+        let status = trees.integer(0, pointer);
+        vec![Statement::Evaluate(trees.system_call(Service::Exit, &[status])), Statement::Unreachable]
+    });
+    define(next, &|trees| {
+        let dispatch = if has_computed_jump {
+            Statement::GotoAddress(field(trees, ENTRY))
+        } else {
+            let arms = (1..entries.len())
+                .map(|number| Arm::new(vec![number as i64..=number as i64], vec![go(trees, entries[number])]));
+            let arms = arms.collect();
+            Switch::new(field(trees, ENTRY_NUMBER), arms, vec![go(trees, stop)]).into()
+        };
+        vec![whole(trees, Service::Read, state, size), dispatch]
+    });
+    program.start = Some(main);
+    program
+}

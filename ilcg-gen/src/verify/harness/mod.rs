@@ -1,0 +1,292 @@
+//! Takes a complete description; gives a way to run any assembly on a chosen state, and to see what became of it.
+//!
+//! Nothing here knows a machine: the code that sets registers up and reads them back is compiled by the description's
+//! own back end. [`Harness::build`] makes one executable of many [`Code`]s, and [`Batch::run`] tries them.
+
+mod batch;
+mod driver;
+mod process;
+mod snippets;
+mod state;
+
+use std::cmp::Reverse;
+use std::collections::HashMap;
+use std::sync::{Mutex, PoisonError};
+
+pub(crate) use batch::{Batch, Code, Landing, Outcome, TARGET, UNIQUE};
+use ilcg_runtime::ir::{Base, Dyadic, Type};
+use ilcg_runtime::machine::{ByteOrder, Directive, Register, RegisterId, Tool};
+use ilcg_syntax::Description;
+pub(crate) use process::Stop;
+use snippets::Snippets;
+pub(crate) use state::{CELLS, Layout, STACK, STACK_PLAY, State, Storage, decode};
+
+/// The label of a state's first byte.
+pub(crate) const STATE: &str = "ilcg_state";
+/// The name that marks a stack as the one that `SP` points into.
+pub(crate) const MAIN_STACK: &str = "mainSTACK";
+/// A wider register would make every record too large.
+const WIDEST_REGISTER: u32 = 2048;
+
+/// Why nothing can be run.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum HarnessError {
+    /// The description lacks something that a program needs.
+    #[error("the description cannot compile the code that sets up a trial: {0}")]
+    Incomplete(String),
+    /// The description's loads, stores, jumps or system calls do not work.
+    #[error("the description's own loads, stores, jumps or system calls are wrong: {0}")]
+    Broken(String),
+    /// An assembler, linker or emulator is missing.
+    #[error("{0}")]
+    Tool(String),
+    /// A temporary file or a process failed.
+    #[error("cannot run a trial: {0}")]
+    System(#[from] std::io::Error),
+}
+
+/// What a tool said about the assembly, or else why it could not be asked.
+fn complaint(error: ilcg_runtime::toolchain::ToolError) -> Result<String, HarnessError> {
+    match error {
+        ilcg_runtime::toolchain::ToolError::Failed { messages, .. } => Ok(messages),
+        other => Err(HarnessError::Tool(other.to_string())),
+    }
+}
+
+pub(crate) struct Harness {
+    snippets: Snippets,
+    pub layout: Layout,
+    /// The address that states have had so far. Each batch has its own, a little different.
+    pub typical_base: i64,
+    /// Whether touching the byte after a state stops the program.
+    pub has_guard: bool,
+    /// The register stacks, each with the type that it is declared to hold.
+    stacks: Vec<(RegisterId, Type)>,
+    enter: String,
+    loads: String,
+    stores: String,
+    /// After falling through, and after jumping.
+    leave: [String; 2],
+    accesses: Mutex<HashMap<(RegisterId, Type, usize, bool), String>>,
+}
+
+impl Harness {
+    pub fn new(description: &Description) -> Result<Harness, HarnessError> {
+        if [Tool::Assemble, Tool::Link].iter().any(|tool| !description.assembler.commands.contains_key(tool)) {
+            return Err(HarnessError::Incomplete("it needs `command assemble` and `command link`".to_owned()));
+        }
+        let snippets = Snippets::new(description)?;
+        let ids = (0..description.registers.len()).map(RegisterId::new);
+        let is_stack = |(id, register): &(RegisterId, &Register)| {
+            register.depth.is_some() && register.root == *id && register.name != MAIN_STACK
+        };
+        let stacks = ids.zip(&description.registers).filter(is_stack).map(|(id, register)| (id, register.ty));
+        let stacks: Vec<_> =
+            stacks.filter(|&(id, ty)| snippets.load(id, ty, 0).and(snippets.store(id, ty, 0)).is_ok()).collect();
+        let registers = movable_registers(&snippets);
+        let layout =
+            Layout::new(description.pointer(), description.convention.byte_order, &registers, !stacks.is_empty());
+        // A move of several instructions goes through another register, so it comes while the others do not matter.
+        let mut loads = layout
+            .slots
+            .iter()
+            .map(|slot| snippets.load(slot.register, slot.ty, layout.input(slot.offset)))
+            .collect::<Result<Vec<_>, _>>()?;
+        let mut stores = layout
+            .slots
+            .iter()
+            .map(|slot| snippets.store(slot.register, slot.ty, layout.output(slot.offset)))
+            .collect::<Result<Vec<_>, _>>()?;
+        loads.sort_by_key(|load| Reverse(load.lines().count()));
+        stores.sort_by_key(|store| store.lines().count());
+        let mut harness = Harness {
+            enter: driver::enter(&snippets)? + &stir_flags(&snippets, &layout).unwrap_or_default(),
+            leave: [driver::leave(&snippets, false)?, driver::leave(&snippets, true)?],
+            loads: loads.concat(),
+            stores: stores.concat(),
+            accesses: Mutex::default(),
+            typical_base: 0,
+            has_guard: false,
+            snippets,
+            layout,
+            stacks,
+        };
+        (harness.typical_base, harness.has_guard) = harness.test_itself()?;
+        Ok(harness)
+    }
+
+    pub fn description(&self) -> &Description {
+        &self.snippets.description
+    }
+
+    /// The line that jumps to a label.
+    pub fn jump(&self, label: &str) -> String {
+        self.snippets.jump(label)
+    }
+
+    /// The line that plants a label.
+    pub fn label(&self, label: &str) -> String {
+        self.snippets.label(label)
+    }
+
+    /// The line of a directive that has no parameter, if the machine has one.
+    pub fn directive(&self, directive: Directive) -> String {
+        self.snippets.directive(directive)
+    }
+
+    /// A state of arbitrary bytes.
+    pub fn random_state(&self, random: &mut fastrand::Rng) -> State {
+        let mut bytes = vec![0; self.layout.size()];
+        random.fill(&mut bytes);
+        State(bytes)
+    }
+
+    /// Where a state holds some bits of one of the harness's root registers, if it does.
+    pub fn storage(&self, root: RegisterId, low_bit: u32, bits: u32) -> Option<Storage> {
+        let registers = &self.description().registers;
+        let holds = |register: &Register| {
+            register.root == root
+                && register.low_bit <= low_bit
+                && low_bit + bits <= register.low_bit + register.ty.bits()
+        };
+        if registers.iter().any(|register| register.name == "SP" && holds(register) && register.ty.bits() == bits) {
+            return Some(self.layout.stack_pointer());
+        }
+        let slot = self.layout.slots.iter().find(|slot| holds(&registers[slot.register.index()]))?;
+        let within = low_bit - registers[slot.register.index()].low_bit;
+        within
+            .is_multiple_of(8)
+            .then_some(Storage { offset: slot.offset + within as usize / 8, order: ByteOrder::Little })
+    }
+
+    /// The line that loads a real again, if it is in part of a wider real register: a machine may mark such a value in
+    /// the other bits, and take it for a NaN without the mark.
+    pub fn reload(&self, storage: Storage, ty: Type) -> Option<String> {
+        let slot = self.layout.slots.iter().find(|slot| slot.bytes().contains(&storage.offset))?;
+        if !ty.is_real() || !slot.ty.is_real() || slot.ty.is_vector() || slot.ty == ty {
+            return None;
+        }
+        let is_it = |register: &Register| {
+            register.ty.accepts(ty) && self.storage(register.root, register.low_bit, ty.bits()) == Some(storage)
+        };
+        let register = RegisterId::new(self.description().registers.iter().position(is_it)?);
+        let offset = match self.layout.order {
+            ByteOrder::Little => storage.offset,
+            ByteOrder::Big => slot.bytes().end - (storage.offset - slot.offset) - ty.bytes() as usize,
+        };
+        self.access(register, ty, offset, true).ok()
+    }
+
+    /// Whether values of this type can go onto a register stack and come off it.
+    pub fn can_stack(&self, stack: RegisterId, ty: Type, is_push: bool) -> bool {
+        ty.bytes() <= 16 && self.stack_access(stack, ty, 0, is_push).is_ok()
+    }
+
+    fn stack_access(&self, stack: RegisterId, ty: Type, cell: usize, is_push: bool) -> Result<String, HarnessError> {
+        self.access(stack, ty, self.layout.cell(cell).offset, is_push)
+    }
+
+    /// The code that loads the input at an offset of the state, or else stores the output.
+    fn access(&self, register: RegisterId, ty: Type, offset: usize, is_load: bool) -> Result<String, HarnessError> {
+        let mut known = self.accesses.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(text) = known.get(&(register, ty, offset, is_load)) {
+            return Ok(text.clone());
+        }
+        let text = match is_load {
+            true => self.snippets.load(register, ty, self.layout.input(offset))?,
+            false => self.snippets.store(register, ty, self.layout.output(offset))?,
+        };
+        known.insert((register, ty, offset, is_load), text.clone());
+        Ok(text)
+    }
+
+    /// Checks that doing nothing changes nothing. Gives the states' address, and whether the byte after them is guarded.
+    fn test_itself(&self) -> Result<(i64, bool), HarnessError> {
+        let layout = &self.layout;
+        let overrun = self.snippets.build(|code| {
+            let (inside, outside) =
+                (code.on_stack(0, layout.pointer), code.on_stack(layout.input(layout.size()), layout.pointer));
+            code.assign(inside, outside);
+        })?;
+        let jump = Code { text: self.jump(TARGET), landing: Landing::End, ..Code::default() };
+        let batch = self.build(&[&Code::default(), &jump, &Code { text: overrun, ..Code::default() }])?;
+        let broken = |what: String| Err(HarnessError::Broken(what));
+        if let Some(complaint) = (0..3).find_map(|code| batch.complaint(code)) {
+            return broken(format!("an empty trial does not assemble: {complaint}"));
+        }
+        let state = self.random_state(&mut fastrand::Rng::with_seed(0));
+        let (outcomes, stop) = batch.run(&[(0, &state), (1, &state), (2, &state)])?;
+        if let Some(stop) = stop.filter(|_| outcomes.len() < 2) {
+            return broken(format!("an empty trial {stop}"));
+        }
+        for (outcome, should_jump) in outcomes.iter().zip([false, true]) {
+            let changed = layout.slots.iter().find(|slot| outcome.state.0[slot.bytes()] != state.0[slot.bytes()]);
+            let changed = changed.map(|slot| slot.register).or(outcome.unbalanced);
+            let name = changed.map(|register| self.description().registers[register.index()].name.as_str());
+            if let Some(name) = name.or((outcome.stack_change != 0).then_some("SP")) {
+                return broken(format!("{name} does not come back from an empty trial as it went in"));
+            }
+            if outcome.has_jumped != should_jump
+                || [STACK, layout.window.clone()]
+                    .into_iter()
+                    .any(|bytes| outcome.state.0[bytes.clone()] != state.0[bytes])
+            {
+                return broken("an empty trial goes astray".to_owned());
+            }
+        }
+        Ok((batch.base(), stop.is_some()))
+    }
+}
+
+/// The widest registers that can be loaded and stored, none overlapping another, each with the type to move it as.
+fn movable_registers(snippets: &Snippets) -> Vec<(RegisterId, Type)> {
+    let registers = &snippets.description.registers;
+    let frame_pointer = registers.iter().find(|register| register.name == "FP");
+    let is_free =
+        |register: &Register| !register.reserved || frame_pointer.is_some_and(|frame| frame.overlaps(register));
+    let mut candidates: Vec<(usize, &Register)> = registers.iter().enumerate().collect();
+    candidates
+        .retain(|(_, register)| register.depth.is_none() && is_free(register) && register.ty.bits() <= WIDEST_REGISTER);
+    candidates.sort_by_key(|(_, register)| Reverse(register.ty.bits()));
+    let mut chosen: Vec<(RegisterId, Type)> = Vec::new();
+    for (index, register) in candidates {
+        if chosen.iter().any(|(taken, _)| registers[taken.index()].overlaps(register)) {
+            continue;
+        }
+        let id = RegisterId::new(index);
+        let length = |ty: Type| {
+            Some(snippets.load(id, ty, 0).ok()?.lines().count() + snippets.store(id, ty, 0).ok()?.lines().count())
+        };
+        let mut lengths = carriers(register.ty).filter_map(|ty| Some((length(ty)?, ty))).peekable();
+        let best = lengths.next_if(|(length, _)| *length == 2).or_else(|| lengths.min_by_key(|(length, _)| *length));
+        // A long sequence is a lowering through the frame, and no move.
+        chosen.extend(best.filter(|(length, _)| *length <= 4).map(|(_, ty)| (id, ty)));
+    }
+    chosen.sort();
+    chosen
+}
+
+/// The types that a register's bits might be moved as.
+fn carriers(declared: Type) -> impl Iterator<Item = Type> {
+    let bits = declared.bits();
+    let bases = [Base::Int64, Base::Int32, Base::Int16, Base::Int8, Base::Ieee64, Base::Ieee32];
+    let mut others: Vec<Type> = bases
+        .iter()
+        .filter(|base| bits.is_multiple_of(base.bits()))
+        .map(|base| Type::vector(*base, (bits / base.bits()) as u16))
+        .collect();
+    others.sort_by_key(|ty| ty.is_vector());
+    others.into_iter().filter(move |other| declared.accepts(*other) && *other != declared).chain([declared])
+}
+
+/// An addition of arbitrary numbers, so that a template which reads the flags finds them set in all ways.
+fn stir_flags(snippets: &Snippets, layout: &Layout) -> Option<String> {
+    let slot = layout.slots.iter().find(|slot| slot.ty.is_integer() && slot.ty.bits() == layout.pointer.bits())?;
+    let sum = snippets.build(|code| {
+        let [left, right] = [-8, -16].map(|offset| code.on_stack(offset, slot.ty));
+        let (register, sum) = (code.register(slot.register, slot.ty), code.code.trees.dyadic(Dyadic::Add, left, right));
+        code.assign(register, sum);
+    });
+    sum.ok()
+}

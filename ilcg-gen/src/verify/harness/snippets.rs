@@ -1,0 +1,160 @@
+//! Takes a machine's back end; gives the few lines of its assembly that load a register, store one, or jump.
+
+use ilcg_runtime::ir::{self, Dyadic, Linkage, Monadic, Procedure, Program, Statement, Tree, Type};
+use ilcg_runtime::machine::{Directive, RegisterId};
+use ilcg_runtime::{Backend, Level, Options};
+use ilcg_syntax::Description;
+use ilcg_syntax::description::{Class, Meaning, Value};
+
+use super::HarnessError;
+
+/// Stands for a label in a snippet that is compiled once and used with many.
+const ANY_LABEL: &str = "ilcg_any_label";
+
+/// Builds one run of bare statements.
+pub(super) struct Builder<'a> {
+    description: &'a Description,
+    pub program: Program,
+    pub code: Procedure,
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(description: &'a Description) -> Builder<'a> {
+        let pointer = description.pointer();
+        Builder { description, program: Program::new(pointer), code: Procedure::bare(pointer) }
+    }
+
+    pub fn name(&mut self, register: RegisterId) -> ir::Register {
+        self.program.register(&self.description.registers[register.index()].name)
+    }
+
+    pub fn register(&mut self, register: RegisterId, ty: Type) -> Tree {
+        let register = self.name(register);
+        self.code.trees.register(register, ty)
+    }
+
+    pub fn stack_pointer(&mut self) -> Tree {
+        let register = self.program.register("SP");
+        self.code.trees.register(register, self.program.pointer())
+    }
+
+    /// The address of a label that some other piece of the file defines.
+    pub fn address(&mut self, label: &str) -> Tree {
+        let symbol = self.program.symbol(label, Linkage::Imported);
+        self.code.trees.address(symbol)
+    }
+
+    pub fn memory(&mut self, base: Tree, offset: i64, ty: Type) -> Tree {
+        let address = if offset == 0 { base } else { self.code.trees.with_integer(Dyadic::Add, base, offset) };
+        self.code.trees.memory(address, ty)
+    }
+
+    pub fn on_stack(&mut self, offset: i64, ty: Type) -> Tree {
+        let base = self.stack_pointer();
+        self.memory(base, offset, ty)
+    }
+
+    pub fn assign(&mut self, destination: Tree, source: Tree) {
+        self.code.body.push(Statement::Assign(destination, source));
+    }
+}
+
+/// Compiles the harness's own code.
+pub(super) struct Snippets {
+    pub description: Description,
+    pub backend: Backend,
+    jump: String,
+}
+
+impl Snippets {
+    pub fn new(description: &Description) -> Result<Snippets, HarnessError> {
+        // The pieces of one file find each other by their labels alone.
+        let mut description = description.clone();
+        description
+            .assembler
+            .directives
+            .retain(|directive, _| !matches!(directive, Directive::Import | Directive::Symbol));
+        let backend = crate::direct_backend(&description);
+        let mut snippets = Snippets { description, backend, jump: String::new() };
+        snippets.jump = snippets.build(|code| {
+            let target = code.address(ANY_LABEL);
+            code.code.body.push(Statement::GotoAddress(target));
+        })?;
+        Ok(snippets)
+    }
+
+    pub fn compile(&self, program: &Program) -> Result<String, HarnessError> {
+        let mut options = Options::at(Level::None);
+        options.peephole = false;
+        let compilation = self.backend.compile(program, &options);
+        compilation.map(|compilation| compilation.assembly).map_err(|error| HarnessError::Incomplete(error.to_string()))
+    }
+
+    pub fn build(&self, write: impl FnOnce(&mut Builder<'_>)) -> Result<String, HarnessError> {
+        let mut builder = Builder::new(&self.description);
+        write(&mut builder);
+        builder.program.procedures.push(builder.code);
+        self.compile(&builder.program)
+    }
+
+    pub fn load(&self, register: RegisterId, ty: Type, offset: i64) -> Result<String, HarnessError> {
+        self.build(|code| {
+            let source = code.on_stack(offset, ty);
+            if self.description.registers[register.index()].depth.is_some() {
+                let stack = code.name(register);
+                code.code.body.push(Statement::Push(stack, source));
+            } else {
+                let destination = code.register(register, ty);
+                code.assign(destination, source);
+            }
+        })
+    }
+
+    pub fn store(&self, register: RegisterId, ty: Type, offset: i64) -> Result<String, HarnessError> {
+        if self.description.registers[register.index()].depth.is_some() {
+            return self.pop(register, ty, offset);
+        }
+        self.build(|code| {
+            let (destination, source) = (code.on_stack(offset, ty), code.register(register, ty));
+            code.assign(destination, source);
+        })
+    }
+
+    /// A back end takes a lone `POP` through a variable. But storing a value that is computed on the stack is the same
+    /// as pushing it, followed by just the pop.
+    fn pop(&self, stack: RegisterId, ty: Type, offset: i64) -> Result<String, HarnessError> {
+        let computed = |code: &mut Builder<'_>| {
+            let operand = code.on_stack(0, ty);
+            code.code.trees.monadic(Monadic::Negate, operand)
+        };
+        let pushed = self.build(|code| {
+            let (stack, value) = (code.name(stack), computed(code));
+            code.code.body.push(Statement::Push(stack, value));
+        })?;
+        let stored = self.build(|code| {
+            let (destination, value) = (code.on_stack(offset, ty), computed(code));
+            code.assign(destination, value);
+        })?;
+        let rest = stored.strip_prefix(&pushed).map(str::to_owned);
+        rest.ok_or_else(|| HarnessError::Incomplete(format!("it does not store {ty} from a stack")))
+    }
+
+    pub fn jump(&self, label: &str) -> String {
+        self.jump.replace(ANY_LABEL, label)
+    }
+
+    pub fn label(&self, label: &str) -> String {
+        let plants = self.description.order.iter().map(|id| &self.description.patterns[id.0]).find(|pattern| {
+            pattern.meaning == Meaning::Value(Value::Parameter(0)) && pattern.parameters[0].class == Class::Label
+        });
+        plants.map_or(format!("{label}:"), |pattern| pattern.template.fill(&[label])) + "\n"
+    }
+
+    pub fn directive(&self, directive: Directive) -> String {
+        self.description
+            .assembler
+            .directives
+            .get(&directive)
+            .map_or(String::new(), |text| format!(" {}\n", text.fill(&[])))
+    }
+}

@@ -1,0 +1,116 @@
+//! Takes a description; runs each instruction pattern on the real assembler and processor, and gives the ways in which
+//! its template does not do what its meaning says.
+//!
+//! `instances` chooses operands for a pattern, `trial` chooses values and knows what should come of them, `harness` runs
+//! assembly on a given state, and `session` puts the three together.
+//!
+//! This runs the programs that the harness's description names, and the code in the templates.
+
+pub(crate) mod harness;
+mod instances;
+mod registers;
+mod report;
+mod session;
+mod subject;
+mod text;
+mod trial;
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use harness::Harness;
+pub use harness::HarnessError;
+use ilcg_syntax::Description;
+use ilcg_syntax::description::{Meaning, PatternId};
+pub use report::{Difference, Fault, Finding, Report, Verdict};
+use subject::Subject;
+
+/// How many patterns share an executable.
+const BATCH: usize = 12;
+
+/// How to verify.
+#[derive(Clone, Copy, Default)]
+#[non_exhaustive]
+pub struct Options<'a> {
+    /// A complete description of the same processor, to set up and read back the state. Without one, the description
+    /// on trial does that itself.
+    pub harness: Option<&'a Description>,
+    /// The same seed gives the same instances and values.
+    pub seed: u64,
+    /// The patterns to try, if not all the instructions.
+    pub only: Option<&'a [PatternId]>,
+    /// Is told how many patterns are done, and of how many.
+    pub progress: Option<&'a (dyn Fn(usize, usize) + Sync)>,
+}
+
+/// Tests the instruction patterns of a description. An error means that nothing could be run at all.
+pub fn verify(description: &Description, options: &Options<'_>) -> Result<Report, HarnessError> {
+    let mut report = Report::default();
+    let harness = match (options.harness, Harness::new(options.harness.unwrap_or(description))) {
+        (None, Err(error @ HarnessError::Broken(_))) => {
+            let Some(shipped) = stand_in(description) else { return Err(error) };
+            report.notes.push(format!("{error}; the shipped `{}` is the harness instead", shipped.description().name));
+            shipped
+        }
+        (_, outcome) => outcome?,
+    };
+    if !harness.has_guard {
+        report.notes.push(
+            "the memory after the harness's data is readable, so reads that are too wide go unnoticed".to_owned(),
+        );
+    }
+    let subject = Subject::new(description, &harness);
+    let patterns = options.only.map_or_else(|| instructions(description), <[PatternId]>::to_vec);
+    // Reserving memory would move the end of the data, which the other patterns rely on.
+    let (reserving, others): (Vec<_>, Vec<_>) =
+        patterns.iter().partition(|id| matches!(description.patterns[id.0].meaning, Meaning::Reserve(..)));
+    let batches: Vec<&[PatternId]> = others.chunks(BATCH).chain(reserving.chunks(BATCH)).collect();
+    let (next, done) = (AtomicUsize::new(0), AtomicUsize::new(0));
+    let work = || {
+        let claimed = std::iter::from_fn(|| batches.get(next.fetch_add(1, Ordering::Relaxed)));
+        let run = |batch: &&[PatternId]| {
+            let part = session::run(&subject, batch, options.seed)?;
+            let done = done.fetch_add(batch.len(), Ordering::Relaxed) + batch.len();
+            options.progress.inspect(|progress| progress(done, patterns.len()));
+            Ok(part)
+        };
+        claimed.map(run).collect::<Result<Vec<Report>, HarnessError>>()
+    };
+    let threads = std::thread::available_parallelism().map_or(1, usize::from).min(batches.len());
+    let parts: Vec<_> = std::thread::scope(|scope| {
+        let workers: Vec<_> = (0..threads).map(|_| scope.spawn(work)).collect();
+        workers
+            .into_iter()
+            .map(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            .collect()
+    });
+    for part in parts.into_iter().collect::<Result<Vec<_>, _>>()?.into_iter().flatten() {
+        report.verdicts.extend(part.verdicts);
+        report.instances += part.instances;
+        report.trials += part.trials;
+    }
+    report.verdicts.sort_by_key(|(pattern, _)| *pattern);
+    Ok(report)
+}
+
+/// The patterns that are declared as instructions, or that the order lists.
+pub fn instructions(description: &Description) -> Vec<PatternId> {
+    let ids = (0..description.patterns.len()).map(PatternId);
+    ids.filter(|id| description.patterns[id.0].is_instruction || description.order.contains(id)).collect()
+}
+
+/// A shipped machine with the same tools and registers, for a description whose own harness is too broken to use.
+fn stand_in(description: &Description) -> Option<Harness> {
+    let shipped = ilcg_syntax::shipped_files().filter_map(|name| ilcg_syntax::load_shipped(name)?.description);
+    let roots = |description: &Description| -> Vec<_> {
+        let roots =
+            description.registers.iter().enumerate().filter(|(index, register)| register.root.index() == *index);
+        roots.map(|(_, register)| (register.text.clone(), register.ty.bits())).collect()
+    };
+    let own = roots(description);
+    let alike = shipped.filter(|shipped| shipped.assembler.commands == description.assembler.commands);
+    let closest = alike.min_by_key(|shipped| {
+        let theirs = roots(shipped);
+        (own.iter().filter(|root| !theirs.contains(root)).count(), theirs.len())
+    });
+    Harness::new(&closest?).ok()
+}

@@ -1,0 +1,194 @@
+//! What verification found, and how that is shown.
+
+use std::fmt::Write;
+
+use ilcg_syntax::Description;
+use ilcg_syntax::description::PatternId;
+use ilcg_syntax::source::{Diagnostic, Diagnostics};
+
+/// A kind of thing that a template can get wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Fault {
+    /// The assembler or the linker refuses it.
+    Rejected,
+    /// It stops the program.
+    Crash,
+    /// It never ends.
+    Hang,
+    /// It crashes only if its operand is the last readable memory.
+    WideAccess,
+    /// It jumps when it should not, or the other way round.
+    Branch,
+    /// It leaves a stack at the wrong depth.
+    StackDepth,
+    /// Its result is wrong.
+    Result,
+    /// It changes memory other than its destination.
+    Memory,
+    /// It changes a register that it does not declare.
+    Register,
+}
+
+impl Fault {
+    fn summary(self) -> &'static str {
+        match self {
+            Fault::Rejected => "does not assemble",
+            Fault::Crash => "crashes",
+            Fault::Hang => "hangs",
+            Fault::WideAccess => "reaches past the end of its memory operand",
+            Fault::Branch => "branches the wrong way",
+            Fault::StackDepth => "leaves the stack at the wrong depth",
+            Fault::Result => "gives the wrong result",
+            Fault::Memory => "changes memory that it should not",
+            Fault::Register => "changes a register that it does not declare",
+        }
+    }
+}
+
+/// One thing that is not as the meaning says.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Difference {
+    /// What kind of thing.
+    pub fault: Fault,
+    /// The register, memory or other thing that differs.
+    pub what: String,
+    /// What the meaning says.
+    pub expected: String,
+    /// What happened.
+    pub actual: String,
+}
+
+/// One instance of a pattern, and one set of inputs, on which the pattern fails.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Finding {
+    /// The instance's assembly.
+    pub assembly: String,
+    /// Its meaning, with its operands filled in.
+    pub meaning: String,
+    /// Each thing that it reads, with its value.
+    pub inputs: Vec<String>,
+    /// What went wrong, the gravest first. There is at least one.
+    pub differences: Vec<Difference>,
+    /// The operand patterns in the instance, which may be where the fault lies.
+    pub operands: Vec<PatternId>,
+}
+
+/// What became of one pattern.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// Every trial agreed with the meaning.
+    Passed,
+    /// There is one finding for each kind of fault.
+    Failed(Vec<Finding>),
+    /// It could not be tested, for this reason.
+    Untested(String),
+}
+
+/// What verifying a description found.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Report {
+    /// Each instruction pattern's verdict, in the order of declaration.
+    pub verdicts: Vec<(PatternId, Verdict)>,
+    /// How many instances were assembled.
+    pub instances: usize,
+    /// How many times they were run.
+    pub trials: usize,
+    /// What the reader should know about the run itself.
+    pub notes: Vec<String>,
+}
+
+impl Report {
+    fn count(&self, test: fn(&Verdict) -> bool) -> usize {
+        self.verdicts.iter().filter(|(_, verdict)| test(verdict)).count()
+    }
+
+    /// How many patterns passed.
+    pub fn passed(&self) -> usize {
+        self.count(|verdict| *verdict == Verdict::Passed)
+    }
+
+    /// How many patterns have findings.
+    pub fn failed(&self) -> usize {
+        self.count(|verdict| matches!(verdict, Verdict::Failed(_)))
+    }
+
+    /// How many patterns could not be tested.
+    pub fn untested(&self) -> usize {
+        self.count(|verdict| matches!(verdict, Verdict::Untested(_)))
+    }
+
+    /// Adds each finding as an error to the diagnostics that came with the description.
+    pub fn add_findings(&self, description: &Description, diagnostics: &mut Diagnostics) {
+        for (id, verdict) in &self.verdicts {
+            let Verdict::Failed(findings) = verdict else { continue };
+            let pattern = &description.patterns[id.0];
+            for finding in findings {
+                let mut error = Diagnostic::error(
+                    pattern.span,
+                    format!("`{}` {}", pattern.name, finding.differences[0].fault.summary()),
+                );
+                error = error.note(finding.details());
+                for operand in finding.operands.iter().map(|operand| &description.patterns[operand.0]) {
+                    error = error
+                        .note(format!("operand:  `{}` at {}:{}", operand.name, operand.place.file, operand.place.line));
+                }
+                diagnostics.push(error);
+            }
+        }
+    }
+
+    /// The patterns that failed or were not tested, one to a line, and then the totals.
+    pub fn summary(&self, description: &Description) -> String {
+        let mut text = String::new();
+        for (id, verdict) in &self.verdicts {
+            let (word, reason) = match verdict {
+                Verdict::Passed => continue,
+                Verdict::Failed(findings) => (
+                    "failed",
+                    findings
+                        .iter()
+                        .map(|finding| finding.differences[0].fault.summary())
+                        .collect::<Vec<_>>()
+                        .join("; "),
+                ),
+                Verdict::Untested(reason) => ("not tested", reason.clone()),
+            };
+            let pattern = &description.patterns[id.0];
+            _ = writeln!(text, "{word}: {} ({}:{}): {reason}", pattern.name, pattern.place.file, pattern.place.line);
+        }
+        let (passed, failed, untested) = (self.passed(), self.failed(), self.untested());
+        _ = writeln!(
+            text,
+            "{}: {} instruction patterns: {passed} passed, {failed} failed, {untested} not tested ({} instances, {} trials)",
+            description.name,
+            self.verdicts.len(),
+            self.instances,
+            self.trials
+        );
+        text
+    }
+}
+
+impl Finding {
+    fn details(&self) -> String {
+        let lines: Vec<&str> = self.assembly.lines().map(str::trim).filter(|line| !line.is_empty()).collect();
+        let mut text = format!("assembly: {}\nmeaning:  {}", lines.join("\n          "), self.meaning);
+        if !self.inputs.is_empty() {
+            _ = write!(text, "\ninputs:   {}", self.inputs.join(", "));
+        }
+        for Difference { fault, what, expected, actual } in &self.differences {
+            _ = match fault {
+                Fault::Rejected | Fault::Crash | Fault::Hang | Fault::WideAccess => {
+                    write!(text, "\nactual:   {actual}")
+                }
+                _ => write!(text, "\nexpected: {what}: {expected}\nactual:   {what}: {actual}"),
+            };
+        }
+        text
+    }
+}

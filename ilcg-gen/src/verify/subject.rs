@@ -1,0 +1,86 @@
+//! Takes the description on trial and a harness; gives where each of its registers is in the harness's state.
+//!
+//! The two may be different files, so registers are paired by their assembler names.
+
+use ilcg_runtime::machine::{Register, RegisterId};
+use ilcg_syntax::Description;
+
+use super::harness::{Harness, MAIN_STACK, Storage};
+use crate::instance::Space;
+
+/// One of the subject's stacks, as the harness knows it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Stack {
+    /// The one that `SP` points into, whose entries are multiples of this many bytes.
+    Main(usize),
+    Registers(RegisterId),
+}
+
+pub(crate) struct Subject<'a> {
+    pub description: &'a Description,
+    pub harness: &'a Harness,
+    pub space: Space<'a>,
+    storage: Vec<Option<Storage>>,
+}
+
+fn same_text(first: &Register, second: &Register) -> bool {
+    !first.text.trim().is_empty() && first.text.trim().eq_ignore_ascii_case(second.text.trim())
+}
+
+impl<'a> Subject<'a> {
+    pub fn new(description: &'a Description, harness: &'a Harness) -> Subject<'a> {
+        let (own, theirs) = (&description.registers, &harness.description().registers);
+        let locate = |register: &Register| {
+            if own == theirs {
+                return harness.storage(register.root, register.low_bit, register.ty.bits());
+            }
+            // Any relative that the harness knows tells where the whole family lies.
+            let relatives = std::iter::once(register).chain(own.iter().filter(|other| other.root == register.root));
+            relatives.into_iter().find_map(|relative| {
+                let twin = theirs.iter().find(|twin| twin.depth.is_none() && same_text(twin, relative))?;
+                let low_bit = (twin.low_bit + register.low_bit).checked_sub(relative.low_bit)?;
+                harness.storage(twin.root, low_bit, register.ty.bits())
+            })
+        };
+        let storage = own.iter().map(|register| locate(register).filter(|_| register.depth.is_none())).collect();
+        Subject { description, harness, space: Space::new(description), storage }
+    }
+
+    pub fn register(&self, id: RegisterId) -> &'a Register {
+        self.space.register(id)
+    }
+
+    pub fn registers(&self) -> impl Iterator<Item = RegisterId> + use<> {
+        (0..self.description.registers.len()).map(RegisterId::new)
+    }
+
+    /// Where a state holds a register, if the harness can set it and read it.
+    pub fn storage(&self, register: RegisterId) -> Option<Storage> {
+        self.storage[register.index()]
+    }
+
+    pub fn is_stack_pointer(&self, register: RegisterId) -> bool {
+        self.storage(register) == Some(self.harness.layout.stack_pointer())
+    }
+
+    pub fn overlap(&self, first: RegisterId, second: RegisterId) -> bool {
+        self.space.overlap(first, second)
+    }
+
+    pub fn stack(&self, id: RegisterId) -> Option<Stack> {
+        let own = self.register(self.register(id).root);
+        if own.name == MAIN_STACK {
+            return Some(Stack::Main(own.ty.bytes() as usize));
+        }
+        let stacks = self
+            .harness
+            .description()
+            .registers
+            .iter()
+            .filter(|other| other.depth.is_some() && other.name != MAIN_STACK);
+        let alike = stacks.filter(|other| other.ty.is_real() == own.ty.is_real());
+        alike
+            .min_by_key(|other| (other.name != own.name, !same_text(other, own)))
+            .map(|other| Stack::Registers(other.root))
+    }
+}
