@@ -17,6 +17,7 @@
 //! [`direct_backend`] gives the same back end with no code generated, for trying out a description.
 
 mod check;
+mod coverage;
 mod direct;
 mod generate;
 mod generator;
@@ -25,6 +26,8 @@ mod plan;
 pub mod verify;
 
 pub use check::check;
+#[doc(hidden)]
+pub use coverage::Coverage;
 pub use direct::direct_backend;
 pub use generate::Runtime;
 pub use generator::{Error, Generator};

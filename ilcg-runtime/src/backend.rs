@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::ir::{Program, Type};
-use crate::lower::{Callbacks, Conventional};
+use crate::lower::{Callbacks, Conventional, Support};
 use crate::machine::{ByteOrder, Machine};
 use crate::optimise::{Level, LoopReport};
 use crate::select::{Matcher, Model};
@@ -50,6 +50,9 @@ pub struct Compilation {
     pub explanation: String,
     /// What became of each inner loop.
     pub loops: Vec<LoopReport>,
+    /// The worst means that any tree needed.
+    #[doc(hidden)]
+    pub support: Support,
 }
 
 /// The code generator for one machine. It is a plain value with no global state, so one compiler may hold many.
@@ -68,6 +71,17 @@ impl Backend {
     #[doc(hidden)]
     pub fn machine(&self) -> &Machine {
         &self.model.machine
+    }
+
+    /// The sizes in bytes of the vectors that the machine computes with, largest first.
+    #[doc(hidden)]
+    pub fn vector_sizes(&self) -> &[u32] {
+        &self.model.homes.vector_sizes
+    }
+
+    /// Whether the machine has registers or a stack for values of this type.
+    pub fn computes_in(&self, ty: Type) -> bool {
+        self.model.homes.destination(self.model.homes.carrier(ty)).is_some()
     }
 
     /// The name of the machine's description.

@@ -48,6 +48,8 @@ mod usage;
 
 pub use backend::{Backend, Compilation, Options, with_deep_stack};
 pub use error::{Error, Uncovered};
+#[doc(hidden)]
+pub use lower::Support;
 pub use lower::{Call, Callbacks, Code};
 pub use machine::ByteOrder;
 #[doc(hidden)]

@@ -6,7 +6,7 @@ use crate::backend::{Compilation, Options};
 use crate::emit::Emitter;
 use crate::frame::Frame;
 use crate::ir::{Data, Label, Linkage, Node, Procedure, Program, Statement, Symbol, Tree, Trees};
-use crate::lower::{Callbacks, Lowered, Lowerer, Outline, Reach, Trial, outgoing_bytes};
+use crate::lower::{Callbacks, Lowered, Lowerer, Outline, Reach, Support, Trial, outgoing_bytes};
 use crate::machine::{Directive, Location};
 use crate::optimise::Optimiser;
 use crate::peephole;
@@ -36,6 +36,7 @@ struct Pipeline<'a> {
     explanation: String,
     code: String,
     tables: String,
+    support: Support,
 }
 
 pub(crate) fn compile(
@@ -54,7 +55,7 @@ pub(crate) fn compile(
     }
     let (unit, registers) = Unit::new(model, program)?;
     let (sets, names) = (RegisterSets::new(&model.file), Names::new(program)?);
-    let (moves, explanation, code, tables) = Default::default();
+    let (moves, explanation, code, tables, support) = Default::default();
     let mut pipeline = Pipeline {
         model,
         registers: &registers,
@@ -67,6 +68,7 @@ pub(crate) fn compile(
         explanation,
         code,
         tables,
+        support,
     };
     let (mut optimiser, mut trial) = (Optimiser::new(program, options.level), Trial::new(model, &registers));
     let mut used = Usage::new(program);
@@ -74,7 +76,7 @@ pub(crate) fn compile(
         pipeline.procedure(optimiser.procedure(position, &mut trial))?;
     }
     let assembly = pipeline.file(program, &used)?;
-    Ok(Compilation { assembly, explanation: pipeline.explanation, loops: optimiser.reports })
+    Ok(Compilation { assembly, explanation: pipeline.explanation, loops: optimiser.reports, support: pipeline.support })
 }
 
 impl Pipeline<'_> {
@@ -107,7 +109,8 @@ impl Pipeline<'_> {
         let outline = Outline { symbol: *symbol, parameters, body, addressed, information: *information };
 
         let lowerer = Lowerer::new(&mut selector, &mut self.unit, trees, &mut frame, options.level, guesses.reach);
-        let Lowered { steps, tables, outgoing } = lowerer.procedure(outline, self.callbacks)?;
+        let Lowered { steps, tables, outgoing, support } = lowerer.procedure(outline, self.callbacks)?;
+        self.support = self.support.max(support);
         if outgoing > guesses.outgoing {
             return Ok(Some(Guesses { outgoing, ..guesses }));
         }

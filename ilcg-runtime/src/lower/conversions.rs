@@ -53,6 +53,17 @@ impl Lowerer<'_, '_> {
         Ok(self.trees.memory(address, ty))
     }
 
+    /// A bitwise operator on the bits of two reals, in pieces if no integer is that wide.
+    pub(super) fn bitwise_on_reals(&mut self, operator: Dyadic, operands: [Tree; 2]) -> Outcome<Tree> {
+        let ty = self.type_of(operands[0]);
+        let word = self.model.pointer;
+        let is_whole = self.model.homes.of(ty.with_sign(true)) != Home::Memory || ty.base().bits() <= word.bits();
+        let bits = if is_whole { ty.with_sign(true) } else { word.with_lanes((ty.bits() / word.bits()) as u16) };
+        let [left, right] = operands.map(|operand| self.trees.cast(operand, bits));
+        let result = self.trees.dyadic(operator, left, right);
+        Ok(self.trees.cast(result, ty))
+    }
+
     fn extended(&mut self, tree: Tree, operand: Tree) -> Outcome<Tree> {
         let (ty, from) = (self.type_of(tree), self.type_of(operand));
         if let Node::Integer(value) = self.trees.node(operand) {

@@ -23,7 +23,7 @@ pub(crate) use callbacks::Conventional;
 pub use callbacks::{Call, Callbacks, Code};
 pub(crate) use calls::outgoing_bytes;
 use rustc_hash::FxHashMap;
-use trial::Support;
+pub use trial::Support;
 pub(crate) use trial::Trial;
 
 use crate::Level;
@@ -84,6 +84,8 @@ pub(crate) struct Lowered {
     pub(crate) tables: Vec<(Symbol, Vec<Label>)>,
     /// The room that the arguments of its calls turned out to need.
     pub(crate) outgoing: i64,
+    /// The worst means that lowering has had to use.
+    pub(crate) support: Support,
 }
 
 /// The parts of a procedure other than its trees.
@@ -143,8 +145,6 @@ pub(crate) struct Lowerer<'a, 'model> {
     passing: Vec<(Location, Tree)>,
     /// How many more rewrites may nest, which stops any circle of them.
     fuel: u32,
-    /// The worst means that lowering has had to use.
-    support: Support,
 }
 
 impl<'a, 'model> Lowerer<'a, 'model> {
@@ -171,7 +171,6 @@ impl<'a, 'model> Lowerer<'a, 'model> {
             variables: FxHashMap::default(),
             slots: FxHashMap::default(),
             passing: Vec::new(),
-            support: Support::Native,
         }
     }
 
@@ -197,7 +196,7 @@ impl<'a, 'model> Lowerer<'a, 'model> {
     }
 
     fn resort_to(&mut self, support: Support) {
-        self.support = self.support.max(support);
+        self.lowered.support = self.lowered.support.max(support);
     }
 
     fn report(&mut self, failure: Failure, procedure: Option<Symbol>) -> Error {

@@ -202,6 +202,7 @@ impl Lowerer<'_, '_> {
             }
             SaturatingAdd | SaturatingSubtract | SaturatingMultiply => return self.saturated(operator, left, right),
             Power if ty.is_integer() && !ty.is_vector() && !has_routine => self.power_by_squaring(left, right)?,
+            And | Or | Xor if ty.is_real() => self.bitwise_on_reals(operator, [left, right])?,
             _ if ty.is_real() => return Ok(None),
             Multiply => return literal.map(|constant| self.product_by_shifts(left, constant)).transpose(),
             Remainder if !has_routine || self.has(Divide, left) => {

@@ -9,9 +9,11 @@ use crate::target::Target;
 use crate::unit::Unit;
 
 /// How a machine gets something done, from the best way to the worst.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Support {
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Support {
     /// By a pattern.
+    #[default]
     Native,
     /// By patterns for simpler trees.
     Lowered,
@@ -38,7 +40,7 @@ impl<'a> Trial<'a> {
     fn succeeds(&mut self, trees: &mut Trees, attempt: impl FnOnce(&mut Lowerer<'_, '_>) -> Outcome<bool>) -> bool {
         let (mut selector, mut frame) = (Selector::new(self.model, self.names), self.frame.clone());
         let mut lowerer = Lowerer::new(&mut selector, &mut self.unit, trees, &mut frame, Level::Full, Reach::Near);
-        attempt(&mut lowerer).unwrap_or(false) && lowerer.support <= Support::Lowered
+        attempt(&mut lowerer).unwrap_or(false) && lowerer.lowered.support <= Support::Lowered
     }
 }
 

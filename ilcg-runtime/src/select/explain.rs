@@ -117,6 +117,8 @@ impl Selector<'_> {
     /// The patterns that got furthest with a subject that none covers, each with what stopped it.
     pub(crate) fn near_misses(&mut self, program: &Program, trees: &Trees, subject: &Subject) -> Vec<String> {
         let mut losers = self.losers(trees, subject);
+        // A pattern that only moves a value from one register to another says nothing about computing it.
+        losers.retain(|attempt| !matches!(attempt.reason, Some(Reason::Register(tree) | Reason::Stack(tree)) if subject.roots[..] == [tree]));
         losers.sort_by_key(|attempt| std::cmp::Reverse(attempt.passed));
         losers.iter().take(NEAR_MISSES).map(|attempt| self.why(program, trees, attempt)).collect()
     }

@@ -8,7 +8,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
-use ilcg_gen::{Generator, direct_backend};
+use ilcg_gen::{Coverage, Generator, direct_backend};
 use ilcg_runtime::{Options, with_deep_stack};
 use ilcg_syntax::{Context, Description, Loaded};
 
@@ -52,12 +52,18 @@ fn generate(arguments: &Generate) -> Outcome {
     Ok(())
 }
 
-fn check(machine: &Path, _coverage: bool) -> Outcome {
+fn check(machine: &Path, coverage: bool) -> Outcome {
     let mut loaded = ilcg_syntax::load_description(machine);
     if let Some(description) = &loaded.description {
         ilcg_gen::check(description, &mut loaded.diagnostics);
     }
-    accept(machine, loaded).map(drop)
+    let description = accept(machine, loaded)?;
+    if coverage {
+        let coverage = Coverage::of(&direct_backend(&description));
+        print(coverage.to_string())?;
+        return coverage.gaps().into_iter().map(fail).last().map_or(Ok(()), Err);
+    }
+    Ok(())
 }
 
 fn select(arguments: &Select) -> Outcome {

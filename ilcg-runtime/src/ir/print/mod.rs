@@ -22,11 +22,6 @@ pub(crate) fn tree(program: &Program, trees: &Trees, tree: Tree) -> String {
     expression::text(&Names::plain(program), trees, tree, Role::Alone, MESSAGE_BYTES)
 }
 
-/// One statement on one line, for a message. Of the statements inside it, only a single simple one shows.
-pub(crate) fn statement(program: &Program, trees: &Trees, statement: &Statement) -> String {
-    Body { names: Names::plain(program), trees, result: Type::VOID, limit: MESSAGE_BYTES }.line(statement).0
-}
-
 impl fmt::Display for Program {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let globals = Globals::new(self);
