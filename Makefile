@@ -1,0 +1,47 @@
+# Each target installs the system packages that it needs, and says so.
+
+MACHINES := i386 p4 avx2 x86-64 riscv32
+TARGET := $(or $(CARGO_TARGET_DIR),target)
+DEBUG := $(TARGET)/debug
+RELEASE := $(TARGET)/release
+DEMO := $(TARGET)/demo
+
+.PHONY: demo test verify bench fuzz release
+
+# Generates a back end as a crate and runs its example, then takes a Pascal program through nasm and ld.
+demo:
+	@tools/setup demo
+	cargo build --workspace --bins
+	$(DEBUG)/ilcg-gen machines/i386.ilc --crate i386cg -o $(DEMO)
+	cd $(DEMO)/i386cg && cargo run --quiet --example demo
+	$(DEBUG)/mini-pascal examples/squares.pas --machine i386 -S -o $(DEMO)/squares.asm
+	nasm -f elf32 $(DEMO)/squares.asm -o $(DEMO)/squares.o
+	ld -m elf_i386 $(DEMO)/squares.o -o $(DEMO)/squares
+	$(DEMO)/squares
+
+test:
+	@tools/setup test
+	cargo test --workspace
+
+# Checks each shipped description, and tests its patterns on the processor or its emulator.
+verify:
+	@tools/setup test
+	cargo build --workspace --bins
+	set -e; for machine in $(MACHINES); do \
+	  $(DEBUG)/ilcg-gen check machines/$$machine.ilc --coverage >/dev/null; \
+	  $(DEBUG)/ilcg-gen verify machines/$$machine.ilc; \
+	done
+
+release:
+	cargo build --workspace --bins --release
+
+bench: release
+	@tools/setup bench
+	benches/compare.py --tools $(RELEASE) $(BENCH)
+
+# The long hunts for miscompilations. Another SEED gives other cases.
+SEED ?= 1
+fuzz: release
+	@tools/setup test
+	$(RELEASE)/hunt trees --count 50000 --seed $(SEED)
+	$(RELEASE)/hunt pascal --count 5000 --seed $(SEED)
