@@ -131,7 +131,11 @@ impl Generator {
         let (choice, depth) = (self.rng.u32(..100), depth - 1);
         match choice {
             0..6 => {
-                return self.pure_call(|result| Scalar::INTEGERS.contains(&result), depth, |call| piece!(Integer: call));
+                return self.pure_call(
+                    |result| Scalar::INTEGERS.contains(&result),
+                    depth,
+                    |call| piece!(Integer: call),
+                );
             }
             6..10 => return piece!(Integer: "ord(", self.boolean(depth), ")"),
             10..14 if self.has_reals => {

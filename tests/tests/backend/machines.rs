@@ -1,0 +1,104 @@
+//! Whole programs on the shipped machines and on the small one in `examples`.
+
+use std::fs;
+use std::time::Duration;
+
+use frontend_mini_pascal::Source;
+use ilcg_runtime::Level;
+use ilcg_runtime::ir::Program;
+use ilcg_tests::run;
+
+use crate::{Machine, root};
+
+const PATIENCE: Duration = Duration::from_secs(60);
+
+fn shipped() -> impl Iterator<Item = Machine> {
+    ilcg_machines::NAMES.iter().map(|name| Machine::load(&format!("machines/{name}.ilc")))
+}
+
+fn pascal(machine: &Machine, text: &str) -> Program {
+    let translation = frontend_mini_pascal::compile(&Source::from_text("test.pas", text), machine.backend.pointer());
+    translation.unwrap_or_else(|errors| panic!("{errors}")).program
+}
+
+/// Gives the assembly at the full level, after checking that the program does what the evaluator says at both.
+fn agrees_with_evaluator(machine: &Machine, program: &Program, input: &[u8], what: &str) -> String {
+    let expected = run::evaluated(program, input, &Default::default()).unwrap();
+    let [_, assembly] = [Level::None, Level::Full].map(|level| {
+        let place = format!("{what} on {} at {level:?}", machine.backend.name());
+        let assembly = machine.compile(program, level).unwrap_or_else(|error| panic!("{place}: {error}"));
+        let found = run::assembled(&machine.backend, &assembly, input, PATIENCE);
+        found.and_then(|found| found.compare(&expected)).unwrap_or_else(|how| panic!("{place}: {how}"));
+        assembly
+    });
+    assembly
+}
+
+#[test]
+fn each_program_in_ir_text_runs_as_the_evaluator_does() {
+    let files: Vec<_> = fs::read_dir(root().join("tests/ir")).unwrap().map(|entry| entry.unwrap().path()).collect();
+    assert!(!files.is_empty());
+    for machine in shipped() {
+        for file in &files {
+            agrees_with_evaluator(
+                &machine,
+                &machine.program(&fs::read_to_string(file).unwrap()),
+                b"",
+                &file.to_string_lossy(),
+            );
+        }
+    }
+}
+
+#[test]
+fn the_small_example_machine_runs_integer_pascal() {
+    let machine = Machine::load("examples/rv32i.ilc");
+    for name in ["calendar_dates", "div_mod_constants", "bigint_arithmetic", "variable_shifts", "stack_machine"] {
+        let path = root().join("tests/pascal/core").join(name);
+        let program = pascal(&machine, &fs::read_to_string(path.with_extension("pas")).unwrap());
+        agrees_with_evaluator(&machine, &program, &fs::read(path.with_extension("in")).unwrap_or_default(), name);
+    }
+}
+
+#[test]
+fn loops_of_the_manuals_shape_use_packed_instructions() {
+    let machine = Machine::load("machines/p4.ilc");
+    for (element, instruction) in [("byte", "paddb"), ("integer", "paddd"), ("single", "addps"), ("double", "addpd")] {
+        let text = format!(
+            "var a, b, c: array[0..999] of {element}; i, n: integer;
+             begin read(n); b[n] := 2; c[n] := 3; for i := 0 to n do a[i] := b[i] + c[i]; writeln(a[n] = 5) end."
+        );
+        assert!(
+            agrees_with_evaluator(&machine, &pascal(&machine, &text), b"777", element).contains(instruction),
+            "{element}"
+        );
+    }
+}
+
+#[test]
+fn branches_reach_beyond_the_limit_that_a_description_states() {
+    let text = fs::read_to_string(root().join("machines/riscv32.ilc"))
+        .unwrap()
+        .replace("branchReach = 131000", "branchReach = 20");
+    let machine = Machine::new(ilcg_syntax::load_description_text(root().join("machines/near.ilc"), &text));
+    let source = fs::read_to_string(root().join("tests/pascal/core/sorting_methods.pas")).unwrap();
+    assert!(agrees_with_evaluator(&machine, &pascal(&machine, &source), b"", "far jumps").matches("jr ").count() > 20);
+}
+
+#[test]
+fn the_descriptions_are_short_and_embedded_as_they_are() {
+    let text = |name: &str| fs::read_to_string(root().join(name)).unwrap();
+    assert!(text("machines/riscv32.ilc").lines().count() + text("machines/riscv32-rules.ilc").lines().count() <= 500);
+    assert!(text("examples/rv32i.ilc").lines().count() <= 150);
+    for entry in
+        fs::read_dir(root().join("machines")).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap())
+    {
+        if entry.ends_with(".ilc") {
+            assert!(
+                text(&format!("machines/{entry}")).lines().all(|line| line.len() <= 120),
+                "{entry} has a long line"
+            );
+            assert_eq!(text(&format!("ilcg-syntax/shipped/{entry}")), text(&format!("machines/{entry}")));
+        }
+    }
+}
