@@ -9,19 +9,17 @@ mod tape;
 mod values;
 
 use std::fmt;
-use std::io::{Read, Seek};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::process::Stdio;
 use std::time::Duration;
 
 use ilcg_runtime::evaluate::{self, Settings};
 use ilcg_runtime::inspect::inspect;
 use ilcg_runtime::ir::{Program, Type};
 use ilcg_runtime::{Backend, ByteOrder, Level, Options};
-use wait_timeout::ChildExt;
 
 use self::case::{DIGEST_BYTES, Dialect};
 use self::tape::Tape;
+use crate::run::assembled;
 
 /// How many cases share an executable.
 const BATCH: u64 = 40;
@@ -143,21 +141,8 @@ impl Quarry<'_> {
 
 /// Compiles a program, runs it, and gives its output.
 fn run(backend: &Backend, program: &Program, level: Level) -> Result<Vec<u8>, String> {
-    let attempt = || -> Result<Vec<u8>, Box<dyn std::error::Error>> {
-        let mut options = Options::at(level);
-        options.check_allocation = true;
-        let (folder, mut file) = (tempfile::tempdir()?, tempfile::tempfile()?);
-        let (executable, toolchain) = (folder.path().join("case"), backend.toolchain());
-        toolchain.build(&backend.compile(program, &options)?.assembly, &executable)?;
-        let mut command = toolchain.command(&executable);
-        let mut child = command.stdin(Stdio::null()).stderr(Stdio::null()).stdout(file.try_clone()?).spawn()?;
-        let Some(status) = child.wait_timeout(PATIENCE)? else {
-            child.kill().and_then(|()| child.wait())?;
-            return Err("the program does not end".into());
-        };
-        let mut output = Vec::new();
-        file.rewind().and_then(|()| file.read_to_end(&mut output))?;
-        if status.success() { Ok(output) } else { Err(format!("the program ends with {status}").into()) }
-    };
-    attempt().map_err(|error| error.to_string())
+    let mut options = Options::at(level);
+    options.check_allocation = true;
+    let compilation = backend.compile(program, &options).map_err(|error| error.to_string())?;
+    Ok(assembled(backend, &compilation.assembly, b"", PATIENCE)?.output)
 }
