@@ -10,7 +10,7 @@ use crate::ir::{Callee, Label, Node, Procedure, Statement, Symbol, Tree, Trees};
 
 /// A body up to this size is hardly larger than a call.
 const TINY: u32 = 16;
-const HOT: u32 = 70;
+const HOT: u32 = 100;
 /// The limit where the body moves rather than being copied.
 const HOT_AND_ONLY_CALL: u32 = 220;
 /// How much any procedure may grow, on top of doubling.
@@ -66,7 +66,14 @@ pub(super) fn calls(procedure: &mut Procedure, own_size: u32, bodies: &mut Bodie
 pub(super) fn recursion(procedure: &mut Procedure) -> bool {
     let calls = recursive_calls(procedure);
     let size = edit::size(&procedure.trees, &procedure.body);
-    if calls == 0 || size.saturating_mul(calls) > RECURSIVE_GROWTH || !can_move(procedure) {
+    let has_inner_loop = |statement: &Statement| {
+        matches!(statement, Statement::For(_)) || edit::any(edit::body(statement), &edit::is_loop)
+    };
+    if calls == 0
+        || edit::any(&procedure.body, &has_inner_loop)
+        || size.saturating_mul(calls) > RECURSIVE_GROWTH
+        || !can_move(procedure)
+    {
         return false;
     }
     let copy = Rc::new(procedure.clone());

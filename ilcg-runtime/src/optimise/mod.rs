@@ -25,6 +25,7 @@ use self::analysis::costs::{Answers, Costs};
 use self::analysis::shape::Shape;
 use self::analysis::summary::{Argument, Regions, Summary};
 use self::loops::Context;
+use self::propagate::Spread;
 use crate::ir::{Procedure, Program, Statement, Symbol};
 use crate::target::Target;
 
@@ -167,6 +168,9 @@ impl<'program> Optimiser<'program> {
             self.clean(job);
         }
         let shape = Shape::of(&job.procedure);
+        if shape.has_loops {
+            self.pass(job, "exits", loops::exits::run);
+        }
         if shape.has_loops && self.loop_pass(job, "promote", |context, body| loops::promote::run(context, costs, body))
         {
             self.clean(job);
@@ -184,13 +188,18 @@ impl<'program> Optimiser<'program> {
         {
             self.clean(job);
         }
+        let variables = job.procedure.trees.variables().len();
         if shape.has_loops {
             self.loop_pass(job, "pointers", |context, body| loops::pointers::run(context, costs, body));
             self.loop_pass(job, "invariants", |context, body| loops::invariants::run(context, costs, body));
         }
         self.pass(job, "share", |procedure| share::run(procedure, summary, costs));
         self.loop_pass(job, "overwritten", |context, body| overwritten::run(context.trees, &context.aliases, body));
-        self.pass(job, "dead", dead::run);
+        if shape.has_checks || job.procedure.trees.variables().len() > variables {
+            self.clean_with(job, Spread::Copies);
+        } else {
+            self.pass(job, "dead", dead::run);
+        }
         self.pass(job, "tidy", tidy::run);
     }
 
@@ -205,8 +214,12 @@ impl<'program> Optimiser<'program> {
     }
 
     fn clean(&mut self, job: &mut Job) {
-        let (summary, has_checks) = (job.summary, Shape::of(&job.procedure).has_checks);
-        self.pass(job, "propagate", |procedure| propagate::run(procedure, summary, has_checks));
+        self.clean_with(job, Spread::Everything);
+    }
+
+    fn clean_with(&mut self, job: &mut Job, spread: Spread) {
+        let summary = job.summary;
+        self.pass(job, "propagate", |procedure| propagate::run(procedure, summary, spread));
         self.pass(job, "tidy", tidy::run);
         job.after_loops = self.pass(job, "dead", dead::run);
     }

@@ -4,6 +4,7 @@
 
 use super::analysis::bounds::Bounds;
 use super::analysis::flow::{self, Flow, Pass, Time};
+use super::analysis::shape::Shape;
 use super::analysis::summary::Summary;
 use super::simplify::{self, Sum};
 use super::{edit, tidy};
@@ -21,11 +22,22 @@ enum Known {
     Holds(bool),
 }
 
-pub(super) fn run(procedure: &mut Procedure, summary: &Summary, has_checks: bool) {
-    flow::run(procedure, summary, &mut Propagator { has_checks, loop_bounds: None });
+/// What may take the place of a variable.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Spread {
+    /// Variables, constants, and the addresses of elements.
+    Everything,
+    /// Only variables and integers, since what else is in a variable has been put there on purpose.
+    Copies,
+}
+
+pub(super) fn run(procedure: &mut Procedure, summary: &Summary, spread: Spread) {
+    let has_checks = Shape::of(procedure).has_checks;
+    flow::run(procedure, summary, &mut Propagator { spread, has_checks, loop_bounds: None });
 }
 
 struct Propagator {
+    spread: Spread,
     /// Tests are seldom repeated unless they are checks.
     has_checks: bool,
     /// Those of the index of the loop that was last rewritten.
@@ -45,12 +57,26 @@ fn key(trees: &mut Trees, operator: Dyadic, left: Tree, right: Tree) -> (Tree, b
     (trees.compare(opposite.unwrap_or(operator), left, right, Type::INT8), opposite.is_none())
 }
 
-fn is_constant(trees: &Trees, tree: Tree) -> bool {
-    !trees.type_of(tree).is_vector()
-        && (matches!(trees.node(tree), Node::Real(_)) || Sum::of(trees, tree).terms.is_none())
+/// Whether a tree is a constant, or an address that costs no more to use than a variable that holds it.
+fn is_free(trees: &Trees, tree: Tree) -> bool {
+    let Sum { terms, base, .. } = Sum::of(trees, tree);
+    match terms.map(|terms| trees.node(terms)) {
+        _ if trees.type_of(tree).is_vector() => false,
+        None | Some(Node::Real(_)) => true,
+        Some(Node::Variable(_)) => base.is_some(),
+        Some(Node::Dyadic(Dyadic::Multiply, index, scale)) => {
+            base.is_some() && edit::is_variable(trees, index) && matches!(trees.integer_value(scale), Some(2 | 4 | 8))
+        }
+        _ => false,
+    }
 }
 
 impl Propagator {
+    fn spreads(&self, trees: &Trees, value: Tree) -> bool {
+        matches!(trees.node(value), Node::Variable(_) | Node::Integer(_))
+            || self.spread == Spread::Everything && is_free(trees, value)
+    }
+
     fn value(&self, flow: &Flow<Known>, trees: &mut Trees, original: Tree) -> Tree {
         let mut tree = original;
         if trees.size(tree) > 1 {
@@ -139,8 +165,9 @@ impl Pass for Propagator {
     fn assigned(&mut self, flow: &mut Flow<Known>, trees: &mut Trees, destination: Tree, source: Tree, before: Time) {
         let ty = trees.type_of(source);
         let known = match trees.node(destination) {
-            Node::Variable(_) if is_constant(trees, source) => Known::Value(source),
-            Node::Variable(_) if edit::is_variable(trees, source) && source != destination => Known::Value(source),
+            Node::Variable(_) if self.spreads(trees, source) && !edit::mentions(trees, source, destination) => {
+                Known::Value(source)
+            }
             Node::Variable(_) if ty.is_integer() && !ty.is_vector() => match bounds(flow, trees, source) {
                 bounds if bounds == Bounds::of_type(ty) => return,
                 bounds => Known::Within(bounds),

@@ -38,6 +38,10 @@ pub(super) fn trip_count(trees: &Trees, counted: &For) -> Option<i128> {
     }
 }
 
+fn leaves(arm: &[Statement]) -> bool {
+    matches!(arm.last(), Some(Statement::Goto(_) | Statement::Return(_) | Statement::Unreachable))
+}
+
 struct Tidier<'trees> {
     trees: &'trees mut Trees,
     jumps: Jumps,
@@ -84,9 +88,16 @@ impl Tidier<'_> {
                 }
                 self.sequence(&mut yes);
                 self.sequence(&mut no);
+                // What follows an arm that leaves needs no `else`.
+                let rest = match (leaves(&yes), leaves(&no)) {
+                    (true, false) => std::mem::take(&mut no),
+                    (false, true) => std::mem::take(&mut yes),
+                    _ => Vec::new(),
+                };
                 if !yes.is_empty() || !no.is_empty() {
                     done.push(Statement::If(condition, yes, no));
                 }
+                done.extend(rest);
             }
             Statement::For(counted) => self.counted(counted, done),
             Statement::Switch(switch) => self.switch(switch, done),
@@ -141,7 +152,7 @@ impl Tidier<'_> {
 
     /// `label` follows the sequence. Turns `if c then begin a; goto label end; b` into `if c then a else b`.
     fn drop_jumps_to_end(&mut self, sequence: &mut Vec<Statement>, label: Label) {
-        let leaves = |arm: &[Statement]| arm.last() == Some(&Statement::Goto(label));
+        let skips = |arm: &[Statement]| arm.last() == Some(&Statement::Goto(label));
         match sequence.last_mut() {
             _ if self.jumps.count(label) == 0 => return,
             Some(Statement::Goto(target)) if *target == label => {
@@ -158,12 +169,12 @@ impl Tidier<'_> {
         let lowest = position.saturating_sub(SKIP_LIMIT);
         while position > lowest {
             position -= 1;
-            if matches!(&sequence[position], Statement::If(_, yes, no) if leaves(yes) != leaves(no))
+            if matches!(&sequence[position], Statement::If(_, yes, no) if skips(yes) != skips(no))
                 && self.can_nest(&sequence[position + 1..])
             {
                 let rest = sequence.split_off(position + 1);
                 if let Some(Statement::If(_, yes, no)) = sequence.last_mut() {
-                    let (leaving, staying) = if leaves(yes) { (yes, no) } else { (no, yes) };
+                    let (leaving, staying) = if skips(yes) { (yes, no) } else { (no, yes) };
                     leaving.pop();
                     staying.extend(rest);
                     self.jumps.forget_jump(label);

@@ -199,12 +199,12 @@ impl<Fact: Copy> Flow<'_, Fact> {
         let known = condition.and_then(|condition| trees.integer_value(condition));
         let (start, mut left) = (self.now, statement.sequences().count());
         let mut hidden = Hidden::default();
-        let mut only_way_on = None;
+        let (mut only_way_on, last_upheaval, mut upheaval) = (None, self.last_upheaval, self.last_upheaval);
         statement.each_sequence_mut(|arm| {
             left -= 1;
             let holds = left == 1;
             let (facts, stamps, writes) = (self.facts.len(), self.earlier_stamps.len(), self.writes.len());
-            let (last_jump, last_upheaval) = (self.last_jump, self.last_upheaval);
+            let last_jump = self.last_jump;
             let is_taken = known.map(|value| (value != 0) == holds).filter(|_| !self.jumps.has_entries(arm));
             if let Some(condition) = condition.filter(|_| !arm.is_empty()) {
                 pass.assume(self, trees, condition, holds, start);
@@ -217,11 +217,15 @@ impl<Fact: Copy> Flow<'_, Fact> {
             }
             if is_taken == Some(false) || leaves && self.last_jump == last_jump {
                 self.undo(stamps, writes, &mut Hidden::default());
-                self.last_upheaval = last_upheaval;
-            } else if left > 0 {
-                self.undo(stamps, writes, &mut hidden);
+            } else {
+                upheaval = upheaval.max(self.last_upheaval);
+                if left > 0 {
+                    self.undo(stamps, writes, &mut hidden);
+                }
             }
+            self.last_upheaval = last_upheaval;
         });
+        self.last_upheaval = upheaval;
         self.now += 1;
         hidden.variables.sort_unstable();
         hidden.variables.dedup();

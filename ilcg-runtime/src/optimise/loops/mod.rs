@@ -1,6 +1,7 @@
 //! The passes over loops, and what they share: what a first turn is sure to do, and the ways into and out of a loop.
 
 pub(super) mod carry;
+pub(super) mod exits;
 pub(super) mod indices;
 pub(super) mod invariants;
 pub(super) mod pointers;

@@ -49,13 +49,7 @@ pub(super) fn quotient(
     let kernel = widest_kernel(context, costs, &turn, &scalars, &dependences, turns, sizes)?;
 
     let trees = &mut *context.trees;
-    let mut conditions = vec![simplify::apply(trees, Dyadic::LessOrEqual, span.ends()[0], span.ends()[1])];
-    conditions.push(simplify::with_integer(
-        trees,
-        Dyadic::GreaterOrEqual,
-        distance,
-        i64::from(kernel.lanes) - 1 + spared,
-    ));
+    let mut conditions = fills_a_vector(trees, span, distance, i64::from(kernel.lanes) - 1 + spared);
     conditions.extend((spared == 0).then(|| simplify::apply(trees, Dyadic::NotEqual, span.last, extreme)));
     conditions.extend(dependences.conditions(trees, kernel.lanes));
     let guard = all_of(trees, conditions);
@@ -74,6 +68,20 @@ pub(super) fn quotient(
     vectors.push(Statement::If(simplify::apply(trees, Dyadic::NotEqual, next, span.first), echoes, Vec::new()));
     let statements = vec![Statement::If(guard, vectors, vec![Statement::Assign(next, span.first)])];
     Ok(Quotient { statements, next, lanes })
+}
+
+/// The conditions for the last index to be at least `least` beyond the first.
+fn fills_a_vector(trees: &mut Trees, span: Span, distance: Tree, least: i64) -> Vec<Tree> {
+    let (ty, [low, high]) = (trees.type_of(span.index), span.ends());
+    match trees.integer_value(low).map(|low| ty.value(low) + i128::from(least)) {
+        Some(enough) if enough <= ty.highest() => {
+            vec![simplify::with_integer(trees, Dyadic::GreaterOrEqual, high, enough as i64)]
+        }
+        _ => vec![
+            simplify::apply(trees, Dyadic::LessOrEqual, low, high),
+            simplify::with_integer(trees, Dyadic::GreaterOrEqual, distance, least),
+        ],
+    }
 }
 
 /// Writes each counter in terms of the index. Gives the scalars that a turn leaves with a value of the index alone.
@@ -198,15 +206,22 @@ impl<'trees> Builder<'trees> {
         let (ahead, behind) = if self.direction > 0 { (self.end, self.position) } else { (self.position, self.end) };
         let left = simplify::apply(self.trees, Dyadic::Subtract, ahead, behind);
         let whole = simplify::with_integer(self.trees, Dyadic::And, left, -width);
-        let whole = edit::name(self.trees, whole, &mut self.done);
         let operator = if self.direction > 0 { Dyadic::Add } else { Dyadic::Subtract };
         let after = simplify::apply(self.trees, operator, self.position, whole);
         let after = edit::name(self.trees, after, &mut self.done);
         self.start_indices();
-        let (index, step) = (self.trees.variable(ty), self.trees.integer(width * self.direction, ty));
-        let counted = For::new(index, self.position, self.plus(after, -width), step, self.turns(index, copies));
-        let runs = simplify::with_integer(self.trees, Dyadic::NotEqual, whole, 0);
-        self.done.push(Statement::If(runs, vec![counted.into()], Vec::new()));
+        let index = self.trees.variable(ty);
+        let mut body = self.turns(index, copies);
+        if [self.position, after].iter().all(|&bound| self.trees.integer_value(bound).is_some()) {
+            let (stop, step) = (self.plus(after, -width), self.trees.integer(width * self.direction, ty));
+            self.done.extend((after != self.position).then(|| For::new(index, self.position, stop, step, body).into()));
+        } else {
+            // Knowing that the index will meet its end exactly makes for a shorter way in than a `For` has.
+            let (end, is_over) = (self.trees.label(), self.trees.dyadic(Dyadic::Equal, index, after));
+            body.insert(0, Statement::If(is_over, vec![Statement::Goto(end)], Vec::new()));
+            body.push(Statement::Assign(index, self.plus(index, width)));
+            self.done.extend([Statement::Assign(index, self.position), Statement::Loop(body), Statement::Label(end)]);
+        }
         self.position = after;
     }
 

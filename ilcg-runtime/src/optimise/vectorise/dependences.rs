@@ -69,13 +69,26 @@ pub(super) fn find(trees: &mut Trees, aliases: &Aliases, span: Span, turn: &mut 
     if !touched.iter().any(|touch| turn.is_element(finder.trees, touch.location)) {
         return Err(Obstacle::NoMemory);
     }
-    if turn.has_partial_in_branch || turn.has_partial && !turn.exits.is_empty() {
+    // Exits are tested for turns that may never come, and invariants are computed before any exit is.
+    let trees = &*finder.trees;
+    let mut assigned = turn.values.iter().flat_map(|&(location, value)| [location, value]);
+    if turn.has_partial_in_branch
+        || turn.exits.iter().any(|&exit| trees.is_partial(exit))
+        || !turn.exits.is_empty() && assigned.any(|tree| turn.has_partial_invariant(trees, tree))
+    {
         return Err(Obstacle::Speculation);
     }
-    for touch in &touched {
-        finder.check_stride(turn, touch.location)?;
-        if !turn.exits.is_empty() || !turn.certain.contains(&touch.location) {
-            finder.keep_within_object(touch.location)?;
+    // A loop that searches, or tests its index, may well count past the end of its array.
+    let tests_index = turn.exits.iter().any(|&exit| !trees.reads_memory(exit));
+    let may_overrun = turn.may_end_early || turn.values.is_empty() || tests_index;
+    for &Touch { location, .. } in &touched {
+        finder.check_stride(turn, location)?;
+        let is_early = match turn.is_element(finder.trees, location) {
+            true => may_overrun && turn.exits.iter().any(|&exit| edit::mentions(finder.trees, exit, location)),
+            false => !turn.exits.is_empty(),
+        };
+        if is_early || !turn.certain.contains(&location) {
+            finder.keep_within_object(location)?;
         }
     }
     let mut tests = 0;

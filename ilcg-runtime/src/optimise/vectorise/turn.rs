@@ -38,8 +38,9 @@ pub(super) struct Turn {
     pub(super) touches: Vec<Touch>,
     /// The memory that a turn touches whichever way it goes, unless it leaves.
     pub(super) certain: Vec<Tree>,
-    /// Whether there is an operator that is undefined for some operands, and whether one is in a branch.
-    pub(super) has_partial: bool,
+    /// Whether an exit is anything but a check, which only a program at fault fails.
+    pub(super) may_end_early: bool,
+    /// Whether a branch holds an operator that is undefined for some operands.
     pub(super) has_partial_in_branch: bool,
 }
 
@@ -55,6 +56,13 @@ impl Turn {
 
     pub(super) fn is_invariant(&self, trees: &Trees, tree: Tree) -> bool {
         !edit::mentions(trees, tree, self.index) && !self.depends_on_state(trees, tree)
+    }
+
+    /// Whether a part of the tree that is the same in every turn might be undefined.
+    pub(super) fn has_partial_invariant(&self, trees: &Trees, tree: Tree) -> bool {
+        trees.is_partial(tree)
+            && (self.is_invariant(trees, tree)
+                || !edit::all_operands(trees, tree, |part| !self.has_partial_invariant(trees, part)))
     }
 
     /// Whether a location is another in each turn.
@@ -83,7 +91,7 @@ pub(super) fn of(trees: &mut Trees, index: Tree, body: &[Statement], sizes: &[u3
         settled: Vec::new(),
         touches: Vec::new(),
         certain: Vec::new(),
-        has_partial: false,
+        may_end_early: false,
         has_partial_in_branch: false,
     };
     let mut runner = Runner { trees, turn, state: State::default(), in_branch: false };
@@ -142,12 +150,17 @@ impl Runner<'_> {
         let condition = self.value(condition)?;
         let condition = simplify::condition(self.trees, condition);
         let has_label = |arm| edit::any(arm, &|statement| matches!(statement, Statement::Label(_)));
-        let (leaves, rest) = match (falls_through(yes), falls_through(no)) {
-            (true, true) => return self.merge(condition, yes, no),
-            (false, true) if !has_label(yes) => (condition, no),
-            (true, false) if !has_label(no) => (simplify::negated(self.trees, condition), yes),
-            _ => return Err(Obstacle::Control),
+        // An arm that calls, beside one that only computes, is taken for the slow way of doing the same.
+        let calls = |arm: &[Statement]| arm.iter().any(|statement| edit::call_of(self.trees, statement).is_some());
+        let is_left = |arm, other: &[Statement]| !falls_through(arm) || calls(arm) && !other.is_empty();
+        let (leaves, left, rest) = match (is_left(yes, no), is_left(no, yes)) {
+            (false, false) => return self.merge(condition, yes, no),
+            (true, false) if !has_label(yes) => (condition, yes, no),
+            (false, true) if !has_label(no) => (simplify::negated(self.trees, condition), no, yes),
+            _ => return Err(Obstacle::Calls),
         };
+        self.turn.may_end_early |=
+            !falls_through(left) && !matches!(left, [Statement::Evaluate(_), Statement::Unreachable]);
         self.turn.exits.push(leaves);
         self.sequence(rest)
     }
@@ -220,10 +233,7 @@ impl Runner<'_> {
             }
             _ => return Ok(tree),
         };
-        if self.trees.is_partial(tree) {
-            self.turn.has_partial = true;
-            self.turn.has_partial_in_branch |= self.in_branch;
-        }
+        self.turn.has_partial_in_branch |= self.in_branch && self.trees.is_partial(tree);
         let value = self.trees.add(node, ty);
         if self.trees.size(value) > VALUE_LIMIT {
             Err(Obstacle::TooLarge)
