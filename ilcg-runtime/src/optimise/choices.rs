@@ -6,7 +6,7 @@ use super::{edit, simplify};
 use crate::ir::{Dyadic, Monadic, Node, Statement, Tree, Trees};
 
 /// How much work both arms together may do, with one more for each location that they assign.
-const WORK_LIMIT: u32 = 6;
+const WORK_LIMIT: u32 = 5;
 
 pub(super) fn run(trees: &mut Trees, aliases: &Aliases, costs: &mut Costs, sequence: &mut Vec<Statement>) {
     let mut replacements = Vec::new();

@@ -204,12 +204,15 @@ impl<'program> Optimiser<'program> {
     }
 
     fn widen_loops(&mut self, job: &mut Job, costs: &mut Costs) {
+        self.loop_pass(job, "jam", loops::jam::run);
         let (after_loops, mut reports) = (std::mem::take(&mut job.after_loops), Vec::new());
         if self.loop_pass(job, "vectorise", |context, body| {
             vectorise::run(context, costs, body, &after_loops, &mut reports)
         }) {
             self.clean(job);
         }
+        // A loop that was copied is still one loop of the source.
+        reports.dedup_by(|one, other| one == other && one.line.is_some());
         self.reports.append(&mut reports);
     }
 

@@ -74,7 +74,7 @@ impl Sharer<'_, '_> {
         let is_worth = match trees.node(tree) {
             Node::Dyadic(operator, ..) if operator.is_comparison() => false,
             Node::Dyadic(Dyadic::Add, left, right) => trees.size(left) > 1 || trees.integer_value(right).is_none(),
-            Node::Monadic(Monadic::Reinterpret | Monadic::Narrow, _) => false,
+            Node::Monadic(Monadic::Reinterpret | Monadic::Narrow | Monadic::Replicate, _) => false,
             Node::Memory(_) | Node::Monadic(..) | Node::Dyadic(..) => true,
             _ => false,
         };

@@ -90,7 +90,12 @@ fn hunt_trees(ground: &Ground) -> bool {
     (0..).zip(&machines).all(|(turn, backend)| {
         let outcome = trees::hunt(Quarry::Machine(backend), ground.seed.wrapping_add(turn * share), share);
         match &outcome {
-            Ok(tally) => println!("{}: {share} cases, {} loops vectorised", backend.name(), tally.vectorised),
+            Ok(tally) => println!(
+                "{}: {share} cases, {} trees, {} loops vectorised",
+                backend.name(),
+                tally.trees,
+                tally.vectorised
+            ),
             Err(catch) => println!("{}: {catch}", backend.name()),
         }
         outcome.is_ok()

@@ -73,8 +73,13 @@ fn within(trees: &Trees, tree: Tree, known: &impl Fn(Tree) -> Option<Bounds>, de
         Node::Choose(_, yes, no) => Some(inner(yes).union(inner(no))),
         _ => None,
     };
-    // A result that might have wrapped could be anything.
-    exact.filter(|bounds| bounds.fits(ty)).unwrap_or(Bounds::of_type(ty))
+    exact.and_then(|exact| wrapped(exact, ty)).unwrap_or(Bounds::of_type(ty))
+}
+
+/// The bounds after wrapping, unless the type's end lies between them.
+fn wrapped(exact: Bounds, ty: Type) -> Option<Bounds> {
+    let [low, high] = [exact.low, exact.high].map(|end| ty.value(ty.wrap(end as i64)));
+    (exact.high.checked_sub(exact.low)? == high - low).then_some(Bounds { low, high })
 }
 
 fn monadic(operator: Monadic, operand: Bounds) -> Option<Bounds> {
@@ -98,7 +103,7 @@ fn dyadic(operator: Dyadic, left: Bounds, right: Bounds, ty: Type) -> Option<Bou
     Some(match operator {
         Dyadic::Add => Bounds { low: left.low + right.low, high: left.high + right.high },
         Dyadic::Subtract => Bounds { low: left.low - right.high, high: left.high - right.low },
-        Dyadic::Multiply => corners(i128::saturating_mul),
+        Dyadic::Multiply if left.high.checked_mul(right.high).is_some() => corners(i128::saturating_mul),
         Dyadic::Divide if right.low > 0 => corners(|dividend, divisor| dividend / divisor),
         Dyadic::Remainder => {
             let most = (right.high.max(-right.low) - 1).max(0);

@@ -4,6 +4,7 @@ pub(super) mod carry;
 pub(super) mod exits;
 pub(super) mod indices;
 pub(super) mod invariants;
+pub(super) mod jam;
 pub(super) mod pointers;
 pub(super) mod promote;
 pub(super) mod unroll;

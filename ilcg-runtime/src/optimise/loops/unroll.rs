@@ -1,6 +1,7 @@
 //! Takes a procedure; gives one in which short counted loops are straight code, and small ones do several turns at once.
 
 use crate::ir::{Dyadic, For, Statement, Tree, Trees};
+use crate::optimise::analysis::costs::work;
 use crate::optimise::{edit, simplify, tidy};
 
 /// A loop with up to this many turns becomes straight code.
@@ -11,6 +12,8 @@ const FLAT_SMALL_TURNS: i128 = 8;
 const FLAT_SIZE: u32 = 200;
 /// The size that an unrolled body may have.
 const UNROLLED_SIZE: u32 = 100;
+/// Beside more work than this, counting the turns costs nothing.
+const UNROLLED_WORK: u32 = 10;
 const MOST_COPIES: i128 = 5;
 
 /// Gives whether anything changed.
@@ -45,7 +48,9 @@ fn unrolled(trees: &mut Trees, counted: &For) -> Option<Vec<Statement>> {
         return Some(done);
     }
     let most = MOST_COPIES.min(i128::from(UNROLLED_SIZE) / size.max(1));
-    if !is_straight || most < 2 || step.abs() > 1 {
+    let mut effort = 0;
+    counted.body.iter().for_each(|statement| statement.each_tree(|&tree| effort += work(trees, tree)));
+    if !is_straight || effort > UNROLLED_WORK || most < 2 || step.abs() > 1 {
         return None;
     }
     let copies = (most.min(3)..=most).rev().find(|copies| turns % copies == 0).unwrap_or(most.min(4));

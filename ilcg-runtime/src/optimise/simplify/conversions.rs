@@ -12,7 +12,6 @@ pub(super) fn monadic(trees: &mut Trees, operator: Monadic, operand: Tree, ty: T
         (Reinterpret, _) if from == ty => Some(operand),
         (Reinterpret, Node::Monadic(Reinterpret, inner)) => Some(cast(trees, inner, ty)),
         (Reinterpret, Node::Monadic(Extend | Narrow, inner)) if scalar_integers => Some(cast(trees, inner, ty)),
-        (Reinterpret, Node::Memory(address)) if scalar_integers => Some(trees.memory(address, ty)),
         (Reinterpret, Node::Dyadic(Dyadic::Add, terms, literal)) if scalar_integers => {
             let literal = integer(trees, literal)?;
             let terms = cast(trees, terms, ty);

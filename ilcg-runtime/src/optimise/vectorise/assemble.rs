@@ -60,6 +60,9 @@ pub(super) fn quotient(
     let (next, lanes) = (trees.variable(ty), kernel.lanes);
     let is_repeatable = dependences.is_repeatable && kernel.accumulators.is_empty() && turn.exits.is_empty();
     let mut builder = Builder::new(trees, span, spared, kernel);
+    if is_repeatable && span.direction > 0 {
+        builder.align_stores();
+    }
     builder.loops(turns, is_repeatable);
     let mut vectors = builder.finish(next);
     let last_done = simplify::with_integer(trees, Dyadic::Subtract, next, span.direction);
@@ -181,6 +184,28 @@ impl<'trees> Builder<'trees> {
         simplify::with_integer(self.trees, Dyadic::Add, index, turns * self.direction)
     }
 
+    /// If it is known how far the first store is from a multiple of its size, one overlapping vector makes that up.
+    fn align_stores(&mut self) {
+        let stores = self.kernel.body.iter().filter_map(edit::destination);
+        let Some(location) = stores.rev().find(|&location| edit::is_memory(self.trees, location)) else { return };
+        let first = edit::substitute(self.trees, location, self.kernel.counter, self.position);
+        let (address, ty) = (Linear::address(self.trees, first), self.trees.type_of(location));
+        let bytes = i64::from(ty.bytes());
+        let is_aligned =
+            |&(term, factor): &(Tree, i64)| factor % bytes == 0 || matches!(self.trees.node(term), Node::Symbol(_));
+        let short = address.constant.wrapping_neg().rem_euclid(bytes) / i64::from(ty.element().bytes());
+        if short > 0 && address.terms.iter().all(is_aligned) {
+            self.one_vector();
+            self.position = self.plus(self.position, short);
+        }
+    }
+
+    fn one_vector(&mut self) {
+        self.start_indices();
+        let statements = self.turns(self.position, 1);
+        self.done.extend(statements);
+    }
+
     fn loops(&mut self, turns: Option<i128>, is_repeatable: bool) {
         let lanes = i64::from(self.kernel.lanes);
         let size = edit::size(self.trees, &self.kernel.body) + 4;
@@ -193,9 +218,7 @@ impl<'trees> Builder<'trees> {
         // One last vector that overlaps the one before it takes the place of the remainder loop.
         if is_repeatable && self.position != self.end {
             self.position = self.plus(self.end, -lanes);
-            self.start_indices();
-            let last = self.turns(self.position, 1);
-            self.done.extend(last);
+            self.one_vector();
             self.position = self.end;
         }
     }

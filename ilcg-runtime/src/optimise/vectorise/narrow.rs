@@ -45,6 +45,10 @@ impl<'narrow> Narrower<'narrow> {
             {
                 self.cast(operand, ty)
             }
+            Node::Choose(condition, yes, no) if from.bits() < self.floor && ty.bits() <= from.bits() => {
+                let wide = self.choice(condition, yes, no, Type::integer(self.floor, true).unwrap_or(from));
+                self.recast(wide, ty)
+            }
             _ if ty.bits() > from.bits() => self.by_way_of(tree, from, ty),
             _ if ty.bits() < self.floor.min(from.bits()) => {
                 self.by_way_of(tree, Type::integer(self.floor.min(from.bits()), true).unwrap_or(from), ty)

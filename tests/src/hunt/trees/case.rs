@@ -191,7 +191,15 @@ impl Generator<'_> {
             1 => Datum::Integer(ty.wrap((ty.highest() as i64).wrapping_add(random.i64(-2..3))), ty),
             _ => Datum::Integer(ty.wrap(random.i64(..)), ty),
         };
-        self.program.data.push(Data::new(symbol, ty.bytes(), (0..length).map(item).collect()));
+        let mut items: Vec<Datum> = (0..length).map(item).collect();
+        // Bytes print in far fewer lines; an integer is as arbitrary in either byte order.
+        if length > 1 && ty.is_integer() {
+            let bytes = |item: &Datum| if let Datum::Integer(value, _) = item { value.to_le_bytes() } else { [0; 8] };
+            items = vec![Datum::Bytes(
+                items.iter().flat_map(|item| bytes(item).into_iter().take(ty.bytes() as usize)).collect(),
+            )];
+        }
+        self.program.data.push(Data::new(symbol, ty.bytes(), items));
         self.data.push((symbol, ty, length));
         self.trees().address(symbol)
     }
@@ -201,13 +209,16 @@ impl Generator<'_> {
         let (trees, pointer) = (&mut self.scope.procedure.trees, self.dialect.pointer);
         let digest = trees.variable(Type::UINT32);
         let mut body = vec![Statement::Assign(digest, trees.integer(1, Type::UINT32))];
-        for &(symbol, ty, length) in &self.data {
-            let (base, index) = (trees.address(symbol), trees.variable(pointer));
-            let [first, last, step] = [0, length - 1, 1].map(|value| trees.integer(value, pointer));
-            let element = trees.array_subscript(base, if length == 1 { first } else { index }, ty);
-            let absorb: Vec<Statement> =
-                words(trees, element).into_iter().map(|word| absorbed(trees, digest, word)).collect();
-            body.extend(if length == 1 { absorb } else { vec![For::new(index, first, last, step, absorb).into()] });
+        self.data.sort_by_key(|data| data.2);
+        for alike in self.data.chunk_by(|one, other| one.2 == other.2) {
+            let (index, mut absorb) = (trees.variable(pointer), Vec::new());
+            for &(symbol, ty, _) in alike {
+                let base = trees.address(symbol);
+                let element = trees.array_subscript(base, index, ty);
+                absorb.extend(words(trees, element).into_iter().map(|word| absorbed(trees, digest, word)));
+            }
+            let [first, last, step] = [0, alike[0].2 - 1, 1].map(|value| trees.integer(value, pointer));
+            body.push(For::new(index, first, last, step, absorb).into());
         }
         let buffer = trees.slot(DIGEST_BYTES as u32, 4);
         let [zero, one, bytes] = [0, 1, DIGEST_BYTES as i64].map(|value| trees.integer(value, pointer));

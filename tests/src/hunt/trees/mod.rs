@@ -54,9 +54,9 @@ impl fmt::Display for Catch {
 /// What a hunt has been through.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Tally {
-    /// Inner counted loops.
-    pub loops: usize,
-    /// Those of them that were vectorised.
+    /// The random trees in the cases, not counting those inside others.
+    pub trees: usize,
+    /// The loops that were vectorised.
     pub vectorised: usize,
 }
 
@@ -68,6 +68,7 @@ pub fn hunt(quarry: Quarry, seed: u64, count: u64) -> Result<Tally, Box<Catch>> 
         let seeds = (first..count.min(first + batch)).map(|offset| seed.wrapping_add(offset));
         let mut tapes: Vec<Tape> = seeds.clone().map(Tape::new).collect();
         let program = case::program(&mut tapes, quarry.dialect());
+        tally.trees += tapes.iter().map(Tape::trees).sum::<usize>();
         let Err(complaint) = quarry.try_out(&program, tapes.len(), &mut tally) else { continue };
         let alone = seeds.into_iter().find_map(|seed| quarry.shrunk(seed));
         let whole =
@@ -117,7 +118,6 @@ impl Quarry<'_> {
         };
         let check = || {
             let inspection = inspect(program, Level::Full, self.backend()).map_err(|error| error.to_string())?;
-            tally.loops += inspection.loops.len();
             tally.vectorised += inspection.loops.iter().filter(|report| report.outcome.is_ok()).count();
             let last_word = differs(evaluated(&inspection.program));
             // One case in eight is evaluated after every pass, in case a later pass hides an earlier one's fault.

@@ -49,6 +49,7 @@ impl Generator<'_> {
                 let location = if self.tape.chance(50) { self.element(ty, 1) } else { self.scalar(ty) };
                 done.push(Statement::Assign(location, self.value(ty, 2)));
             }
+            18 if self.scope.loops.is_empty() && self.tape.chance(30) => done.push(self.nest()),
             _ if self.scope.loops.len() < 2 => self.repetition(depth - 1, done),
             _ => done.push(self.update()),
         }
@@ -156,6 +157,28 @@ impl Generator<'_> {
         }
         let value = self.tape.between(least, least + mask);
         self.trees().integer(value, ty)
+    }
+
+    /// Two loops in which every outer turn updates the same elements, as in a product of matrices.
+    fn nest(&mut self) -> Statement {
+        let (ty, step) = (self.integer_type(), self.trees().integer(1, Type::INT32));
+        let bounds = [(17, 3), (16, 15), (16, 7), (20, 31)].map(|(least, mask)| self.bound(Type::INT32, least, mask));
+        let [outer, inner] = [(); 2].map(|()| self.trees().variable(Type::INT32));
+        let (unused, factor) = (self.trees().label(), self.trees().variable(ty));
+        let open = |index| OpenLoop { index, leave: unused, next_turn: unused };
+        self.is_lanewise = true;
+        self.scope.loops.push(open(outer));
+        let choose_factor = Statement::Assign(factor, self.element(ty, 0));
+        self.scope.loops.push(open(inner));
+        let (location, other) = (self.element(ty, 0), self.element(ty, 0));
+        self.scope.loops.clear();
+        self.is_lanewise = false;
+        let trees = self.trees();
+        let (scaled, earlier) =
+            (trees.dyadic(Dyadic::Multiply, factor, other), trees.with_integer(Dyadic::Xor, location, 5));
+        let update = Statement::Assign(location, trees.dyadic(Dyadic::Add, earlier, scaled));
+        let row = For::new(inner, bounds[2], bounds[3], step, vec![update]);
+        For::new(outer, bounds[0], bounds[1], step, vec![choose_factor, row.into()]).into()
     }
 
     fn repetition(&mut self, depth: u32, done: &mut Vec<Statement>) {

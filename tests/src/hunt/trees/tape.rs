@@ -13,16 +13,24 @@ pub struct Tape {
     source: Option<fastrand::Rng>,
     position: usize,
     spans: Vec<Range<usize>>,
+    /// Where each tree starts that is no part of another.
+    roots: Vec<usize>,
 }
 
 impl Tape {
     /// The tape that makes its choices from a seed.
     pub fn new(seed: u64) -> Tape {
-        Tape { choices: Vec::new(), source: Some(fastrand::Rng::with_seed(seed)), position: 0, spans: Vec::new() }
+        Tape {
+            choices: Vec::new(),
+            source: Some(fastrand::Rng::with_seed(seed)),
+            position: 0,
+            spans: Vec::new(),
+            roots: Vec::new(),
+        }
     }
 
     fn replay(choices: Vec<u32>) -> Tape {
-        Tape { choices, source: None, position: 0, spans: Vec::new() }
+        Tape { choices, source: None, position: 0, spans: Vec::new(), roots: Vec::new() }
     }
 
     /// The same choices from their start.
@@ -55,9 +63,21 @@ impl Tape {
         self.position
     }
 
-    /// Notes that the choices since `start` made one statement or tree.
+    /// Notes that the choices since `start` made one statement.
     pub(super) fn close(&mut self, start: usize) {
         self.spans.push(start..self.position);
+    }
+
+    /// The same for a tree.
+    pub(super) fn close_tree(&mut self, start: usize) {
+        self.roots.truncate(self.roots.partition_point(|&root| root < start));
+        self.roots.push(start);
+        self.close(start);
+    }
+
+    /// The number of trees made that are no part of another.
+    pub(super) fn trees(&self) -> usize {
+        self.roots.len()
     }
 
     /// The simplest tape found within a number of attempts for which `fails` still holds. `self` has been played.

@@ -169,7 +169,7 @@ impl Generator<'_> {
             9 | 10 => self.clamped(ty, depth - 1),
             _ => self.integer_operation(ty, depth - 1),
         };
-        self.tape.close(start);
+        self.tape.close_tree(start);
         value
     }
 
