@@ -6,7 +6,7 @@ DEBUG := $(TARGET)/debug
 RELEASE := $(TARGET)/release
 DEMO := $(TARGET)/demo
 
-.PHONY: demo test verify bench fuzz release
+.PHONY: demo test verify mutate bench fuzz release
 
 # Generates a back end as a crate and runs its example, then takes a Pascal program through nasm and ld.
 demo:
@@ -31,6 +31,11 @@ verify:
 	  $(DEBUG)/ilcg-gen check machines/$$machine.ilc --coverage >/dev/null; \
 	  $(DEBUG)/ilcg-gen verify machines/$$machine.ilc; \
 	done
+
+# Measures verify: how many of 100 one-token changes to templates it catches.
+mutate:
+	@tools/setup test
+	cargo run --package ilcg-tests --example mutate -- $(SEED)
 
 release:
 	cargo build --workspace --bins --release

@@ -150,7 +150,7 @@ pub(crate) enum Feature {
     Conversion(Type, Type),
     Result(Type),
     Register(RegisterId),
-    /// These two operands of the instruction in one register.
+    /// These two operands in one register, and no others.
     Sharing(OperandId, OperandId),
     /// This parameter's literal at the bottom or the top of its range, or with this sign.
     Literal(PatternId, usize, literals::Extreme),

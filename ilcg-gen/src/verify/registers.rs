@@ -14,6 +14,16 @@ pub(super) fn assign(subject: &Subject<'_>, instance: &mut Instance, search: &mu
         }
     }
     pending.sort_by_key(|(.., candidates)| candidates.len());
+    // Each pair of operands gets its turn to be the one that shares. An operand paired with itself means no pair.
+    let ids: Vec<OperandId> = pending.iter().map(|(id, ..)| *id).collect();
+    let pairs: Vec<_> = ids
+        .iter()
+        .flat_map(|first| ids.iter().map(move |second| (*first, *second)))
+        .filter(|(first, second)| first < second)
+        .chain([(0, 0)])
+        .collect();
+    let wanted = search.prefer_new(&pairs, |(first, second)| Feature::Sharing(first, second));
+    let mut sharing = Vec::new();
     let mut placed: Vec<(OperandId, RegisterOperand)> = Vec::new();
     for (id, mut operand, candidates) in pending {
         let is_forced = candidates.iter().all(|other| subject.overlap(*other, candidates[0]));
@@ -25,12 +35,23 @@ pub(super) fn assign(subject: &Subject<'_>, instance: &mut Instance, search: &mu
         };
         let (shared, apart): (Vec<_>, Vec<_>) =
             candidates.iter().copied().filter(is_allowed).partition(|register| sharers(*register).next().is_some());
-        let pool = if apart.is_empty() || (!shared.is_empty() && search.random.u8(..4) == 0) { shared } else { apart };
+        let pair = |other: &OperandId| (id.min(*other), id.max(*other));
+        let is_wanted = |register: &RegisterId| sharers(*register).any(|(other, _)| Some(pair(other)) == wanted);
+        let pool = match shared.iter().copied().filter(is_wanted).collect::<Vec<_>>() {
+            partner if !partner.is_empty() => partner,
+            _ if apart.is_empty() || (!shared.is_empty() && search.random.u8(..10) == 0) => shared,
+            _ => apart,
+        };
         let chosen = search.prefer_new(&pool, Feature::Register);
         operand.chosen = chosen.ok_or("its operands need more registers than their classes have")?;
         search.note(Feature::Register(operand.chosen));
-        sharers(operand.chosen).for_each(|(other, _)| search.note(Feature::Sharing(id.min(*other), id.max(*other))));
+        sharing.extend(sharers(operand.chosen).map(|(other, _)| pair(other)));
         placed.push((id, operand));
+    }
+    match sharing[..] {
+        [] => search.note(Feature::Sharing(0, 0)),
+        [(first, second)] => search.note(Feature::Sharing(first, second)),
+        _ => {}
     }
     for (id, mut operand) in placed {
         // No template is taken to destroy a reserved register.

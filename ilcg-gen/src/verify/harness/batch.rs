@@ -106,7 +106,7 @@ impl Harness {
             .collect();
         let (layout, width) = (&self.layout, self.layout.pointer.bytes() as usize);
         batch.addresses = vec![0; listing.entries];
-        let (table, stop) = process::run(batch.command(), &vec![0; layout.size()], listing.entries * width)?;
+        let (table, stop) = batch.start(&vec![0; layout.size()], listing.entries * width)?;
         if let Some(stop) = stop {
             return Err(HarnessError::Broken(format!("its smallest program {stop}")));
         }
@@ -120,7 +120,9 @@ impl Harness {
         for &number in chosen {
             let (entry, unique) = (format!("ilcg_case{number}"), number.to_string());
             let (text, sentinels) = self.surround(codes[number])?;
-            texts.push(self.snippets.label(&entry) + &text.replace(UNIQUE, &unique));
+            // A description may empty its pool of literals where a procedure starts.
+            let head = self.snippets.directive(Directive::Procedure) + &self.snippets.label(&entry);
+            texts.push(head + &text.replace(UNIQUE, &unique));
             built.push(Built { entry: OWN_ENTRIES + labels.len(), sentinels });
             labels.push(entry);
             labels.extend(codes[number].labels.iter().map(|label| label.replace(UNIQUE, &unique)));
@@ -195,10 +197,11 @@ impl Batch<'_> {
     }
 
     /// It runs in its own folder, where an emulator may leave core files.
-    fn command(&self) -> std::process::Command {
-        let mut command = self.harness.snippets.backend.toolchain().command(&self.executable());
-        command.current_dir(self.folder.path());
-        command
+    fn start(&self, input: &[u8], wanted: usize) -> Result<(Vec<u8>, Option<Stop>), HarnessError> {
+        let toolchain = self.harness.snippets.backend.toolchain();
+        let mut command = toolchain.command(&self.executable());
+        process::run(command.current_dir(self.folder.path()), input, wanted)
+            .map_err(|error| HarnessError::Tool(toolchain.start_error(&command, error).to_string()))
     }
 
     fn assemble(&self, codes: &[&Code], chosen: &[usize]) -> Result<Result<Listing, Failure>, HarnessError> {
@@ -207,7 +210,14 @@ impl Batch<'_> {
             Ok(()) => Ok(Ok(listing)),
             Err(error) => match super::complaint(error)? {
                 message if chosen.is_empty() => {
-                    Err(HarnessError::Broken(format!("its smallest program does not assemble: {message}")))
+                    let quoted = |(line, text): (usize, &str)| {
+                        Some(format!("`{}`: {text}", listing.text.lines().nth(line.checked_sub(1)?)?.trim()))
+                    };
+                    let reason = message.lines().filter_map(located).find_map(quoted);
+                    Err(HarnessError::Broken(format!(
+                        "its smallest program does not assemble: {}",
+                        reason.unwrap_or(message)
+                    )))
                 }
                 message => Ok(Err(Failure { message, lines: listing.lines })),
             },
@@ -282,7 +292,7 @@ impl Batch<'_> {
         input.extend(last.0);
         let layout = &self.harness.layout;
         let table = self.addresses.len() * layout.pointer.bytes() as usize;
-        let (mut output, stop) = process::run(self.command(), &input, table + wanted)?;
+        let (mut output, stop) = self.start(&input, table + wanted)?;
         if output.len() < table
             || decode(&output[..layout.pointer.bytes() as usize], layout.pointer, layout.order).lanes()[0]
                 != self.base()

@@ -218,12 +218,18 @@ impl Harness {
         let state = self.random_state(&mut fastrand::Rng::with_seed(0));
         let (outcomes, stop) = batch.run(&[(0, &state), (1, &state), (2, &state)])?;
         if let Some(stop) = stop.filter(|_| outcomes.len() < 2) {
-            return broken(format!("an empty trial {stop}"));
+            let first = |code: &str| code.lines().next().unwrap_or_default().to_owned();
+            let code = [self.enter.clone(), first(&self.loads), first(&self.stores), self.leave[0].clone()];
+            return broken(format!("an empty trial {stop}; it is made of lines like {}", quoted(&code.join("\n"))));
         }
         for (outcome, should_jump) in outcomes.iter().zip([false, true]) {
             let changed = layout.slots.iter().find(|slot| outcome.state.0[slot.bytes()] != state.0[slot.bytes()]);
-            let changed = changed.map(|slot| slot.register).or(outcome.unbalanced);
-            let name = changed.map(|register| self.description().registers[register.index()].name.as_str());
+            if let Some(slot) = changed {
+                let load = self.access(slot.register, slot.ty, slot.offset, true)?;
+                let code = quoted(&(load + &self.access(slot.register, slot.ty, slot.offset, false)?));
+                return broken(format!("a value does not come back unchanged through {code}"));
+            }
+            let name = outcome.unbalanced.map(|register| self.description().registers[register.index()].name.as_str());
             if let Some(name) = name.or((outcome.stack_change != 0).then_some("SP")) {
                 return broken(format!("{name} does not come back from an empty trial as it went in"));
             }
@@ -237,6 +243,12 @@ impl Harness {
         }
         Ok((batch.base(), stop.is_some()))
     }
+}
+
+/// Assembly on one line, for a message.
+fn quoted(code: &str) -> String {
+    let lines = code.lines().map(str::trim).filter(|line| !line.is_empty());
+    lines.map(|line| format!("`{line}`")).collect::<Vec<_>>().join(", ")
 }
 
 /// The widest registers that can be loaded and stored, none overlapping another, each with the type to move it as.

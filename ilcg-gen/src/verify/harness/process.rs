@@ -30,7 +30,7 @@ impl fmt::Display for Stop {
 }
 
 /// Runs a program until it has written `wanted` bytes, ends or hangs.
-pub(super) fn run(mut command: Command, input: &[u8], wanted: usize) -> io::Result<(Vec<u8>, Option<Stop>)> {
+pub(super) fn run(command: &mut Command, input: &[u8], wanted: usize) -> io::Result<(Vec<u8>, Option<Stop>)> {
     // Unlike a pipe, a file gives each `read` a whole record.
     let mut file = tempfile::tempfile()?;
     file.write_all(input)?;

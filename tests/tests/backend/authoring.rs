@@ -1,0 +1,120 @@
+//! The tools for a description's author: `check` and `verify`.
+
+use std::fs;
+
+use ilcg_gen::verify::{self, HarnessError, Options, Report, Verdict};
+use ilcg_runtime::machine::Piece;
+use ilcg_syntax::description::PatternId;
+use ilcg_syntax::{Description, Loaded, load_description, load_description_text, load_shipped};
+
+use crate::root;
+
+fn sample(name: &str) -> (String, Loaded) {
+    let text = fs::read_to_string(root().join("tests/descriptions").join(name)).unwrap();
+    let loaded = load_description_text(name, &text);
+    (text, loaded)
+}
+
+fn shipped(name: &str) -> Description {
+    load_shipped(name).unwrap().description.unwrap()
+}
+
+fn warnings(mut loaded: Loaded) -> String {
+    ilcg_gen::check(loaded.description.as_ref().unwrap(), &mut loaded.diagnostics);
+    loaded.diagnostics.render(false)
+}
+
+fn named(description: &Description, name: &str) -> PatternId {
+    PatternId(description.patterns.iter().position(|pattern| pattern.name == name).unwrap())
+}
+
+fn verify_only(description: &Description, patterns: &[PatternId]) -> Report {
+    let mut options = Options::default();
+    options.only = Some(patterns);
+    verify::verify(description, &options).unwrap()
+}
+
+/// The kinds of fault, or else the verdict's own name.
+fn in_words(verdict: &Verdict) -> String {
+    match verdict {
+        Verdict::Failed(findings) => {
+            findings.iter().map(|it| format!("{:?}", it.differences[0].fault)).collect::<Vec<_>>().join(" ")
+        }
+        Verdict::Untested(_) => "Untested".to_owned(),
+        other => format!("{other:?}"),
+    }
+}
+
+#[test]
+fn check_warns_of_patterns_that_can_never_be_used() {
+    let found = warnings(sample("doubtful.ilc").1);
+    assert_eq!(found, fs::read_to_string(root().join("tests/descriptions/doubtful.out")).unwrap(), "\n{found}");
+}
+
+#[test]
+fn check_is_silent_on_sound_descriptions() {
+    for entry in fs::read_dir(root().join("ilcg-syntax/tests/accepted")).unwrap() {
+        let path = entry.unwrap().path();
+        if path.is_file() {
+            assert_eq!(warnings(load_description(&path)), "", "{}", path.display());
+        }
+    }
+    for name in ilcg_machines::NAMES {
+        assert_eq!(warnings(load_shipped(name).unwrap()), "", "{name}");
+    }
+}
+
+#[test]
+fn every_shipped_machine_passes_verify() {
+    for description in ilcg_machines::NAMES.iter().map(|name| shipped(name)) {
+        let report = verify::verify(&description, &Options::default()).unwrap();
+        let is_sound = report.failed() == 0 && report.notes.is_empty();
+        assert!(is_sound && report.passed() * 100 >= report.verdicts.len() * 95, "{}", report.summary(&description));
+    }
+}
+
+#[test]
+fn verify_finds_each_kind_of_fault_and_goes_on() {
+    let (text, loaded) = sample("faulty.ilc");
+    let description = loaded.description.unwrap();
+    let own = (0..description.patterns.len())
+        .map(PatternId)
+        .filter(|id| description.patterns[id.0].place.file == "faulty.ilc");
+    let report = verify_only(&description, &own.collect::<Vec<_>>());
+    assert_eq!(report.verdicts.len(), text.matches("instruction pattern").count());
+    let misjudged = report.verdicts.iter().filter_map(|(id, verdict)| {
+        let line = text.lines().nth(description.patterns[id.0].place.line as usize - 1).unwrap();
+        (!line.ends_with(&format!("/* {} */", in_words(verdict)))).then(|| format!("{line}\n{verdict:?}\n"))
+    });
+    assert_eq!(misjudged.collect::<String>(), "");
+}
+
+#[test]
+fn a_harness_serves_a_partial_description() {
+    let (mut loaded, harness) = (sample("partial.ilc").1, shipped("i386"));
+    let (description, mut options) = (loaded.description.unwrap(), Options::default());
+    assert!(matches!(verify::verify(&description, &options), Err(HarnessError::Incomplete(_))));
+    options.harness = Some(&harness);
+    let report = verify::verify(&description, &options).unwrap();
+    let verdicts: Vec<String> = report.verdicts.iter().map(|(_, verdict)| in_words(verdict)).collect();
+    assert_eq!(verdicts, ["Passed", "Passed", "Passed", "Result"]);
+    report.add_findings(&description, &mut loaded.diagnostics);
+    let shown = loaded.diagnostics.render(false);
+    for part in
+        ["`Halve` gives the wrong result", "partial.ilc:11:21", "assembly: shr E", "inputs:", "expected:", "actual:"]
+    {
+        assert!(shown.contains(part), "{part} in {shown}");
+    }
+    assert_eq!(verify::verify(&description, &options).unwrap().verdicts, report.verdicts, "one seed, one outcome");
+}
+
+#[test]
+fn a_fault_that_breaks_the_harness_is_still_put_down_to_its_pattern() {
+    let mut description = shipped("i386");
+    let patterns = ["Load", "Invert"].map(|name| named(&description, name));
+    description.patterns[patterns[0].0].template.0[0] = Piece::Text("xor ".to_owned());
+    let report = verify_only(&description, &patterns);
+    let verdicts: Vec<String> = report.verdicts.iter().map(|(_, verdict)| in_words(verdict)).collect();
+    assert_eq!(verdicts, ["Result", "Passed"]);
+    assert!(report.notes[0].contains("the shipped `i386` is the harness instead"), "{:?}", report.notes);
+}
