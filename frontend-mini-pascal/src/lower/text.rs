@@ -26,6 +26,8 @@ impl Body<'_, '_> {
         let (start, count) = match (value.constant(), self.types.get(value.ty)) {
             (Some(Constant::Text(text)), _) => (self.data(Static::Text(text.clone())).plus(1), text.len() as u64),
             (Some(Constant::Ordinal(code)), _) => (self.data(Static::Text([*code as u8].into())).plus(1), 1),
+            // A copy, since a `for` variable's own memory may be behind its counter.
+            (_, typed::Type::Ordinal(_)) => (self.materialise(value), 1),
             (_, typed::Type::String { .. }) => {
                 let string = self.stable_address(value);
                 return self.string_at(string);

@@ -4,6 +4,9 @@ label again, inside;
 var
   i, shared, total: integer;
   b: byte;
+  letter: char;
+
+procedure Vowels; begin for letter := 'a' to 'f' do write(pos(letter, 'aeiou'), letter + '!' = 'b!', ' ') end;
 
 procedure Show; begin write(shared, ' ') end;
 procedure Clobber; begin for shared := shared to shared + 1 do inc(total) end;
@@ -36,6 +39,7 @@ begin
   total := 0;
   for shared := 1 to 6 do Clobber;
   writeln(total, ' ', Find(30), ' ', Find(500));
+  Vowels;
   Nested;
   total := 0;
   for i := 1 to 4 do
