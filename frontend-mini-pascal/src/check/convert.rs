@@ -27,7 +27,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn mismatch<T>(&mut self, value: &Expression, wanted: TypeId) -> Outcome<T> {
-        let (expected, found) = (self.describe(wanted), self.describe(value.ty));
+        let (expected, found) = (self.describe(wanted), self.describe_type_of(value));
         let error = Diagnostic::error(value.span, format!("expected {expected}, found {found}"));
         self.report(if self.types().is_integer(wanted) && self.types().precision(value.ty).is_some() {
             error.hint("`trunc` and `round` make an integer of a real, and `div` divides integers")

@@ -81,7 +81,7 @@ impl Checker<'_> {
 
     /// Reports a value whose type does not allow what is done with it.
     pub(super) fn lacks<T>(&mut self, value: &Expression, rule: &str) -> Outcome<T> {
-        let message = format!("{rule}, but {} has type {}", self.quote(value.span), self.describe(value.ty));
+        let message = format!("{rule}, but {} has type {}", self.quote(value.span), self.describe_type_of(value));
         let error = Diagnostic::error(value.span, message);
         let is_pointer = matches!(self.types().get(value.ty), Type::Pointer(target) if *target != TypeId::NOTHING);
         self.report(if is_pointer { error.hint("`^` after a pointer gives what it points to") } else { error })

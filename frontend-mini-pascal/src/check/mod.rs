@@ -25,7 +25,7 @@ use ilcg_syntax::source::{Diagnostic, Diagnostics, Span};
 use crate::library::{self, Helper};
 use crate::parse::{Names, RangeChecks, syntax};
 use crate::report::{Outcome, Reported, outside_language};
-use crate::typed::{LabelId, Program, RoutineId, Signature, TypeId, Types, VariableId};
+use crate::typed::{Expression, LabelId, Program, RoutineId, Signature, TypeId, Types, VariableId};
 use scope::{Meaning, Scopes};
 
 /// The typed program, unless it has an error.
@@ -159,6 +159,12 @@ impl<'a> Checker<'a> {
 
     fn describe(&self, ty: TypeId) -> String {
         self.types().describe(ty)
+    }
+
+    /// A value's type. That a small constant is a `shortint` would only puzzle.
+    fn describe_type_of(&self, value: &Expression) -> String {
+        let is_integer_constant = value.constant().is_some() && self.types().is_integer(value.ty);
+        self.describe(if is_integer_constant { TypeId::INTEGER } else { value.ty })
     }
 
     fn spelling(&self, span: Span) -> &str {

@@ -9,7 +9,7 @@ const EXAMPLES: &str = "\
 Examples:
   mini-pascal queens.pas                        make the executable `queens`
   mini-pascal queens.pas --run                  compile it and run it
-  mini-pascal queens.pas -S --machine riscv32   write the assembly to queens.s
+  mini-pascal queens.pas -S --machine riscv32   write the assembly to queens.asm
   mini-pascal queens.pas --machine my.ilc --run try a description of your own
   mini-pascal queens.pas -S --explain           see why each instruction was chosen
 

@@ -31,7 +31,7 @@ impl Destination {
             }
             (Some(path), _) if path == Path::new(STANDARD) => return Ok(Destination::Unnamed),
             (Some(path), _) => path.clone(),
-            (None, Product::Assembly) if !is_piped => program.with_extension("s"),
+            (None, Product::Assembly) if !is_piped => program.with_extension("asm"),
             (None, Product::Executable) if !arguments.run && is_piped => PathBuf::from("a.out"),
             (None, Product::Executable) if !arguments.run => program.with_extension(""),
             (None, _) => return Ok(Destination::Unnamed),

@@ -131,7 +131,8 @@ impl Checker<'_> {
     }
 
     fn inapplicable(&self, operator: syntax::Binary, left: &Expression, right: &Expression, span: Span) -> Diagnostic {
-        let (spelling, first, second) = (operator.spelling(), self.describe(left.ty), self.describe(right.ty));
+        let (spelling, first, second) =
+            (operator.spelling(), self.describe_type_of(left), self.describe_type_of(right));
         let error = Diagnostic::error(span, format!("`{spelling}` cannot be applied to {first} and {second}"));
         let is_logical = matches!(operator, syntax::Binary::And | syntax::Binary::Or);
         let is_comparison = matches!(classify(operator), Class::Comparison(_));
