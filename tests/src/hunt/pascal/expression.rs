@@ -247,7 +247,7 @@ impl Generator {
         match self.place(Shape::Set, false) {
             Some(set) if self.chance(60) => set,
             _ if self.rng.bool() => {
-                piece!(Fixed: "[", self.small(63), format!(", {low}..{}]", low + self.rng.u32(..40)))
+                piece!(Fixed: format!("[{low}..{}, ", low + self.rng.u32(..40)), self.small(63), "]")
             }
             _ => format!("[{low}, {}, {}..{}, 99]", low + 2, low + 5, low + 9).into(),
         }

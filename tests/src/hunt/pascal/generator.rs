@@ -108,6 +108,8 @@ pub struct Frame {
     /// Loop counters, to be declared with their types.
     pub counters: Vec<(String, Scalar)>,
     pub labels: Vec<String>,
+    /// Whether the place at hand might be dead code, where Free Pascal refuses labels.
+    pub is_conditional: bool,
     /// The counters of the loops around the place at hand. Each is from 0 to [`LAST_INDEX`].
     pub indices: Vec<String>,
     /// About how often the place at hand runs in one call.

@@ -19,16 +19,19 @@ impl Generator {
     fn statement(&mut self, depth: u32) -> Piece {
         self.frame.cost += self.frame.repeats;
         let inner = depth.saturating_sub(1);
-        let special = match self.rng.u32(if depth == 0 { 48..130 } else { 0..130 }) {
+        let choice = self.rng.u32(if depth == 0 { 48..130 } else { 0..130 });
+        let was_conditional = self.frame.is_conditional;
+        self.frame.is_conditional |= choice < 22;
+        let special = match choice {
             0..7 => Some(piece!(Statement: "if ", self.boolean(2), " then ", self.block(inner), ";\n")),
             7..13 => Some(
                 piece!(Statement: "if ", self.boolean(2), " then ", self.block(inner), " else ", self.block(inner), ";\n"),
             ),
             13..17 => Some(self.case(inner)),
-            17..26 => self.for_loop(inner),
-            26..31 => self.conditional_loop(inner),
-            31..45 => self.vector_loop(),
-            45..48 => Some(self.labelled(inner)),
+            17..22 => self.conditional_loop(inner),
+            22..31 => self.for_loop(inner),
+            31..44 => self.vector_loop(),
+            44..48 if !was_conditional => Some(self.labelled(inner)),
             48..62 => self.call_statement(),
             62..66 => Some(self.jump()),
             66..72 => self.selection(),
@@ -37,6 +40,7 @@ impl Generator {
             85..88 if !self.frame.is_pure => Some(piece!(Statement: "Mix(", self.integer(3), ");\n")),
             _ => None,
         };
+        self.frame.is_conditional = was_conditional;
         special.or_else(|| self.assignment()).unwrap_or_else(|| piece!(Statement: ""))
     }
 
