@@ -1,4 +1,4 @@
-//! The hunt over random IR: takes a seed and a machine; gives the first case that is miscompiled, shrunk.
+//! The hunt over random IR: takes a seed and a machine; gives the first case that is miscompiled, and shrinks it.
 //!
 //! The evaluator gives the right answer. It is compared with the evaluator's own on the optimised program, which on a
 //! mismatch names the pass at fault, and with the code running on the machine.
@@ -37,11 +37,11 @@ pub enum Quarry<'machine> {
 
 /// A case that went wrong.
 pub struct Catch {
-    /// The seed that gives it, before shrinking.
+    /// The seed that gives it, before any shrinking.
     pub seed: u64,
     /// What went wrong.
     pub complaint: String,
-    /// The shrunk case.
+    /// The case.
     pub program: Program,
 }
 
@@ -70,7 +70,7 @@ pub fn hunt(quarry: Quarry, seed: u64, count: u64) -> Result<Tally, Box<Catch>> 
         let program = case::program(&mut tapes, quarry.dialect());
         tally.trees += tapes.iter().map(Tape::trees).sum::<usize>();
         let Err(complaint) = quarry.try_out(&program, tapes.len(), &mut tally) else { continue };
-        let alone = seeds.into_iter().find_map(|seed| quarry.shrunk(seed));
+        let alone = seeds.into_iter().find_map(|seed| quarry.attempt(seed, &mut Tape::new(seed)));
         let whole =
             Catch { seed: seed.wrapping_add(first), complaint: format!("only in a batch: {complaint}"), program };
         return Err(Box::new(alone.unwrap_or(whole)));
@@ -90,16 +90,19 @@ impl Quarry<'_> {
         }
     }
 
-    /// The case of one seed, if it fails by itself.
-    fn shrunk(&self, seed: u64) -> Option<Catch> {
-        let attempt = |tape: &mut Tape| {
-            let program = case::program(std::slice::from_mut(tape), self.dialect());
-            let complaint = self.try_out(&program, 1, &mut Tally::default()).err()?;
-            Some(Catch { seed, complaint, program })
-        };
-        let mut tape = Tape::new(seed);
-        attempt(&mut tape)?;
-        attempt(&mut tape.shrink(600, |tape| attempt(tape).is_some()).rewound())
+    /// The case of one tape, if it fails by itself.
+    fn attempt(&self, seed: u64, tape: &mut Tape) -> Option<Catch> {
+        let program = case::program(std::slice::from_mut(tape), self.dialect());
+        let complaint = self.try_out(&program, 1, &mut Tally::default()).err()?;
+        Some(Catch { seed, complaint, program })
+    }
+
+    /// The smallest case found in so many attempts that goes wrong as the catch does.
+    pub fn shrink(&self, catch: Catch, attempts: usize) -> Catch {
+        let (mut tape, kind) = (Tape::new(catch.seed), |catch: &Catch| catch.complaint.split(':').next().map(str::to_owned));
+        case::program(std::slice::from_mut(&mut tape), self.dialect());
+        let fails = |tape: &mut Tape| self.attempt(catch.seed, tape).is_some_and(|smaller| kind(&smaller) == kind(&catch));
+        self.attempt(catch.seed, &mut tape.shrink(attempts, fails).rewound()).unwrap_or(catch)
     }
 
     fn try_out(&self, program: &Program, cases: usize, tally: &mut Tally) -> Result<(), String> {
