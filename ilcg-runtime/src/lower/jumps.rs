@@ -1,6 +1,6 @@
 //! Takes lowered steps; gives them without jumps to jumps, jumps to the next step, unreachable steps and unused labels.
 
-use super::{Lowerer, Outcome, Step, Transfer};
+use super::{Lowered, Lowerer, Outcome, Step, Transfer};
 use crate::ir::{Label, Monadic, Node};
 use crate::select::Form;
 
@@ -17,6 +17,15 @@ pub(super) fn tidy(steps: &mut Vec<Step>, label_count: usize, kept: &[Label]) {
         used[label.index()] = true;
     }
     steps.retain(|step| !matches!(step, Step::Label(label) if !used[label.index()]));
+}
+
+/// Drops the table of a switch that has turned out to be unreachable, since its labels have gone.
+pub(super) fn drop_orphaned_tables(lowered: &mut Lowered, label_count: usize) {
+    if !lowered.tables.is_empty() {
+        let mut is_target = vec![false; label_count];
+        lowered.steps.iter().flat_map(targets).for_each(|label| is_target[label.index()] = true);
+        lowered.tables.retain(|(_, entries)| entries.iter().all(|label| is_target[label.index()]));
+    }
 }
 
 fn targets(step: &Step) -> &[Label] {

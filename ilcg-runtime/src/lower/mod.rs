@@ -185,6 +185,7 @@ impl<'a, 'model> Lowerer<'a, 'model> {
         if self.invert_branches_over_jumps() {
             jumps::tidy(&mut self.lowered.steps, self.trees.label_count(), &kept);
         }
+        jumps::drop_orphaned_tables(&mut self.lowered, self.trees.label_count());
         if self.reach == Reach::Far {
             self.lengthen_jumps().map_err(|failure| self.report(*failure, outline.symbol))?;
         }
