@@ -30,6 +30,11 @@ impl Lowerer<'_, '_> {
                 let changed = self.trees.with_integer(operator, operand, mask as i64);
                 Some(self.trees.cast(changed, ty))
             }
+            Node::Dyadic(operator @ (Dyadic::ShiftLeft | Dyadic::ShiftRight), bytes, count)
+                if ty.base().bits() == 8 =>
+            {
+                self.shifted_in_pairs(operator, bytes, count)
+            }
             Node::Dyadic(Dyadic::Multiply | Dyadic::Remainder, ..) => None,
             Node::Monadic(operator, _) if operator.is_conversion() => None,
             _ => self.expansion(tree)?,
@@ -38,6 +43,28 @@ impl Lowerer<'_, '_> {
             Some(rewritten) => Ok(rewritten),
             None => self.lane_by_lane(tree),
         }
+    }
+
+    /// Shifts bytes by a literal as 16-bit lanes, and clears the bits that came in from a neighbour.
+    fn shifted_in_pairs(&mut self, operator: Dyadic, bytes: Tree, count: Tree) -> Option<Tree> {
+        let ty = self.type_of(bytes);
+        let Node::Monadic(Monadic::Replicate, count) = self.trees.node(count) else { return None };
+        let count =
+            self.trees.integer_value(count).filter(|count| (0..8).contains(count) && ty.lanes().is_multiple_of(2))?;
+        let pairs = Type::UINT16.with_lanes(ty.lanes() / 2);
+        let (operand, pairs) = (self.trees.variable(pairs), self.trees.cast(bytes, pairs));
+        let [probe, shifted] = [operand, pairs].map(|operand| self.trees.with_integer(operator, operand, count));
+        if !self.fits(probe) || !self.has_bitwise(ty) {
+            return None;
+        }
+        let shifted = self.trees.cast(shifted, ty);
+        let kept = if operator == Dyadic::ShiftLeft { 0xff << count } else { 0xff >> count };
+        let unsigned = self.trees.with_integer(Dyadic::And, shifted, kept);
+        if operator == Dyadic::ShiftLeft || !ty.is_signed() {
+            return Some(unsigned);
+        }
+        let flipped = self.trees.with_integer(Dyadic::Xor, unsigned, 0x80 >> count);
+        Some(self.trees.with_integer(Dyadic::Subtract, flipped, 0x80 >> count))
     }
 
     fn has_bitwise(&mut self, ty: Type) -> bool {

@@ -37,17 +37,17 @@ impl Live {
     }
 }
 
-/// For each loop index, what may be read after a loop over it has run to its end.
-pub(super) type AfterLoops = FxHashMap<Tree, Live>;
+/// For each loop index, what is live between two turns of a loop over it, or after the last.
+pub(super) type BetweenTurns = FxHashMap<Tree, Live>;
 
-pub(super) fn run(procedure: &mut Procedure) -> AfterLoops {
+pub(super) fn run(procedure: &mut Procedure) -> BetweenTurns {
     let jumps = Jumps::of(procedure);
     let trees = &mut procedure.trees;
     let mut live = Live(smallvec![0; trees.variables().len().div_ceil(64)]);
     let labels = vec![None; trees.label_count()];
-    let mut sweeper = Sweeper { trees, jumps, labels, after_loops: AfterLoops::default() };
+    let mut sweeper = Sweeper { trees, jumps, labels, between_turns: BetweenTurns::default() };
     sweeper.sweep(&mut procedure.body, &mut live);
-    sweeper.after_loops
+    sweeper.between_turns
 }
 
 /// The variables that a statement is the last to read.
@@ -58,7 +58,7 @@ struct Sweeper<'trees> {
     jumps: Jumps,
     /// What is live at each tame label that has been passed.
     labels: Vec<Option<Live>>,
-    after_loops: AfterLoops,
+    between_turns: BetweenTurns,
 }
 
 impl Sweeper<'_> {
@@ -151,10 +151,10 @@ impl Sweeper<'_> {
             }
             Statement::For(counted) => {
                 live.remove(self.trees, counted.index);
-                if changes {
-                    self.after_loops.entry(counted.index).or_insert_with(|| live.clone()).add_all(live);
-                }
                 self.repeat(&mut counted.body, Some(counted.index), live, changes);
+                if changes {
+                    self.between_turns.entry(counted.index).or_insert_with(|| live.clone()).add_all(live);
+                }
             }
             Statement::Loop(body) => {
                 live.0.fill(0);

@@ -80,6 +80,14 @@ pub(super) fn recursion(procedure: &mut Procedure) -> bool {
     self::calls(procedure, size, &mut |symbol, _| (Some(symbol) == copy.symbol).then(|| copy.clone()))
 }
 
+/// Whether an arm only does what is undefined for some operands. The other arm is then the slow way, for those.
+fn is_guarded_operation(trees: &Trees, arm: &[Statement]) -> bool {
+    let source =
+        |statement: &Statement| if let Statement::Assign(_, source) = statement { Some(*source) } else { None };
+    arm.iter().all(|statement| source(statement).is_some_and(|source| !trees.has_effects(source)))
+        && arm.iter().filter_map(source).any(|source| trees.is_partial(source))
+}
+
 struct Inliner<'pass, 'bodies> {
     trees: &'pass mut Trees,
     bodies: &'pass mut Bodies<'bodies>,
@@ -92,8 +100,9 @@ impl Inliner<'_, '_> {
         let mut replacements = Vec::new();
         for (position, statement) in sequence.iter_mut().enumerate() {
             let inner_in_loop = in_loop || edit::is_loop(statement);
+            let has_quick_way = matches!(statement, Statement::If(_, yes, _) if is_guarded_operation(self.trees, yes));
             statement.each_sequence_mut(|inner| {
-                if !is_fatal(inner) {
+                if !is_fatal(inner) && !has_quick_way {
                     self.sequence(inner, inner_in_loop);
                 }
             });

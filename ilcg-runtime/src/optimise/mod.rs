@@ -88,12 +88,12 @@ struct Job<'job> {
     procedure: Procedure,
     summary: &'job Summary,
     /// As the last removal of dead assignments found it.
-    after_loops: dead::AfterLoops,
+    between_turns: dead::BetweenTurns,
 }
 
 impl<'job> Job<'job> {
     fn new(position: usize, procedure: &Procedure, summary: &'job Summary) -> Self {
-        Job { position, procedure: procedure.clone(), summary, after_loops: dead::AfterLoops::default() }
+        Job { position, procedure: procedure.clone(), summary, between_turns: dead::BetweenTurns::default() }
     }
 }
 
@@ -205,9 +205,9 @@ impl<'program> Optimiser<'program> {
 
     fn widen_loops(&mut self, job: &mut Job, costs: &mut Costs) {
         self.loop_pass(job, "jam", loops::jam::run);
-        let (after_loops, mut reports) = (std::mem::take(&mut job.after_loops), Vec::new());
+        let (between_turns, mut reports) = (std::mem::take(&mut job.between_turns), Vec::new());
         if self.loop_pass(job, "vectorise", |context, body| {
-            vectorise::run(context, costs, body, &after_loops, &mut reports)
+            vectorise::run(context, costs, body, &between_turns, &mut reports)
         }) {
             self.clean(job);
         }
@@ -224,7 +224,7 @@ impl<'program> Optimiser<'program> {
         let summary = job.summary;
         self.pass(job, "propagate", |procedure| propagate::run(procedure, summary, spread));
         self.pass(job, "tidy", tidy::run);
-        job.after_loops = self.pass(job, "dead", dead::run);
+        job.between_turns = self.pass(job, "dead", dead::run);
     }
 
     fn inline(&mut self, job: &mut Job) {

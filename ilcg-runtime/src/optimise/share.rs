@@ -72,6 +72,8 @@ struct Sharer<'pass, 'costs> {
 impl Sharer<'_, '_> {
     fn is_candidate(&mut self, trees: &Trees, tree: Tree) -> bool {
         let is_worth = match trees.node(tree) {
+            // Whoever wrote a vector operation has shared what should be, and a pattern may need the rest as it is.
+            Node::Monadic(..) | Node::Dyadic(..) if trees.type_of(tree).is_vector() => false,
             Node::Dyadic(operator, ..) if operator.is_comparison() => false,
             Node::Dyadic(Dyadic::Add, left, right) => trees.size(left) > 1 || trees.integer_value(right).is_none(),
             Node::Monadic(Monadic::Reinterpret | Monadic::Narrow | Monadic::Replicate, _) => false,

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Obstacle;
 use super::narrow::Narrower;
+use super::pairs::{self, Part};
 use super::scalars::{Reduction, Scalars};
 use super::turn::Turn;
 use crate::ir::{Dyadic, Monadic, Node, Statement, Tree, Trees, Type};
@@ -17,7 +18,7 @@ const WORKING_REGISTERS: usize = 3;
 /// What one turn must compute, as scalar trees that suit lanes.
 pub(super) struct Work {
     exits: Vec<Tree>,
-    parts: Vec<(Reduction, Tree)>,
+    parts: Vec<(Reduction, Part)>,
     stores: Vec<(Tree, Tree)>,
 }
 
@@ -30,11 +31,16 @@ impl Work {
         for &reduction in &scalars.reductions {
             let Reduction { total, operator } = reduction;
             let value = turn.values.iter().find(|entry| entry.0 == total)?.1;
+            let whole = |value| Part { value, factor: None };
             let part = match edit::contribution(trees, value, total, operator) {
-                Some(part) => Narrower::new(trees, turn, floor).exact(part),
+                Some(part) => {
+                    let is_sum = operator == Dyadic::Add;
+                    let narrow = is_sum.then(|| pairs::narrowed(trees, turn, part, widest.max(floor), floor)).flatten();
+                    narrow.unwrap_or_else(|| whole(Narrower::new(trees, turn, floor).exact(part)))
+                }
                 None => {
                     let value = Narrower::new(trees, turn, floor).exact(value);
-                    edit::contribution(trees, value, total, operator)?
+                    whole(edit::contribution(trees, value, total, operator)?)
                 }
             };
             parts.push((reduction, part));
@@ -46,7 +52,7 @@ impl Work {
     }
 
     fn values(&self) -> impl Iterator<Item = Tree> {
-        let parts = self.parts.iter().map(|entry| entry.1);
+        let parts = self.parts.iter().flat_map(|(_, part)| [Some(part.value), part.factor]).flatten();
         self.exits.iter().copied().chain(parts).chain(self.stores.iter().map(|entry| entry.1))
     }
 
@@ -123,8 +129,7 @@ pub(super) fn kernel(
     let leaves = exits.into_iter().reduce(|one, other| widener.trees.dyadic(Dyadic::Or, one, other));
     widener.kernel.probe = (std::mem::take(&mut widener.kernel.body), leaves);
     for &(reduction, part) in &work.parts {
-        let value = widener.vector(part);
-        let part = edit::name(widener.trees, value, &mut widener.kernel.body);
+        let part = widener.part(part, widener.trees.type_of(reduction.total)).ok_or(Obstacle::TooShort)?;
         let running = widener.trees.variable(widener.trees.type_of(part));
         widener.kernel.accumulators.push(Accumulator { reduction, part, running });
     }
@@ -171,6 +176,24 @@ impl Widener<'_> {
         };
         self.known.insert(scalar, vector);
         vector
+    }
+
+    /// A variable with lanes of the total's type.
+    fn part(&mut self, part: Part, total: Type) -> Option<Tree> {
+        let [value, factor] = [Some(part.value), part.factor].map(|scalar| scalar.map(|scalar| self.vector(scalar)));
+        let (trees, body) = (&mut *self.trees, &mut self.kernel.body);
+        let mut named =
+            |trees: &mut Trees, tree| if edit::is_variable(trees, tree) { tree } else { edit::name(trees, tree, body) };
+        let (mut value, mut factor) = (value?, factor);
+        while trees.type_of(value).element().bits() < total.bits() {
+            value = Some(value).filter(|&value| trees.type_of(value).lanes() >= 4).map(|value| named(trees, value))?;
+            value = match factor.take().map(|factor| named(trees, factor)) {
+                Some(factor) => pairs::sums_of_products(trees, value, factor),
+                None => pairs::sums(trees, value),
+            };
+        }
+        let value = trees.cast(value, total.with_lanes(trees.type_of(value).lanes()));
+        Some(edit::name(trees, value, body))
     }
 
     fn replicated(&mut self, scalar: Tree) -> Tree {

@@ -7,6 +7,7 @@
 //! - [`scalars`] sorts the scalars that it assigns into reductions, counters and temporaries;
 //! - [`dependences`] finds what must hold for lanes not to disturb each other;
 //! - [`narrow`] puts each value in the narrowest lanes that give the same result;
+//! - [`pairs`] does the same for what goes into a sum;
 //! - [`lanes`] turns those values into vector statements, and asks the machine whether it has them;
 //! - [`assemble`] puts the loops together.
 
@@ -14,6 +15,7 @@ mod assemble;
 mod dependences;
 mod lanes;
 mod narrow;
+mod pairs;
 mod scalars;
 mod turn;
 
@@ -21,7 +23,7 @@ use std::fmt;
 
 use super::analysis::changes::Changes;
 use super::analysis::costs::Costs;
-use super::dead::{AfterLoops, Live};
+use super::dead::{BetweenTurns, Live};
 use super::loops::{Context, leading_exit};
 use super::{LoopReport, edit, simplify, tidy};
 use crate::ir::{Dyadic, Node, Statement, Tree, Trees};
@@ -98,7 +100,7 @@ pub(super) fn run(
     context: &mut Context,
     costs: &mut Costs,
     body: &mut Vec<Statement>,
-    after_loops: &AfterLoops,
+    between_turns: &BetweenTurns,
     reports: &mut Vec<LoopReport>,
 ) -> bool {
     let sizes = costs.target.vector_sizes();
@@ -109,7 +111,7 @@ pub(super) fn run(
         }
         let done = match repeated {
             Statement::For(counted) => {
-                let (line, live) = (counted.line, after_loops.get(&counted.index).cloned().unwrap_or_default());
+                let (line, live) = (counted.line, between_turns.get(&counted.index).cloned().unwrap_or_default());
                 let outcome = counted_loop(context, costs, repeated, &live, &sizes);
                 let report = outcome.as_ref().map(|done| done.1).map_err(Obstacle::to_string);
                 reports.push(LoopReport { line, outcome: report });

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use super::turn::Turn;
 use crate::ir::{Dyadic, Monadic, Node, Tree, Trees, Type};
 use crate::optimise::analysis::bounds::Bounds;
+use crate::optimise::analysis::linear::Linear;
 use crate::optimise::simplify;
 
 /// The types that lanes are tried in. Of two with one width, machines have more instructions for the first.
@@ -31,7 +32,7 @@ impl<'narrow> Narrower<'narrow> {
     }
 
     /// The value as [`Trees::cast`] would give it.
-    fn cast(&mut self, tree: Tree, ty: Type) -> Tree {
+    pub(super) fn cast(&mut self, tree: Tree, ty: Type) -> Tree {
         if let Some(&known) = self.known.get(&(tree, ty)) {
             return known;
         }
@@ -154,7 +155,24 @@ impl<'narrow> Narrower<'narrow> {
             .filter(move |lane| widths.contains(&lane.bits()) && bounds.is_some_and(|bounds| bounds.fits(*lane)))
     }
 
+    /// Half the sum of two narrow unsigned values, rounded down or up, needs no room for the carry.
+    fn mean(&mut self, sum: Tree, ty: Type) -> Option<Tree> {
+        let Linear { terms, constant: rounding @ (0 | 1), .. } = Linear::of(self.trees, sum) else { return None };
+        let [(left, 1), (right, 1)] = terms[..] else { return None };
+        let lane =
+            self.narrower_holding(sum, &[left, right]).find(|lane| !lane.is_signed() && lane.bits() >= ty.bits())?;
+        let (shared, combine) = if rounding == 0 { (Dyadic::And, Dyadic::Add) } else { (Dyadic::Or, Dyadic::Subtract) };
+        let (shared, different) = (self.both(shared, left, right, lane), self.both(Dyadic::Xor, left, right, lane));
+        let half = self.trees.with_integer(Dyadic::ShiftRight, different, 1);
+        Some(self.trees.dyadic(combine, shared, half))
+    }
+
     fn shift(&mut self, operator: Dyadic, left: Tree, count: Tree, ty: Type) -> Tree {
+        if (operator, self.trees.integer_value(count)) == (Dyadic::ShiftRight, Some(1))
+            && let Some(mean) = self.mean(left, ty)
+        {
+            return mean;
+        }
         let own = self.trees.type_of(left);
         let most = Bounds::of(self.trees, count).high;
         let bits =
@@ -181,6 +199,12 @@ impl<'narrow> Narrower<'narrow> {
         let Some(divisor) = self.trees.integer_value(right).filter(|&divisor| divisor > 0) else {
             return self.both(operator, left, right, own);
         };
+        if let Some(quotient) = self.small_quotient(left, divisor) {
+            let multiple = self.trees.with_integer(Dyadic::Multiply, quotient, divisor);
+            let result =
+                if operator == Dyadic::Divide { quotient } else { self.trees.dyadic(Dyadic::Subtract, left, multiple) };
+            return self.cast(result, ty);
+        }
         let lane = self.holding(ty.bits(), &[left, right]);
         if divisor.count_ones() != 1 || !lane.is_signed() {
             return self.both(operator, left, right, lane);
@@ -194,6 +218,24 @@ impl<'narrow> Narrower<'narrow> {
         }
         let multiple = self.trees.with_integer(Dyadic::And, raised, -divisor);
         self.trees.dyadic(Dyadic::Subtract, dividend, multiple)
+    }
+
+    /// The quotient as a product and a shift, for a dividend so small that the product fits in 32 bits.
+    fn small_quotient(&mut self, dividend: Tree, divisor: i64) -> Option<Tree> {
+        let (Bounds { low: 0.., high }, divisor) = (Bounds::of(self.trees, dividend), i128::from(divisor)) else {
+            return None;
+        };
+        let factor = |shift: i64| ((1 << shift) + divisor - 1) / divisor;
+        let shift = (1..32).find(|&shift| {
+            high.checked_mul(factor(shift) * divisor - (1 << shift)).is_some_and(|error| error < 1 << shift)
+        })?;
+        if high * factor(shift) > u32::MAX.into() {
+            return None;
+        }
+        let wide = self.trees.cast(dividend, Type::UINT32);
+        let product = self.trees.with_integer(Dyadic::Multiply, wide, factor(shift) as i64);
+        let quotient = self.trees.with_integer(Dyadic::ShiftRight, product, shift);
+        Some(self.trees.cast(quotient, self.trees.type_of(dividend)))
     }
 
     /// A sum or difference that is clamped to within a narrow type which holds its operands.

@@ -47,8 +47,8 @@ pub(super) fn sort(trees: &mut Trees, turn: &Turn, live: &Live) -> Result<Scalar
             scalars.counters.push((location, sum.literal));
         } else if is_read_by_others {
             return Err(Obstacle::Recurrence);
-        } else if !live.holds(trees, location) && !is_carried(trees, value, location) {
-            scalars.has_late_temporary |= !turn.settled.contains(&location);
+        } else if !live.holds(trees, location) {
+            continue;
         } else if is_read_by_itself {
             scalars.reductions.push(reduction(trees, turn, location, value)?);
         } else if trees.reads_memory(value) || trees.is_partial(value) || turn.depends_on_state(trees, value) {
@@ -59,18 +59,6 @@ pub(super) fn sort(trees: &mut Trees, turn: &Turn, live: &Live) -> Result<Scalar
         }
     }
     Ok(scalars)
-}
-
-/// Whether a value computes with the location, rather than just keeping it on some paths.
-fn is_carried(trees: &Trees, value: Tree, location: Tree) -> bool {
-    match trees.node(value) {
-        Node::Choose(condition, yes, no) => {
-            edit::mentions(trees, condition, location)
-                || is_carried(trees, yes, location)
-                || is_carried(trees, no, location)
-        }
-        _ => value != location && edit::mentions(trees, value, location),
-    }
 }
 
 fn reduction(trees: &mut Trees, turn: &Turn, total: Tree, value: Tree) -> Result<Reduction, Obstacle> {

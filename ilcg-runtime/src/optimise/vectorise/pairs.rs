@@ -1,0 +1,57 @@
+//! Takes the part that a turn adds to a sum; gives it in narrow lanes, whose neighbours are then added in wider ones.
+//!
+//! A sum does not care which lane holds which turn. So bytes that go into a 32-bit total fill a whole vector, rather
+//! than the quarter of one that could be extended lane by lane.
+
+use super::narrow::Narrower;
+use super::turn::Turn;
+use crate::ir::{Dyadic, Monadic, Node, Tree, Trees, Type};
+use crate::optimise::analysis::bounds::Bounds;
+
+/// What a turn gives to a reduction: a value, or the product of two that is twice as wide as they are.
+#[derive(Clone, Copy)]
+pub(super) struct Part {
+    pub(super) value: Tree,
+    pub(super) factor: Option<Tree>,
+}
+
+/// The part in the narrowest type that is at least `least_bits` wide, if that is narrower than its own.
+pub(super) fn narrowed(trees: &mut Trees, turn: &Turn, part: Tree, least_bits: u32, floor: u32) -> Option<Part> {
+    let bits = trees.type_of(part).bits();
+    let holds = |ty: &Type, value| (least_bits..bits).contains(&ty.bits()) && Bounds::of(trees, value).fits(*ty);
+    let factors = match trees.node(part) {
+        Node::Dyadic(Dyadic::Multiply, left, right) => Some([left, right]),
+        Node::Monadic(Monadic::Square, operand) => Some([operand; 2]),
+        _ => None,
+    };
+    let is_short = |&factor: &Tree| holds(&Type::INT16, factor) && !turn.is_invariant(trees, factor);
+    if let Some(factors) = factors.filter(|factors| bits == 32 && factors.iter().all(is_short)) {
+        let [value, factor] = factors.map(|factor| Narrower::new(trees, turn, floor).cast(factor, Type::INT16));
+        return Some(Part { value, factor: Some(factor) });
+    }
+    let ty = [Type::UINT8, Type::INT8, Type::INT16, Type::UINT16].into_iter().find(|ty| holds(ty, part))?;
+    Some(Part { value: Narrower::new(trees, turn, floor).cast(part, ty), factor: None })
+}
+
+/// The lanes at even and at odd places of a vector in a variable, each extended in half as many lanes.
+fn halves(trees: &mut Trees, vector: Tree) -> [Tree; 2] {
+    let ty = trees.type_of(vector);
+    let bits = ty.element().bits();
+    let wide = Type::integer(2 * bits, ty.is_signed()).unwrap_or(ty).with_lanes(ty.lanes() / 2);
+    let both = trees.cast(vector, wide);
+    let raised = trees.with_integer(Dyadic::ShiftLeft, both, bits.into());
+    [raised, both].map(|half| trees.with_integer(Dyadic::ShiftRight, half, bits.into()))
+}
+
+/// The sums of neighbouring lanes.
+pub(super) fn sums(trees: &mut Trees, vector: Tree) -> Tree {
+    let [even, odd] = halves(trees, vector);
+    trees.dyadic(Dyadic::Add, even, odd)
+}
+
+/// The sums of the products in neighbouring lanes, which some machines have one instruction for.
+pub(super) fn sums_of_products(trees: &mut Trees, left: Tree, right: Tree) -> Tree {
+    let (left, right) = (halves(trees, left), halves(trees, right));
+    let [even, odd] = [0, 1].map(|half| trees.dyadic(Dyadic::Multiply, left[half], right[half]));
+    trees.dyadic(Dyadic::Add, even, odd)
+}
