@@ -89,7 +89,7 @@ fn hunt_trees(ground: &Ground) -> bool {
     let share = ground.count.div_ceil(machines.len() as u64);
     (0..).zip(&machines).all(|(turn, backend)| {
         let outcome = trees::hunt(Quarry::Machine(backend), ground.seed.wrapping_add(turn * share), share);
-let outcome = outcome.map_err(|catch| Quarry::Machine(backend).shrink(*catch, 600));
+        let outcome = outcome.map_err(|catch| Quarry::Machine(backend).shrink(*catch, 600));
         match &outcome {
             Ok(tally) => println!(
                 "{}: {share} cases, {} trees, {} loops vectorised",

@@ -3,6 +3,7 @@
 mod authoring;
 mod linking;
 mod machines;
+mod optimiser;
 mod selection;
 
 use std::path::{Path, PathBuf};

@@ -15,15 +15,6 @@ pub(super) const LENGTH: i64 = 112;
 /// How many bytes each case writes.
 pub(super) const DIGEST_BYTES: usize = 4;
 
-/// What programs may contain, since machines differ.
-#[derive(Clone, Copy, Debug)]
-pub struct Dialect {
-    /// The type of addresses; no integer is wider.
-    pub pointer: Type,
-    /// Whether every real operation is rounded to its type. If not, reals are kept to values that need no rounding.
-    pub rounds_reals: bool,
-}
-
 /// A procedure that later ones may call. It takes a pointer to an array of the case's first type after its scalars.
 #[derive(Clone)]
 pub(super) struct Helper {
@@ -58,7 +49,8 @@ pub(super) struct Scope {
 pub(super) struct Generator<'case> {
     pub(super) tape: &'case mut Tape,
     pub(super) program: &'case mut Program,
-    pub(super) dialect: Dialect,
+    /// The type of addresses; no integer is wider.
+    pub(super) pointer: Type,
     /// The types that this case mostly uses.
     pub(super) palette: Vec<Type>,
     /// Each piece of data, with its element type and length.
@@ -71,17 +63,17 @@ pub(super) struct Generator<'case> {
 }
 
 /// The program whose cases run in the order of the tapes.
-pub fn program(tapes: &mut [Tape], dialect: Dialect) -> Program {
-    let mut program = Program::new(dialect.pointer);
+pub fn program(tapes: &mut [Tape], pointer: Type) -> Program {
+    let mut program = Program::new(pointer);
     let mut next = None;
     for tape in tapes.iter_mut().rev() {
         let finish = program.symbol("finish", Linkage::Private);
-        let scope = Scope::new(finish, dialect.pointer);
+        let scope = Scope::new(finish, pointer);
         let (palette, data, helpers) = Default::default();
         let generator = Generator {
             tape,
             program: &mut program,
-            dialect,
+            pointer,
             palette,
             data,
             helpers,
@@ -125,12 +117,12 @@ impl Generator<'_> {
 
     fn begin(&mut self, name: &str) -> Symbol {
         let symbol = self.program.symbol(name, Linkage::Private);
-        self.scope = Scope::new(symbol, self.dialect.pointer);
+        self.scope = Scope::new(symbol, self.pointer);
         symbol
     }
 
     fn end(&mut self, body: Vec<Statement>) {
-        let mut scope = std::mem::replace(&mut self.scope, Scope::new(self.finish, self.dialect.pointer));
+        let mut scope = std::mem::replace(&mut self.scope, Scope::new(self.finish, self.pointer));
         scope.procedure.body = scope.prologue.into_iter().chain(body).collect();
         self.program.procedures.push(scope.procedure);
     }
@@ -159,7 +151,7 @@ impl Generator<'_> {
         let result = self.usual_type();
         let depth = self.scope.procedure.parameter(Type::INT32);
         self.scope.locals = parameters.iter().map(|&ty| self.scope.procedure.parameter(ty)).collect();
-        self.scope.pointers.push((self.scope.procedure.parameter(self.dialect.pointer), self.palette[0]));
+        self.scope.pointers.push((self.scope.procedure.parameter(self.pointer), self.palette[0]));
         self.scope.procedure.result = result;
         let helper = Helper { symbol, parameters, result };
         let mut body = self.sequence(2);
@@ -206,7 +198,7 @@ impl Generator<'_> {
 
     /// The data is read by name, so that its address does not escape.
     fn write_digest(&mut self, next: Option<Symbol>) {
-        let (trees, pointer) = (&mut self.scope.procedure.trees, self.dialect.pointer);
+        let (trees, pointer) = (&mut self.scope.procedure.trees, self.pointer);
         let digest = trees.variable(Type::UINT32);
         let mut body = vec![Statement::Assign(digest, trees.integer(1, Type::UINT32))];
         self.data.sort_by_key(|data| data.2);

@@ -17,7 +17,7 @@ use ilcg_runtime::inspect::inspect;
 use ilcg_runtime::ir::{Program, Type};
 use ilcg_runtime::{Backend, ByteOrder, Level, Options};
 
-use self::case::{DIGEST_BYTES, Dialect};
+use self::case::DIGEST_BYTES;
 use self::tape::Tape;
 use crate::run::assembled;
 
@@ -67,7 +67,7 @@ pub fn hunt(quarry: Quarry, seed: u64, count: u64) -> Result<Tally, Box<Catch>> 
     for first in (0..count).step_by(batch as usize) {
         let seeds = (first..count.min(first + batch)).map(|offset| seed.wrapping_add(offset));
         let mut tapes: Vec<Tape> = seeds.clone().map(Tape::new).collect();
-        let program = case::program(&mut tapes, quarry.dialect());
+        let program = case::program(&mut tapes, quarry.pointer());
         tally.trees += tapes.iter().map(Tape::trees).sum::<usize>();
         let Err(complaint) = quarry.try_out(&program, tapes.len(), &mut tally) else { continue };
         let alone = seeds.into_iter().find_map(|seed| quarry.attempt(seed, &mut Tape::new(seed)));
@@ -83,25 +83,27 @@ impl Quarry<'_> {
         if let Quarry::Machine(backend) = self { Some(backend) } else { None }
     }
 
-    fn dialect(&self) -> Dialect {
+    fn pointer(&self) -> Type {
         match *self {
-            Quarry::Optimiser(pointer) => Dialect { pointer, rounds_reals: true },
-            Quarry::Machine(backend) => Dialect { pointer: backend.pointer(), rounds_reals: true },
+            Quarry::Optimiser(pointer) => pointer,
+            Quarry::Machine(backend) => backend.pointer(),
         }
     }
 
     /// The case of one tape, if it fails by itself.
     fn attempt(&self, seed: u64, tape: &mut Tape) -> Option<Catch> {
-        let program = case::program(std::slice::from_mut(tape), self.dialect());
+        let program = case::program(std::slice::from_mut(tape), self.pointer());
         let complaint = self.try_out(&program, 1, &mut Tally::default()).err()?;
         Some(Catch { seed, complaint, program })
     }
 
     /// The smallest case found in so many attempts that goes wrong as the catch does.
     pub fn shrink(&self, catch: Catch, attempts: usize) -> Catch {
-        let (mut tape, kind) = (Tape::new(catch.seed), |catch: &Catch| catch.complaint.split(':').next().map(str::to_owned));
-        case::program(std::slice::from_mut(&mut tape), self.dialect());
-        let fails = |tape: &mut Tape| self.attempt(catch.seed, tape).is_some_and(|smaller| kind(&smaller) == kind(&catch));
+        let (mut tape, kind) =
+            (Tape::new(catch.seed), |catch: &Catch| catch.complaint.split(':').next().map(str::to_owned));
+        case::program(std::slice::from_mut(&mut tape), self.pointer());
+        let fails =
+            |tape: &mut Tape| self.attempt(catch.seed, tape).is_some_and(|smaller| kind(&smaller) == kind(&catch));
         self.attempt(catch.seed, &mut tape.shrink(attempts, fails).rewound()).unwrap_or(catch)
     }
 

@@ -65,9 +65,13 @@ impl Generator<'_> {
         use Dyadic::*;
         let ty = self.integer_type();
         let location = if self.tape.chance(20) { self.element(ty, 0) } else { self.scalar(ty) };
-        let part = if self.tape.chance(20) { self.literal(ty) } else { self.value(ty, 1) };
+        let part = match self.tape.below(5) {
+            0 => self.literal(ty),
+            1 | 2 => self.clamped(ty, 0),
+            _ => self.value(ty, 1),
+        };
         let operator = self.tape.pick(&[Add, Add, Subtract, Min, Max, And, Or, Xor, Multiply, Less, Greater]);
-        let wide = if self.tape.chance(30) { self.dialect.pointer } else { ty };
+        let wide = if self.tape.chance(30) { self.pointer } else { ty };
         let trees = self.trees();
         let [left, right] = [location, part].map(|operand| trees.cast(operand, wide));
         let combined = trees.dyadic(operator, left, right);

@@ -29,7 +29,7 @@ const LITERALS: [i64; 20] = [0, 1, 2, -1, 3, 4, 7, 8, 10, 16, 31, 100, 127, 128,
 impl Generator<'_> {
     pub(super) fn any_type(&mut self) -> Type {
         let ty = self.tape.pick(&TYPES);
-        if ty.is_integer() && ty.bits() > self.dialect.pointer.bits() { Type::INT16 } else { ty }
+        if ty.is_integer() && ty.bits() > self.pointer.bits() { Type::INT16 } else { ty }
     }
 
     pub(super) fn usual_type(&mut self) -> Type {
@@ -71,7 +71,7 @@ impl Generator<'_> {
         known.get(self.tape.below(2)).copied().unwrap_or_else(|| {
             let [one, other] = [(); 2].map(|()| self.data_address(ty, LENGTH));
             let flag = self.data_address(Type::INT8, 1);
-            let (pointer, trees) = (self.dialect.pointer, self.trees());
+            let (pointer, trees) = (self.pointer, self.trees());
             let (variable, flag) = (trees.variable(pointer), trees.memory(flag, Type::INT8));
             let is_negative = trees.with_integer(Dyadic::Less, flag, 0);
             let chosen = trees.choose(is_negative, one, other);
@@ -100,7 +100,7 @@ impl Generator<'_> {
             }
             None => self.masked(Type::INT32, 63, depth),
         };
-        let (pointer, trees) = (self.dialect.pointer, self.trees());
+        let (pointer, trees) = (self.pointer, self.trees());
         let index = trees.cast(index, pointer);
         let distance = trees.with_integer(Dyadic::Multiply, index, ty.element().bytes().into());
         let address = trees.dyadic(Dyadic::Add, base, distance);
@@ -183,7 +183,7 @@ impl Generator<'_> {
         let (operands, result) = (self.usual_type(), self.integer_type());
         match self.tape.below(12) {
             8 => self.value(result, depth),
-            9 if !self.is_lanewise => {
+            9 if !self.is_lanewise && operands.bits() <= self.pointer.bits() => {
                 let vector = self.vector_type(operands);
                 self.comparison(vector, vector.with_sign(true), depth)
             }
@@ -211,7 +211,7 @@ impl Generator<'_> {
     }
 
     pub(super) fn vector_type(&mut self, lane: Type) -> Type {
-        let lane = if lane.bits() > self.dialect.pointer.bits() && self.tape.chance(50) { Type::INT32 } else { lane };
+        let lane = if lane.bits() > self.pointer.bits() && self.tape.chance(50) { Type::INT32 } else { lane };
         lane.with_lanes((self.tape.pick(&[16, 16, 32, 8]) / lane.bytes()).max(2) as u16)
     }
 
@@ -219,6 +219,7 @@ impl Generator<'_> {
         let (yes, no) = (self.value(ty, depth), self.value(ty, depth));
         let mask = if ty.is_vector() { ty.with_sign(true) } else { Type::INT8 };
         let condition = match self.tape.below(3) {
+            _ if mask.element().bits() > self.pointer.bits() => self.scalar_condition(depth),
             0 => {
                 let (operator, [left, right]) = (self.tape.pick(&COMPARISONS), self.tape.pick(&[[yes, no], [no, yes]]));
                 self.trees().compare(operator, left, right, mask)
@@ -237,11 +238,7 @@ impl Generator<'_> {
         }
         let operand = self.value(from, depth);
         match (from.is_real(), ty.is_real()) {
-            (false, true) if self.dialect.rounds_reals => self.trees().convert(Monadic::Float, operand, ty),
-            (false, true) => {
-                let small = self.trees().with_integer(Dyadic::And, operand, 63);
-                self.trees().convert(Monadic::Float, small, ty)
-            }
+            (false, true) => self.trees().convert(Monadic::Float, operand, ty),
             (true, false) => {
                 let operator = self.tape.pick(&[Monadic::Truncate, Monadic::Round]);
                 let trees = self.trees();
@@ -288,28 +285,15 @@ impl Generator<'_> {
         let left = self.value(ty, depth);
         if self.tape.chance(25) {
             let operators = [Monadic::Negate, Monadic::Abs, Monadic::Square, Monadic::SquareRoot];
-            let operator = self.tape.pick(&operators[..if self.dialect.rounds_reals { 4 } else { 2 }]);
+            let operator = self.tape.pick(&operators);
             return self.trees().monadic(operator, left);
         }
         let (operator, right) = (self.tape.pick(&[Add, Subtract, Multiply, Divide, Min, Max]), self.value(ty, depth));
-        if self.dialect.rounds_reals || matches!(operator, Min | Max) {
-            return self.trees().dyadic(operator, left, right);
-        }
-        // Small whole numbers need no rounding in any format.
-        let trees = self.trees();
-        let [left, right] = [left, right].map(|operand| {
-            let [low, high] = [-1000.0, 1000.0].map(|limit| trees.real(limit, ty));
-            let below = trees.dyadic(Min, operand, high);
-            let within = trees.dyadic(Max, below, low);
-            let whole = trees.convert(Monadic::Truncate, within, Type::INT32.with_lanes(ty.lanes()));
-            trees.convert(Monadic::Float, whole, ty)
-        });
-        let right = if operator == Divide { trees.real(-8.0, ty) } else { right };
-        trees.dyadic(operator, left, right)
+        self.trees().dyadic(operator, left, right)
     }
 
     /// Arithmetic on narrow operands in a wide type, as languages with promotion write it.
-    fn clamped(&mut self, ty: Type, depth: u32) -> Tree {
+    pub(super) fn clamped(&mut self, ty: Type, depth: u32) -> Tree {
         let (narrow, wide) = (self.integer_type().with_lanes(ty.lanes()), Type::INT32.with_lanes(ty.lanes()));
         let [left, right] = [(); 2].map(|()| {
             let operand = self.value(narrow, depth / 2);
@@ -326,6 +310,8 @@ impl Generator<'_> {
                 (Dyadic::ShiftRight, 1),
                 (Dyadic::ShiftRight, 8),
                 (Dyadic::Divide, 4),
+                (Dyadic::Divide, 3),
+                (Dyadic::Remainder, 10),
                 (Dyadic::Add, 1),
                 (Dyadic::Add, -20),
             ]);
