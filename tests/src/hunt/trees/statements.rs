@@ -40,6 +40,7 @@ impl Generator<'_> {
                 let (location, value) = (self.scalar(ty), self.value(ty, if self.is_lanewise { 1 } else { 4 }));
                 done.push(Statement::Assign(location, value));
             }
+            15..18 if self.is_lanewise => done.push(self.recurrence()),
             _ if self.is_lanewise || depth == 0 => done.push(self.store()),
             15 => done.push(self.switch(depth - 1)),
             16 => self.tangle(depth - 1, done),
@@ -58,6 +59,18 @@ impl Generator<'_> {
     fn store(&mut self) -> Statement {
         let ty = self.usual_type();
         Statement::Assign(self.element(ty, 1), self.value(ty, if self.is_lanewise { 2 } else { 3 }))
+    }
+
+    /// A store near an element that it loads, at distances on either side of each number of lanes.
+    fn recurrence(&mut self) -> Statement {
+        let (ty, distance) =
+            (self.integer_type(), self.tape.pick(&[1, 2, 3, 3, 4, 7, 8, 15]) * self.tape.pick(&[1, -1]));
+        let (base, other, index) =
+            (self.array(ty), self.value(ty, 0), self.scope.loops[self.scope.loops.len() - 1].index);
+        let trees = self.trees();
+        let moved = trees.with_integer(Dyadic::Add, index, distance);
+        let [stored, loaded] = [moved, index].map(|index| trees.array_subscript(base, index, ty));
+        Statement::Assign(stored, trees.dyadic(Dyadic::Add, loaded, other))
     }
 
     /// `x := x op e`, which in a loop is a reduction or a counter.

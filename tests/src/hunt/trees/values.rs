@@ -329,7 +329,11 @@ impl Generator<'_> {
         let (kind, left) = (self.tape.below(20), self.value(ty, depth));
         let (operator, right) = match kind {
             0..9 => (self.tape.pick(&common), self.value(ty, depth)),
-            9..12 => (self.tape.pick(&common), self.literal(ty)),
+            9 | 10 => (self.tape.pick(&common), self.literal(ty)),
+            11 => {
+                let power = 1 << self.tape.between(1, 6);
+                (self.tape.pick(&[Divide, Remainder, Multiply]), self.trees().integer(power, ty))
+            }
             12 => (self.tape.pick(&[SaturatingAdd, SaturatingSubtract, SaturatingMultiply]), self.value(ty, depth)),
             13 => {
                 let operator = self.tape.pick(&[Monadic::Not, Monadic::Negate, Monadic::Abs, Monadic::Square]);
