@@ -172,7 +172,7 @@ impl Lowerer<'_, '_> {
                 let (other, top) = (ty.with_sign(!signed), ty.with_sign(true).lowest() as i64);
                 operands.push([left, right].map(|operand| {
                     let operand = self.converted(operand, other);
-                    self.trees.with_integer(Dyadic::Xor, operand, top)
+                    self.with_constant(Dyadic::Xor, operand, top)
                 }));
             }
         }

@@ -40,7 +40,7 @@ impl Lowerer<'_, '_> {
                 let address = self.prepare_for(address, Purpose::Address)?;
                 Ok(self.trees.with_operands(tree, &[address]))
             }
-            Node::Choose(..) if !ty.is_vector() => self.choose(tree, None),
+            Node::Choose(condition, ..) if !self.type_of(condition).is_vector() => self.choose(tree, None),
             Node::Monadic(operator, operand) => {
                 let inner = if let Purpose::Updating(_) = purpose { purpose } else { Purpose::Value };
                 let operand = self.prepare_for(operand, inner)?;

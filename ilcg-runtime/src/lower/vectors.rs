@@ -27,7 +27,7 @@ impl Lowerer<'_, '_> {
                 let (operator, mask) =
                     if operator == Monadic::Abs { (Dyadic::And, bits.highest()) } else { (Dyadic::Xor, bits.lowest()) };
                 let operand = self.trees.cast(operand, bits);
-                let changed = self.trees.with_integer(operator, operand, mask as i64);
+                let changed = self.with_constant(operator, operand, mask as i64);
                 Some(self.trees.cast(changed, ty))
             }
             Node::Dyadic(operator @ (Dyadic::ShiftLeft | Dyadic::ShiftRight), bytes, count)
@@ -59,12 +59,20 @@ impl Lowerer<'_, '_> {
         }
         let shifted = self.trees.cast(shifted, ty);
         let kept = if operator == Dyadic::ShiftLeft { 0xff << count } else { 0xff >> count };
-        let unsigned = self.trees.with_integer(Dyadic::And, shifted, kept);
+        let unsigned = self.with_constant(Dyadic::And, shifted, kept);
         if operator == Dyadic::ShiftLeft || !ty.is_signed() {
             return Some(unsigned);
         }
-        let flipped = self.trees.with_integer(Dyadic::Xor, unsigned, 0x80 >> count);
-        Some(self.trees.with_integer(Dyadic::Subtract, flipped, 0x80 >> count))
+        let flipped = self.with_constant(Dyadic::Xor, unsigned, 0x80 >> count);
+        Some(self.with_constant(Dyadic::Subtract, flipped, 0x80 >> count))
+    }
+
+    /// An operator with a constant that lowering brings in. Nothing will move it out of a loop, so a vector is loaded
+    /// rather than filled each time.
+    pub(super) fn with_constant(&mut self, operator: Dyadic, operand: Tree, value: i64) -> Tree {
+        let literal = self.trees.integer(value, self.type_of(operand));
+        let constant = self.pooled_vector(literal).unwrap_or(literal);
+        self.trees.dyadic(operator, operand, constant)
     }
 
     fn has_bitwise(&mut self, ty: Type) -> bool {

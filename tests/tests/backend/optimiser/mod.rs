@@ -76,6 +76,13 @@ fn random_trees_run_right_on_every_machine() {
 }
 
 #[test]
+fn a_scalar_condition_chooses_between_vectors_by_a_branch() {
+    let text = procedure("(ref ieee64 vector(2))mem(x) := CHOOSE(<>(a, 0), ^(mem(a)), ^(mem(y))); return 0");
+    let assembly = P4.compile(&P4.program(&format!("{WORLD} {text}")), Level::None).unwrap();
+    assert!(assembly.find("je ").is_some_and(|branch| Some(branch) < assembly.find("[eax]")), "{assembly}");
+}
+
+#[test]
 fn an_unreachable_switch_leaves_no_table() {
     let arms: String = (0..8).map(|value| format!("case {value} {{ int32@x[{value}] := 1 }}")).collect();
     let text = procedure(&format!("goto out; again: switch(a) {{ {arms} }} goto again; out: return 0"));
