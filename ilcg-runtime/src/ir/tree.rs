@@ -130,6 +130,10 @@ const READS_MEMORY: u8 = 2;
 const MAY_FAULT: u8 = 4;
 const READS_REGISTERS: u8 = 8;
 const MAY_BE_UNDEFINED: u8 = 16;
+/// The tree is a symbol or slot, perhaps with something added or taken away. Alone of the traits, it is not inherited.
+const IS_BASED: u8 = 32;
+/// Within the tree, such an address is used for something other than to reach memory.
+const LEAKS_ADDRESS: u8 = 64;
 
 /// One procedure's expressions, with the variables, slots and labels that they name.
 ///
@@ -143,6 +147,7 @@ pub struct Trees {
     variables: Vec<Tree>,
     slots: Vec<SlotLayout>,
     labels: Vec<Option<Box<str>>>,
+    addressed_labels: Vec<Label>,
 }
 
 impl Trees {
@@ -156,6 +161,7 @@ impl Trees {
             variables: Vec::new(),
             slots: Vec::new(),
             labels: Vec::new(),
+            addressed_labels: Vec::new(),
         }
     }
 
@@ -240,6 +246,17 @@ impl Trees {
         self.entries[tree.index()].traits & (HAS_EFFECTS | MAY_FAULT | MAY_BE_UNDEFINED) != 0
     }
 
+    /// Whether the tree holds the address of a symbol or slot other than to reach it.
+    pub(crate) fn exposes_address(&self, tree: Tree) -> bool {
+        self.entries[tree.index()].traits & (IS_BASED | LEAKS_ADDRESS) != 0
+    }
+
+    /// Makes room for as many trees again.
+    pub(crate) fn reserve(&mut self) {
+        self.entries.reserve(self.entries.len());
+        self.known.reserve(self.entries.len());
+    }
+
     /// One bit for each variable in the tree. Variables share bits, so only a missing bit is certain.
     pub(crate) fn variable_bits(&self, tree: Tree) -> u32 {
         self.entries[tree.index()].variables
@@ -261,6 +278,9 @@ impl Trees {
     }
 
     fn push(&mut self, node: Node, ty: Type) {
+        if let Node::Label(label) = node {
+            self.addressed_labels.push(label);
+        }
         let mut traits = match node {
             Node::Call(..) | Node::Pop(_) | Node::Full(_) | Node::Empty(_) => HAS_EFFECTS,
             Node::Memory(_) => READS_MEMORY,
@@ -268,6 +288,7 @@ impl Trees {
                 if self.integer_value(divisor).is_some_and(|value| value != 0 && value != -1) { 0 } else { MAY_FAULT }
             }
             Node::Register(_) => READS_REGISTERS,
+            Node::Symbol(_) | Node::Slot(_) => IS_BASED,
             Node::Monadic(Monadic::Round | Monadic::Truncate, _) | Node::Dyadic(Dyadic::Subscript, ..) => {
                 MAY_BE_UNDEFINED
             }
@@ -279,10 +300,17 @@ impl Trees {
         };
         let mut variables = if let Node::Variable(variable) = node { 1 << (variable.index() % 32) } else { 0 };
         let mut size = 1u32;
-        for operand in self.operands_of(node) {
+        for (position, operand) in self.operands_of(node).into_iter().enumerate() {
             // A handle from another arena is left for the type check to report.
             if let Some(entry) = self.entries.get(operand.index()) {
-                traits |= entry.traits;
+                traits |= entry.traits & !IS_BASED;
+                traits |= match (node, position) {
+                    _ if entry.traits & IS_BASED == 0 => 0,
+                    (Node::Memory(_), _) | (Node::Call(Callee::Address(_), _), 0) => 0,
+                    (Node::Monadic(Monadic::Reinterpret, _) | Node::Dyadic(Dyadic::Add, ..), _)
+                    | (Node::Dyadic(Dyadic::Subtract, ..), 0) => IS_BASED,
+                    _ => LEAKS_ADDRESS,
+                };
                 variables |= entry.variables;
                 size = size.saturating_add(entry.size);
             }
@@ -358,6 +386,11 @@ impl Trees {
     /// The number of labels; every [`Label::index`] is below it.
     pub fn label_count(&self) -> usize {
         self.labels.len()
+    }
+
+    /// The labels whose addresses are in the arena, whether or not a statement uses them.
+    pub(crate) fn addressed_labels(&self) -> &[Label] {
+        &self.addressed_labels
     }
 
     /// The address of a label.

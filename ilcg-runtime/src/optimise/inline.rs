@@ -48,7 +48,7 @@ fn recursive_calls(procedure: &Procedure) -> u32 {
 fn can_move(callee: &Procedure) -> bool {
     let trees = &callee.trees;
     let frame = trees.slots().iter().fold(0u32, |total, slot| total.saturating_add(slot.bytes));
-    frame <= FRAME_BYTES && !(0..trees.count()).any(|tree| matches!(trees.node(Tree::new(tree)), Node::Label(_)))
+    frame <= FRAME_BYTES && trees.addressed_labels().is_empty()
 }
 
 /// Gives the body of a callee, if a call that is in a loop or not should be replaced by it.

@@ -93,7 +93,9 @@ struct Job<'job> {
 
 impl<'job> Job<'job> {
     fn new(position: usize, procedure: &Procedure, summary: &'job Summary) -> Self {
-        Job { position, procedure: procedure.clone(), summary, between_turns: dead::BetweenTurns::default() }
+        let mut procedure = procedure.clone();
+        procedure.trees.reserve();
+        Job { position, procedure, summary, between_turns: dead::BetweenTurns::default() }
     }
 }
 

@@ -40,7 +40,7 @@ impl<'summary> Aliases<'summary> {
         Statement::walk(&procedure.body, &mut |statement| {
             statement.each_tree(|&tree| aliases.scan(trees, tree, false));
             if let Statement::Assign(_, source) = *statement {
-                holds_addresses = holds_addresses || Sum::of(trees, source).base.is_some();
+                holds_addresses |= trees.exposes_address(source) && Sum::of(trees, source).base.is_some();
             }
         });
         if holds_addresses {
@@ -88,6 +88,7 @@ impl<'summary> Aliases<'summary> {
 
     fn scan(&mut self, trees: &Trees, tree: Tree, is_address: bool) {
         match trees.node(tree) {
+            _ if !trees.exposes_address(tree) => {}
             Node::Symbol(symbol) if !is_address => self.exposed |= self.summary.region(symbol),
             Node::Slot(slot) if !is_address => self.slot_escapes[slot.index()] = true,
             Node::Memory(address) => self.scan(trees, address, true),

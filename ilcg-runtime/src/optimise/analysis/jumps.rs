@@ -3,7 +3,7 @@
 //! A label is *tame* if every jump to it comes from earlier in its own sequence, as `break`, `continue` and an inlined
 //! return do. The passes follow tame labels exactly, and assume the worst at the *wild* rest.
 
-use crate::ir::{Label, Node, Procedure, Statement, Tree};
+use crate::ir::{Label, Procedure, Statement};
 
 #[derive(Clone, Copy, Default)]
 struct Uses {
@@ -27,13 +27,9 @@ impl Jumps {
         let unused = Uses { is_wild: procedure.symbol.is_none(), ..Uses::default() };
         let mut jumps = Jumps { labels: vec![unused; trees.label_count()], position: 0, has_entries: false };
         jumps.sequence(&procedure.body);
-        if trees.label_count() > 0 {
-            for tree in (0..trees.count()).map(Tree::new) {
-                if let Node::Label(label) = trees.node(tree)
-                    && let Some(uses) = jumps.labels.get_mut(label.index())
-                {
-                    uses.is_wild = true;
-                }
+        for label in trees.addressed_labels() {
+            if let Some(uses) = jumps.labels.get_mut(label.index()) {
+                uses.is_wild = true;
             }
         }
         jumps.has_entries |= jumps.labels.iter().any(|uses| uses.is_wild);

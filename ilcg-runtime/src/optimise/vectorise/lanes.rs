@@ -277,9 +277,10 @@ fn ask_machine(trees: &mut Trees, costs: &mut Costs, kernel: &mut Kernel) -> Res
         }
     }
     match kernel.probe.1 {
-        Some(leaves) if !costs.target.branches(trees, leaves) => {
-            Err(Obstacle::Machine(format!("a branch on {}", trees.type_of(leaves))))
-        }
+        Some(leaves) if !costs.target.branches(trees, leaves) => Err(match costs.target.computes(trees, leaves) {
+            true => Obstacle::Machine(format!("a branch on {}", trees.type_of(leaves))),
+            false => lacking(trees, costs, leaves),
+        }),
         _ => Ok(()),
     }
 }

@@ -46,9 +46,16 @@ impl<'narrow> Narrower<'narrow> {
             {
                 self.cast(operand, ty)
             }
-            Node::Choose(condition, yes, no) if from.bits() < self.floor && ty.bits() <= from.bits() => {
-                let wide = self.choice(condition, yes, no, Type::integer(self.floor, true).unwrap_or(from));
-                self.recast(wide, ty)
+            Node::Choose(condition, yes, no) => {
+                let lane = Type::integer(self.floor, true).filter(|floor| floor.bits() > ty.bits()).unwrap_or(ty);
+                let chosen = self.choice(condition, yes, no, lane);
+                self.recast(chosen, ty)
+            }
+            Node::Dyadic(operator, ..)
+                if operator.is_comparison() && (from.is_signed() || ty.bits() <= from.bits()) =>
+            {
+                let mask = self.mask(tree, ty.bits().max(self.floor));
+                self.recast(mask, ty)
             }
             _ if ty.bits() > from.bits() => self.by_way_of(tree, from, ty),
             _ if ty.bits() < self.floor.min(from.bits()) => {
@@ -110,7 +117,6 @@ impl<'narrow> Narrower<'narrow> {
                 self.both(operator, left, right, ty)
             }
             Node::Dyadic(operator @ (ShiftLeft | ShiftRight), left, count) => self.shift(operator, left, count, ty),
-            Node::Dyadic(operator, ..) if operator.is_comparison() => self.mask(tree, ty.bits()),
             Node::Dyadic(operator @ (Min | Max), left, right) => self.saturated(tree).unwrap_or_else(|| {
                 let lane = if Bounds::of(self.trees, left).union(Bounds::of(self.trees, right)).fits(ty) {
                     ty
@@ -120,7 +126,6 @@ impl<'narrow> Narrower<'narrow> {
                 self.both(operator, left, right, lane)
             }),
             Node::Dyadic(operator @ (Divide | Remainder), left, right) => self.division(operator, left, right, ty),
-            Node::Choose(condition, yes, no) => self.choice(condition, yes, no, ty),
             _ => self.with_exact_operands(tree),
         };
         self.recast(value, ty)
