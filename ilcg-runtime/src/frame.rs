@@ -53,8 +53,8 @@ impl Frame {
     }
 
     /// The frame for a procedure, clear of the registers and `FP`-relative memory that it names itself.
-    pub(crate) fn for_procedure(model: &Model, names: &RegisterNames, procedure: &Procedure, outgoing: i64) -> Frame {
-        let mut frame = Frame { outgoing, ..Frame::empty(model) };
+    pub(crate) fn for_procedure(model: &Model, names: &RegisterNames, procedure: &Procedure) -> Frame {
+        let mut frame = Frame::empty(model);
         let trees = &procedure.trees;
         let location = |tree: Tree| match trees.node(tree) {
             Node::Register(register) => Some(model.file.location(names.resolve(register))),

@@ -83,9 +83,11 @@ impl Pipeline<'_> {
     fn procedure(&mut self, mut procedure: Procedure) -> Result<(), Error> {
         let addressed = addressed_labels(&procedure);
         let mut guesses = Guesses { outgoing: outgoing_bytes(self.model, &procedure), reach: Reach::Near, spare: None };
+        // Attempts leave trees of their own in the arena, so what the procedure itself names is found first.
+        let frame = Frame::for_procedure(self.model, self.registers, &procedure);
         let marks = (self.code.len(), self.explanation.len());
         loop {
-            let Some(better) = self.attempt(&mut procedure, &addressed, guesses)? else { return Ok(()) };
+            let Some(better) = self.attempt(&mut procedure, &addressed, &frame, guesses)? else { return Ok(()) };
             if better == guesses {
                 return Err(Error::TooFewRegisters("reaching into a large frame".to_owned()));
             }
@@ -100,10 +102,11 @@ impl Pipeline<'_> {
         &mut self,
         procedure: &mut Procedure,
         addressed: &[Label],
+        frame: &Frame,
         guesses: Guesses,
     ) -> Result<Option<Guesses>, Error> {
         let (model, options, start) = (self.model, self.options, self.code.len());
-        let mut frame = Frame::for_procedure(model, self.registers, procedure, guesses.outgoing);
+        let mut frame = Frame { outgoing: guesses.outgoing, ..frame.clone() };
         let mut selector = Selector::new(model, self.registers);
         let Procedure { symbol, parameters, trees, body, information, .. } = procedure;
         let outline = Outline { symbol: *symbol, parameters, body, addressed, information: *information };

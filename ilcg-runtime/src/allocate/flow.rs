@@ -186,16 +186,18 @@ impl Loop {
     }
 }
 
-/// The positions of the labels at which loops with no loop inside begin.
+/// The positions of the labels at which loops with no loop or call inside begin.
 pub(crate) fn innermost_loop_heads(instructions: &[Instruction], label_count: usize) -> Vec<usize> {
     let mut positions = vec![None; label_count];
     let mut heads: Vec<usize> = Vec::new();
+    let mut last_call = None;
     for (position, instruction) in instructions.iter().enumerate() {
         if let Kind::Label(label) = instruction.kind {
             positions[label.index()] = Some(position);
         }
+        last_call = (instruction.flow == Flow::Call).then_some(position).or(last_call);
         let head = instruction.labels().iter().filter_map(|label| positions[label.index()]).max();
-        heads.extend(head.filter(|&head| heads.last().is_none_or(|&last| last < head)));
+        heads.extend(head.filter(|&head| heads.last().copied().max(last_call).is_none_or(|last| last < head)));
     }
     heads
 }

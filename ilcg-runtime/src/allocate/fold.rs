@@ -66,6 +66,8 @@ impl Allocator<'_, '_> {
             Destination::Nowhere => self.selector.instruction(self.trees, &subject)?,
             _ => return None,
         };
+        // A pattern that does not say what it overwrites may overwrite anything.
+        self.selector.pattern(cover).destroys.as_ref()?;
         let mut operands = SmallVec::new();
         self.rebind(cover, &stand_ins, result, &mut operands)?;
         let is_kept = |old: &Operand| operands.iter().any(|new| new.original == old.original && new.role == old.role);
@@ -110,7 +112,7 @@ impl Allocator<'_, '_> {
         let clobbers = pattern.clobbers.iter().any(|&register| file.holds_values(file.location(register)));
         if clobbers
             || !pattern.temporaries.is_empty()
-            || pattern.destroys.as_ref().is_none_or(|destroyed| !destroyed.is_empty())
+            || pattern.destroys.as_ref().is_some_and(|destroyed| !destroyed.is_empty())
         {
             return None;
         }

@@ -5,6 +5,7 @@
 use super::prepare::Purpose;
 use super::{Lowerer, Outcome};
 use crate::ir::{Dyadic, Monadic, Node, Tree, Type};
+use crate::optimise::simplify;
 use crate::select::{Binding, Cover, Home};
 
 impl Lowerer<'_, '_> {
@@ -17,6 +18,16 @@ impl Lowerer<'_, '_> {
         purpose: Purpose,
     ) -> Outcome<Tree> {
         let ty = self.type_of(tree);
+        // A value that feeds its own next product waits for each one, and a shift and an add are quicker than that.
+        let is_next_to_power =
+            constant > 9 && [constant - 1, constant.wrapping_add(1)].iter().any(|near| near.count_ones() == 1);
+        if operator == Dyadic::Multiply
+            && is_next_to_power
+            && purpose == Purpose::Updating(left)
+            && self.trees.size(left) == 1
+        {
+            return self.product_by_shifts(left, constant);
+        }
         let relevant = match operator {
             Dyadic::Multiply => constant > 1 && constant.count_ones() == 1,
             Dyadic::Divide | Dyadic::Remainder => ty.value(constant).abs() > 1,
@@ -36,7 +47,10 @@ impl Lowerer<'_, '_> {
             return Ok(shift);
         }
         let divisor = ty.value(constant).unsigned_abs();
-        if divisor.is_power_of_two() && !ty.is_signed() {
+        let is_negative = self.trees.with_integer(Dyadic::Less, left, 0);
+        let is_negative = simplify::tree(self.trees, is_negative);
+        let is_natural = !ty.is_signed() || (constant > 0 && self.trees.integer_value(is_negative) == Some(0));
+        if divisor.is_power_of_two() && is_natural {
             return Ok(match operator {
                 Dyadic::Divide => self.trees.with_integer(Dyadic::ShiftRight, left, divisor.trailing_zeros().into()),
                 _ => self.trees.with_integer(Dyadic::And, left, constant.wrapping_sub(1)),
@@ -47,7 +61,7 @@ impl Lowerer<'_, '_> {
         }
         let dividend = self.hold(left)?;
         let quotient = if ty.is_signed() {
-            self.signed_quotient(dividend, divisor)?
+            self.signed_quotient(dividend, divisor, is_natural)?
         } else {
             self.unsigned_quotient(dividend, divisor)?
         };
@@ -131,7 +145,7 @@ impl Lowerer<'_, '_> {
         self.high_product(dividend, multiplier, shift).unwrap_or(dividend)
     }
 
-    fn signed_quotient(&mut self, dividend: Tree, divisor: u128) -> Outcome<Tree> {
+    fn signed_quotient(&mut self, dividend: Tree, divisor: u128, is_natural: bool) -> Outcome<Tree> {
         let ty = self.type_of(dividend);
         let bits = ty.bits();
         let sign = self.shifted_right(dividend, bits - 1);
@@ -153,7 +167,7 @@ impl Lowerer<'_, '_> {
             let sum = self.trees.dyadic(Dyadic::Add, high, dividend);
             self.shifted_right(sum, shift)
         };
-        Ok(self.trees.dyadic(Dyadic::Subtract, rounded_down, sign))
+        Ok(if is_natural { rounded_down } else { self.trees.dyadic(Dyadic::Subtract, rounded_down, sign) })
     }
 
     fn unsigned_quotient(&mut self, dividend: Tree, divisor: u128) -> Outcome<Tree> {
@@ -176,7 +190,7 @@ impl Lowerer<'_, '_> {
         let ty = self.type_of(operand);
         let operand = self.hold(operand)?;
         let mut rest = i128::from(ty.with_sign(true).wrap(constant));
-        let mut sum: Option<Tree> = None;
+        let mut terms = Vec::new();
         for place in 0..ty.bits() {
             if rest & 1 == 1 {
                 // A run of ones costs one subtraction and one addition.
@@ -187,16 +201,17 @@ impl Lowerer<'_, '_> {
                 } else {
                     self.trees.with_integer(Dyadic::ShiftLeft, operand, place.into())
                 };
-                sum = Some(match (sum, digit) {
-                    (None, 1) => term,
-                    (None, _) => self.trees.monadic(Monadic::Negate, term),
-                    (Some(sum), _) => {
-                        self.trees.dyadic(if digit == 1 { Dyadic::Add } else { Dyadic::Subtract }, sum, term)
-                    }
-                });
+                terms.push((if digit == 1 { Dyadic::Add } else { Dyadic::Subtract }, term));
             }
             rest >>= 1;
         }
+        let sum = terms.into_iter().rev().fold(None, |sum, (operator, term)| {
+            Some(match sum {
+                None if operator == Dyadic::Add => term,
+                None => self.trees.monadic(Monadic::Negate, term),
+                Some(sum) => self.trees.dyadic(operator, sum, term),
+            })
+        });
         Ok(sum.unwrap_or_else(|| self.trees.integer(0, ty)))
     }
 }

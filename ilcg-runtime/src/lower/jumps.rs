@@ -1,11 +1,16 @@
 //! Takes lowered steps; gives them without jumps to jumps, jumps to the next step, unreachable steps and unused labels.
 
+use rustc_hash::FxHashMap;
+
 use super::{Lowered, Lowerer, Outcome, Step, Transfer};
 use crate::ir::{Label, Monadic, Node};
 use crate::select::Form;
 
 /// How many jumps in a row are followed.
 const LONGEST_CHAIN: usize = 8;
+/// The most nodes that are copied to save a jump, and the fewest jumps to the end of a loop for which that is done.
+const REPEATED_NODES: u32 = 12;
+const MANY_ARMS: usize = 4;
 
 /// `kept` are the labels that may be reached in ways that the steps do not show.
 pub(super) fn tidy(steps: &mut Vec<Step>, label_count: usize, kept: &[Label]) {
@@ -132,6 +137,54 @@ fn remove_jumps_to_next(steps: &mut Vec<Step>) {
 }
 
 impl Lowerer<'_, '_> {
+    /// The end of a short run of steps from here that finishes with a branch, and that branch's label.
+    fn short_test(&self, start: usize) -> Option<(usize, Label)> {
+        let mut nodes = 0;
+        for (position, step) in self.lowered.steps.iter().enumerate().skip(start) {
+            let (Step::Assign(_, tree) | Step::Branch(tree, _)) = *step else { return None };
+            nodes += self.trees.size(tree);
+            match *step {
+                _ if nodes > REPEATED_NODES => return None,
+                Step::Branch(_, label) => return Some((position + 1, label)),
+                _ => {}
+            }
+        }
+        None
+    }
+
+    /// Replaces a jump to a loop's test by a copy of that test: the jump back to a test at the top, and those from the
+    /// arms of a switch to one at the bottom. Gives whether there was any.
+    pub(super) fn repeat_loop_tests(&mut self) -> bool {
+        let destinations = destinations(&self.lowered.steps, self.trees.label_count());
+        let jumps = self.lowered.steps.iter().enumerate().filter_map(|(position, step)| match step {
+            Step::Jump(label) => Some((position, destinations[label.index()])),
+            _ => None,
+        });
+        let jumps: Vec<(usize, usize)> = jumps.collect();
+        let mut arrivals: FxHashMap<usize, usize> = FxHashMap::default();
+        jumps.iter().for_each(|&(_, start)| *arrivals.entry(start).or_default() += 1);
+        let mut copies: FxHashMap<usize, Vec<Step>> = FxHashMap::default();
+        let mut resumptions: FxHashMap<usize, Label> = FxHashMap::default();
+        for (position, start) in jumps {
+            let Some((end, label)) = self.short_test(start) else { continue };
+            let (steps, target) = (&self.lowered.steps, destinations[label.index()]);
+            let leaves_here =
+                position < target && steps[position + 1..target].iter().all(|step| matches!(step, Step::Label(_)));
+            if if start < position { leaves_here } else { target <= position && arrivals[&start] >= MANY_ARMS } {
+                let resumption = *resumptions.entry(end).or_insert_with(|| self.trees.label());
+                copies.insert(position, [&steps[start..end], &[Step::Jump(resumption)]].concat());
+            }
+        }
+        if copies.is_empty() {
+            return false;
+        }
+        for (position, step) in std::mem::take(&mut self.lowered.steps).into_iter().enumerate() {
+            self.lowered.steps.extend(copies.remove(&position).unwrap_or_else(|| vec![step]));
+            self.lowered.steps.extend(resumptions.get(&(position + 1)).map(|&label| Step::Label(label)));
+        }
+        true
+    }
+
     /// Turns a branch over a jump into the opposite branch, where the machine has that. Gives whether there was any.
     pub(super) fn invert_branches_over_jumps(&mut self) -> bool {
         let mut steps = std::mem::take(&mut self.lowered.steps);

@@ -182,7 +182,8 @@ impl<'a, 'model> Lowerer<'a, 'model> {
         let mut kept = outline.addressed.to_vec();
         kept.extend(named.filter(|_| outline.symbol.is_none()));
         jumps::tidy(&mut self.lowered.steps, self.trees.label_count(), &kept);
-        if self.invert_branches_over_jumps() {
+        let repeated = self.level == Level::Full && self.repeat_loop_tests();
+        if self.invert_branches_over_jumps() || repeated {
             jumps::tidy(&mut self.lowered.steps, self.trees.label_count(), &kept);
         }
         jumps::drop_orphaned_tables(&mut self.lowered, self.trees.label_count());
