@@ -1,6 +1,7 @@
 //! The back end as a front end's author meets it: from descriptions and IR text to assembly and running programs.
 
 mod authoring;
+mod docs;
 mod linking;
 mod machines;
 mod optimiser;
