@@ -22,6 +22,7 @@ mod direct;
 mod generate;
 mod generator;
 mod instance;
+mod peephole;
 mod plan;
 pub mod verify;
 
@@ -31,3 +32,5 @@ pub use coverage::Coverage;
 pub use direct::direct_backend;
 pub use generate::Runtime;
 pub use generator::{Error, Generator};
+#[doc(hidden)]
+pub use peephole::test_cases as peephole_test_cases;

@@ -2,6 +2,7 @@
 
 mod matcher;
 mod package;
+mod rules;
 mod tables;
 mod tokens;
 
@@ -49,8 +50,9 @@ pub(crate) fn module(plan: &Plan) -> Result<String, syn::Error> {
          pub fn backend() -> ilcg_runtime::Backend {{\n    \
              ilcg_runtime::Backend::new(tables::machine(), Box::new(matcher::Patterns))\n\
          }}\n\n\
-         mod tables {{\n{}}}\n\nmod matcher {{\n{}}}\n",
+         mod tables {{\n{}}}\n\nmod matcher {{\n{}}}\n\nmod rules {{\n{}}}\n",
         source(tables::module(&plan.machine))?,
-        source(matcher::module(plan))?
+        source(matcher::module(plan))?,
+        source(rules::module(&plan.machine.rules))?
     ))
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use ilcg_runtime::toolchain::write_whole;
 
-use super::{matcher, source, tables};
+use super::{matcher, rules, source, tables};
 use crate::Error;
 use crate::plan::Plan;
 
@@ -176,6 +176,10 @@ fn crate_files(plan: &Plan, name: &str, folder: &Path, runtime: &Runtime) -> Res
                 "//! The machine's patterns, tried in its instruction order.\n\n{}",
                 source(matcher::module(plan))?
             ),
+        ),
+        (
+            "src/rules.rs",
+            format!("//! The machine's peephole rules.\n\n{}", source(rules::module(&plan.machine.rules))?),
         ),
         ("examples/demo.rs", filled(example)),
     ])

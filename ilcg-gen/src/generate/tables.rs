@@ -78,6 +78,7 @@ pub(super) fn module(machine: &Machine) -> TokenStream {
             #(#operations)*
             #convention
             #assembler
+            machine.rules = super::rules::rules();
             machine
         }
     }

@@ -263,6 +263,7 @@ impl Plan {
         machine.flags = description.flags.clone().into_iter().collect();
         machine.convention = description.convention.clone();
         machine.assembler = description.assembler.clone();
+        machine.rules = description.rules.clone();
         let dispatch = Dispatch::new(&machine, &instructions, &goals);
         Plan { machine, instructions, goals, dispatch }
     }

@@ -95,8 +95,8 @@ struct Bits {
 #[derive(Clone, Debug)]
 struct Name {
     extent: Extent,
-    /// The widest register with this name.
-    widest: Bits,
+    /// The narrowest and the widest register with this name. Names that agree in both mean the same.
+    meaning: [Bits; 2],
 }
 
 #[derive(Clone, Debug)]
@@ -112,7 +112,7 @@ pub(super) struct RegisterFile {
     entries: Vec<Entry>,
     names: Vec<Name>,
     by_text: FxHashMap<String, NameId>,
-    by_bits: FxHashMap<Bits, Vec<NameId>>,
+    by_meaning: FxHashMap<[Bits; 2], Vec<NameId>>,
     longest_name: usize,
 }
 
@@ -135,7 +135,7 @@ impl RegisterFile {
             entries: Vec::with_capacity(registers.len()),
             names: Vec::new(),
             by_text: FxHashMap::default(),
-            by_bits: FxHashMap::default(),
+            by_meaning: FxHashMap::default(),
             longest_name: 0,
         };
         for register in registers {
@@ -146,21 +146,25 @@ impl RegisterFile {
             let extent = Extent { at_most: units, at_least: units - Units::OVERFLOW };
             file.add(Entry { text: register.text.trim().to_owned(), bits, extent });
         }
+        for (position, name) in file.names.iter().enumerate() {
+            file.by_meaning.entry(name.meaning).or_default().push(NameId::new(position));
+        }
         file
     }
 
     fn add(&mut self, entry: Entry) {
         if !entry.text.is_empty() {
             let id = *self.by_text.entry(entry.text.clone()).or_insert_with(|| {
-                self.names.push(Name { extent: entry.extent, widest: entry.bits });
+                self.names.push(Name { extent: entry.extent, meaning: [entry.bits; 2] });
                 NameId::new(self.names.len() - 1)
             });
             let name = &mut self.names[id.index()];
             name.extent.merge(entry.extent);
-            if entry.bits.width > name.widest.width {
-                name.widest = entry.bits;
+            if entry.bits.width < name.meaning[0].width {
+                name.meaning[0] = entry.bits;
+            } else if entry.bits.width > name.meaning[1].width {
+                name.meaning[1] = entry.bits;
             }
-            self.by_bits.entry(entry.bits).or_default().push(id);
             self.longest_name = self.longest_name.max(entry.text.len());
         }
         self.entries.push(entry);
@@ -185,15 +189,19 @@ impl RegisterFile {
 
     /// Whether the two are names of one register.
     pub fn same(&self, left: &str, right: &str) -> bool {
-        let widest = |text| self.name(text).map(|name| self.names[name.index()].widest);
-        widest(left).is_some_and(|bits| Some(bits) == widest(right))
+        self.meaning(left).is_some_and(|meaning| Some(meaning) == self.meaning(right))
+    }
+
+    fn meaning(&self, text: &str) -> Option<&[Bits; 2]> {
+        self.name(text).map(|name| &self.names[name.index()].meaning)
     }
 
     /// Every name of these registers, in order, with what it stands for among them.
     pub fn names_of(&self, registers: impl Iterator<Item = RegisterId>) -> Vec<(NameId, Extent)> {
         let mut names: Vec<(NameId, Extent)> = Vec::new();
         for entry in registers.map(|register| &self.entries[register.index()]) {
-            names.extend(self.by_bits.get(&entry.bits).into_iter().flatten().map(|&name| (name, entry.extent)));
+            let alike = self.meaning(&entry.text).and_then(|meaning| self.by_meaning.get(meaning));
+            names.extend(alike.into_iter().flatten().map(|&name| (name, entry.extent)));
         }
         names.sort_by_key(|&(name, _)| name);
         names.dedup_by(|later, first| {

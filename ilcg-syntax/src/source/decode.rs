@@ -89,6 +89,11 @@ pub struct Source {
 impl Source {
     /// Reads a file, or standard input if the path is `-`.
     pub fn read(path: impl AsRef<Path>) -> Result<Source, ReadError> {
+        Source::read_verbatim(path).map(Source::with_plain_line_ends)
+    }
+
+    /// As [`Source::read`], but line ends stay as they were. This is for text that is passed on, not for diagnostics.
+    pub fn read_verbatim(path: impl AsRef<Path>) -> Result<Source, ReadError> {
         let path = path.as_ref();
         let is_standard_input = path == Path::new("-");
         let name = if is_standard_input { "<stdin>".to_owned() } else { path.display().to_string() };
@@ -100,13 +105,17 @@ impl Source {
             std::fs::File::open(path).and_then(|file| file.take(enough).read_to_end(&mut bytes))
         };
         match outcome {
-            Ok(_) => Source::from_bytes(&name, &bytes),
+            Ok(_) => Source::decode(&name, &bytes),
             Err(cause) => Err(ReadError::Unreadable { name, cause }),
         }
     }
 
     /// Decodes the contents of the file called `name`.
     pub fn from_bytes(name: &str, bytes: &[u8]) -> Result<Source, ReadError> {
+        Source::decode(name, bytes).map(Source::with_plain_line_ends)
+    }
+
+    fn decode(name: &str, bytes: &[u8]) -> Result<Source, ReadError> {
         if bytes.len() > MAX_FILE_BYTES {
             return Err(ReadError::TooLarge { name: name.to_owned() });
         }
@@ -121,18 +130,29 @@ impl Source {
                 WINDOWS_1252.decode_without_bom_handling(bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes))
             }
         };
-        Ok(Source { encoding, ..Source::from_text(name, &text) })
+        Ok(Source { encoding, ..Source::verbatim(name, &text) })
     }
 
     /// Takes text that is already decoded. A byte-order mark and a final Ctrl-Z go, and line ends become `\n`.
     pub fn from_text(name: &str, text: &str) -> Source {
+        Source::verbatim(name, text).with_plain_line_ends()
+    }
+
+    fn with_plain_line_ends(mut self) -> Source {
+        if self.text.contains('\r') {
+            self.text = self.text.replace("\r\n", "\n").replace('\r', "\n").into();
+        }
+        self
+    }
+
+    fn verbatim(name: &str, text: &str) -> Source {
         let has_byte_order_mark = text.starts_with(BYTE_ORDER_MARK);
         let text = text.trim_start_matches(BYTE_ORDER_MARK);
         let content = text.trim_end_matches([CONTROL_Z, '\r', '\n']).len();
         let text = text[content..].find(CONTROL_Z).map_or(text, |end| &text[..content + end]);
         Source {
             name: name.to_owned(),
-            text: if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n").into() } else { text.into() },
+            text: text.into(),
             encoding: Encoding::Utf8,
             line_ending: LineEnding::of(text),
             has_byte_order_mark,
@@ -144,7 +164,7 @@ impl Source {
         &self.name
     }
 
-    /// The text. Every line end in it is `\n`.
+    /// The text. Every line end in it is `\n`, unless it was read verbatim.
     pub fn text(&self) -> &str {
         &self.text
     }

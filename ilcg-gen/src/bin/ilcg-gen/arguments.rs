@@ -57,6 +57,8 @@ pub enum Command {
     Select(Select),
     /// Tests each instruction pattern on the real assembler and processor
     Verify(Verify),
+    /// Rewrites assembly by peephole rules, or makes test cases for them
+    Peephole(Peephole),
 }
 
 #[derive(Debug, Args)]
@@ -68,6 +70,27 @@ pub struct Verify {
     pub harness: Option<PathBuf>,
     /// Chooses the instances and values; the same seed gives the same run
     #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+}
+
+#[derive(Debug, Args)]
+pub struct Peephole {
+    /// A file of rules, or a machine's description
+    pub rules: PathBuf,
+    /// The assembly to rewrite
+    #[arg(required_unless_present = "generate", conflicts_with = "generate")]
+    pub assembly: Option<PathBuf>,
+    /// List each rewrite on standard error
+    #[arg(long)]
+    pub explain: bool,
+    /// Use only the rule of this name
+    #[arg(long, value_name = "NAME")]
+    pub rule: Option<String>,
+    /// Print this many test cases for each rule
+    #[arg(long, value_name = "COUNT")]
+    pub generate: Option<u16>,
+    /// Which random test cases to print
+    #[arg(long, value_name = "N", default_value = "1")]
     pub seed: u64,
 }
 

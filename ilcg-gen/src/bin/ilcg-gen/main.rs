@@ -2,6 +2,7 @@
 
 mod arguments;
 mod console;
+mod peephole;
 mod verify;
 
 use std::path::Path;
@@ -21,6 +22,7 @@ fn main() -> ExitCode {
         Some(Command::Check { machine, coverage }) => check(&machine, coverage),
         Some(Command::Select(arguments)) => select(&arguments),
         Some(Command::Verify(arguments)) => verify::run(&arguments),
+        Some(Command::Peephole(arguments)) => peephole::run(&arguments),
         None => arguments.generate.map_or(Ok(()), |arguments| generate(&arguments)),
     });
     if outcome.is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE }

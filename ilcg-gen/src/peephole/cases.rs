@@ -1,0 +1,71 @@
+//! Takes a description; gives test cases for its rules: instances that the engine confirms.
+
+use ilcg_runtime::machine::{Piece, RegisterId, Template};
+use ilcg_runtime::peephole::{Control, Effect, Engine, Expression, Rule, Rules, Shape, ShapeId, Subject};
+use ilcg_syntax::Description;
+
+use super::instances::{Generator, Instance};
+
+/// How many instances are drawn in search of each case.
+pub(crate) const DRAWS_PER_CASE: usize = 4000;
+
+/// A made-up instruction that stands for the rest of the program, and reads only what is pinned.
+const REST: &str = "rest_of_the_program";
+
+/// One rule on its own, for asking what it makes of instances.
+pub(crate) struct Probe {
+    engine: Engine,
+    label_end: char,
+}
+
+impl Probe {
+    pub fn new(description: &Description, rule: &Rule) -> Probe {
+        let mut rules = Rules { rules: vec![rule.clone()], ..description.rules.clone() };
+        let rest = Effect {
+            reads: vec![Expression::Memory],
+            control: Control::Returns,
+            ..Effect::new(Vec::new(), Subject::Instruction(ShapeId::new(rules.shapes.len())))
+        };
+        rules.shapes.push(Shape::Instruction(Template(vec![Piece::Text(REST.to_owned())]), Vec::new()));
+        rules.effects.insert(0, rest);
+        Probe { label_end: rules.syntax.label_end.into(), engine: Engine::new(rules, &description.registers) }
+    }
+
+    /// What becomes of an instance when these registers are live at each way out of it; nothing if the rule leaves it.
+    pub fn rewrite(&self, instance: &Instance, live: &[RegisterId]) -> Option<String> {
+        let exits = instance.exits.iter().map(|exit| format!("{exit}{}\n\t{REST}\n", self.label_end));
+        let ending = format!("\t{REST}\n{}", exits.collect::<String>());
+        let text = instance.text() + &ending;
+        let result = self.engine.rewrite_keeping(&text, live, false).ok().filter(|result| result.rewrites > 0)?;
+        result.text.strip_suffix(&ending).map(str::to_owned)
+    }
+}
+
+/// Up to `count` test cases for a rule, as one piece of assembly each, in which the rule matches.
+///
+/// A case ends with instructions that overwrite what must be dead, or that return, where the effects offer any.
+pub fn test_cases(description: &Description, position: usize, count: usize, seed: u64) -> Vec<String> {
+    let rules = &description.rules;
+    let rule = &rules.rules[position];
+    let probe = Probe::new(description, rule);
+    let mut generator = Generator::new(rules, &description.registers, seed.wrapping_add(position as u64));
+    let endings = |control| rules.effects.iter().filter(move |effect| effect.control == control);
+    let (returns, plain): (Vec<_>, Vec<_>) =
+        (endings(Control::Returns).collect(), endings(Control::Continues).collect());
+    let mut draw = |case: usize, tries: usize| {
+        generator.prefix = format!("{}{:03}", position + 1, case);
+        let instance = generator.of_rule(rule)?;
+        let mut ending = String::new();
+        // Most rules need nothing overwritten, so the first tries go without.
+        for effects in [(tries >= DRAWS_PER_CASE / 8).then_some(&plain), Some(&returns)].into_iter().flatten() {
+            if let Some(effect) = generator.random.choice(effects) {
+                ending += &(generator.of_effect(effect, "")? + "\n");
+            }
+        }
+        let exits = instance.exits.iter().map(|exit| format!("{exit}{}\n", probe.label_end));
+        let text = instance.text() + &exits.collect::<String>() + &ending;
+        let events = probe.engine.rewrite(&text, true).ok()?.events;
+        events.iter().any(|event| event.line == 1).then_some(text)
+    };
+    (0..count).map_while(|case| (0..DRAWS_PER_CASE).find_map(|tries| draw(case, tries))).collect()
+}
