@@ -56,6 +56,8 @@ pub struct Description {
     pub assembler: Assembler,
     /// The peephole rules, with the effects that follow from the patterns.
     pub rules: Rules,
+    /// Where the name of each of those rules stands, in the diagnostics that came with the description.
+    pub rule_spans: Vec<Span>,
     /// How many transformers were declared. They are checked, but not applied.
     pub transformers: usize,
 }

@@ -48,7 +48,7 @@ pub fn test_cases(description: &Description, position: usize, count: usize, seed
     let rules = &description.rules;
     let rule = &rules.rules[position];
     let probe = Probe::new(description, rule);
-    let mut generator = Generator::new(rules, &description.registers, seed.wrapping_add(position as u64));
+    let mut generator = Generator::new(description, seed.wrapping_add(position as u64));
     let endings = |control| rules.effects.iter().filter(move |effect| effect.control == control);
     let (returns, plain): (Vec<_>, Vec<_>) =
         (endings(Control::Returns).collect(), endings(Control::Continues).collect());

@@ -4,8 +4,9 @@
 //! near the values already drawn. The caller then asks the engine which instances really match.
 
 use fastrand::Rng;
-use ilcg_runtime::machine::{Piece, Register, Template};
+use ilcg_runtime::machine::{Piece, Register, RegisterId, Template};
 use ilcg_runtime::peephole::{ClassId, Control, Effect, Element, Expression, Member, Rule, Rules, Shape, Subject};
+use ilcg_syntax::Description;
 
 /// Sequences and forms are followed this deep.
 const DEEPEST: u32 = 12;
@@ -21,6 +22,8 @@ pub(crate) struct Instance {
     pub lines: Vec<String>,
     /// The labels that are used but not defined.
     pub exits: Vec<String>,
+    /// The operands that have brackets in them.
+    pub addresses: Vec<String>,
 }
 
 impl Instance {
@@ -44,7 +47,11 @@ impl<'r> Frame<'r> {
 pub(crate) struct Generator<'r> {
     rules: &'r Rules,
     registers: &'r [Register],
+    /// The effects of instructions that may fill a gap: they touch nothing but their operands, memory and flags.
+    fillers: Vec<&'r Effect>,
     pub random: Rng,
+    /// The registers to draw from, if not all. Instances are then meant to be run, so offsets in addresses are small.
+    pub usable: Option<Vec<RegisterId>>,
     /// What the names of labels start with. Each instance should have its own.
     pub prefix: String,
     /// The name that stands for data.
@@ -55,15 +62,27 @@ pub(crate) struct Generator<'r> {
     instance: Instance,
     /// Whether a name drawn now would be the target of a jump or a label's definition.
     wants_label: bool,
+    in_address: bool,
     depth: u32,
     pieces: u32,
 }
 
 impl<'r> Generator<'r> {
-    pub fn new(rules: &'r Rules, registers: &'r [Register], seed: u64) -> Generator<'r> {
+    pub fn new(description: &'r Description, seed: u64) -> Generator<'r> {
+        let (rules, registers, flags) = (&description.rules, &description.registers, &description.convention.flags);
+        let is_local = |access: &Expression| match access {
+            Expression::Registers(registers) => registers.iter().all(|register| flags.contains(register)),
+            _ => true,
+        };
+        let is_filler = |effect: &&Effect| {
+            (effect.control == Control::Continues && matches!(effect.subject, Subject::Instruction(_)))
+                && [&effect.reads, &effect.writes, &effect.clobbers].into_iter().flatten().all(is_local)
+        };
         Generator {
             rules,
             registers,
+            fillers: rules.effects.iter().filter(is_filler).collect(),
+            usable: None,
             random: Rng::with_seed(seed),
             prefix: String::new(),
             data: "data".to_owned(),
@@ -71,6 +90,7 @@ impl<'r> Generator<'r> {
             numbers: Vec::new(),
             instance: Instance::default(),
             wants_label: false,
+            in_address: false,
             depth: 0,
             pieces: 0,
         }
@@ -175,11 +195,7 @@ impl<'r> Generator<'r> {
 
     /// An instruction for a gap: one that is known not to jump, or else a made-up one.
     fn filler(&mut self) -> Option<()> {
-        let is_plain = |effect: &&Effect| {
-            effect.control == Control::Continues && matches!(effect.subject, Subject::Instruction(_))
-        };
-        let effects: Vec<&Effect> = self.rules.effects.iter().filter(is_plain).collect();
-        match self.pick(&effects) {
+        match self.random.choice(&self.fillers).copied() {
             Some(effect) => self.effect(effect, None)?,
             None => self.instance.lines.push("\tother".to_owned()),
         }
@@ -210,7 +226,11 @@ impl<'r> Generator<'r> {
                 for (position, operand) in operands.iter().enumerate() {
                     line.push(char::from(if position == 0 { syntax.terminator } else { syntax.separator }));
                     line.push_str(if position > 0 && syntax.separator == b',' { " " } else { "" });
-                    line += &self.template(operand, frame)?;
+                    let operand = self.template(operand, frame)?;
+                    line += &operand;
+                    if self.has_brackets(&operand) {
+                        self.instance.addresses.push(operand);
+                    }
                 }
                 line
             }
@@ -220,6 +240,18 @@ impl<'r> Generator<'r> {
     }
 
     fn template(&mut self, template: &Template, frame: &mut Frame<'r>) -> Option<String> {
+        let was_in_address = self.in_address;
+        self.in_address |= template.0.iter().any(|piece| matches!(piece, Piece::Text(text) if self.has_brackets(text)));
+        let text = self.fill(template, frame);
+        self.in_address = was_in_address;
+        text
+    }
+
+    fn has_brackets(&self, text: &str) -> bool {
+        text.bytes().any(|byte| self.rules.syntax.nesting(byte) > 0)
+    }
+
+    fn fill(&mut self, template: &Template, frame: &mut Frame<'r>) -> Option<String> {
         let mut text = String::new();
         for piece in &template.0 {
             self.pieces = Some(self.pieces + 1).filter(|&pieces| pieces < MOST_PIECES)?;
@@ -242,13 +274,16 @@ impl<'r> Generator<'r> {
         let few = &members[..members.len().min(3)];
         let members = if self.random.u32(0..4) == 0 { few } else { members };
         let value = match self.pick(members)? {
-            Member::Register(register) => self.registers[register.index()].text.trim().to_owned(),
+            Member::Register(register) => self.register(*register)?,
+            Member::Range(low, high) if self.in_address && self.usable.is_some() => {
+                (4 * self.random.i64(-3..=3)).clamp(*low, *high.max(low)).to_string()
+            }
             Member::Range(low, high) => self.number(*low, *high).to_string(),
             Member::Text(text) => return Some(text.clone()),
             Member::Label => return Some(self.label()),
             Member::Any | Member::NoRegister if self.wants_label => return Some(self.label()),
-            Member::NoRegister => self.data.clone(),
-            Member::Any => self.anything(),
+            Member::NoRegister | Member::Any if self.in_address && self.usable.is_some() => self.data.clone(),
+            Member::NoRegister | Member::Any => self.anything()?,
             Member::Form(form) => {
                 form.condition.iter().for_each(|condition| self.note_literals(condition));
                 self.nested(|generator| generator.template(&form.text, &mut Frame::new(&form.variables)))?
@@ -268,13 +303,18 @@ impl<'r> Generator<'r> {
         name
     }
 
-    fn anything(&mut self) -> String {
+    fn register(&self, register: RegisterId) -> Option<String> {
+        let is_usable = self.usable.as_ref().is_none_or(|usable| usable.contains(&register));
+        is_usable.then(|| self.registers[register.index()].text.trim().to_owned())
+    }
+
+    fn anything(&mut self) -> Option<String> {
         let known = self.random.choice(&self.texts).cloned();
         match self.random.u32(0..6) {
-            0..3 if known.is_some() => known.unwrap_or_default(),
-            0..4 => self.number(i16::MIN.into(), i16::MAX.into()).to_string(),
-            4 => self.data.clone(),
-            _ => self.pick(self.registers).map_or(self.data.clone(), |register| register.text.trim().to_owned()),
+            0..3 if known.is_some() => known,
+            0..4 => Some(self.number(i16::MIN.into(), i16::MAX.into()).to_string()),
+            4 => Some(self.data.clone()),
+            _ => self.random.choice(0..self.registers.len()).and_then(|id| self.register(RegisterId::new(id))),
         }
     }
 

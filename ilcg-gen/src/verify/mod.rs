@@ -2,7 +2,7 @@
 //! its template does not do what its meaning says.
 //!
 //! `instances` chooses operands for a pattern, `trial` chooses values and knows what should come of them, `harness` runs
-//! assembly on a given state, and `session` puts the three together.
+//! assembly on a given state, and `session` puts the three together. `rules` tries the peephole rules on the same harness.
 //!
 //! This runs the programs that the harness's description names, and the code in the templates.
 
@@ -10,6 +10,7 @@ pub(crate) mod harness;
 mod instances;
 mod registers;
 mod report;
+mod rules;
 mod session;
 mod subject;
 mod text;
@@ -22,6 +23,7 @@ pub use harness::HarnessError;
 use ilcg_syntax::Description;
 use ilcg_syntax::description::{Meaning, PatternId};
 pub use report::{Difference, Fault, Finding, Report, Verdict};
+pub use rules::RuleVerdict;
 use subject::Subject;
 
 /// How many patterns share an executable.
@@ -36,7 +38,7 @@ pub struct Options<'a> {
     pub harness: Option<&'a Description>,
     /// The same seed gives the same instances and values.
     pub seed: u64,
-    /// The patterns to try, if not all the instructions.
+    /// The patterns to try, if not all the instructions. The peephole rules are then left out, unless it is empty.
     pub only: Option<&'a [PatternId]>,
     /// Is told how many patterns are done, and of how many.
     pub progress: Option<&'a (dyn Fn(usize, usize) + Sync)>,
@@ -89,6 +91,10 @@ pub fn verify(description: &Description, options: &Options<'_>) -> Result<Report
         report.trials += part.trials;
     }
     report.verdicts.sort_by_key(|(pattern, _)| *pattern);
+    let rules = description.rules.rules.iter().enumerate().filter(|_| options.only.is_none_or(<[_]>::is_empty));
+    for (position, _) in rules.filter(|(_, rule)| rule.replacement.is_some()) {
+        report.rules.push((position, rules::verify(&subject, position, options.seed)?));
+    }
     Ok(report)
 }
 

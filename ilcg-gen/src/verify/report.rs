@@ -6,6 +6,8 @@ use ilcg_syntax::Description;
 use ilcg_syntax::description::PatternId;
 use ilcg_syntax::source::{Diagnostic, Diagnostics};
 
+use super::RuleVerdict;
+
 /// A kind of thing that a template can get wrong.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
@@ -94,6 +96,8 @@ pub enum Verdict {
 pub struct Report {
     /// Each instruction pattern's verdict, in the order of declaration.
     pub verdicts: Vec<(PatternId, Verdict)>,
+    /// The verdict of each peephole rule that rewrites, with its position among the rules.
+    pub rules: Vec<(usize, RuleVerdict)>,
     /// How many instances were assembled.
     pub instances: usize,
     /// How many times they were run.
@@ -122,6 +126,11 @@ impl Report {
         self.count(|verdict| matches!(verdict, Verdict::Untested(_)))
     }
 
+    /// How many peephole rules change something that is live.
+    pub fn failed_rules(&self) -> usize {
+        self.rules.iter().filter(|(_, verdict)| matches!(verdict, RuleVerdict::Failed(_))).count()
+    }
+
     /// Adds each finding as an error to the diagnostics that came with the description.
     pub fn add_findings(&self, description: &Description, diagnostics: &mut Diagnostics) {
         for (id, verdict) in &self.verdicts {
@@ -138,6 +147,13 @@ impl Report {
                         .note(format!("operand:  `{}` at {}:{}", operand.name, operand.place.file, operand.place.line));
                 }
                 diagnostics.push(error);
+            }
+        }
+        for (position, verdict) in &self.rules {
+            if let RuleVerdict::Failed(details) = verdict {
+                let message =
+                    format!("the rule `{}` changes what the code does", description.rules.rules[*position].name);
+                diagnostics.push(Diagnostic::error(description.rule_spans[*position], message).note(details));
             }
         }
     }
@@ -170,6 +186,29 @@ impl Report {
             self.instances,
             self.trials
         );
+        text + &self.rule_summary(description)
+    }
+
+    fn rule_summary(&self, description: &Description) -> String {
+        let (mut text, mut passed, mut instances) = (String::new(), 0, 0);
+        for (position, verdict) in &self.rules {
+            let rule = &description.rules.rules[*position];
+            match verdict {
+                RuleVerdict::Passed(count) => (passed, instances) = (passed + 1, instances + count),
+                RuleVerdict::Failed(_) => _ = writeln!(text, "failed: rule {} ({})", rule.name, rule.place),
+                RuleVerdict::Untested(reason) => {
+                    _ = writeln!(text, "not tested: rule {} ({}): {reason}", rule.name, rule.place)
+                }
+            }
+        }
+        if let all @ 1.. = self.rules.len() {
+            let (name, failed) = (&description.name, self.failed_rules());
+            let untested = all - passed - failed;
+            _ = writeln!(
+                text,
+                "{name}: {all} peephole rules: {passed} passed, {failed} failed, {untested} not tested ({instances} instances)"
+            );
+        }
         text
     }
 }

@@ -109,8 +109,8 @@ fn load(source: &Source, origin: Origin, purpose: Purpose) -> Loaded {
     };
     let (description, mut diagnostics) = loader.resolver.finish(name, end, purpose == Purpose::Machine);
     let description = description.and_then(|description| {
-        let rules = rules::read(&loader.rules, &description, &mut diagnostics);
-        (!diagnostics.has_errors()).then_some(Description { rules, ..description })
+        let (rules, rule_spans) = rules::read(&loader.rules, &description, &mut diagnostics);
+        (!diagnostics.has_errors()).then_some(Description { rules, rule_spans, ..description })
     });
     Loaded { description, diagnostics, files: loader.files, is_shipped: false }
 }

@@ -28,8 +28,8 @@ use syntax::Kind;
 /// The first words of the notation's declarations, in the order of [`Kind`].
 pub(crate) const RULE_WORDS: &[&str] = &["assembly", "constraint", "effect", "operand", "rule", "sequence", "table"];
 
-/// Reads the declarations at these spans. The result means something only if no error is reported.
-pub(crate) fn read(spans: &[Span], description: &Description, diagnostics: &mut Diagnostics) -> Rules {
+/// Reads the declarations at these spans, and finds the names of the rules. The result means something only if no error is reported.
+pub(crate) fn read(spans: &[Span], description: &Description, diagnostics: &mut Diagnostics) -> (Rules, Vec<Span>) {
     let sources: Vec<Source> = spans.iter().map(|span| diagnostics.source(span.file()).clone()).collect();
     let mut declarations = Vec::new();
     for (source, &span) in sources.iter().zip(spans) {
@@ -50,5 +50,6 @@ pub(crate) fn read(spans: &[Span], description: &Description, diagnostics: &mut 
     if !checker.rules.rules.is_empty() && !checker.diagnostics.has_errors() {
         checker.derive_effects();
     }
-    checker.rules
+    let rules = declarations.iter().filter(|declaration| declaration.kind == Kind::Rule);
+    (checker.rules, rules.filter_map(|rule| Some(rule.name?.span)).collect())
 }

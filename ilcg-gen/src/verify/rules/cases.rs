@@ -1,0 +1,152 @@
+//! Takes a rule; gives instances that it rewrites, each with what may be live after it and the code that observes that.
+
+use ilcg_runtime::machine::RegisterId;
+use ilcg_runtime::peephole::{Control, Effect, Expression, Rule};
+
+use crate::peephole::cases::{DRAWS_PER_CASE, Probe};
+use crate::peephole::instances::{Generator, Instance};
+use crate::verify::harness::{Code, Harness, Landing, STATE, TARGET, UNIQUE};
+use crate::verify::subject::Subject;
+
+/// How many instances of each rule are tried.
+const CASES: usize = 32;
+/// Marks the labels of an instance, which get a number of their own in each code.
+pub(super) const LOCAL: &str = "ilcg_local_";
+
+/// An instance that the rule rewrites.
+pub(super) struct Case {
+    pub instance: Instance,
+    pub rewritten: String,
+    /// The registers and flags that can be live without stopping the rule.
+    pub live: Vec<RegisterId>,
+    pub observations: Vec<Observation>,
+    /// A live flag that nothing can show.
+    pub unseen_flag: Option<RegisterId>,
+}
+
+/// One bit that is learnt from a run, by whether it jumps to the harness's target.
+#[derive(Default)]
+pub(super) struct Observation {
+    pub name: String,
+    /// The way out of the instance that jumps there.
+    exit: Option<usize>,
+    /// The branch to there that the other ways out lead to.
+    branch: String,
+}
+
+impl Case {
+    /// For each observation, the code before the rewrite and the code after it.
+    pub fn codes(&self, harness: &Harness) -> Vec<Code> {
+        let end = format!("{LOCAL}end");
+        let code = |body: &str, observation: &Observation| {
+            let mut text = body.to_owned();
+            if let Some(exit) = observation.exit {
+                text.extend([harness.jump(&end), harness.label(&self.instance.exits[exit]), harness.jump(TARGET)]);
+            }
+            let others = self.instance.exits.iter().enumerate().filter(|(exit, _)| Some(*exit) != observation.exit);
+            text.extend(others.map(|(_, label)| label).chain([&end]).map(|label| harness.label(label)));
+            // The harness indents the first line, which may be a label.
+            let text = format!("\n{text}{}", observation.branch).replace(LOCAL, &format!("{LOCAL}{UNIQUE}_"));
+            Code { text, landing: Landing::End, ..Code::default() }
+        };
+        let sides = [self.instance.text(), self.rewritten.clone()];
+        self.observations.iter().flat_map(|observation| sides.iter().map(move |side| code(side, observation))).collect()
+    }
+}
+
+pub(super) struct Finder<'s> {
+    subject: &'s Subject<'s>,
+    rule: &'s Rule,
+    probe: Probe,
+    generator: Generator<'s>,
+    /// The flags, and the registers that the harness reads back.
+    visible: Vec<RegisterId>,
+}
+
+impl<'s> Finder<'s> {
+    pub fn new(subject: &'s Subject<'s>, position: usize, seed: u64) -> Finder<'s> {
+        let description = subject.description;
+        let (rule, flags) = (&description.rules.rules[position], &description.convention.flags);
+        let settable =
+            |&register: &RegisterId| subject.storage(register).is_some() && !subject.is_stack_pointer(register);
+        let mut generator = Generator::new(description, seed.wrapping_add(position as u64));
+        generator.usable = Some(subject.registers().filter(settable).collect());
+        generator.prefix = LOCAL.to_owned();
+        generator.data = format!("{STATE}+{}", super::states::middle(subject));
+        let visible = subject.registers().filter(|register| settable(register) || flags.contains(register)).collect();
+        Finder { subject, rule, probe: Probe::new(description, rule), generator, visible }
+    }
+
+    pub fn cases(&mut self) -> Vec<Case> {
+        let mut cases: Vec<Case> = Vec::new();
+        for _ in 0..DRAWS_PER_CASE {
+            let instance = self.generator.of_rule(self.rule);
+            let instance = instance.filter(|instance| cases.iter().all(|case| case.instance != *instance));
+            cases.extend(instance.and_then(|instance| self.case(instance)));
+            if cases.len() == CASES {
+                break;
+            }
+        }
+        cases
+    }
+
+    fn case(&mut self, instance: Instance) -> Option<Case> {
+        let rewritten = self.probe.rewrite(&instance, &[])?;
+        let system = self.subject.description.convention.system.as_ref().map(|system| system.template.fill(&[]));
+        let calls_system = |line: &str| system.as_ref().is_some_and(|system| line.trim().starts_with(system.trim()));
+        if instance.text().lines().chain(rewritten.lines()).any(calls_system) {
+            return None;
+        }
+        let mut live = Vec::new();
+        self.widen(&instance, &rewritten, &mut live, &self.visible);
+        let exit = |(exit, label)| Observation {
+            name: format!("the way out to {label}"),
+            exit: Some(exit),
+            branch: String::new(),
+        };
+        let mut observations: Vec<Observation> = instance.exits.iter().enumerate().map(exit).collect();
+        let mut unseen_flag = None;
+        for &flag in self.subject.description.convention.flags.iter().filter(|flag| live.contains(flag)) {
+            match self.branch_on(flag, &live) {
+                Some(observation) => observations.push(observation),
+                None => unseen_flag = Some(flag),
+            }
+        }
+        if observations.is_empty() {
+            observations.push(Observation::default());
+        }
+        Some(Case { instance, rewritten, live, observations, unseen_flag })
+    }
+
+    /// Adds as many of the candidates to `live` as leave the rewrite as it is, by halves.
+    fn widen(&self, instance: &Instance, rewritten: &str, live: &mut Vec<RegisterId>, candidates: &[RegisterId]) {
+        let known = live.len();
+        live.extend(candidates);
+        if self.probe.rewrite(instance, live).as_deref() != Some(rewritten) {
+            live.truncate(known);
+            if candidates.len() > 1 {
+                let (first, second) = candidates.split_at(candidates.len() / 2);
+                self.widen(instance, rewritten, live, first);
+                self.widen(instance, rewritten, live, second);
+            }
+        }
+    }
+
+    /// A branch that reads this flag, and as few others as possible, all of them live.
+    fn branch_on(&mut self, flag: RegisterId, live: &[RegisterId]) -> Option<Observation> {
+        let flags_read = |effect: &Effect| {
+            let set = |read: &Expression| if let Expression::Registers(set) = read { Some(set.clone()) } else { None };
+            let read = effect.reads.iter().map(set).collect::<Option<Vec<_>>>()?.concat();
+            let is_plain = matches!(effect.control, Control::Branches(_))
+                && effect.writes.is_empty()
+                && effect.clobbers.is_empty();
+            (is_plain && read.contains(&flag) && read.iter().all(|other| live.contains(other))).then_some(read.len())
+        };
+        let effects = self.subject.description.rules.effects.iter();
+        let (_, effect) =
+            effects.filter_map(|effect| Some((flags_read(effect)?, effect))).min_by_key(|entry| entry.0)?;
+        let branch = self.generator.of_effect(effect, TARGET)?;
+        let name = format!("a branch on {} ({})", self.subject.register(flag).name, branch.split_whitespace().next()?);
+        Some(Observation { name, exit: None, branch })
+    }
+}
