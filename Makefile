@@ -6,7 +6,7 @@ DEBUG := $(TARGET)/debug
 RELEASE := $(TARGET)/release
 DEMO := $(TARGET)/demo
 
-.PHONY: demo test verify mutate bench fuzz release
+.PHONY: demo test verify mutate bench bench-peephole fuzz release
 
 # Generates a back end as a crate and runs its example, then takes a Pascal program through nasm and ld.
 demo:
@@ -43,6 +43,11 @@ release:
 bench: release
 	@tools/setup bench
 	benches/compare.py --tools $(RELEASE) $(BENCH)
+
+# Fails unless a million lines take at most 12 times as long as 100,000; then counts what the shipped rules save.
+bench-peephole: release
+	@tools/setup test
+	benches/peephole.py --tools $(RELEASE)
 
 # The long hunts for miscompilations. Another SEED gives other cases.
 SEED ?= 1

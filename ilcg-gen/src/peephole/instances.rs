@@ -63,6 +63,8 @@ pub(crate) struct Generator<'r> {
     /// Whether a name drawn now would be the target of a jump or a label's definition.
     wants_label: bool,
     in_address: bool,
+    /// Whether this is inside an operand's form, where a name stands for data.
+    in_form: bool,
     depth: u32,
     pieces: u32,
 }
@@ -91,6 +93,7 @@ impl<'r> Generator<'r> {
             instance: Instance::default(),
             wants_label: false,
             in_address: false,
+            in_form: false,
             depth: 0,
             pieces: 0,
         }
@@ -270,6 +273,7 @@ impl<'r> Generator<'r> {
 
     fn value(&mut self, class: ClassId) -> Option<String> {
         let members = &self.rules.classes[class.index()].0;
+        let is_data = self.in_form || members.len() > 1;
         // A few registers are favoured, so that different variables often meet in one.
         let few = &members[..members.len().min(3)];
         let members = if self.random.u32(0..4) == 0 { few } else { members };
@@ -280,13 +284,17 @@ impl<'r> Generator<'r> {
             }
             Member::Range(low, high) => self.number(*low, *high).to_string(),
             Member::Text(text) => return Some(text.clone()),
+            Member::Label if is_data && self.usable.is_some() => self.data.clone(),
             Member::Label => return Some(self.label()),
             Member::Any | Member::NoRegister if self.wants_label => return Some(self.label()),
             Member::NoRegister | Member::Any if self.in_address && self.usable.is_some() => self.data.clone(),
             Member::NoRegister | Member::Any => self.anything()?,
             Member::Form(form) => {
                 form.condition.iter().for_each(|condition| self.note_literals(condition));
-                self.nested(|generator| generator.template(&form.text, &mut Frame::new(&form.variables)))?
+                let was_in_form = std::mem::replace(&mut self.in_form, true);
+                let text = self.nested(|generator| generator.template(&form.text, &mut Frame::new(&form.variables)));
+                self.in_form = was_in_form;
+                text?
             }
         };
         self.texts.push(value.clone());

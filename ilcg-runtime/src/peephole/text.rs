@@ -156,6 +156,8 @@ impl Syntax {
         let mut sum = Sum { symbol: None, offset: 0 };
         let mut rest = text.trim_ascii();
         while !rest.is_empty() {
+            // Templates that add a signed literal print `name+-4`.
+            rest = rest.strip_prefix('+').filter(|signed| signed.starts_with('-')).unwrap_or(rest);
             let length =
                 rest.bytes().skip(1).position(|byte| matches!(byte, b'+' | b'-')).map_or(rest.len(), |at| at + 1);
             let term = rest[..length].trim_ascii();

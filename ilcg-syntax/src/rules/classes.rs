@@ -12,6 +12,8 @@ use crate::description::{self, Description, Pattern, PatternId};
 
 /// Patterns within patterns are followed this deep; beyond that they match nothing.
 const DEEPEST: usize = 64;
+/// A larger class is referred to rather than copied.
+const MOST_OPENED: usize = 64;
 
 /// Makes classes as they are asked for, and each only once.
 pub(super) struct Classes<'d> {
@@ -89,10 +91,23 @@ impl<'d> Classes<'d> {
         self.by_members.insert(members.to_vec(), id);
         if self.depth < DEEPEST {
             self.depth += 1;
-            rules.classes[id.index()] = Class(members.iter().map(|&member| self.member(rules, member)).collect());
+            rules.classes[id.index()] = Class(members.iter().flat_map(|&member| self.opened(rules, member)).collect());
             self.depth -= 1;
         }
         id
+    }
+
+    /// A pattern that only prints its parameter stands for that parameter's class, if that is complete by now.
+    fn opened(&mut self, rules: &mut Rules, member: description::Member) -> Vec<Member> {
+        let member = self.member(rules, member);
+        if let Member::Form(Form { variables, text, .. }) = &member
+            && let [Piece::Parameter(only)] = *text.0
+            && let inner = &rules.classes[variables[only].index()].0
+            && (1..=MOST_OPENED).contains(&inner.len())
+        {
+            return inner.clone();
+        }
+        vec![member]
     }
 
     fn member(&mut self, rules: &mut Rules, member: description::Member) -> Member {
@@ -144,7 +159,7 @@ impl<'d> Classes<'d> {
                 type_names(&mut Base::all().map(Type::scalar).chain(description.type_names.keys().copied()))
             }
             description::Class::Scratch(registers) => Class(registers.iter().copied().map(Member::Register).collect()),
-            description::Class::Label | description::Class::Local => Class(vec![Member::NoRegister]),
+            description::Class::Label | description::Class::Local => Class(vec![Member::Label]),
             description::Class::Any => Class(vec![Member::Any]),
         };
         self.add(rules, class)

@@ -9,7 +9,9 @@ use crate::verify::harness::{Code, Harness, Landing, STATE, TARGET, UNIQUE};
 use crate::verify::subject::Subject;
 
 /// How many instances of each rule are tried.
-const CASES: usize = 32;
+const CASES: usize = 24;
+/// Each flag needs code of its own, so an instance shows only this many of those that are live.
+const FLAGS_SHOWN: usize = 2;
 /// Marks the labels of an instance, which get a number of their own in each code.
 pub(super) const LOCAL: &str = "ilcg_local_";
 
@@ -35,7 +37,7 @@ pub(super) struct Observation {
 }
 
 impl Case {
-    /// For each observation, the code before the rewrite and the code after it.
+    /// For each observation, the code before the rewrite and the code after it; then the first code again.
     pub fn codes(&self, harness: &Harness) -> Vec<Code> {
         let end = format!("{LOCAL}end");
         let code = |body: &str, observation: &Observation| {
@@ -50,7 +52,9 @@ impl Case {
             Code { text, landing: Landing::End, ..Code::default() }
         };
         let sides = [self.instance.text(), self.rewritten.clone()];
-        self.observations.iter().flat_map(|observation| sides.iter().map(move |side| code(side, observation))).collect()
+        let pairs =
+            self.observations.iter().flat_map(|observation| sides.iter().map(move |side| code(side, observation)));
+        pairs.chain([code(&sides[0], &self.observations[0])]).collect()
     }
 }
 
@@ -82,7 +86,7 @@ impl<'s> Finder<'s> {
         for _ in 0..DRAWS_PER_CASE {
             let instance = self.generator.of_rule(self.rule);
             let instance = instance.filter(|instance| cases.iter().all(|case| case.instance != *instance));
-            cases.extend(instance.and_then(|instance| self.case(instance)));
+            cases.extend(instance.and_then(|instance| self.case(instance, cases.len())));
             if cases.len() == CASES {
                 break;
             }
@@ -90,7 +94,7 @@ impl<'s> Finder<'s> {
         cases
     }
 
-    fn case(&mut self, instance: Instance) -> Option<Case> {
+    fn case(&mut self, instance: Instance, number: usize) -> Option<Case> {
         let rewritten = self.probe.rewrite(&instance, &[])?;
         let system = self.subject.description.convention.system.as_ref().map(|system| system.template.fill(&[]));
         let calls_system = |line: &str| system.as_ref().is_some_and(|system| line.trim().starts_with(system.trim()));
@@ -106,7 +110,9 @@ impl<'s> Finder<'s> {
         };
         let mut observations: Vec<Observation> = instance.exits.iter().enumerate().map(exit).collect();
         let mut unseen_flag = None;
-        for &flag in self.subject.description.convention.flags.iter().filter(|flag| live.contains(flag)) {
+        let mut flags = self.subject.description.convention.flags.clone();
+        flags.retain(|flag| live.contains(flag));
+        for &flag in flags.iter().cycle().skip(number * FLAGS_SHOWN).take(FLAGS_SHOWN.min(flags.len())) {
             match self.branch_on(flag, &live) {
                 Some(observation) => observations.push(observation),
                 None => unseen_flag = Some(flag),

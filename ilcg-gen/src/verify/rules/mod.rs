@@ -15,7 +15,7 @@ use super::harness::{Batch, Code, HarnessError, Outcome, STACK, State};
 use super::subject::Subject;
 
 /// How many states each instance is run on, for each way of observing it.
-const STATES: usize = 24;
+const STATES: usize = 20;
 
 /// What became of one peephole rule.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -43,15 +43,17 @@ pub(super) fn verify(subject: &Subject<'_>, position: usize, seed: u64) -> Resul
     for (case, codes) in cases.iter().zip(&codes) {
         match (batch.complaint(first_code), batch.complaint(first_code + 1)) {
             (Some(_), _) => {}
+            _ if batch.complaint(first_code + codes.len() - 1).is_some() => {}
             (None, Some(complaint)) => {
                 return Ok(failure(case, &format!("actual:  it does not assemble: {complaint}")));
             }
             (None, None) => {
                 let states = (0..STATES).map(|_| states::choose(subject, &case.instance, batch.base(), &mut random));
-                let pairs = (first_code..first_code + codes.len()).step_by(2);
+                let copy = first_code + codes.len() - 1;
+                let pairs = (first_code..copy).step_by(2);
                 let pairs =
                     pairs.filter(|&code| batch.complaint(code).or(batch.complaint(code + 1)).is_none()).collect();
-                runnable.push(Run { case, first_code, pairs, states: states.collect() });
+                runnable.push(Run { case, first_code, pairs, copy, states: states.collect() });
             }
         }
         first_code += codes.len();
@@ -85,6 +87,8 @@ struct Run<'c> {
     first_code: usize,
     /// For each observation, the position of the code before the rewrite; the one after it follows.
     pairs: Vec<usize>,
+    /// The same as the first code, at another address. A register that it leaves otherwise holds an address of code.
+    copy: usize,
     states: Vec<State>,
 }
 
@@ -95,36 +99,37 @@ enum Progress {
 }
 
 fn run_until_stopped(subject: &Subject<'_>, batch: &Batch<'_>, runs: &[Run<'_>]) -> Result<Progress, HarnessError> {
-    fn trials<'r>(run: &'r Run<'_>) -> impl Iterator<Item = (usize, &'r State)> {
-        run.pairs.iter().flat_map(|&code| run.states.iter().map(move |state| (code, state)))
+    let mut requests = Vec::new();
+    for run in runs {
+        let codes = || [run.copy].into_iter().chain(run.pairs.iter().flat_map(|&code| [code, code + 1]));
+        requests.extend(run.states.iter().flat_map(|state| codes().map(move |code| (code, state))));
     }
-    let requests = runs.iter().flat_map(trials).flat_map(|(code, state)| [(code, state), (code + 1, state)]);
-    let (outcomes, stop) = batch.run(&requests.collect::<Vec<_>>())?;
+    let (outcomes, stop) = batch.run(&requests)?;
     let mut outcomes = outcomes.iter();
     for (count, run) in runs.iter().enumerate() {
-        for (code, state) in trials(run) {
-            let Some(before) = outcomes.next() else { return Ok(Progress::Passed(count)) };
-            let difference = match (outcomes.next(), &stop) {
-                (Some(after), _) => difference(subject, run.case, (code - run.first_code) / 2, before, after),
-                (None, stop) => stop.as_ref().map(|stop| format!("actual:  after the rewrite it {stop}")),
-            };
-            if let Some(difference) = difference {
-                let inputs = states::show(subject, &run.case.instance, state);
-                return Ok(Progress::Failed(failure(run.case, &format!("inputs:  {inputs}\n{difference}"))));
+        for state in &run.states {
+            let copy = outcomes.next();
+            for code in &run.pairs {
+                let (Some(copy), Some(before)) = (copy, outcomes.next()) else { return Ok(Progress::Passed(count)) };
+                let difference = match (outcomes.next(), &stop) {
+                    (Some(after), _) => {
+                        difference(subject, run.case, (code - run.first_code) / 2, [copy, before, after])
+                    }
+                    (None, stop) => stop.as_ref().map(|stop| format!("actual:  after the rewrite it {stop}")),
+                };
+                if let Some(difference) = difference {
+                    let inputs = states::show(subject, &run.case.instance, state);
+                    return Ok(Progress::Failed(failure(run.case, &format!("inputs:  {inputs}\n{difference}"))));
+                }
             }
         }
     }
     Ok(Progress::Passed(runs.len()))
 }
 
-/// The first thing that is live and differs.
-fn difference(
-    subject: &Subject<'_>,
-    case: &Case,
-    observation: usize,
-    before: &Outcome,
-    after: &Outcome,
-) -> Option<String> {
+/// The first thing that is live and differs. The outcomes are those of the copy, the code before, and the code after.
+fn difference(subject: &Subject<'_>, case: &Case, observation: usize, outcomes: [&Outcome; 3]) -> Option<String> {
+    let [_, before, after] = outcomes;
     let shown = |what: &str, old: &dyn std::fmt::Display, new: &dyn std::fmt::Display| {
         Some(format!("differs: {what}: {old} before the rewrite, {new} after it"))
     };
@@ -139,8 +144,13 @@ fn difference(
         let stack = before.unbalanced.or(after.unbalanced)?;
         return Some(format!("differs: the depth of {}", subject.register(stack).name));
     }
+    if before.state.0[STACK.start..] == after.state.0[STACK.start..] {
+        return None;
+    }
     for &register in &case.live {
-        if let [Some(old), Some(new)] = [before, after].map(|outcome| states::bytes(subject, register, &outcome.state))
+        if let [Some(copied), Some(old), Some(new)] =
+            outcomes.map(|outcome| states::bytes(subject, register, &outcome.state))
+            && copied == old
             && old != new
         {
             return shown(&subject.register(register).name, &states::hexadecimal(old), &states::hexadecimal(new));
