@@ -1,5 +1,7 @@
 //! Runs `ilcg-gen` as its users do.
 
+mod peephole;
+
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
