@@ -4,7 +4,7 @@ use std::fs;
 use std::process::Command;
 
 use ilcg_gen::verify::{Options, Report, RuleVerdict, verify};
-use ilcg_syntax::{Description, load_description, load_description_text, shipped_source};
+use ilcg_syntax::{Description, load_description_text, shipped_source};
 
 use super::{here, run};
 
@@ -75,17 +75,6 @@ fn verify_rules(description: &Description) -> Report {
     let mut options = Options::default();
     options.only = Some(&[]);
     verify(description, &options).unwrap()
-}
-
-#[test]
-fn verify_passes_the_shipped_rules() {
-    for machine in ["p4", "x86-64", "riscv32"] {
-        let description = load_description(machine).description.unwrap();
-        let report = verify_rules(&description);
-        assert_eq!(report.rules.len(), description.rules.rules.len());
-        let passed = |(_, verdict): &(usize, RuleVerdict)| matches!(verdict, RuleVerdict::Passed(_));
-        assert!(report.rules.iter().all(passed), "{machine}: {:#?}", report.rules);
-    }
 }
 
 /// What verify says of one shipped x86 rule once some of its text is replaced.

@@ -68,7 +68,9 @@ fn check_is_silent_on_sound_descriptions() {
 fn every_shipped_machine_passes_verify() {
     for description in ilcg_machines::NAMES.iter().map(|name| shipped(name)) {
         let report = verify::verify(&description, &Options::default()).unwrap();
-        let is_sound = report.failed() == 0 && report.notes.is_empty();
+        let passed = report.rules.iter().filter(|(_, verdict)| matches!(verdict, verify::RuleVerdict::Passed(_)));
+        let is_sound =
+            report.failed() == 0 && report.notes.is_empty() && passed.count() == description.rules.rules.len();
         assert!(is_sound && report.passed() * 100 >= report.verdicts.len() * 95, "{}", report.summary(&description));
     }
 }

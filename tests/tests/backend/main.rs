@@ -5,6 +5,7 @@ mod docs;
 mod linking;
 mod machines;
 mod optimiser;
+mod peephole;
 mod selection;
 
 use std::path::{Path, PathBuf};
