@@ -22,7 +22,7 @@ fn random_programs_run_as_the_evaluator_says() {
 fn random_programs_give_work_to_every_pass() {
     let backend = ilcg_machines::backend("p4").unwrap();
     let (mut run, mut effective) = (BTreeSet::new(), BTreeSet::new());
-    for seed in 0..20 {
+    for seed in 0..40 {
         let program = compile(&Source::from_text("hunt.pas", &pascal::program(seed)), Type::INT32).unwrap().program;
         let mut bodies: HashMap<usize, _> = program.procedures.iter().map(|it| it.body.clone()).enumerate().collect();
         for snapshot in inspect(&program, Level::Full, Some(&backend)).unwrap().snapshots {

@@ -57,7 +57,7 @@ impl Generator {
             let index = self.pick(&self.frame.indices.clone());
             return match self.rng.u32(..8) {
                 0 => format!("{LAST_INDEX} - {index}").into(),
-                1..4 => format!("{index} + ({})", self.rng.i32(-MARGIN..=MARGIN)).into(),
+                1..4 => format!("{index} + ({})", self.offset()).into(),
                 _ => index.into(),
             };
         }
@@ -162,11 +162,11 @@ impl Generator {
                 piece!(Integer: extreme, "(integer(", left, "), integer(", right, "))")
             }
             91..97 => piece!(Integer: self.pick(&["(-integer(", "(not (", "abs(integer(", "sqr(integer("]), left, "))"),
-            // Free Pascal simplifies these before it types them, so the cast settles the type.
+            // Free Pascal simplifies these before it types them, and fails on them in 64 bits; hence the casts.
             _ => {
                 let identity =
                     self.pick(&[" * 0", " * 1", " + 0", " and 0", " or (-1)", " div 1", " mod 1", " * (-1)"]);
-                piece!(Integer: "integer(", left, identity, " + Three)")
+                piece!(Integer: "integer(integer(", left, ")", identity, " + Three)")
             }
         }
     }

@@ -7,7 +7,7 @@
 use fastrand::Rng;
 
 /// Arrays reach this far on each side beyond what a loop counts through, for subscripts such as `i - 3`.
-pub const MARGIN: i32 = 4;
+pub const MARGIN: i32 = 8;
 /// The last value that a loop counts to.
 pub const LAST_INDEX: i32 = 99;
 pub const ROWS: i32 = 4;
@@ -165,6 +165,12 @@ impl Generator {
         let suitable: Vec<&Variable> = self.variables[first..].iter().filter(|it| suits(it.shape)).collect();
         let count = suitable.len().max(1);
         suitable.get(self.rng.usize(..count).max(self.rng.usize(..count))).map(|&variable| variable.clone())
+    }
+
+    /// What is added to a loop's index: mostly a neighbour.
+    pub fn offset(&mut self) -> i32 {
+        let reach = self.pick(&[1, 4, MARGIN]);
+        self.rng.i32(-reach..=reach)
     }
 
     /// A counter for one loop.

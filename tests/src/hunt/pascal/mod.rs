@@ -5,6 +5,7 @@
 
 mod expression;
 mod generator;
+mod kernel;
 mod piece;
 mod program;
 mod statement;

@@ -70,8 +70,8 @@ impl Generator {
                 2 => Shape::Records,
                 3 => Shape::Set,
                 4 => Shape::Text,
-                5..7 if self.frame.is_main => Shape::Grid(element),
-                7..9 if self.frame.is_main => Shape::HeapArray(element),
+                5..8 if self.frame.is_main => Shape::Grid(element),
+                8..11 if self.frame.is_main => Shape::HeapArray(element),
                 _ => Shape::Array(element),
             };
             self.frame.cost += if shape.element().is_some() { LAST_INDEX as u32 } else { 1 };
@@ -144,9 +144,9 @@ impl Generator {
     }
 
     /// Brings parameters into scope, and gives the routine's heading.
-    fn heading(&mut self, routine: &mut Routine) -> String {
+    fn heading(&mut self, routine: &mut Routine, is_tiny: bool) -> String {
         let mut list = "fuel: integer".to_owned();
-        for _ in 0..self.pick(&[0, 1, 2, 2, 3, 4, 6, 11]) {
+        for _ in 0..self.pick(if is_tiny { &[0, 1, 2] } else { &[1, 2, 2, 3, 4, 6, 11] }) {
             let (scalar, row) = (self.scalar(), self.variable(false, |shape| shape.element().is_some()));
             let (shape, is_var) = match (self.rng.u32(..10), row.and_then(|row| row.shape.element())) {
                 (0..3, Some(element)) => (Shape::Array(element), self.chance(90)),
@@ -174,8 +174,9 @@ impl Generator {
             std::mem::replace(&mut self.frame, Frame { first_writable, is_pure, repeats: 1, ..Frame::default() });
         let exits = if is_pure { std::mem::take(&mut self.exits) } else { self.exits.clone() };
 
-        let heading = self.heading(&mut routine);
-        let body = self.routine_block(&routine, nesting);
+        let is_tiny = self.chance(35);
+        let heading = self.heading(&mut routine, is_tiny);
+        let body = self.routine_block(&routine, nesting, is_tiny);
 
         routine.cost = std::mem::replace(&mut self.frame, outer).cost + 1;
         self.exits = exits;
@@ -185,9 +186,8 @@ impl Generator {
         piece!(Scope: heading, body)
     }
 
-    fn routine_block(&mut self, routine: &Routine, nesting: u32) -> Piece {
-        let is_tiny = self.chance(30);
-        let (scalars, others) = if is_tiny { (1, 0) } else { (self.pick(&[1, 3, 5, 9, 24]), self.pick(&[0, 0, 1, 2])) };
+    fn routine_block(&mut self, routine: &Routine, nesting: u32, is_tiny: bool) -> Piece {
+        let (scalars, others) = if is_tiny { (0, 0) } else { (self.pick(&[1, 3, 5, 9, 24]), self.pick(&[0, 0, 1, 2])) };
         let locals = self.declare("v", scalars, others);
         let mut starts = vec![self.starting_values(&locals)];
         // Inner routines may leave through this label. Free Pascal loses variables then, so a function has none.
@@ -201,17 +201,23 @@ impl Generator {
             self.variables.push(variable);
         }
         let mut body =
-            vec![if is_tiny { self.statements(2, 0) } else { self.statements(6 + scalars / 2, 3 - nesting) }];
+            vec![if is_tiny { self.statements(1, 0) } else { self.statements(6 + scalars / 2, 3 - nesting) }];
         if !routine.is_pure {
             body.extend(locals.iter().map(|it| Piece::IfUsed(it.name.clone(), self.digest(it) + "\n")));
         }
-        body.extend(routine.result.map(|result| piece!(Statement: "Result := ", self.value(result, 3), ";\n")));
-        if self.frame.cost < 300 && self.chance(35) {
+        body.extend(routine.result.map(|result| self.last_assignment(result, if is_tiny { 1 } else { 3 })));
+        if self.frame.cost < 300 && self.chance(if is_tiny { 60 } else { 30 }) {
             body.extend(self.recursion(routine));
         }
         let (label, end) = way_out.map(|name| (format!("label {name};\n"), format!("{name}: "))).unwrap_or_default();
         let declarations = Generator::declarations(&locals);
         piece!(Fixed: label, declarations, inner, self.frame_declarations(), "begin\n", starts, body, end, "end;\n\n")
+    }
+
+    /// An integer result builds on its earlier value, so that the work before this stays alive.
+    fn last_assignment(&mut self, result: Scalar, depth: u32) -> Piece {
+        let earlier = if Scalar::INTEGERS.contains(&result) { "Result + " } else { "" };
+        piece!(Statement: "Result := ", earlier, self.value(result, depth), ";\n")
     }
 
     /// The routine's calls of itself, as its last statement.

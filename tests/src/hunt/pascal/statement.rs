@@ -19,7 +19,7 @@ impl Generator {
     fn statement(&mut self, depth: u32) -> Piece {
         self.frame.cost += self.frame.repeats;
         let inner = depth.saturating_sub(1);
-        let choice = self.rng.u32(if depth == 0 { 48..130 } else { 0..130 });
+        let choice = self.rng.u32(if depth == 0 { 48..140 } else { 0..140 });
         let was_conditional = self.frame.is_conditional;
         self.frame.is_conditional |= choice < 22;
         let special = match choice {
@@ -38,6 +38,7 @@ impl Generator {
             72..78 => self.whole_assignment(),
             78..85 => self.increment(),
             85..88 if !self.frame.is_pure => Some(piece!(Statement: "Mix(", self.integer(3), ");\n")),
+            88..100 => self.kernel(),
             _ => None,
         };
         self.frame.is_conditional = was_conditional;

@@ -1,6 +1,6 @@
 //! Gives random loops over rows, most of which can be vectorised, and the rest of which nearly can.
 
-use super::generator::{Generator, LAST_INDEX, MARGIN, Scalar, Shape};
+use super::generator::{Generator, LAST_INDEX, Scalar, Shape};
 use super::piece::{Piece, piece};
 use super::statement::MOST_REPEATS;
 
@@ -70,7 +70,7 @@ impl Generator {
         let variable = self.variable(is_written, |shape| shape.element().is_some_and(suits))?;
         let (row, index) = (self.row_of(variable), &lanes.index);
         let subscript = match self.rng.u32(..100) {
-            0..20 => format!("{index} + ({})", self.rng.i32(-MARGIN..=MARGIN)),
+            0..20 => format!("{index} + ({})", self.offset()),
             20..22 => self.rng.i32(0..LAST_INDEX).to_string(),
             22..24 => format!("{LAST_INDEX} - {index}"),
             _ => index.clone(),
