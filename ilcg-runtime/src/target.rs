@@ -20,6 +20,9 @@ pub(crate) trait Target {
     /// Whether reading a memory location takes one instruction when the variables in its address are in registers.
     fn addresses(&mut self, trees: &mut Trees, location: Tree) -> bool;
 
+    /// Whether a value whose variables are in registers takes one instruction, with its literals as immediates.
+    fn is_one_instruction(&mut self, trees: &mut Trees, value: Tree) -> bool;
+
     /// Whether a scalar `Choose` of this type on this condition needs no branch, given operands that cannot fault.
     fn chooses(&mut self, trees: &mut Trees, condition: Tree, ty: Type) -> bool;
 

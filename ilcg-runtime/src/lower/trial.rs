@@ -86,6 +86,10 @@ impl Target for Trial<'_> {
         })
     }
 
+    fn is_one_instruction(&mut self, trees: &mut Trees, value: Tree) -> bool {
+        self.succeeds(trees, |lowerer| lowerer.prepare(value).map(|value| lowerer.takes_one_instruction(value)))
+    }
+
     fn chooses(&mut self, trees: &mut Trees, condition: Tree, ty: Type) -> bool {
         let (yes, no) = (trees.variable(ty), trees.variable(ty));
         let choice = trees.choose(condition, yes, no);

@@ -58,6 +58,10 @@ impl Target for Ideal {
         true
     }
 
+    fn is_one_instruction(&mut self, _: &mut Trees, _: Tree) -> bool {
+        true
+    }
+
     fn chooses(&mut self, _: &mut Trees, _: Tree, _: Type) -> bool {
         true
     }

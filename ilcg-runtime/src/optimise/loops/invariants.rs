@@ -192,6 +192,8 @@ impl Mover<'_, '_, '_> {
     fn value(&mut self, tree: Tree, reach: Reach) -> Tree {
         let trees = &*self.context.trees;
         let can_move = match trees.node(tree) {
+            // The shifts that take a vector's lanes apart may be part of one instruction's pattern.
+            Node::Dyadic(Dyadic::ShiftLeft | Dyadic::ShiftRight, ..) if trees.type_of(tree).is_vector() => false,
             Node::Dyadic(operator, ..) => !operator.is_comparison(),
             Node::Monadic(..) | Node::Memory(_) | Node::Real(_) | Node::Range(_) => true,
             Node::Choose(..) => trees.type_of(tree) != Type::INT8,

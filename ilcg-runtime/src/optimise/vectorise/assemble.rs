@@ -1,7 +1,7 @@
 //! Takes one turn of a loop; gives the guard and the vector loops, and the index at which the original loop goes on.
 
 use super::dependences::{self, Dependences};
-use super::lanes::{self, Accumulator, Kernel, Work};
+use super::lanes::{self, Accumulator, Kernel, Layout, Work};
 use super::scalars::Scalars;
 use super::turn::Turn;
 use super::{Obstacle, Span};
@@ -122,16 +122,12 @@ fn widest_kernel(
     let mut obstacle = None;
     for floor in [8, 16, 32].into_iter().filter(|&floor| floor >= narrowest.min(32)) {
         let Some(work) = Work::of(trees, turn, scalars, floor) else { continue };
-        let widest = work.uses(trees, turn).1;
-        for lanes in sizes
-            .iter()
-            .map(|size| (size / widest).min(64) as u16)
-            .filter(|&lanes| lanes > 1 && lanes.is_power_of_two())
-        {
+        let layouts: Vec<Layout> = sizes.iter().flat_map(|&size| work.layouts(trees, turn, size)).collect();
+        for layout @ Layout { lanes, .. } in layouts {
             let outcome = match dependences.distance {
                 Some(distance) if distance < lanes.into() => Err(Obstacle::Dependence(distance)),
                 _ if turns.is_some_and(|turns| turns < lanes.into()) => Err(Obstacle::TooShort),
-                _ => lanes::kernel(trees, costs, turn, &work, counter, lanes),
+                _ => lanes::kernel(trees, costs, turn, &work, counter, layout),
             };
             match outcome {
                 Ok(kernel) => return Ok(kernel),

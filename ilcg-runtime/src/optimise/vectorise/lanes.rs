@@ -7,19 +7,16 @@ use super::narrow::Narrower;
 use super::pairs::{self, Part};
 use super::scalars::{Reduction, Scalars};
 use super::turn::Turn;
-use crate::ir::{Dyadic, Monadic, Node, Statement, Tree, Trees, Type};
+use super::widen;
+use crate::ir::{Dyadic, Monadic, Node, Statement, Tree, Trees};
 use crate::optimise::analysis::costs::Costs;
-use crate::optimise::analysis::linear::Linear;
 use crate::optimise::{edit, simplify};
-
-/// The vector registers that are not given to literals.
-const WORKING_REGISTERS: usize = 3;
 
 /// What one turn must compute, as scalar trees that suit lanes.
 pub(super) struct Work {
-    exits: Vec<Tree>,
-    parts: Vec<(Reduction, Part)>,
-    stores: Vec<(Tree, Tree)>,
+    pub(super) exits: Vec<Tree>,
+    pub(super) parts: Vec<(Reduction, Part)>,
+    pub(super) stores: Vec<(Tree, Tree)>,
 }
 
 impl Work {
@@ -66,14 +63,34 @@ impl Work {
             *count += 1;
             let is_leaf = edit::is_memory(trees, tree) || is_index(trees, turn, tree) || turn.is_invariant(trees, tree);
             if *count == 1 && !is_leaf {
-                pending.extend(trees.operands(tree));
+                match pairs::high_product_factors(trees, tree) {
+                    Some(factors) => pending.extend(factors),
+                    None => pending.extend(trees.operands(tree)),
+                }
             }
         }
         (uses, widest)
     }
+
+    /// The layouts to try for vectors of a size, the best first.
+    pub(super) fn layouts(&self, trees: &Trees, turn: &Turn, size: u32) -> impl Iterator<Item = Layout> + use<> {
+        let (uses, widest) = self.uses(trees, turn);
+        let elements =
+            || turn.touches.iter().map(|touch| touch.location).filter(|&location| turn.is_element(trees, location));
+        let narrow = elements().map(|location| trees.type_of(location).bytes()).min().unwrap_or(widest);
+        let suits_phases = |tree: Tree| {
+            let ty = trees.type_of(tree);
+            let is_leaf = edit::is_memory(trees, tree) && turn.is_element(trees, tree) || is_index(trees, turn, tree);
+            ty.is_integer() && (ty.bytes() == narrow || ty.bytes() == widest && !is_leaf)
+        };
+        let has_phases = narrow < widest && uses.into_keys().chain(elements()).all(suits_phases);
+        let layout = |bytes: u32| Layout { lanes: (size / bytes).min(64) as u16, phases: (widest / bytes) as u16 };
+        let layouts = [has_phases.then(|| layout(narrow)), Some(layout(widest))];
+        layouts.into_iter().flatten().filter(|layout| layout.lanes > layout.phases && layout.lanes.is_power_of_two())
+    }
 }
 
-fn is_index(trees: &Trees, turn: &Turn, tree: Tree) -> bool {
+pub(super) fn is_index(trees: &Trees, turn: &Turn, tree: Tree) -> bool {
     match trees.node(tree) {
         Node::Monadic(Monadic::Extend | Monadic::Narrow | Monadic::Reinterpret, operand) => {
             operand == turn.index && trees.type_of(tree).is_integer()
@@ -104,148 +121,24 @@ pub(super) struct Kernel {
     pub(super) indices: Vec<Tree>,
 }
 
+/// How many turns a vector turn does, and in how many pieces it computes what is wider than its elements.
+#[derive(Clone, Copy)]
+pub(super) struct Layout {
+    pub(super) lanes: u16,
+    pub(super) phases: u16,
+}
+
 pub(super) fn kernel(
     trees: &mut Trees,
     costs: &mut Costs,
     turn: &Turn,
     work: &Work,
     counter: Tree,
-    lanes: u16,
+    layout: Layout,
 ) -> Result<Kernel, Obstacle> {
-    let (uses, widest) = work.uses(trees, turn);
-    let registers = costs.registers(Type::integer(widest * 8, true).unwrap_or(Type::INT8).with_lanes(lanes));
-    let room = registers.saturating_sub(WORKING_REGISTERS + 2 * work.parts.len());
-    let kernel = Kernel {
-        lanes,
-        counter,
-        setup: Vec::new(),
-        probe: (Vec::new(), None),
-        body: Vec::new(),
-        accumulators: Vec::new(),
-        indices: Vec::new(),
-    };
-    let mut widener = Widener { trees, turn, uses, known: FxHashMap::default(), room, kernel };
-    let exits: Vec<Tree> = work.exits.iter().map(|&exit| widener.vector(exit)).collect();
-    let leaves = exits.into_iter().reduce(|one, other| widener.trees.dyadic(Dyadic::Or, one, other));
-    widener.kernel.probe = (std::mem::take(&mut widener.kernel.body), leaves);
-    for &(reduction, part) in &work.parts {
-        let part = widener.part(part, widener.trees.type_of(reduction.total)).ok_or(Obstacle::TooShort)?;
-        let running = widener.trees.variable(widener.trees.type_of(part));
-        widener.kernel.accumulators.push(Accumulator { reduction, part, running });
-    }
-    let mut stores = Vec::new();
-    for &(location, value) in &work.stores {
-        let mut value = widener.vector(value);
-        if !stores.is_empty() && widener.trees.reads_memory(value) {
-            value = edit::name(widener.trees, value, &mut widener.kernel.body);
-        }
-        stores.push(Statement::Assign(widener.elements(location), value));
-    }
-    let mut kernel = widener.kernel;
-    kernel.body.extend(stores);
+    let mut kernel = widen::kernel(trees, costs, turn, work, counter, layout).ok_or(Obstacle::TooShort)?;
     ask_machine(trees, costs, &mut kernel)?;
     Ok(kernel)
-}
-
-struct Widener<'widen> {
-    trees: &'widen mut Trees,
-    turn: &'widen Turn,
-    uses: FxHashMap<Tree, u32>,
-    known: FxHashMap<Tree, Tree>,
-    /// How many more registers may hold literals.
-    room: usize,
-    kernel: Kernel,
-}
-
-impl Widener<'_> {
-    fn vector(&mut self, scalar: Tree) -> Tree {
-        if let Some(&known) = self.known.get(&scalar) {
-            return known;
-        }
-        let ty = self.trees.type_of(scalar).with_lanes(self.kernel.lanes);
-        let vector = if self.turn.is_invariant(self.trees, scalar) {
-            self.replicated(scalar)
-        } else if is_index(self.trees, self.turn, scalar) {
-            let indices = self.trees.variable(ty);
-            self.kernel.indices.push(indices);
-            indices
-        } else {
-            let vector = self.computed(scalar, ty);
-            let is_shared = self.uses.get(&scalar).is_some_and(|&count| count > 1);
-            if is_shared { edit::name(self.trees, vector, &mut self.kernel.body) } else { vector }
-        };
-        self.known.insert(scalar, vector);
-        vector
-    }
-
-    /// A variable with lanes of the total's type.
-    fn part(&mut self, part: Part, total: Type) -> Option<Tree> {
-        let [value, factor] = [Some(part.value), part.factor].map(|scalar| scalar.map(|scalar| self.vector(scalar)));
-        let (trees, body) = (&mut *self.trees, &mut self.kernel.body);
-        let mut named =
-            |trees: &mut Trees, tree| if edit::is_variable(trees, tree) { tree } else { edit::name(trees, tree, body) };
-        let (mut value, mut factor) = (value?, factor);
-        while trees.type_of(value).element().bits() < total.bits() {
-            value = Some(value).filter(|&value| trees.type_of(value).lanes() >= 4).map(|value| named(trees, value))?;
-            value = match factor.take().map(|factor| named(trees, factor)) {
-                Some(factor) => pairs::sums_of_products(trees, value, factor),
-                None => pairs::sums(trees, value),
-            };
-        }
-        let value = trees.cast(value, total.with_lanes(trees.type_of(value).lanes()));
-        Some(edit::name(trees, value, body))
-    }
-
-    fn replicated(&mut self, scalar: Tree) -> Tree {
-        let vector = self.trees.replicate(scalar, self.kernel.lanes);
-        if self.room == 0 && simplify::is_literal(self.trees, scalar) {
-            return vector;
-        }
-        self.room = self.room.saturating_sub(1);
-        edit::name(self.trees, vector, &mut self.kernel.setup)
-    }
-
-    fn computed(&mut self, scalar: Tree, ty: Type) -> Tree {
-        use Dyadic::{Divide, Remainder, ShiftLeft, ShiftRight};
-        let node = match self.trees.node(scalar) {
-            Node::Monadic(operator, operand) => Node::Monadic(operator, self.vector(operand)),
-            // The selector needs to see that a count or a divisor is the same in every lane.
-            Node::Dyadic(operator @ (ShiftLeft | ShiftRight | Divide | Remainder), left, right)
-                if ty.is_integer() && self.turn.is_invariant(self.trees, right) =>
-            {
-                let right = edit::name(self.trees, right, &mut self.kernel.setup);
-                Node::Dyadic(operator, self.vector(left), self.trees.replicate(right, ty.lanes()))
-            }
-            Node::Dyadic(operator, left, right) => Node::Dyadic(operator, self.vector(left), self.vector(right)),
-            Node::Choose(mask, yes, no) if self.trees.integer_value(no) == Some(0) => {
-                let mask = self.vector(mask);
-                Node::Dyadic(Dyadic::And, self.trees.cast(mask, ty), self.vector(yes))
-            }
-            Node::Choose(mask, yes, no) => Node::Choose(self.vector(mask), self.vector(yes), self.vector(no)),
-            _ => return self.elements(scalar),
-        };
-        self.trees.add(node, ty)
-    }
-
-    /// The elements that the lanes of a location cover.
-    fn elements(&mut self, location: Tree) -> Tree {
-        let trees = &mut *self.trees;
-        let mut address = Linear::address(trees, location);
-        let stride = address.extract_index(trees, self.turn.index);
-        let origin = address.extract(|term| !matches!(trees.node(term), Node::Symbol(_) | Node::Slot(_)));
-        if !origin.terms.is_empty() {
-            let origin = origin.build(trees);
-            let setup = &mut self.kernel.setup;
-            let known = setup.iter().find_map(|statement| match *statement {
-                Statement::Assign(variable, value) if value == origin => Some(variable),
-                _ => None,
-            });
-            address.add_term(known.unwrap_or_else(|| edit::name(trees, origin, setup)), 1);
-        }
-        address.add_term(self.kernel.counter, stride);
-        let address = address.build(trees);
-        trees.memory(address, trees.type_of(location).with_lanes(self.kernel.lanes))
-    }
 }
 
 fn ask_machine(trees: &mut Trees, costs: &mut Costs, kernel: &mut Kernel) -> Result<(), Obstacle> {

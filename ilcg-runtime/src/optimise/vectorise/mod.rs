@@ -8,7 +8,8 @@
 //! - [`dependences`] finds what must hold for lanes not to disturb each other;
 //! - [`narrow`] puts each value in the narrowest lanes that give the same result;
 //! - [`pairs`] does the same for what goes into a sum;
-//! - [`lanes`] turns those values into vector statements, and asks the machine whether it has them;
+//! - [`widen`] turns those values into vector statements;
+//! - [`lanes`] finds the layouts to try, and asks the machine whether it has those statements;
 //! - [`assemble`] puts the loops together.
 
 mod assemble;
@@ -18,6 +19,7 @@ mod narrow;
 mod pairs;
 mod scalars;
 mod turn;
+mod widen;
 
 use std::fmt;
 

@@ -3,6 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::pairs;
 use super::turn::Turn;
 use crate::ir::{Dyadic, Monadic, Node, Tree, Trees, Type};
 use crate::optimise::analysis::bounds::Bounds;
@@ -172,11 +173,29 @@ impl<'narrow> Narrower<'narrow> {
         Some(self.trees.dyadic(combine, shared, half))
     }
 
+    /// The top half of a product of unsigned 16-bit values needs no wider lanes.
+    fn high_product(&mut self, product: Tree, count: Tree) -> Option<Tree> {
+        let Node::Dyadic(Dyadic::Multiply, left, right) = self.trees.node(product) else { return None };
+        let count = self.trees.integer_value(count).filter(|count| (16..32).contains(count))?;
+        let is_short = |factor| Bounds::of(self.trees, factor).fits(Type::UINT16);
+        let is_whole = self.trees.type_of(product).bits() >= 32 && Bounds::of(self.trees, product).low >= 0;
+        (self.floor <= 16 && is_whole && is_short(left) && is_short(right)).then(|| {
+            let factors = [left, right].map(|factor| self.cast(factor, Type::UINT16));
+            let high = pairs::high_product(self.trees, factors);
+            self.trees.with_integer(Dyadic::ShiftRight, high, count - 16)
+        })
+    }
+
     fn shift(&mut self, operator: Dyadic, left: Tree, count: Tree, ty: Type) -> Tree {
         if (operator, self.trees.integer_value(count)) == (Dyadic::ShiftRight, Some(1))
             && let Some(mean) = self.mean(left, ty)
         {
             return mean;
+        }
+        if operator == Dyadic::ShiftRight
+            && let Some(high) = self.high_product(left, count)
+        {
+            return high;
         }
         let own = self.trees.type_of(left);
         let most = Bounds::of(self.trees, count).high;
@@ -234,6 +253,8 @@ impl<'narrow> Narrower<'narrow> {
         let shift = (1..32).find(|&shift| {
             high.checked_mul(factor(shift) * divisor - (1 << shift)).is_some_and(|error| error < 1 << shift)
         })?;
+        // A product that outgrows 16 bits is best cut at 16.
+        let shift = if high * factor(shift) > u16::MAX.into() { shift.max(16) } else { shift };
         if high * factor(shift) > u32::MAX.into() {
             return None;
         }

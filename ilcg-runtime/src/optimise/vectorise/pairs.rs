@@ -1,7 +1,7 @@
 //! Takes the part that a turn adds to a sum; gives it in narrow lanes, whose neighbours are then added in wider ones.
 //!
 //! A sum does not care which lane holds which turn. So bytes that go into a 32-bit total fill a whole vector, rather
-//! than the quarter of one that could be extended lane by lane.
+//! than the quarter of one that could be extended lane by lane. The top halves of products are found in pairs too.
 
 use super::narrow::Narrower;
 use super::turn::Turn;
@@ -54,4 +54,36 @@ pub(super) fn sums_of_products(trees: &mut Trees, left: Tree, right: Tree) -> Tr
     let (left, right) = (halves(trees, left), halves(trees, right));
     let [even, odd] = [0, 1].map(|half| trees.dyadic(Dyadic::Multiply, left[half], right[half]));
     trees.dyadic(Dyadic::Add, even, odd)
+}
+
+/// The top half of the product of two `uint16`s, in the form that [`high_product_factors`] knows.
+pub(super) fn high_product(trees: &mut Trees, factors: [Tree; 2]) -> Tree {
+    let [left, right] = factors.map(|factor| trees.cast(factor, Type::UINT32));
+    let product = trees.dyadic(Dyadic::Multiply, left, right);
+    let high = trees.with_integer(Dyadic::ShiftRight, product, 16);
+    trees.cast(high, Type::UINT16)
+}
+
+pub(super) fn high_product_factors(trees: &Trees, tree: Tree) -> Option<[Tree; 2]> {
+    let Node::Monadic(Monadic::Narrow, high) = trees.node(tree) else { return None };
+    let Node::Dyadic(Dyadic::ShiftRight, product, count) = trees.node(high) else { return None };
+    let Node::Dyadic(Dyadic::Multiply, left, right) = trees.node(product) else { return None };
+    let short = |wide| match trees.node(wide) {
+        Node::Monadic(Monadic::Extend, short) if trees.type_of(short) == Type::UINT16 => Some(short),
+        _ => None,
+    };
+    (trees.type_of(tree) == Type::UINT16 && trees.integer_value(count) == Some(16))
+        .then_some([short(left)?, short(right)?])
+}
+
+/// [`high_product`] in every lane, which some machines have one instruction for.
+pub(super) fn high_products(trees: &mut Trees, left: Tree, right: Tree) -> Tree {
+    let (ty, left, right) = (trees.type_of(left), halves(trees, left), halves(trees, right));
+    let [even, odd] = [0, 1].map(|half| {
+        let product = trees.dyadic(Dyadic::Multiply, left[half], right[half]);
+        trees.with_integer(Dyadic::ShiftRight, product, 16)
+    });
+    let odd = trees.with_integer(Dyadic::ShiftLeft, odd, 16);
+    let both = trees.dyadic(Dyadic::Or, even, odd);
+    trees.cast(both, ty)
 }

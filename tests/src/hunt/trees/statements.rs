@@ -58,6 +58,9 @@ impl Generator<'_> {
 
     fn store(&mut self) -> Statement {
         let ty = self.usual_type();
+        if self.is_lanewise && ty.is_integer() && self.tape.chance(30) {
+            return Statement::Assign(self.element(ty, 0), self.clamped(ty, 0));
+        }
         Statement::Assign(self.element(ty, 1), self.value(ty, if self.is_lanewise { 2 } else { 3 }))
     }
 

@@ -294,7 +294,10 @@ impl Generator<'_> {
 
     /// Arithmetic on narrow operands in a wide type, as languages with promotion write it.
     pub(super) fn clamped(&mut self, ty: Type, depth: u32) -> Tree {
-        let (narrow, wide) = (self.integer_type().with_lanes(ty.lanes()), Type::INT32.with_lanes(ty.lanes()));
+        let (narrow, wide) = (
+            if self.tape.chance(60) { ty } else { self.integer_type().with_lanes(ty.lanes()) },
+            Type::INT32.with_lanes(ty.lanes()),
+        );
         let [left, right] = [(); 2].map(|()| {
             let operand = self.value(narrow, depth / 2);
             self.trees().cast(operand, wide)
@@ -309,6 +312,8 @@ impl Generator<'_> {
                 (Dyadic::Max, 9),
                 (Dyadic::ShiftRight, 1),
                 (Dyadic::ShiftRight, 8),
+                (Dyadic::ShiftRight, 17),
+                (Dyadic::Multiply, -77),
                 (Dyadic::Divide, 4),
                 (Dyadic::Divide, 3),
                 (Dyadic::Remainder, 10),

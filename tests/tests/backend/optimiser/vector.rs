@@ -25,7 +25,7 @@ fn these_loops_are_vectorised() {
         (4, "if(=(int32@x[i], a)) return i"),
         (4, "if(<(ABS(ieee32@x[i]), 1e9)) t := TRUNCATE(ieee32@x[i]) else t := APPLY(outside, void); int32@y[i] := t"),
         (4, "if(>((uint32)i, 1023)) { APPLY(fail, void); unreachable } int32@x[i] := 1"),
-        (8, "uint8@x[i] := (uint8)div((int32)uint8@y[i], 3)"),
+        (16, "uint8@x[i] := (uint8)div((int32)uint8@y[i], 3)"),
         (8, "int16@x[i] := (int16)+(*((int32)int16@x[i], (int32)int16@y[i]), a)"),
         (16, "uint8@x[i] := (uint8)>>((int32)uint8@y[i], 2)"),
         (16, "s := +(s, ABS(-((int32)uint8@x[i], (int32)uint8@y[i])))"),
@@ -58,6 +58,8 @@ fn idioms_reach_their_instructions() {
         ("psubusb", "t := -((int32)uint8@y[i], (int32)uint8@z[i]); if(<(t, 0)) t := 0; uint8@x[i] := (uint8)t"),
         ("pavgb", "uint8@x[i] := (uint8)div(+(+((int32)uint8@y[i], (int32)uint8@z[i]), 1), 2)"),
         ("pmaddwd", "s := +(s, *((int32)int16@x[i], (int32)int16@y[i]))"),
+        ("pmaddwd", "int16@x[i] := (int16)>>(*((int32)int16@x[i], 181), 8)"),
+        ("pmulhuw", "uint8@x[i] := (uint8)div(+((int32)uint8@y[i], (int32)uint8@z[i]), 9)"),
         ("pslld", "int32@x[i] := XOR(int32@x[i], <<(int32@y[i], 3))"),
     ] {
         let assembly = P4.compile(&inspected(&procedure(&counted(body)), Level::None).program, Level::Full).unwrap();
