@@ -5,6 +5,7 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU32, Ordering};
+use std::time::{Duration, Instant};
 use std::{fmt, fs, io, process};
 
 use crate::machine::{Assembler, Piece, Template, Tool};
@@ -58,13 +59,21 @@ impl std::error::Error for ToolError {}
 #[derive(Clone, Copy, Debug)]
 pub struct Toolchain<'a> {
     assembler: &'a Assembler,
+    patience: Option<Duration>,
 }
 
 impl<'a> Toolchain<'a> {
     /// The toolchain of a description's commands.
     #[doc(hidden)]
     pub fn new(assembler: &'a Assembler) -> Self {
-        Toolchain { assembler }
+        Toolchain { assembler, patience: None }
+    }
+
+    /// The same, but an assembler or linker that runs for longer than this is stopped, and has failed.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_patience(self, patience: Duration) -> Self {
+        Toolchain { patience: Some(patience), ..self }
     }
 
     /// Assembles a file into an object file.
@@ -131,14 +140,41 @@ impl<'a> Toolchain<'a> {
 
     fn step(&self, tool: Tool, name: &'static str, files: [&Path; 2]) -> Result<(), ToolError> {
         let mut command = self.command_for(tool, files).ok_or(ToolError::Undeclared(name))?;
-        let output =
-            command.stdin(process::Stdio::null()).output().map_err(|error| self.start_error(&command, error))?;
-        if output.status.success() {
-            return Ok(());
+        command.stdin(process::Stdio::null());
+        let outcome = match self.patience {
+            Some(patience) => complaint_within(&mut command, &files[1].with_extension("log"), patience),
+            None => complaint(&mut command),
+        };
+        match outcome.map_err(|error| self.start_error(&command, error))? {
+            None => Ok(()),
+            Some(messages) => {
+                Err(ToolError::Failed { program: command.get_program().to_string_lossy().into_owned(), messages })
+            }
         }
-        let messages = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-        Err(ToolError::Failed { program: command.get_program().to_string_lossy().into_owned(), messages })
     }
+}
+
+/// What a program printed, if it failed.
+fn complaint(command: &mut process::Command) -> io::Result<Option<String>> {
+    let output = command.output()?;
+    Ok((!output.status.success())
+        .then(|| String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned()))
+}
+
+/// The same with a limit on its time. It prints to a file, since nobody is reading a pipe meanwhile.
+fn complaint_within(command: &mut process::Command, log: &Path, patience: Duration) -> io::Result<Option<String>> {
+    let file = fs::File::create(log)?;
+    let (mut child, start) = (command.stdout(file.try_clone()?).stderr(file).spawn()?, Instant::now());
+    while start.elapsed() < patience {
+        match child.try_wait()? {
+            Some(status) if status.success() => return Ok(None),
+            Some(_) => return Ok(Some(String::from_utf8_lossy(&fs::read(log)?).into_owned())),
+            None => std::thread::sleep(Duration::from_millis(2)),
+        }
+    }
+    child.kill()?;
+    child.wait()?;
+    Ok(Some(format!("it was stopped after {patience:?}")))
 }
 
 /// A path that a tool cannot take for an option, nor the system for a name to look up.

@@ -120,3 +120,12 @@ fn a_fault_that_breaks_the_harness_is_still_put_down_to_its_pattern() {
     assert_eq!(verdicts, ["Result", "Passed"]);
     assert!(report.notes[0].contains("the shipped `i386` is the harness instead"), "{:?}", report.notes);
 }
+
+#[test]
+fn a_tool_that_never_ends_is_stopped() {
+    let text = "include 'i386'; command assemble['sleep', '600'];";
+    let backend = ilcg_gen::direct_backend(&load_description_text("slow.ilc", text).description.unwrap());
+    let (folder, patience) = (tempfile::tempdir().unwrap(), std::time::Duration::from_millis(50));
+    let error = backend.toolchain().with_patience(patience).build("", &folder.path().join("program")).unwrap_err();
+    assert_eq!(error.to_string(), "sleep failed:\nit was stopped after 50ms");
+}

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use ilcg_runtime::evaluate::Value;
 use ilcg_runtime::ir::Type;
@@ -17,6 +18,8 @@ use super::{Harness, HarnessError};
 pub(crate) const UNIQUE: &str = "\u{1}";
 /// The label that [`Code::landing`] is about.
 pub(crate) const TARGET: &str = "ilcg_target\u{1}";
+/// A batch takes an assembler well under a second, unless a directive in it asks for gigabytes.
+const TOOL_PATIENCE: Duration = Duration::from_secs(30);
 const FALLEN: &str = "ilcg_fallen";
 const JUMPED: &str = "ilcg_jumped";
 /// What lies at the bottom of each register stack, to show that the code leaves it as deep as it should.
@@ -206,7 +209,14 @@ impl Batch<'_> {
 
     fn assemble(&self, codes: &[&Code], chosen: &[usize]) -> Result<Result<Listing, Failure>, HarnessError> {
         let listing = self.harness.listing(codes, chosen)?;
-        match self.harness.snippets.backend.toolchain().build(&listing.text, &self.executable()) {
+        match self
+            .harness
+            .snippets
+            .backend
+            .toolchain()
+            .with_patience(TOOL_PATIENCE)
+            .build(&listing.text, &self.executable())
+        {
             Ok(()) => Ok(Ok(listing)),
             Err(error) => match super::complaint(error)? {
                 message if chosen.is_empty() => {
