@@ -1,7 +1,7 @@
 //! Measures `verify`: makes 100 one-token changes to the shipped machines' templates, and counts those that it catches.
 //!
 //! `cargo run --release --example mutate [SEED]`. A change that the assembler refuses is too easy, and is not counted.
-//! Changes that cannot alter behaviour are not made: see [`SYNONYMS`] and [`is_symmetric`].
+//! Changes that cannot alter behaviour are not made: see [`SYNONYMS`], [`HARMLESS`] and [`is_symmetric`].
 
 use std::process::ExitCode;
 
@@ -26,6 +26,18 @@ const SYNONYMS: &[&[&str]] = &[
     &["broadcastsd", "pbroadcastq"],
 ];
 
+/// Changes that make no difference in one pattern.
+const HARMLESS: &[(&str, &str)] = &[
+    // The address of a number is that number.
+    ("Set", "li to lla"),
+    // `test` clears the carry, so only the zero flag counts.
+    ("BranchOnBits", "e to be"),
+    ("BranchOnBits", "ne to a"),
+    // A register equals itself in lanes of any width.
+    ("AllOnes", "pcmpeqd to pcmpeqb"),
+    ("AllOnes", "vpcmpeqd to vpcmpeqb"),
+];
+
 type Mutation = fn(&mut Description, PatternId, &mut Rng) -> Option<String>;
 const KINDS: [(&str, Mutation); 4] =
     [("mnemonic", mnemonic), ("order", order), ("width", width), ("condition", condition)];
@@ -38,18 +50,20 @@ fn main() -> ExitCode {
     let (mut random, mut tried) = (Rng::with_seed(seed), std::collections::HashSet::new());
     let (mut counted, mut caught, mut refused) = (0, 0, 0);
     while counted < MUTANTS {
-        // Each machine gets an equal share of each kind.
-        let ((kind, mutate), mut mutant) = (KINDS[counted % KINDS.len()], machines[counted % machines.len()].clone());
+        // Each kind gets an equal share.
+        let (kind, mutate) = KINDS[counted % KINDS.len()];
+        let mut mutant = random.choice(&machines).expect("there are machines").clone();
         let id = random.choice(mutant.order.clone()).expect("there are instructions");
         let Some(change) = mutate(&mut mutant, id, &mut random) else { continue };
         let title = format!("{} {} {kind}: {change}", mutant.name, mutant.patterns[id.0].name);
-        if !tried.insert(title.clone()) {
+        if HARMLESS.contains(&(mutant.patterns[id.0].name.as_str(), change.as_str())) || !tried.insert(title.clone()) {
             continue;
         }
         let (only, mut options) = ([id], Options::default());
         options.only = Some(&only);
         let verdict =
             verify::verify(&mutant, &options).unwrap_or_else(|error| panic!("{title}: {error}")).verdicts.remove(0).1;
+        eprint!("\r{counted} of {MUTANTS}\r");
         match verdict {
             Verdict::Failed(findings) if findings[0].differences[0].fault == Fault::Rejected => refused += 1,
             Verdict::Failed(_) => (counted, caught) = (counted + 1, caught + 1),
