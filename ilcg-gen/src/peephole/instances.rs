@@ -65,6 +65,8 @@ pub(crate) struct Generator<'r> {
     in_address: bool,
     /// Whether this is inside an operand's form, where a name stands for data.
     in_form: bool,
+    /// Whether this is in a gap, which tries the rule hardest if it touches the rule's own registers.
+    in_gap: bool,
     depth: u32,
     pieces: u32,
 }
@@ -77,8 +79,11 @@ impl<'r> Generator<'r> {
             _ => true,
         };
         let is_filler = |effect: &&Effect| {
+            let accesses = || [&effect.reads, &effect.writes, &effect.clobbers].into_iter().flatten();
+            // What touches nothing is padding, of which a random operand could ask for gigabytes.
             (effect.control == Control::Continues && matches!(effect.subject, Subject::Instruction(_)))
-                && [&effect.reads, &effect.writes, &effect.clobbers].into_iter().flatten().all(is_local)
+                && accesses().next().is_some()
+                && accesses().all(is_local)
         };
         Generator {
             rules,
@@ -94,6 +99,7 @@ impl<'r> Generator<'r> {
             wants_label: false,
             in_address: false,
             in_form: false,
+            in_gap: false,
             depth: 0,
             pieces: 0,
         }
@@ -199,7 +205,12 @@ impl<'r> Generator<'r> {
     /// An instruction for a gap: one that is known not to jump, or else a made-up one.
     fn filler(&mut self) -> Option<()> {
         match self.random.choice(&self.fillers).copied() {
-            Some(effect) => self.effect(effect, None)?,
+            Some(effect) => {
+                self.in_gap = true;
+                let drawn = self.effect(effect, None);
+                self.in_gap = false;
+                drawn?
+            }
             None => self.instance.lines.push("\tother".to_owned()),
         }
         Some(())
@@ -277,7 +288,10 @@ impl<'r> Generator<'r> {
         // A few registers are favoured, so that different variables often meet in one.
         let few = &members[..members.len().min(3)];
         let members = if self.random.u32(0..4) == 0 { few } else { members };
-        let value = match self.pick(members)? {
+        let is_drawn = |member: &&Member| matches!(member, Member::Register(id) if self.register(*id).is_some_and(|name| self.texts.contains(&name)));
+        let drawn: Vec<&Member> = members.iter().filter(is_drawn).filter(|_| self.in_gap).collect();
+        let member = if !drawn.is_empty() && self.random.bool() { *self.pick(&drawn)? } else { self.pick(members)? };
+        let value = match member {
             Member::Register(register) => self.register(*register)?,
             Member::Range(low, high) if self.in_address && self.usable.is_some() => {
                 (4 * self.random.i64(-3..=3)).clamp(*low, *high.max(low)).to_string()
