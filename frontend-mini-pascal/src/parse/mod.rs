@@ -190,6 +190,10 @@ impl<'a> Parser<'a> {
 
     /// Moves from the start of a faulty statement or declaration to the `;` or closing word after it.
     fn skip_from(&mut self, start: usize) {
+        // Otherwise every enclosing level would read the rest of the file again.
+        if self.at(Token::EndOfFile) {
+            return;
+        }
         let error = std::mem::replace(&mut self.next, start);
         let mut open = Vec::new();
         while !self.at(Token::EndOfFile) {
