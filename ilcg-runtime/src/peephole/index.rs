@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::registers::{Extent, NameId, RegisterFile};
 use super::rules::{ClassId, Element, Member, Rules, Shape, ShapeId, Subject};
+use super::screen::Screen;
 use super::text::find_in_either_case;
 use crate::index::typed_index;
 use crate::machine::{Piece, Template};
@@ -33,8 +34,8 @@ pub(super) struct RuleIndex {
     shapes: Vec<Allowed>,
     /// For each mnemonic, the rules that may start with it.
     rules: Vec<Vec<usize>>,
-    /// For each rule, what its second line may be, where that is plain to see.
-    second_lines: Vec<Allowed>,
+    /// One for each rule.
+    pub screens: Vec<Screen>,
     /// For each mnemonic, the effects that may fit it.
     effects: Vec<Vec<usize>>,
     pub operand_effects: Vec<usize>,
@@ -79,7 +80,7 @@ impl RuleIndex {
         for (position, rule) in rules.rules.iter().enumerate() {
             let first = index.first_line(rules, &rule.body, 0);
             file_under(&mut index.rules, &first, position);
-            index.second_lines.push(index.second_line(rules, &rule.body));
+            index.screens.push(Screen::new(rules, registers, rule));
         }
         for (position, effect) in rules.effects.iter().enumerate() {
             match effect.subject {
@@ -140,12 +141,6 @@ impl RuleIndex {
         }
     }
 
-    fn second_line(&self, rules: &Rules, body: &Element) -> Allowed {
-        let Element::Series(elements) = body else { return None };
-        let mut lines = elements.iter().filter(|element| !matches!(element, Element::Where(_)));
-        is_one_line(lines.next()?).then(|| self.first_line(rules, lines.next()?, 0))?
-    }
-
     pub fn mnemonic(&self, text: &str) -> MnemonicId {
         find_in_either_case(&self.by_text, text).unwrap_or(MnemonicId::OTHER)
     }
@@ -163,25 +158,12 @@ impl RuleIndex {
         &self.rules[first.index()]
     }
 
-    pub fn allows_second(&self, rule: usize, second: MnemonicId) -> bool {
-        self.second_lines[rule].as_ref().is_none_or(|allowed| allowed.contains(&second))
-    }
-
     pub fn effects(&self, mnemonic: MnemonicId) -> &[usize] {
         &self.effects[mnemonic.index()]
     }
 
     pub fn class(&self, class: ClassId) -> &ClassIndex {
         &self.classes[class.index()]
-    }
-}
-
-fn is_one_line(element: &Element) -> bool {
-    match element {
-        Element::Line(_) | Element::Any => true,
-        Element::Part(_, inner) => is_one_line(inner),
-        Element::Choice(choices) => choices.iter().all(is_one_line),
-        _ => false,
     }
 }
 

@@ -11,6 +11,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::effects::Facts;
 use super::index::MnemonicId;
 use super::registers::Units;
+use super::screen::Sketch;
 use super::text::{Operands, Span, skip_spaces};
 use super::{Engine, Syntax};
 use crate::index::typed_index;
@@ -50,6 +51,7 @@ pub(super) struct Line {
     /// How many lines the rules that start here have looked at.
     pub horizon: Cell<u32>,
     operands: OnceCell<Option<Operands>>,
+    sketches: OnceCell<[Sketch; 3]>,
     pub facts: OnceCell<Option<Box<Facts>>>,
 }
 
@@ -66,6 +68,7 @@ impl Line {
             next: END,
             horizon: Cell::new(0),
             operands: OnceCell::new(),
+            sketches: OnceCell::new(),
             facts: OnceCell::new(),
         }
     }
@@ -254,6 +257,15 @@ impl<'e> Listing<'e> {
             self.syntax().operands(&self.text, rest)
         };
         matches!(line.kind, Kind::Instruction | Kind::Directive).then(|| line.operands.get_or_init(split).as_deref())?
+    }
+
+    /// Those of an instruction's first operands.
+    pub fn sketches(&self, line: LineId) -> &[Sketch] {
+        self[line].sketches.get_or_init(|| {
+            let operands = self.operands(line).unwrap_or_default();
+            let sketch = |&operand: &Span| Sketch::of(self.engine, self.slice(operand));
+            std::array::from_fn(|position| operands.get(position).map_or(Sketch::Plain, sketch))
+        })
     }
 
     /// A line without its layout and comment.

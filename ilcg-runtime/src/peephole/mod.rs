@@ -1,8 +1,9 @@
 //! The peephole engine: takes rules and assembly text; gives the text rewritten, in time linear in its length.
 //!
 //! `listing` cuts the text into lines, and `rewrite` moves along them with the rules that `index` offers for each
-//! mnemonic. `matcher` and `shapes` match lines, `conditions` evaluates what must hold, and `flow` answers questions
-//! about values from the `effects` of instructions. Operands and effects are worked out only when a rule asks.
+//! mnemonic and that `screen` lets through. `matcher` and `shapes` match lines, `conditions` evaluates what must hold,
+//! and `flow` answers questions about values from the `effects` of instructions. Operands and effects are worked out
+//! only when a rule asks.
 
 mod conditions;
 mod effects;
@@ -13,6 +14,7 @@ mod matcher;
 mod registers;
 mod rewrite;
 mod rules;
+mod screen;
 mod shapes;
 mod stage;
 mod text;

@@ -97,6 +97,8 @@ struct Name {
     extent: Extent,
     /// The narrowest and the widest register with this name. Names that agree in both mean the same.
     meaning: [Bits; 2],
+    /// The position of the first name that means the same.
+    identity: u32,
 }
 
 #[derive(Clone, Debug)]
@@ -146,8 +148,10 @@ impl RegisterFile {
             let extent = Extent { at_most: units, at_least: units - Units::OVERFLOW };
             file.add(Entry { text: register.text.trim().to_owned(), bits, extent });
         }
-        for (position, name) in file.names.iter().enumerate() {
-            file.by_meaning.entry(name.meaning).or_default().push(NameId::new(position));
+        for (position, name) in file.names.iter_mut().enumerate() {
+            let alike = file.by_meaning.entry(name.meaning).or_default();
+            alike.push(NameId::new(position));
+            name.identity = alike[0].index() as u32;
         }
         file
     }
@@ -155,7 +159,7 @@ impl RegisterFile {
     fn add(&mut self, entry: Entry) {
         if !entry.text.is_empty() {
             let id = *self.by_text.entry(entry.text.clone()).or_insert_with(|| {
-                self.names.push(Name { extent: entry.extent, meaning: [entry.bits; 2] });
+                self.names.push(Name { extent: entry.extent, meaning: [entry.bits; 2], identity: 0 });
                 NameId::new(self.names.len() - 1)
             });
             let name = &mut self.names[id.index()];
@@ -189,7 +193,17 @@ impl RegisterFile {
 
     /// Whether the two are names of one register.
     pub fn same(&self, left: &str, right: &str) -> bool {
-        self.meaning(left).is_some_and(|meaning| Some(meaning) == self.meaning(right))
+        self.identity(left).is_some_and(|identity| Some(identity) == self.identity(right))
+    }
+
+    /// A number that the names of one register share.
+    pub fn identity(&self, text: &str) -> Option<u32> {
+        self.name(text).map(|name| self.names[name.index()].identity)
+    }
+
+    /// The spelling of every register.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.entries.iter().map(|entry| entry.text.as_str())
     }
 
     fn meaning(&self, text: &str) -> Option<&[Bits; 2]> {

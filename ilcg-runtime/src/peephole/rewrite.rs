@@ -89,8 +89,12 @@ impl<'e> Pass<'e> {
             }
             matcher.horizon = 2;
             matcher.users.clear();
-            for &rule in rules.iter().filter(|&&rule| index.allows_second(rule, listing[line.next].mnemonic)) {
-                if let Some(edit) = self.try_rule(&mut matcher, rule, id) {
+            for &rule in rules {
+                let screen = &index.screens[rule];
+                matcher.horizon = matcher.horizon.max(screen.reach);
+                if screen.passes(self.engine, listing, id)
+                    && let Some(edit) = self.try_rule(&mut matcher, rule, id)
+                {
                     return Some(edit);
                 }
             }
