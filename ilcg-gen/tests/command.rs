@@ -160,7 +160,7 @@ fn coverage_names_what_is_missing() {
     let whole = fs::read_to_string(here().join("../examples/rv32i.ilc")).unwrap();
     for (removed, named) in [
         ("|StoreHalf", "load, store for int16"),
-        ("|Jump|", "a jump"),
+        ("|Jump|JumpVia|", "a jump"),
         ("|CallVia", "APPLY("),
         ("\n  Branch|BranchUnsigned|", "goto"),
     ] {

@@ -25,7 +25,7 @@ pub(crate) struct Frame {
     pub(crate) alignment: i64,
     /// The bytes given to slots and spills so far, with their padding.
     pub(crate) used: i64,
-    /// The registers that the procedure names, which are therefore not allocated.
+    /// The registers that the procedure names, which are allocated only where it is about to overwrite them.
     pub(crate) withheld: Vec<Location>,
     /// Whether the program assigns to `SP` or `FP`.
     pub(crate) moves_stack: bool,
@@ -64,6 +64,8 @@ impl Frame {
         let is = |name: &str, named: Location| special(name).is_some_and(|(_, own)| model.file.overlap(own, named));
         let all = || (0..trees.count()).map(Tree::new);
         frame.withheld = all().filter_map(location).collect();
+        frame.withheld.sort_unstable();
+        frame.withheld.dedup();
         if !frame.withheld.is_empty() {
             Statement::walk(&procedure.body, &mut |statement| {
                 frame.moves_stack |= matches!(statement, Statement::Assign(to, _) if location(*to).is_some_and(|to| is("SP", to) || is("FP", to)));

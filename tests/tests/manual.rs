@@ -24,7 +24,7 @@ fn the_manuals_examples_select_as_it_says() {
     assert_eq!(select(&format!("{cell} := (int32)2;")), "movDWORD[ebp+10],2\n");
     assert_eq!(select(&format!("{cell} := +(^({cell}), 1);")), "incDWORD[ebp+10]\n");
     assert_eq!(select(&format!("{cell} := +(^({cell}), *(9, 1));")), "addDWORD[ebp+10],9\n");
-    assert_eq!(select(&format!("{cell} := -(^({cell}), 1);")), "decDWORD[ebp+10]\n");
+    assert_eq!(select(&format!("{cell} := -(^({cell}), 1);")), "subDWORD[ebp+10],1\n");
 }
 
 #[test]

@@ -54,8 +54,15 @@ pub(crate) fn allocate<'model>(
     let graph = Graph::new(&code.instructions, trees.label_count());
     let mut ranges = ranges::find(code, &graph);
     coalesce::merge_copies(code, &graph, &mut ranges, sets);
-    let withheld: Vec<Location> = frame.withheld.iter().copied().chain(spare).collect();
-    let occupancy = Occupancy::new(file, &code.instructions, &graph, &withheld);
+    let mut occupancy = Occupancy::new(file, &code.instructions, &graph);
+    for location in frame.withheld.iter().copied().chain(spare) {
+        if !occupancy.withhold(file, location, &code.instructions, &graph) {
+            let name = &selector.model.machine.registers[file.register(location).index()].name;
+            return Err(Error::TooFewRegisters(format!(
+                "an instruction that overwrites {name} while the program has a value there"
+            )));
+        }
+    }
     let mut allocator = Allocator { selector, sets, file, trees, frame, code, graph, ranges, occupancy };
     allocator.assign_all()?;
     allocator.rewrite();

@@ -2,7 +2,7 @@
 
 use super::flow::Graph;
 use super::ranges::Segment;
-use crate::code::{Flow, Instruction, Kind, Place, Virtual};
+use crate::code::{Flow, Instruction, Kind, Operand, Place, Role, Virtual};
 use crate::machine::{Location, RegisterFile, Unit};
 
 /// The owner of a point that an instruction's own registers take.
@@ -13,7 +13,6 @@ const FIXED: u32 = u32::MAX;
 struct Row {
     taken: Vec<u64>,
     owners: Vec<u32>,
-    is_withheld: bool,
 }
 
 pub(super) struct Occupancy {
@@ -31,17 +30,9 @@ fn words((start, end): Segment) -> impl Iterator<Item = (usize, u64)> {
 
 impl Occupancy {
     /// With the points taken at which instructions need particular registers. Those hold values only within a block.
-    pub(super) fn new(
-        file: &RegisterFile,
-        instructions: &[Instruction],
-        graph: &Graph,
-        withheld: &[Location],
-    ) -> Occupancy {
+    pub(super) fn new(file: &RegisterFile, instructions: &[Instruction], graph: &Graph) -> Occupancy {
         let rows = (0..file.unit_count()).map(|_| Row::default()).collect();
         let mut occupancy = Occupancy { rows, points: instructions.len() * 2 };
-        for unit in withheld.iter().flat_map(|&location| file.units(location)) {
-            occupancy.rows[unit.index()].is_withheld = true;
-        }
         let mut awaited: Vec<(Unit, u32)> = Vec::new();
         for block in &graph.blocks {
             for position in (block.start..block.end).rev() {
@@ -71,6 +62,41 @@ impl Occupancy {
         occupancy
     }
 
+    /// Keeps a register for the program's own use, except from its last use in a block up to where that overwrites it.
+    /// Gives whether no template overwrites it meanwhile.
+    pub(super) fn withhold(
+        &mut self,
+        file: &RegisterFile,
+        named: Location,
+        instructions: &[Instruction],
+        graph: &Graph,
+    ) -> bool {
+        for block in graph.blocks.iter().filter(|_| file.is_allocatable(named)) {
+            let mut needed_until = Some(2 * block.end);
+            for position in (block.start..block.end).rev() {
+                let operands = &instructions[position as usize].operands;
+                let overwrites =
+                    |operand: &Operand| operand.role == Role::Write && operand.place == Place::Physical(named);
+                if let Some(end) = needed_until.take_if(|_| operands.iter().any(overwrites)) {
+                    file.units(named).for_each(|unit| self.mark(unit, (2 * position + 1, end), FIXED));
+                }
+                let touches =
+                    |operand: &Operand| matches!(operand.place, Place::Physical(other) if file.overlap(other, named));
+                if operands.iter().any(|operand| touches(operand) && !overwrites(operand)) {
+                    needed_until.get_or_insert(2 * position + 1);
+                }
+                let clobbers = &instructions[position as usize].clobbers;
+                if needed_until.is_some() && file.units(named).any(|unit| clobbers.contains(&unit)) {
+                    return false;
+                }
+            }
+            if let Some(end) = needed_until {
+                file.units(named).for_each(|unit| self.mark(unit, (2 * block.start, end), FIXED));
+            }
+        }
+        true
+    }
+
     fn mark(&mut self, unit: Unit, segment: Segment, owner: u32) {
         let row = &mut self.rows[unit.index()];
         if row.owners.is_empty() {
@@ -97,7 +123,7 @@ impl Occupancy {
     pub(super) fn is_free(&self, unit: Unit, segments: &[Segment]) -> bool {
         let row = &self.rows[unit.index()];
         let is_clear = |&segment: &Segment| words(segment).all(|(word, bits)| row.taken[word] & bits == 0);
-        !row.is_withheld && (row.taken.is_empty() || segments.iter().all(is_clear))
+        row.taken.is_empty() || segments.iter().all(is_clear)
     }
 
     /// Visits the ranges that have the unit within the segments, until `visit` refuses one. Gives whether it took all,
@@ -115,6 +141,6 @@ impl Occupancy {
                 rest &= rest - 1;
             }
         }
-        !row.is_withheld
+        true
     }
 }

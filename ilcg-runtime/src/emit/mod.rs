@@ -63,7 +63,13 @@ impl<'a, 'model> Emitter<'a, 'model> {
         self.steady_base = frame.steady_base().map(|base| self.selector.model.file.location(base));
         self.variables = vec![None; self.trees.variables().len()];
         self.code.instructions.reserve(steps.len() * 3);
-        steps.iter().try_for_each(|step| self.step(step))?;
+        for step in steps {
+            let start = self.code.instructions.len();
+            self.step(step)?;
+            if matches!(step, Step::Assign(..) | Step::Push(..) | Step::Do(_)) {
+                frame.withheld.iter().for_each(|&named| self.protect(named, start));
+            }
+        }
         Ok(self.code)
     }
 
@@ -85,6 +91,31 @@ impl<'a, 'model> Emitter<'a, 'model> {
 
     fn push(&mut self, instruction: Instruction) {
         self.code.instructions.push(instruction);
+    }
+
+    /// Saves and restores a register that the program names around the latest instructions, if they cannot do without it.
+    fn protect(&mut self, named: Location, start: usize) {
+        let (file, latest) = (&self.selector.model.file, &self.code.instructions[start..]);
+        let needs = |instruction: &Instruction| {
+            let is_forced = |operand: &Operand| {
+                matches!(operand.place, Place::Virtual(_))
+                    && self.sets.must_overlap(self.candidates(&operand.place), &[named])
+            };
+            file.units(named).any(|unit| instruction.clobbers.contains(&unit))
+                || instruction.operands.iter().any(is_forced)
+        };
+        let assigns = |operand: &Operand| {
+            operand.role.writes() && matches!(operand.place, Place::Physical(to) if file.overlap(to, named))
+        };
+        if !latest.iter().any(needs) || latest.iter().flat_map(|instruction| &instruction.operands).any(assigns) {
+            return;
+        }
+        let declared = self.selector.model.machine.registers[file.register(named).index()].ty;
+        let ty = if declared.is_format() { declared.with_sign(true) } else { declared };
+        let candidates = self.sets.anywhere(file.bank_of(named), ty);
+        let saved = self.new_virtual(ty, candidates);
+        self.code.instructions.insert(start, Instruction::transfer(Kind::Copy, saved, Place::Physical(named), ty));
+        self.push(Instruction::transfer(Kind::Copy, Place::Physical(named), saved, ty));
     }
 
     fn lost(&self, subject: &Subject) -> Error {

@@ -30,6 +30,8 @@ struct Needs {
     scratch: SmallVec<[(u32, ClassId); 2]>,
     clobbers: SmallVec<[Location; 2]>,
     is_sequence: bool,
+    /// Whether the description leaves unsaid what the instruction overwrites.
+    is_undeclared: bool,
 }
 
 impl Emitter<'_, '_> {
@@ -85,8 +87,8 @@ impl Emitter<'_, '_> {
         if let Some(text) = &mut self.explanation {
             self.selector.explain(&self.unit.program, self.trees, &subject, cover, text);
         }
-        let mut needs = Needs::default();
-        self.gather(cover, self.selector.pattern(cover).destroys.is_none() && !self.is_late, &mut needs);
+        let mut needs = Needs { is_undeclared: self.selector.pattern(cover).destroys.is_none(), ..Needs::default() };
+        self.gather(cover, needs.is_undeclared && !self.is_late, &mut needs);
         // The larger operands come first, so that fewer values wait in registers.
         needs.inputs.sort_by_key(|input| std::cmp::Reverse(self.trees.size(input.source.holder)));
         let mut values: SmallVec<[Held; 4]> = SmallVec::new();
@@ -102,7 +104,7 @@ impl Emitter<'_, '_> {
             if input.is_tied {
                 tied = Some((input.source.tree, held));
             } else {
-                instruction.operands.push(self.input(input, held, &needs.clobbers));
+                instruction.operands.push(self.input(input, held, &needs));
             }
         }
         let mut result = None;
@@ -137,7 +139,7 @@ impl Emitter<'_, '_> {
         Ok(result.map(|held| self.released(held)))
     }
 
-    fn candidates<'s>(&'s self, place: &'s Place) -> &'s [Location] {
+    pub(super) fn candidates<'s>(&'s self, place: &'s Place) -> &'s [Location] {
         match place {
             Place::Virtual(value) => self.sets.get(self.code.values[value.index()].candidates),
             Place::Physical(location) => std::slice::from_ref(location),
@@ -159,11 +161,13 @@ impl Emitter<'_, '_> {
         copy
     }
 
-    fn input(&mut self, input: &Input, held: Held, clobbers: &[Location]) -> Operand {
+    fn input(&mut self, input: &Input, held: Held, needs: &Needs) -> Operand {
         let (file, ty) = (&self.selector.model.file, self.trees.type_of(input.source.tree));
         let allowed = self.sets.allowed(input.class, ty, held.ty);
         let is_clobbered = |clobber: &Location| self.sets.must_overlap(self.sets.get(allowed), &[*clobber]);
-        let is_destroyed = input.is_destroyed || clobbers.iter().any(is_clobbered);
+        // Where nothing is declared, one instruction on a register that the program names is taken to be what it wants.
+        let is_as_written = needs.is_undeclared && !needs.is_sequence && matches!(held.place, Place::Physical(_));
+        let is_destroyed = (input.is_destroyed && !is_as_written) || needs.clobbers.iter().any(is_clobbered);
         let in_class = |location: Location| {
             file.low_part(location, ty.bits()).and_then(|part| file.name_in(input.class, part, ty))
         };

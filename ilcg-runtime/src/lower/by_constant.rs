@@ -77,6 +77,24 @@ impl Lowerer<'_, '_> {
         })
     }
 
+    /// The sum with a negative literal as the difference that it may have been written as.
+    pub(super) fn as_difference(&mut self, sum: Tree) -> Option<Tree> {
+        let Node::Dyadic(Dyadic::Add, left, literal) = self.trees.node(sum) else { return None };
+        let negative = self.trees.integer_value(literal).filter(|&value| value < 0)?;
+        Some(self.trees.with_integer(Dyadic::Subtract, left, negative.wrapping_neg()))
+    }
+
+    /// The difference if an instruction takes its literal, unless the sum is part of a longer one that may be an address.
+    pub(super) fn sum_or_difference(&mut self, sum: Tree) -> Tree {
+        let Some(difference) = self.as_difference(sum) else { return sum };
+        let Node::Dyadic(_, left, literal) = self.trees.node(difference) else { return sum };
+        if matches!(self.trees.node(left), Node::Dyadic(Dyadic::Add | Dyadic::Multiply, ..)) {
+            return sum;
+        }
+        let holes = self.selector.holes(self.trees, &self.at_home(difference));
+        if holes.is_some_and(|holes| !holes.contains(&literal)) { difference } else { sum }
+    }
+
     /// Whether the description spells out this very literal for the operator, as a scaled index does.
     fn has_own_pattern(&mut self, operator: Dyadic, ty: Type, constant: i64, purpose: Purpose) -> bool {
         let key = (operator, ty, constant, purpose == Purpose::Address);
@@ -158,7 +176,7 @@ impl Lowerer<'_, '_> {
             let biased = self.trees.dyadic(Dyadic::Add, bias, dividend);
             return Ok(self.shifted_right(biased, places));
         }
-        let (multiplier, shift) = reciprocal(divisor, bits, bits - 1);
+        let (multiplier, shift) = simplify::reciprocal(divisor, bits, bits - 1);
         let rounded_down = if multiplier >> (bits - 1) == 0 {
             self.scaled(dividend, multiplier, shift)
         } else {
@@ -172,7 +190,7 @@ impl Lowerer<'_, '_> {
 
     fn unsigned_quotient(&mut self, dividend: Tree, divisor: u128) -> Outcome<Tree> {
         let bits = self.type_of(dividend).bits();
-        let (multiplier, shift) = reciprocal(divisor, bits, bits);
+        let (multiplier, shift) = simplify::reciprocal(divisor, bits, bits);
         if multiplier >> bits == 0 {
             return Ok(self.scaled(dividend, multiplier, shift));
         }
@@ -187,45 +205,7 @@ impl Lowerer<'_, '_> {
 
     /// A product by shifts and adds, for a machine that cannot multiply.
     pub(super) fn product_by_shifts(&mut self, operand: Tree, constant: i64) -> Outcome<Tree> {
-        let ty = self.type_of(operand);
         let operand = self.hold(operand)?;
-        let mut rest = i128::from(ty.with_sign(true).wrap(constant));
-        let mut terms = Vec::new();
-        for place in 0..ty.bits() {
-            if rest & 1 == 1 {
-                // A run of ones costs one subtraction and one addition.
-                let digit = 2 - (rest & 3);
-                rest -= digit;
-                let term = if place == 0 {
-                    operand
-                } else {
-                    self.trees.with_integer(Dyadic::ShiftLeft, operand, place.into())
-                };
-                terms.push((if digit == 1 { Dyadic::Add } else { Dyadic::Subtract }, term));
-            }
-            rest >>= 1;
-        }
-        let sum = terms.into_iter().rev().fold(None, |sum, (operator, term)| {
-            Some(match sum {
-                None if operator == Dyadic::Add => term,
-                None => self.trees.monadic(Monadic::Negate, term),
-                Some(sum) => self.trees.dyadic(operator, sum, term),
-            })
-        });
-        Ok(sum.unwrap_or_else(|| self.trees.integer(0, ty)))
-    }
-}
-
-/// The multiplier and the least shift with which `x * multiplier >> (bits + shift)` is `x div divisor` for every `x` of
-/// `precision` bits. The divisor is no power of two, and `bits` is at most 32.
-fn reciprocal(divisor: u128, bits: u32, precision: u32) -> (u128, u32) {
-    let mut shift = 0;
-    loop {
-        let power = 1u128 << (bits + shift);
-        let multiplier = power / divisor + 1;
-        if multiplier * divisor - power <= 1 << (bits + shift - precision) {
-            return (multiplier, shift);
-        }
-        shift += 1;
+        Ok(simplify::product_by_shifts(self.trees, operand, constant))
     }
 }

@@ -74,7 +74,11 @@ impl Lowerer<'_, '_> {
             Statement::GotoAddress(address) => {
                 let address = self.prepare(*address)?;
                 let subject = self.required(Form::Goto, &[address])?;
-                self.push(Step::Indirect(subject.roots[0], context.outline.addressed.to_vec()));
+                let is_outside = matches!(self.trees.node(address), Node::Symbol(_));
+                self.push(Step::Indirect(
+                    subject.roots[0],
+                    if is_outside { Vec::new() } else { context.outline.addressed.to_vec() },
+                ));
                 Ok(())
             }
             Statement::Return(value) => Ok(context.callbacks.exit(&mut Code::new(self, context.outline), *value)?),
@@ -186,6 +190,9 @@ impl Lowerer<'_, '_> {
         let (form, roots) = match *body {
             [Statement::Assign(location, value)] if self.is_cheap_and_safe(&[value], 1) => {
                 (Form::IfAssign, vec![location, value])
+            }
+            [Statement::GotoAddress(outside)] if matches!(self.trees.node(outside), Node::Symbol(_)) => {
+                (Form::IfGoto, vec![outside])
             }
             [Statement::Interrupt(number)] => (Form::IfInterrupt, vec![number]),
             _ => return Ok(false),

@@ -140,18 +140,20 @@ impl Lowerer<'_, '_> {
         let number = |this: &mut Self, value: f64| {
             if ty.is_real() { this.trees.real(value, ty) } else { this.trees.integer(value as i64, ty) }
         };
+        let minus_one = number(self, -1.0);
+        let by_minus_one = self.trees.dyadic(Dyadic::Multiply, operand, minus_one);
         Ok(Some(match operator {
             Monadic::Not if self.has(Dyadic::Xor, operand) => self.trees.with_integer(Dyadic::Xor, operand, -1),
             Monadic::Not if self.has(Dyadic::Subtract, operand) => {
-                let ones = number(self, -1.0);
-                self.trees.dyadic(Dyadic::Subtract, ones, operand)
+                self.trees.dyadic(Dyadic::Subtract, minus_one, operand)
             }
             // Subtracting from minus zero turns the sign of a zero too.
             Monadic::Negate if self.has(Dyadic::Subtract, operand) => {
                 let zero = number(self, -0.0);
                 self.trees.dyadic(Dyadic::Subtract, zero, operand)
             }
-            Monadic::Negate if ty.is_integer() => {
+            Monadic::Negate if ty.is_real() || self.fits(by_minus_one) => by_minus_one,
+            Monadic::Negate => {
                 let inverted = self.trees.monadic(Monadic::Not, operand);
                 self.trees.with_integer(Dyadic::Add, inverted, 1)
             }

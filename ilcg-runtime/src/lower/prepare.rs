@@ -88,6 +88,9 @@ impl Lowerer<'_, '_> {
         let prepared = self.trees.with_operands(tree, &[left, right]);
         match self.trees.integer_value(right) {
             Some(1) if operator == Dyadic::And => Ok(self.as_truth(prepared)),
+            Some(..=0) if operator == Dyadic::Add && purpose != Purpose::Address => {
+                Ok(self.sum_or_difference(prepared))
+            }
             Some(constant) if self.level > Level::None => self.by_constant(prepared, operator, left, constant, purpose),
             _ => Ok(prepared),
         }

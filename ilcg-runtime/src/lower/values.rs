@@ -146,11 +146,13 @@ impl Lowerer<'_, '_> {
             }
             Node::Register(_) => {
                 let exactly_there = self.selector.named_location(self.trees, location).map(Destination::Location);
-                if let Some(destination) = exactly_there
-                    && let Some(subject) = self.complete(Subject::value(value, destination))?
-                {
-                    self.push(Step::Assign(location, subject.roots[0]));
-                    return Ok(());
+                for value in [value].into_iter().chain(self.as_difference(value)) {
+                    if let Some(destination) = exactly_there
+                        && let Some(subject) = self.complete(Subject::value(value, destination))?
+                    {
+                        self.push(Step::Assign(location, subject.roots[0]));
+                        return Ok(());
+                    }
                 }
             }
             _ => {}

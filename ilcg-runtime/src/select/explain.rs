@@ -119,7 +119,9 @@ impl Selector<'_> {
         let mut losers = self.losers(trees, subject);
         // A pattern that only moves a value from one register to another says nothing about computing it.
         losers.retain(|attempt| !matches!(attempt.reason, Some(Reason::Register(tree) | Reason::Stack(tree)) if subject.roots[..] == [tree]));
-        losers.sort_by_key(|attempt| std::cmp::Reverse(attempt.passed));
+        losers.sort_by_key(|attempt| {
+            (matches!(attempt.reason, Some(Reason::Destination)), std::cmp::Reverse(attempt.passed))
+        });
         losers.iter().take(NEAR_MISSES).map(|attempt| self.why(program, trees, attempt)).collect()
     }
 
@@ -155,7 +157,11 @@ impl Selector<'_> {
                 Binding::Type(ty) => ty.to_string(),
                 Binding::Operation(position) => self.model.machine.operations[position].trim().to_owned(),
                 Binding::Number(number) => number.to_string(),
-                Binding::Constant(tree) | Binding::Updated(_, tree) => quote(tree),
+                Binding::Constant(tree) => match trees.integer_value(tree) {
+                    Some(value) => trees.type_of(tree).value(value).to_string(),
+                    None => quote(tree),
+                },
+                Binding::Updated(_, tree) => quote(tree),
                 Binding::Read(_, source) | Binding::Popped(_, source) => {
                     format!("a register with {}", quote(source.tree))
                 }

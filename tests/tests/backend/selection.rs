@@ -137,3 +137,31 @@ fn a_pair_takes_both_of_its_halves() {
         "{assembly}"
     );
 }
+
+#[test]
+fn a_subtracted_literal_finds_a_pattern_for_subtracting() {
+    let less = "instruction pattern Less(gen d, uint8 n) means[d := -(^(d), n)] assembles['less ' d ' ' n];";
+    assert_eq!(select(less, "Get|Put|Set|Add|Less", "@4 := -(@8, 9);").unwrap(), ["get r0 8", "less r0 9", "put r0 4"]);
+    assert_eq!(select(less, "Get|Put|Set|Add|Less", "@4 := -(@8, 300);").unwrap()[1], "set r1 -300");
+}
+
+#[test]
+fn named_registers_are_used_where_they_are_and_lent_out_until_overwritten() {
+    assert_eq!(select("", "Add", "R1 := +(^(R1), ^(R2));").unwrap(), ["add r1 r2"]);
+    let lines = select("", "Get|Put|Set|Add|Copy", "@4 := +(@8, @12); R2 := ^(R1); R0 := 1;").unwrap();
+    assert_eq!(lines, ["get r0 8", "get r2 12", "add r0 r2", "put r0 4", "copy r2 r1", "set r0 1"]);
+}
+
+#[test]
+fn a_branch_out_of_the_program_is_one_instruction() {
+    let branch =
+        "instruction pattern Go(gen x, label there) means[if(<(^(x), 0)) goto there] assembles['go ' x ' ' there];";
+    assert_eq!(select(branch, "Get|Go", "if(<(@4, 0)) goto elsewhere;").unwrap(), ["get r0 4", "go r0 elsewhere"]);
+}
+
+#[test]
+fn a_named_register_survives_a_template_that_needs_it_free() {
+    let flip = "instruction pattern Flip(gen d) means[d := NOT(^(d))] assembles['flip ' d] precondition[FREE(R0)];";
+    let lines = select(flip, "Get|Put|Set|Flip|Copy", "R0 := 7; R1 := NOT(^(R1)); @4 := ^(R0);").unwrap();
+    assert_eq!(lines, ["set r0 7", "copy r2 r0", "flip r1", "copy r0 r2", "put r0 4"]);
+}

@@ -6,10 +6,12 @@
 
 mod conditions;
 mod conversions;
+mod factors;
 mod operators;
 mod sums;
 
 pub(crate) use conditions::{condition, negated};
+pub(crate) use factors::{product_by_shifts, reciprocal, signed_digits};
 pub(super) use operators::given_bounds;
 pub(super) use sums::Sum;
 
