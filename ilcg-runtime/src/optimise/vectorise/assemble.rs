@@ -12,7 +12,7 @@ use crate::optimise::loops::Context;
 use crate::optimise::{edit, simplify};
 
 /// The size that the body of the main loop may have.
-const UNROLLED_SIZE: u32 = 220;
+const UNROLLED_SIZE: u32 = 320;
 const MOST_COPIES: u32 = 4;
 
 pub(super) struct Quotient {
@@ -20,6 +20,8 @@ pub(super) struct Quotient {
     /// A variable that then holds the first index that is still to do.
     pub(super) next: Tree,
     pub(super) lanes: u16,
+    /// The size of the code for one vector.
+    pub(super) size: u32,
 }
 
 pub(super) fn quotient(
@@ -27,14 +29,14 @@ pub(super) fn quotient(
     costs: &mut Costs,
     span: Span,
     mut turn: Turn,
-    scalars: Scalars,
+    scalars: &Scalars,
     sizes: &[u32],
 ) -> Result<Quotient, Obstacle> {
     let trees = &mut *context.trees;
     if trees.type_of(span.index).bits() > trees.pointer().bits() {
         return Err(Obstacle::Stride);
     }
-    let echoes = express_by_index(trees, span, &mut turn, &scalars);
+    let echoes = express_by_index(trees, span, &mut turn, scalars);
     let dependences = dependences::find(trees, &context.aliases, span, &mut turn)?;
     if scalars.has_late_temporary && !turn.exits.is_empty() {
         return Err(Obstacle::Recurrence);
@@ -46,7 +48,7 @@ pub(super) fn quotient(
     let distance = simplify::cast(trees, distance, ty.with_sign(false));
     let turns =
         trees.integer_value(distance).map(|distance| ty.with_sign(false).value(distance) + 1 - i128::from(spared));
-    let kernel = widest_kernel(context, costs, &turn, &scalars, &dependences, turns, sizes)?;
+    let kernel = widest_kernel(context, costs, &turn, scalars, &dependences, turns, sizes)?;
 
     let trees = &mut *context.trees;
     let mut conditions = fills_a_vector(trees, span, distance, i64::from(kernel.lanes) - 1 + spared);
@@ -58,6 +60,7 @@ pub(super) fn quotient(
     }
 
     let (next, lanes) = (trees.variable(ty), kernel.lanes);
+    let size = edit::size(trees, &kernel.probe.0) + edit::size(trees, &kernel.body);
     let is_repeatable = dependences.is_repeatable && kernel.accumulators.is_empty() && turn.exits.is_empty();
     let mut builder = Builder::new(trees, span, spared, kernel);
     if is_repeatable && span.direction > 0 {
@@ -70,7 +73,7 @@ pub(super) fn quotient(
     let echoes: Vec<Statement> = echoes.into_iter().map(echo).collect();
     vectors.push(Statement::If(simplify::apply(trees, Dyadic::NotEqual, next, span.first), echoes, Vec::new()));
     let statements = vec![Statement::If(guard, vectors, vec![Statement::Assign(next, span.first)])];
-    Ok(Quotient { statements, next, lanes })
+    Ok(Quotient { statements, next, lanes, size })
 }
 
 /// The conditions for the last index to be at least `least` beyond the first.
@@ -138,7 +141,7 @@ fn widest_kernel(
     Err(obstacle.unwrap_or(Obstacle::NoVectors))
 }
 
-fn all_of(trees: &mut Trees, conditions: Vec<Tree>) -> Tree {
+pub(super) fn all_of(trees: &mut Trees, conditions: Vec<Tree>) -> Tree {
     let (always, never) = (trees.integer(-1, Type::INT8), trees.integer(0, Type::INT8));
     conditions.into_iter().rev().fold(always, |rest, condition| {
         if rest == always {

@@ -10,7 +10,8 @@
 //! - [`pairs`] does the same for what goes into a sum;
 //! - [`widen`] turns those values into vector statements;
 //! - [`lanes`] finds the layouts to try, and asks the machine whether it has those statements;
-//! - [`assemble`] puts the loops together.
+//! - [`assemble`] puts the loops together;
+//! - [`versions`] has all that done a second time, for when the loop's constants turn out to be small.
 
 mod assemble;
 mod dependences;
@@ -19,6 +20,7 @@ mod narrow;
 mod pairs;
 mod scalars;
 mod turn;
+mod versions;
 mod widen;
 
 use std::fmt;
@@ -141,7 +143,7 @@ fn counted_loop(
     let mut done = Vec::new();
     let [first, last] = [counted.start, counted.stop].map(|bound| edit::name(context.trees, bound, &mut done));
     let span = Span { index: counted.index, first, last, direction };
-    let quotient = assemble::quotient(context, costs, span, turn, scalars, sizes)?;
+    let quotient = versions::quotient(context, costs, span, turn, &scalars, sizes)?;
     done.extend(quotient.statements);
     (counted.start, counted.stop) = (quotient.next, last);
     done.push(edit::take(repeated));
@@ -182,7 +184,7 @@ fn while_loop(
     let last = simplify::with_integer(trees, Dyadic::Add, limit, shortfall);
     let [first, last] = [index, last].map(|bound| edit::name(trees, bound, &mut done));
     let quotient =
-        assemble::quotient(context, costs, Span { index, first, last, direction }, turn, scalars, sizes).ok()?;
+        versions::quotient(context, costs, Span { index, first, last, direction }, turn, &scalars, sizes).ok()?;
     done.extend(quotient.statements);
     done.push(Statement::Assign(index, quotient.next));
     Some(vec![Statement::If(simplify::negated(context.trees, leaves), done, Vec::new()), edit::take(repeated)])

@@ -14,6 +14,9 @@ use crate::optimise::simplify;
 const LANE_TYPES: [Type; 8] =
     [Type::UINT8, Type::INT8, Type::INT16, Type::UINT16, Type::INT32, Type::UINT32, Type::INT64, Type::UINT64];
 
+/// A factor with more digits than this is left to a multiplication.
+const MOST_DIGITS: usize = 2;
+
 pub(super) struct Narrower<'narrow> {
     trees: &'narrow mut Trees,
     turn: &'narrow Turn,
@@ -105,15 +108,7 @@ impl<'narrow> Narrower<'narrow> {
             }
             Node::Monadic(Monadic::Square, operand) => self.both(Multiply, operand, operand, ty),
             Node::Monadic(Monadic::Abs, operand) => self.magnitude(tree, operand, ty),
-            Node::Dyadic(Multiply, left, right) => {
-                match self.trees.integer_value(right).map(|factor| ty.with_sign(false).wrap(factor)) {
-                    Some(factor) if factor.count_ones() == 1 => {
-                        let left = self.cast(left, ty);
-                        self.trees.with_integer(ShiftLeft, left, factor.trailing_zeros().into())
-                    }
-                    _ => self.both(Multiply, left, right, ty),
-                }
-            }
+            Node::Dyadic(Multiply, left, right) => self.product(left, right, ty),
             Node::Dyadic(operator @ (Add | Subtract | And | Or | Xor), left, right) => {
                 self.both(operator, left, right, ty)
             }
@@ -130,6 +125,18 @@ impl<'narrow> Narrower<'narrow> {
             _ => self.with_exact_operands(tree),
         };
         self.recast(value, ty)
+    }
+
+    /// Machines multiply 16-bit lanes best, so in others a factor with few digits takes shifts and sums.
+    fn product(&mut self, left: Tree, right: Tree, ty: Type) -> Tree {
+        let Some(factor) = self.trees.integer_value(right) else { return self.both(Dyadic::Multiply, left, right, ty) };
+        let is_short = |factor| Bounds::of(self.trees, factor).fits(Type::INT16);
+        let is_quick = ty.bits() == 16 || ty.bits() == 32 && is_short(left) && is_short(right);
+        if simplify::signed_digits(factor, ty).len() > if is_quick { 1 } else { MOST_DIGITS } {
+            return self.both(Dyadic::Multiply, left, right, ty);
+        }
+        let operand = self.cast(left, ty);
+        simplify::product_by_shifts(self.trees, operand, factor)
     }
 
     fn with_exact_operands(&mut self, tree: Tree) -> Tree {
@@ -206,6 +213,10 @@ impl<'narrow> Narrower<'narrow> {
             _ => self.holding(bits, &[left]),
         };
         // The bits that a shift to the right brings in do not matter if the result is cut short of them.
+        if operator == Dyadic::ShiftRight && lane.bits() > 16 && self.floor <= 16 && most + i128::from(ty.bits()) <= 16
+        {
+            return self.both(operator, left, count, Type::UINT16);
+        }
         if let Node::Monadic(Monadic::Reinterpret, inner) = self.trees.node(left)
             && operator == Dyadic::ShiftRight
             && self.trees.type_of(inner).is_integer()
@@ -230,6 +241,9 @@ impl<'narrow> Narrower<'narrow> {
             return self.cast(result, ty);
         }
         let lane = self.holding(ty.bits(), &[left, right]);
+        if divisor.count_ones() != 1 && lane.bits() <= 32 && own.bits() == 32 {
+            return self.large_division(operator, left, divisor);
+        }
         if divisor.count_ones() != 1 || !lane.is_signed() {
             return self.both(operator, left, right, lane);
         }
@@ -242,6 +256,38 @@ impl<'narrow> Narrower<'narrow> {
         }
         let multiple = self.trees.with_integer(Dyadic::And, raised, -divisor);
         self.trees.dyadic(Dyadic::Subtract, dividend, multiple)
+    }
+
+    /// Division of 32 bits by the top half of an unsigned product with the divisor's scaled reciprocal.
+    fn large_division(&mut self, operator: Dyadic, left: Tree, divisor: i64) -> Tree {
+        let (ty, bounds) = (self.trees.type_of(left), Bounds::of(self.trees, left));
+        let (dividend, trees) = (self.exact(left), &mut *self.trees);
+        let precision = if bounds.fits(Type::INT32) { 31 } else { 32 };
+        let (multiplier, shift) = simplify::reciprocal(divisor as u128, 32, precision);
+        if multiplier >> 32 != 0 {
+            return trees.with_integer(operator, dividend, divisor);
+        }
+        let factors = [trees.cast(dividend, Type::UINT32), trees.integer(multiplier as i64, Type::UINT32)];
+        let high = pairs::high_product(trees, factors);
+        let high = trees.cast(high, ty);
+        let quotient = if bounds.low >= 0 {
+            trees.with_integer(Dyadic::ShiftRight, high, shift.into())
+        } else {
+            // Read as unsigned, a negative dividend has put the multiplier into the top half once too often.
+            let sign = trees.with_integer(Dyadic::ShiftRight, dividend, 31);
+            let excess = trees.with_integer(Dyadic::And, sign, multiplier as i64);
+            let high = trees.dyadic(Dyadic::Subtract, high, excess);
+            let rounded_down = trees.with_integer(Dyadic::ShiftRight, high, shift.into());
+            trees.dyadic(Dyadic::Subtract, rounded_down, sign)
+        };
+        if operator == Dyadic::Divide {
+            return quotient;
+        }
+        let multiple = match simplify::signed_digits(divisor, ty).len() {
+            ..=MOST_DIGITS => simplify::product_by_shifts(trees, quotient, divisor),
+            _ => trees.with_integer(Dyadic::Multiply, quotient, divisor),
+        };
+        trees.dyadic(Dyadic::Subtract, dividend, multiple)
     }
 
     /// The quotient as a product and a shift, for a dividend so small that the product fits in 32 bits.

@@ -56,34 +56,48 @@ pub(super) fn sums_of_products(trees: &mut Trees, left: Tree, right: Tree) -> Tr
     trees.dyadic(Dyadic::Add, even, odd)
 }
 
-/// The top half of the product of two `uint16`s, in the form that [`high_product_factors`] knows.
+/// The sum of each eight unsigned bytes in a 64-bit lane, which some machines have one instruction for.
+pub(super) fn sums_of_bytes(trees: &mut Trees, bytes: Tree) -> Tree {
+    let all = trees.cast(bytes, Type::UINT64.with_lanes(trees.type_of(bytes).lanes() / 8));
+    let highest = trees.with_integer(Dyadic::ShiftRight, all, 56);
+    (1..8).fold(highest, |sum, place| {
+        let raised = trees.with_integer(Dyadic::ShiftLeft, all, 8 * place);
+        let byte = trees.with_integer(Dyadic::ShiftRight, raised, 56);
+        trees.dyadic(Dyadic::Add, sum, byte)
+    })
+}
+
+/// The top half of the product of two `uint16`s or `uint32`s, in the form that [`high_product_factors`] knows.
 pub(super) fn high_product(trees: &mut Trees, factors: [Tree; 2]) -> Tree {
-    let [left, right] = factors.map(|factor| trees.cast(factor, Type::UINT32));
+    let ty = trees.type_of(factors[0]);
+    let [left, right] = factors.map(|factor| trees.cast(factor, Type::integer(2 * ty.bits(), false).unwrap_or(ty)));
     let product = trees.dyadic(Dyadic::Multiply, left, right);
-    let high = trees.with_integer(Dyadic::ShiftRight, product, 16);
-    trees.cast(high, Type::UINT16)
+    let high = trees.with_integer(Dyadic::ShiftRight, product, ty.bits().into());
+    trees.cast(high, ty)
 }
 
 pub(super) fn high_product_factors(trees: &Trees, tree: Tree) -> Option<[Tree; 2]> {
     let Node::Monadic(Monadic::Narrow, high) = trees.node(tree) else { return None };
     let Node::Dyadic(Dyadic::ShiftRight, product, count) = trees.node(high) else { return None };
     let Node::Dyadic(Dyadic::Multiply, left, right) = trees.node(product) else { return None };
-    let short = |wide| match trees.node(wide) {
-        Node::Monadic(Monadic::Extend, short) if trees.type_of(short) == Type::UINT16 => Some(short),
+    let ty = trees.type_of(tree);
+    let narrow = |wide| match trees.node(wide) {
+        Node::Monadic(Monadic::Extend, narrow) if trees.type_of(narrow) == ty => Some(narrow),
         _ => None,
     };
-    (trees.type_of(tree) == Type::UINT16 && trees.integer_value(count) == Some(16))
-        .then_some([short(left)?, short(right)?])
+    ([Type::UINT16, Type::UINT32].contains(&ty) && trees.integer_value(count) == Some(ty.bits().into()))
+        .then_some([narrow(left)?, narrow(right)?])
 }
 
-/// [`high_product`] in every lane, which some machines have one instruction for.
+/// [`high_product`] in every lane, which some machines have one pattern for.
 pub(super) fn high_products(trees: &mut Trees, left: Tree, right: Tree) -> Tree {
     let (ty, left, right) = (trees.type_of(left), halves(trees, left), halves(trees, right));
+    let bits = ty.element().bits().into();
     let [even, odd] = [0, 1].map(|half| {
         let product = trees.dyadic(Dyadic::Multiply, left[half], right[half]);
-        trees.with_integer(Dyadic::ShiftRight, product, 16)
+        trees.with_integer(Dyadic::ShiftRight, product, bits)
     });
-    let odd = trees.with_integer(Dyadic::ShiftLeft, odd, 16);
+    let odd = trees.with_integer(Dyadic::ShiftLeft, odd, bits);
     let both = trees.dyadic(Dyadic::Or, even, odd);
     trees.cast(both, ty)
 }

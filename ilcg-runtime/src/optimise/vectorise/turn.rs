@@ -26,6 +26,7 @@ struct State {
     certain: Vec<Tree>,
 }
 
+#[derive(Clone)]
 pub(super) struct Turn {
     pub(super) index: Tree,
     /// Each location that is assigned, with its value at the end.

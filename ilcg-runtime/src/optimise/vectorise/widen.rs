@@ -116,6 +116,13 @@ impl Widener<'_, '_> {
         for phase in 0..self.phases_of(part.value) {
             let mut value = self.vector(part.value, phase);
             let mut factor = part.factor.map(|factor| self.variable(factor, phase));
+            if total.bits() >= 32 && self.sums_bytes(self.trees.type_of(value)) {
+                // The lanes between the sums are zero, whichever end of a wide lane they are at.
+                let bytes = self.named(value);
+                let lanes = self.trees.type_of(bytes).bits() / total.bits();
+                let sums = pairs::sums_of_bytes(self.trees, bytes);
+                value = self.trees.cast(sums, total.with_lanes(lanes as u16));
+            }
             while self.trees.type_of(value).element().bits() < total.bits() {
                 value = (self.trees.type_of(value).lanes() >= 4).then(|| self.named(value))?;
                 value = match factor.take() {
@@ -127,6 +134,15 @@ impl Widener<'_, '_> {
         }
         let value = pieces.into_iter().reduce(|one, other| self.trees.dyadic(operator, one, other))?;
         Some(edit::name(self.trees, value, &mut self.kernel.body))
+    }
+
+    /// Whether the machine adds up the lanes of this type eight at a time.
+    fn sums_bytes(&mut self, ty: Type) -> bool {
+        ty.element() == Type::UINT8 && ty.lanes() >= 16 && {
+            let bytes = self.trees.variable(ty);
+            let probe = pairs::sums_of_bytes(self.trees, bytes);
+            self.costs.target.is_one_instruction(self.trees, probe)
+        }
     }
 
     fn replicated(&mut self, scalar: Tree, lanes: u16) -> Tree {

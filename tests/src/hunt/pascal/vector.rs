@@ -112,11 +112,12 @@ impl Generator {
     }
 
     fn lane_operand(&mut self, lanes: &Lanes, depth: u32) -> Piece {
-        let invariant = self.variable(false, |shape| shape == Shape::Scalar(lanes.scalar));
+        let scalar = if lanes.scalar.is_real() || self.rng.bool() { lanes.scalar } else { Scalar::Integer };
+        let invariant = self.variable(false, |shape| shape == Shape::Scalar(scalar));
         match (self.rng.u32(..10), invariant) {
             (0..2, _) if lanes.scalar.is_real() => self.real_constant().into(),
             (0..2, _) => self.constant().into(),
-            (2, Some(invariant)) => invariant.name.into(),
+            (2..4, Some(invariant)) => invariant.name.into(),
             _ => self.lane(lanes, depth),
         }
     }

@@ -59,7 +59,13 @@ fn idioms_reach_their_instructions() {
         ("pavgb", "uint8@x[i] := (uint8)div(+(+((int32)uint8@y[i], (int32)uint8@z[i]), 1), 2)"),
         ("pmaddwd", "s := +(s, *((int32)int16@x[i], (int32)int16@y[i]))"),
         ("pmaddwd", "int16@x[i] := (int16)>>(*((int32)int16@x[i], 181), 8)"),
-        ("pmulhuw", "uint8@x[i] := (uint8)div(+((int32)uint8@y[i], (int32)uint8@z[i]), 9)"),
+        ("pmullw", "uint8@x[i] := (uint8)div(+((int32)uint8@y[i], (int32)uint8@z[i]), 9)"),
+        ("pmulhuw", "uint8@x[i] := (uint8)div(+(*((int32)uint8@y[i], 2), (int32)uint8@z[i]), 3)"),
+        ("pmullw", "uint8@x[i] := (uint8)>>(+(*((int32)uint8@y[i], a), *((int32)uint8@z[i], b)), 8)"),
+        ("paddusb", "uint8@x[i] := (uint8)MIN(+((int32)uint8@y[i], a), 255)"),
+        ("psadbw", "s := +(s, (int32)uint8@x[i])"),
+        ("pmuludq", "int32@x[i] := div(int32@y[i], 10)"),
+        ("pslld", "int32@x[i] := *(int32@y[i], 7)"),
         ("pslld", "int32@x[i] := XOR(int32@x[i], <<(int32@y[i], 3))"),
     ] {
         let assembly = P4.compile(&inspected(&procedure(&counted(body)), Level::None).program, Level::Full).unwrap();
