@@ -34,6 +34,7 @@ mod lower;
 #[doc(hidden)]
 pub mod machine;
 mod optimise;
+mod order;
 #[doc(hidden)]
 pub mod peephole;
 mod pipeline;

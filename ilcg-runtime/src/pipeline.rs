@@ -9,6 +9,7 @@ use crate::ir::{Data, Label, Linkage, Node, Procedure, Program, Statement, Symbo
 use crate::lower::{Callbacks, Lowered, Lowerer, Outline, Reach, Support, Trial, outgoing_bytes};
 use crate::machine::{Directive, Location};
 use crate::optimise::Optimiser;
+use crate::order::sort_by_rank;
 use crate::peephole;
 use crate::print::{Moves, Names, Printer, Setback, print_data, print_directive};
 use crate::select::{Model, RegisterNames, Selector};
@@ -200,7 +201,7 @@ fn addressed_labels(procedure: &Procedure) -> Vec<Label> {
             labels.extend(label(tree));
             pending.extend(trees.operands(tree));
         }
-        labels.sort_unstable();
+        sort_by_rank(&mut labels, |label| label.index() as u64);
         labels.dedup();
     }
     labels

@@ -10,6 +10,7 @@ use super::ranges::{Extent, Stage};
 use crate::Error;
 use crate::code::{Kind, Place, Virtual};
 use crate::machine::Location;
+use crate::order::sort_by_rank;
 
 /// The weight of a range that has to have a register, and of one so short that spilling it would free nothing.
 const ESSENTIAL: f32 = 1e30;
@@ -146,7 +147,7 @@ impl Allocator<'_, '_> {
                 }
             }
         }
-        hints.sort_by(|first, second| second.0.total_cmp(&first.0));
+        sort_by_rank(&mut hints, |(frequency, _)| !frequency.to_bits());
         hints
     }
 

@@ -3,8 +3,6 @@
 //! It shares nothing with the allocator's live ranges. It runs the code symbolically, keeping for each original value the
 //! places that have it on every path, until that settles. A value that no path has defined yet may be read anywhere.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
@@ -14,7 +12,7 @@ use crate::code::{Cell, Flow, Instruction, Kind, MachineCode, Operand, Place, Ro
 use crate::machine::{Location, RegisterFile};
 use crate::select::Model;
 
-type State = BTreeMap<Place, SmallVec<[Place; 2]>>;
+type State = FxHashMap<Place, SmallVec<[Place; 2]>>;
 
 struct Checker<'a> {
     file: &'a RegisterFile,
@@ -27,12 +25,14 @@ pub(crate) fn check(model: &Model, code: &MachineCode, withheld: &[Location], la
     let graph = Graph::new(&code.instructions, label_count);
     let forgotten = last_mentions(code, &graph);
     let mut entries: Vec<Option<State>> = vec![None; graph.blocks.len()];
-    let mut pending = BTreeSet::new();
+    let mut pending = vec![false; graph.blocks.len()];
     if let Some(first) = entries.first_mut() {
-        *first = Some(State::new());
-        pending.insert(0);
+        *first = Some(State::default());
+        pending[0] = true;
     }
-    while let Some(number) = pending.pop_first() {
+    let mut lowest = 0;
+    while let Some(number) = (lowest..pending.len()).find(|&number| pending[number]) {
+        (pending[number], lowest) = (false, number);
         let (block, mut state) = (&graph.blocks[number], entries[number].clone().unwrap_or_default());
         for position in block.start as usize..block.end as usize {
             let wrong = |operand: Operand| {
@@ -55,7 +55,7 @@ pub(crate) fn check(model: &Model, code: &MachineCode, withheld: &[Location], la
                     .or_insert_with(|| places.clone());
             }
             if before != entries[successor] {
-                pending.insert(successor);
+                (pending[successor], lowest) = (true, lowest.min(successor));
             }
         }
     }

@@ -3,6 +3,7 @@
 use super::flow::Graph;
 use super::ranges::{Range, Segment, Segments, representative};
 use crate::code::{Kind, MachineCode, Place, Virtual};
+use crate::order::sort_by_rank;
 use crate::sets::RegisterSets;
 
 pub(super) fn merge_copies(code: &mut MachineCode, graph: &Graph, ranges: &mut [Range], sets: &mut RegisterSets<'_>) {
@@ -14,7 +15,7 @@ pub(super) fn merge_copies(code: &mut MachineCode, graph: &Graph, ranges: &mut [
             copies.push((graph.frequency(position), [to, from]));
         }
     }
-    copies.sort_by(|first, second| second.0.total_cmp(&first.0));
+    sort_by_rank(&mut copies, |(frequency, _)| !frequency.to_bits());
     let mut parents: Vec<u32> = (0..ranges.len() as u32).collect();
     for (_, sides) in copies {
         let [to, from] = sides.map(|side| representative(&mut parents, side.index() as u32) as usize);

@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 
 use crate::code::{Flow, Instruction, Kind};
+use crate::order::sort_by_rank;
 
 /// How many times a loop is taken to go round.
 const TRIPS: f32 = 8.0;
@@ -97,7 +98,7 @@ impl Graph {
     fn find_loops(&mut self, jumps: &[(u32, u32)]) {
         let mut spans: Vec<(u32, u32)> =
             jumps.iter().filter(|(from, to)| to <= from).map(|&(from, to)| (to, from)).collect();
-        spans.sort_by_key(|&(first, last)| (first, std::cmp::Reverse(last)));
+        sort_by_rank(&mut spans, |&(first, last)| u64::from(first) << 32 | u64::from(!last));
         spans.dedup_by_key(|span| span.0);
         let mut open: Vec<usize> = Vec::new();
         for (first, last) in spans {

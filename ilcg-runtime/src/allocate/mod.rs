@@ -25,6 +25,7 @@ use crate::code::{Instruction, Kind, MachineCode, Place};
 use crate::frame::Frame;
 use crate::ir::Trees;
 use crate::machine::{Location, RegisterFile};
+use crate::order::sort_by_rank;
 use crate::select::Selector;
 use crate::sets::RegisterSets;
 
@@ -98,7 +99,7 @@ impl Allocator<'_, '_> {
             return;
         }
         // In one gap the stores come first, since a load may take a register that a store frees.
-        moves.sort_by_key(|&(gap, is_load, _)| (gap, is_load));
+        sort_by_rank(&mut moves, |&(gap, is_load, _)| 2 * u64::from(gap) + u64::from(is_load));
         let old = std::mem::take(&mut self.code.instructions);
         let new = &mut self.code.instructions;
         new.reserve(old.len() + moves.len());

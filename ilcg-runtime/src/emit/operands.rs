@@ -7,6 +7,7 @@ use crate::Error;
 use crate::code::{Instruction, Kind, Naming, Operand, Place, Role};
 use crate::ir::{Node, Tree, Type};
 use crate::machine::{ClassId, Location, RegisterId, Temporary};
+use crate::order::sort_by_rank;
 use crate::select::{Binding, Cover, Form, Source, Subject};
 use crate::sets::SetId;
 
@@ -90,7 +91,7 @@ impl Emitter<'_, '_> {
         let mut needs = Needs { is_undeclared: self.selector.pattern(cover).destroys.is_none(), ..Needs::default() };
         self.gather(cover, needs.is_undeclared && !self.is_late, &mut needs);
         // The larger operands come first, so that fewer values wait in registers.
-        needs.inputs.sort_by_key(|input| std::cmp::Reverse(self.trees.size(input.source.holder)));
+        sort_by_rank(&mut needs.inputs, |input| !self.trees.size(input.source.holder));
         let mut values: SmallVec<[Held; 4]> = SmallVec::new();
         for input in &needs.inputs {
             values.push(self.fetch(input.source, file.class_bank(input.class), None)?);

@@ -7,6 +7,7 @@ use super::memory::{Addresses, JUNK};
 use crate::ir::{
     Callee, Dyadic, For, Monadic, Node, Program, Register, Service, SlotLayout, Statement, Switch, Tree, Trees, Type,
 };
+use crate::order::sort_by_rank;
 
 /// A position in the frame.
 pub(super) type Cell = usize;
@@ -238,7 +239,7 @@ impl Translator<'_> {
             table.extend(arm.values.iter().map(|range| (number(range.start()), number(range.end()), place)));
         }
         table.retain(|(low, high, _)| low <= high);
-        table.sort_unstable();
+        sort_by_rank(&mut table, |&(low, ..)| low);
         self.emit(Step::Switch(value, table.into(), otherwise));
         for (arm, place) in switch.arms.iter().zip(places) {
             self.plant(place);

@@ -8,6 +8,7 @@ use super::{
     Callee, Datum, Dyadic, For, Label, Linkage, Monadic, Node, Procedure, Program, Register, Service, Statement,
     Switch, Symbol, Tree, Trees, Type,
 };
+use crate::order::sort_by_rank;
 
 /// How deep a tree may be.
 const TREE_DEPTH_LIMIT: u32 = 100_000;
@@ -323,7 +324,7 @@ impl Checker<'_> {
             require!(in_order, "{low}..{high} in a switch is not a range of {ty}");
             ranges.push((ty.value(low), ty.value(high)));
         }
-        ranges.sort_unstable();
+        sort_by_rank(&mut ranges, |&(low, _)| low);
         for pair in ranges.windows(2) {
             require!(pair[0].1 < pair[1].0, "a switch holds the value {} twice", pair[1].0);
         }

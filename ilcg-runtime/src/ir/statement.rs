@@ -105,50 +105,56 @@ impl Arm {
     }
 }
 
-/// The two views of a statement's parts differ only in their borrows.
+/// The two views of a statement's parts differ only in their borrows. Each names `visit` as seldom as it can, since
+/// the compiler copies the visitor to every place that does.
 macro_rules! visitors {
     ($trees:ident, $sequences:ident, $($mutable:ident)?) => {
         /// Visits the statement's own trees in the order of evaluation, destinations too, but not nested statements'.
         pub(crate) fn $trees(&$($mutable)? self, mut visit: impl FnMut(&$($mutable)? Tree)) {
-            match self {
-                Statement::Assign(destination, source) => {
-                    visit(destination);
-                    visit(source);
-                }
+            let trees = match self {
+                Statement::Assign(destination, source) => [Some(destination), Some(source), None, None],
                 Statement::Evaluate(tree)
                 | Statement::If(tree, ..)
                 | Statement::GotoAddress(tree)
                 | Statement::Return(Some(tree))
                 | Statement::Push(_, tree)
                 | Statement::Interrupt(tree)
-                | Statement::Plant(tree) => visit(tree),
+                | Statement::Plant(tree) => [Some(tree), None, None, None],
                 Statement::For(counted) => {
-                    visit(&$($mutable)? counted.index);
-                    visit(&$($mutable)? counted.start);
-                    visit(&$($mutable)? counted.stop);
-                    visit(&$($mutable)? counted.step);
+                    let For { index, start, stop, step, .. } = &$($mutable)? **counted;
+                    [Some(index), Some(start), Some(stop), Some(step)]
                 }
-                Statement::Switch(switch) => visit(&$($mutable)? switch.value),
-                _ => {}
+                Statement::Switch(switch) => [Some(&$($mutable)? switch.value), None, None, None],
+                _ => return,
+            };
+            for tree in trees {
+                let Some(tree) = tree else { return };
+                visit(tree);
             }
         }
 
         /// Visits the sequences directly inside the statement.
         pub(crate) fn $sequences(&$($mutable)? self, mut visit: impl FnMut(&$($mutable)? Vec<Statement>)) {
-            match self {
-                Statement::If(_, yes, no) => {
-                    visit(yes);
-                    visit(no);
-                }
-                Statement::For(counted) => visit(&$($mutable)? counted.body),
-                Statement::Loop(body) => visit(body),
-                Statement::Switch(switch) => {
-                    for arm in &$($mutable)? switch.arms {
-                        visit(&$($mutable)? arm.body);
+            #[inline(never)]
+            fn each(statement: &$($mutable)? Statement, visit: &mut dyn FnMut(&$($mutable)? Vec<Statement>)) {
+                match statement {
+                    Statement::If(_, yes, no) => {
+                        visit(yes);
+                        visit(no);
                     }
-                    visit(&$($mutable)? switch.otherwise);
+                    Statement::For(counted) => visit(&$($mutable)? counted.body),
+                    Statement::Loop(body) => visit(body),
+                    Statement::Switch(switch) => {
+                        for arm in &$($mutable)? switch.arms {
+                            visit(&$($mutable)? arm.body);
+                        }
+                        visit(&$($mutable)? switch.otherwise);
+                    }
+                    _ => {}
                 }
-                _ => {}
+            }
+            if matches!(self, Statement::If(..) | Statement::For(_) | Statement::Loop(_) | Statement::Switch(_)) {
+                each(self, &mut visit);
             }
         }
     };
@@ -171,7 +177,7 @@ impl Statement {
     }
 
     /// Visits every statement of a sequence, nested ones too, each before those inside it.
-    pub(crate) fn walk(sequence: &[Statement], visit: &mut impl FnMut(&Statement)) {
+    pub(crate) fn walk(sequence: &[Statement], visit: &mut dyn FnMut(&Statement)) {
         for statement in sequence {
             visit(statement);
             statement.each_sequence(|inner| Statement::walk(inner, visit));

@@ -4,6 +4,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::{Lowerer, Outcome, Step, Support, uncovered};
 use crate::ir::{Dyadic, Label, Monadic, Node, Tree, Type};
+use crate::order::sort_by_rank;
 use crate::select::{Form, Home, Subject};
 
 /// The most nodes that are computed in vain to save a branch.
@@ -242,7 +243,7 @@ impl Lowerer<'_, '_> {
         let opposite = operator.opposite(ty).map(|opposite| self.spellings((opposite, operands))).unwrap_or_default();
         let mut ways: SmallVec<[(usize, (Comparison, bool)); 16]> =
             straight.enumerate().chain(opposite.into_iter().map(|spelling| (spelling, true)).enumerate()).collect();
-        ways.sort_by_key(|(rank, _)| rank / 2);
+        sort_by_rank(&mut ways, |(rank, _)| *rank as u64 / 2);
         ways.into_iter().map(|(_, way)| way)
     }
 

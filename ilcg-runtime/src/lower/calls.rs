@@ -5,6 +5,7 @@ use crate::Error;
 use crate::frame::{displaced, round_up};
 use crate::ir::{Callee, Monadic, Node, Procedure, Service, Statement, Tree, Type};
 use crate::machine::{Location, RegisterId};
+use crate::order::sort_by_rank;
 use crate::select::{Form, Home, Model};
 
 /// Where an argument or result travels.
@@ -190,7 +191,7 @@ impl Lowerer<'_, '_> {
     pub(super) fn receive_arguments(&mut self, parameters: &[Tree]) -> Outcome<()> {
         let (passages, _) = locate_arguments(self.model, parameters.iter().map(|&parameter| self.type_of(parameter)));
         let mut arrivals: Vec<(Tree, Passage)> = parameters.iter().copied().zip(passages).collect();
-        arrivals.sort_by_key(|(_, passage)| matches!(passage, Passage::Memory(_)));
+        sort_by_rank(&mut arrivals, |(_, passage)| matches!(passage, Passage::Memory(_)));
         for (parameter, passage) in arrivals {
             let location = self.prepare(parameter)?;
             match (passage, self.trees.node(location)) {

@@ -3,6 +3,7 @@
 use super::control::Context;
 use super::{Lowerer, Outcome, Step};
 use crate::ir::{Dyadic, Label, Linkage, Switch, Tree};
+use crate::order::sort_by_rank;
 use crate::select::{Form, Subject};
 
 /// The fewest cases for which a table beats comparing.
@@ -37,7 +38,7 @@ impl Lowerer<'_, '_> {
             }));
         }
         cases.retain(|case| case.low <= case.high);
-        cases.sort_by_key(|case| case.low);
+        sort_by_rank(&mut cases, |case| case.low);
         self.dispatch(value, &cases, otherwise)?;
         for (arm, label) in switch.arms.iter().zip(labels) {
             self.plant(label);
@@ -105,7 +106,7 @@ impl Lowerer<'_, '_> {
         let target = self.prepare(target)?;
         let subject = self.required(Form::Goto, &[target])?;
         let mut targets = entries.clone();
-        targets.sort_unstable();
+        sort_by_rank(&mut targets, |label| label.index() as u64);
         targets.dedup();
         self.push(Step::Indirect(subject.roots[0], targets));
         self.lowered.tables.push((table, entries));

@@ -8,6 +8,7 @@ use std::ops::Range;
 use super::{Class, ClassId, Machine, RegisterId};
 use crate::index::typed_index;
 use crate::ir::Type;
+use crate::order::sort_by_rank;
 
 typed_index! {
     /// A run of bits in a register, whatever names and types it has.
@@ -93,7 +94,7 @@ impl RegisterFile {
             by_root[location.root.index()].push(index);
         }
         for mut family in by_root {
-            family.sort_by_key(|&index| self.locations[index].bits.end);
+            sort_by_rank(&mut family, |&index| self.locations[index].bits.end);
             let mut points: Vec<u32> = Vec::new();
             let mut previous_end = 0;
             for &index in &family {

@@ -81,7 +81,7 @@ pub(super) fn always_evaluates(trees: &Trees, tree: Tree, part: Tree) -> bool {
 }
 
 /// Visits every memory location in a tree.
-pub(super) fn each_load(trees: &Trees, tree: Tree, visit: &mut impl FnMut(Tree)) {
+pub(super) fn each_load(trees: &Trees, tree: Tree, visit: &mut dyn FnMut(Tree)) {
     if trees.reads_memory(tree) {
         each_operand(trees, tree, |operand| each_load(trees, operand, visit));
         if is_memory(trees, tree) {
@@ -120,7 +120,7 @@ pub(super) fn map_values(trees: &mut Trees, statement: &mut Statement, mut map: 
 pub(super) fn replace(
     trees: &mut Trees,
     tree: Tree,
-    replacement: &mut impl FnMut(&mut Trees, Tree) -> Option<Tree>,
+    replacement: &mut dyn FnMut(&mut Trees, Tree) -> Option<Tree>,
 ) -> Tree {
     replacement(trees, tree)
         .unwrap_or_else(|| simplify::map_operands(trees, tree, |trees, operand| replace(trees, operand, replacement)))
@@ -137,7 +137,7 @@ pub(super) fn substitute(trees: &mut Trees, tree: Tree, old: Tree, new: Tree) ->
 }
 
 /// Visits every statement of a sequence, each before those inside it.
-pub(super) fn walk_mut(sequence: &mut [Statement], visit: &mut impl FnMut(&mut Statement)) {
+pub(super) fn walk_mut(sequence: &mut [Statement], visit: &mut dyn FnMut(&mut Statement)) {
     for statement in sequence {
         visit(statement);
         statement.each_sequence_mut(|inner| walk_mut(inner, visit));
@@ -172,7 +172,7 @@ pub(super) fn name(trees: &mut Trees, tree: Tree, done: &mut Vec<Statement>) -> 
 /// Hands each loop to `expand`, inner ones first. It may change the loop, or give statements to take its place.
 pub(super) fn expand_loops(
     sequence: &mut Vec<Statement>,
-    expand: &mut impl FnMut(&mut Statement) -> Option<Vec<Statement>>,
+    expand: &mut dyn FnMut(&mut Statement) -> Option<Vec<Statement>>,
 ) {
     let mut replacements = Vec::new();
     for (position, statement) in sequence.iter_mut().enumerate() {
@@ -217,7 +217,7 @@ pub(super) fn body(statement: &Statement) -> &[Statement] {
 }
 
 /// Whether `test` holds for any statement of a sequence, however deep.
-pub(super) fn any(sequence: &[Statement], test: &impl Fn(&Statement) -> bool) -> bool {
+pub(super) fn any(sequence: &[Statement], test: &dyn Fn(&Statement) -> bool) -> bool {
     sequence.iter().any(|statement| {
         let mut found = test(statement);
         statement.each_sequence(|inner| found = found || any(inner, test));

@@ -4,6 +4,7 @@ use super::analysis::aliases::{Aliases, Object};
 use super::analysis::summary::Summary;
 use super::{edit, simplify};
 use crate::ir::{Node, Procedure, Slot, Statement, Tree, Trees};
+use crate::order::sort_by_rank;
 
 /// A slot with more pieces than this stays in memory.
 const PIECE_LIMIT: usize = 24;
@@ -39,7 +40,7 @@ pub(super) fn promote(procedure: &mut Procedure, summary: &Summary) -> bool {
     if variables.is_empty() {
         return false;
     }
-    variables.sort_unstable();
+    sort_by_rank(&mut variables, |(location, _)| location.index() as u64);
     let variable = |part| variables.binary_search_by_key(&part, |entry| entry.0).ok().map(|found| variables[found].1);
     edit::walk_mut(&mut procedure.body, &mut |statement| {
         statement.each_tree_mut(|tree| {

@@ -12,6 +12,7 @@ use super::matcher::{Frame, Matcher, Part, Position};
 use super::registers::Units;
 use super::rules::{Expression, Function};
 use super::text::Span;
+use crate::order::sort_by_rank;
 
 /// The most lines that one walk visits.
 const LONGEST_WALK: usize = 1000;
@@ -118,7 +119,7 @@ impl<'a> Matcher<'a> {
             users.push(user);
             Some(())
         })?;
-        users.sort_unstable();
+        sort_by_rank(&mut users, |user| user.index() as u64);
         users.dedup();
         Some(users.len() as i64)
     }

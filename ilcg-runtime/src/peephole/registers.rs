@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::text::find_in_either_case;
 use crate::index::typed_index;
 use crate::machine::{Register, RegisterId};
+use crate::order::sort_by_rank;
 
 /// A set of storage units: memory, and the smallest pieces into which aliases cut the registers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -126,7 +127,7 @@ impl RegisterFile {
                 [register.low_bit, register.low_bit + register.ty.bits()].map(|bit| (register.root, bit))
             })
             .collect();
-        cuts.sort_unstable();
+        sort_by_rank(&mut cuts, |&(root, bit)| (root.index() as u64) << 32 | u64::from(bit));
         cuts.dedup();
         // The piece that starts at a cut is numbered from 1, leaving out the cuts that only end a root.
         let mut unit_at = vec![1; cuts.len()];
@@ -217,7 +218,7 @@ impl RegisterFile {
             let alike = self.meaning(&entry.text).and_then(|meaning| self.by_meaning.get(meaning));
             names.extend(alike.into_iter().flatten().map(|&name| (name, entry.extent)));
         }
-        names.sort_by_key(|&(name, _)| name);
+        sort_by_rank(&mut names, |(name, _)| name.index() as u64);
         names.dedup_by(|later, first| {
             let repeated = later.0 == first.0;
             if repeated {

@@ -6,6 +6,7 @@ use super::{Binding, Cover, Destination, Form, Selector, Subject};
 use crate::ir::print;
 use crate::ir::{Program, Tree, Trees};
 use crate::machine::PatternId;
+use crate::order::sort_by_rank;
 
 /// How many near misses an error names.
 const NEAR_MISSES: usize = 3;
@@ -119,9 +120,8 @@ impl Selector<'_> {
         let mut losers = self.losers(trees, subject);
         // A pattern that only moves a value from one register to another says nothing about computing it.
         losers.retain(|attempt| !matches!(attempt.reason, Some(Reason::Register(tree) | Reason::Stack(tree)) if subject.roots[..] == [tree]));
-        losers.sort_by_key(|attempt| {
-            (matches!(attempt.reason, Some(Reason::Destination)), std::cmp::Reverse(attempt.passed))
-        });
+        sort_by_rank(&mut losers, |attempt| -(attempt.passed as i64));
+        sort_by_rank(&mut losers, |attempt| matches!(attempt.reason, Some(Reason::Destination)));
         losers.iter().take(NEAR_MISSES).map(|attempt| self.why(program, trees, attempt)).collect()
     }
 

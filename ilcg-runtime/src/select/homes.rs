@@ -6,6 +6,7 @@ use super::goals::{Memo, Mode};
 use super::{Destination, Model, RegisterNames, Selection, Subject};
 use crate::ir::{Base, Dyadic, Trees, Type};
 use crate::machine::{Bank, RegisterId};
+use crate::order::sort_by_rank;
 
 /// Where the values of a type are kept.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -48,7 +49,7 @@ impl Homes {
         }
         let banks = model.file.banks().map(|bank| model.file.whole_bank(bank));
         let mut widths: Vec<u32> = banks.flat_map(|class| model.file.class_types(class)).map(|ty| ty.bits()).collect();
-        widths.sort_unstable_by(|first, second| second.cmp(first));
+        sort_by_rank(&mut widths, |&width| !width);
         widths.dedup();
         for width in widths {
             for base in Base::all().filter(|base| base.bits() < width && width % base.bits() == 0) {

@@ -5,6 +5,7 @@ use std::fmt::Write;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ir::{Label, Linkage, Node, Procedure, Program, Register, Slot, Symbol, Trees, Variable};
+use crate::order::sort_by_rank;
 
 /// The words that a name must not be mistaken for.
 const RESERVED: &[&str] = &[
@@ -87,7 +88,7 @@ impl Globals {
     pub fn new(program: &Program) -> Globals {
         let mut taken = Taken::default();
         let mut symbols: Vec<Symbol> = (0..program.symbol_count()).map(Symbol::new).collect();
-        symbols.sort_by_key(|symbol| program.linkage(*symbol) == Linkage::Private);
+        sort_by_rank(&mut symbols, |symbol| program.linkage(*symbol) == Linkage::Private);
         let mut names = vec![String::new(); symbols.len()];
         for symbol in symbols {
             let name = program.symbol_name(symbol);

@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use crate::ir::{Dyadic, Monadic, Node, Tree, Trees, Type};
 use crate::optimise::simplify;
+use crate::order::sort_by_rank;
 
 /// A larger tree stays one term.
 const SIZE_LIMIT: u32 = 96;
@@ -88,7 +89,7 @@ impl Linear {
     pub(in crate::optimise) fn build(&self, trees: &mut Trees) -> Tree {
         let mut sum = trees.integer(self.constant, self.ty);
         let mut terms = self.terms.clone();
-        terms.sort_by_key(|&(_, factor)| (factor < 0, factor != 1));
+        sort_by_rank(&mut terms, |&(_, factor)| u8::from(factor < 0) + u8::from(factor != 1));
         for (term, factor) in terms {
             let term = simplify::cast(trees, term, self.ty);
             let (operator, factor) = if factor == -1 { (Dyadic::Subtract, 1) } else { (Dyadic::Add, factor) };

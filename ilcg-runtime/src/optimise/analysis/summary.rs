@@ -8,6 +8,7 @@ use crate::ir::{
     Callee, Datum, Dyadic, Linkage, Monadic, Node, Procedure, Program, Service, Statement, Symbol, Tree, Trees, Type,
 };
 use crate::optimise::edit;
+use crate::order::sort_by_rank;
 
 /// A set of parts of memory. Private data whose address goes nowhere has a part of its own, as far as the bits last.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -166,7 +167,7 @@ impl Summary {
     }
 
     fn spread_footprints(&mut self, mut calls: Vec<Call>) {
-        calls.sort_by_key(|call| call.callee);
+        sort_by_rank(&mut calls, |call| call.callee as u64);
         let mut pending: Vec<usize> = (0..self.routines.len()).rev().collect();
         while let Some(callee) = pending.pop() {
             let from = &calls[calls.partition_point(|call| call.callee < callee)..];

@@ -14,6 +14,7 @@ use super::analysis::jumps::{Jumps, is_fatal};
 use super::analysis::summary::Summary;
 use super::{edit, simplify, tidy};
 use crate::ir::{Dyadic, Label, Procedure, Statement, Tree, Trees};
+use crate::order::sort_by_rank;
 
 /// What a pass over the loops of one procedure works with.
 pub(super) struct Context<'pass> {
@@ -110,7 +111,7 @@ impl Context<'_> {
                 inner_labels.push(*label);
             }
         });
-        inner_labels.sort_unstable();
+        sort_by_rank(&mut inner_labels, |label| label.index() as u64);
         let mut exits = Vec::new();
         repeated.each_sequence_mut(|body| self.cache_within(body, cached, &inner_labels, &mut exits));
         let mut after = Vec::new();
