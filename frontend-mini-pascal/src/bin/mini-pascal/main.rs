@@ -19,6 +19,10 @@ use output::Destination;
 /// As a shell has it, a program that a signal ends has this status plus the signal's number.
 const SIGNAL_STATUS: i32 = 128;
 
+/// A compilation makes millions of small allocations, on which the system's allocator spends a tenth of the time.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
     // The trees are dropped on the deep stack too.
