@@ -6,7 +6,7 @@ DEBUG := $(TARGET)/debug
 RELEASE := $(TARGET)/release
 DEMO := $(TARGET)/demo
 
-.PHONY: demo test verify mutate bench bench-peephole fuzz release
+.PHONY: demo test verify mutate release bench bench-peephole fuzz
 
 # Generates a back end as a crate and runs its example, then takes a Pascal program through nasm and ld.
 demo:
@@ -43,6 +43,12 @@ release:
 bench: release
 	@tools/setup bench
 	benches/compare.py --tools $(RELEASE) $(BENCH)
+
+# How the peephole engine's time grows with its input, and what the shipped rules save.
+bench-peephole: release
+	@tools/setup test
+	@tools/setup bench
+	benches/peephole.py --tools $(RELEASE)
 
 # Fails unless a million lines take at most 12 times as long as 100,000; then counts what the shipped rules save.
 bench-peephole: release

@@ -20,6 +20,7 @@ from typing import Callable
 ROOT: Path = Path(__file__).resolve().parent.parent
 FPC: str = str(ROOT / "tools" / "fpc-i386")
 GCC: list[str] = ["gcc", "-fno-pie", "-no-pie", "-fwrapv", "-ffp-contract=off", "-mfpmath=sse"]
+PARTS: list[str] = ["scalar", "vector", "own-scalar", "own-vector", "compile"]
 
 Build = Callable[[Path, Path], list[str]]
 Ratios = dict[str, dict[str, float]]
@@ -133,16 +134,23 @@ def compile_times(arguments: argparse.Namespace, folder: Path) -> None:
 
     crate = ["--quiet", "--manifest-path", str(folder / "avx2cg" / "Cargo.toml")]
     measure(["cargo", "fetch", *crate])
-    start = time.monotonic()
-    measure(["cargo", "build", "--release", "--target-dir", str(folder / "target"), *crate])
-    built = time.monotonic() - start
+
+    def build() -> float:
+        start = time.monotonic()
+        measure(["cargo", "build", "--release", "--target-dir", str(folder / "target"), *crate])
+        return time.monotonic() - start
+
+    built = build()
+    measure(["cargo", "clean", "--release", "--target-dir", str(folder / "target"), *crate, "--package", "avx2cg"])
+    rebuilt = build()
     print("\n| Compiling | Figure |\n|---|---|")
     print(f"| 20,000 lines to assembly / `fpc -O2` | {ratio('ours', 'fpc'):.2f} ({20_000 / seconds('ours'):,.0f} lines/s) |")
     print(f"| The same with nasm and ld / `fpc -O2` | {ratio('linked', 'fpc'):.2f} |")
     print(f"| 200,000 lines / 20,000 lines | {ratio('tenfold', 'ours'):.1f}, in {rounds[0]['tenfold'].megabytes:.0f} MB |")
     print(f"| One procedure of 20,000 statements / 2,000 | {ratio('long', 'short'):.1f}, in {rounds[0]['long'].megabytes:.0f} MB |")
     print(f"| `ilcg-gen` on `avx2` | {seconds('generate'):.2f} s |")
-    print(f"| Its crate and the runtime, built in release (elapsed) | {built:.0f} s |")
+    print(f"| Its crate, built in release (elapsed) | {rebuilt:.0f} s |")
+    print(f"| The same from nothing, with the runtime | {built:.0f} s |")
 
 
 def chart(panels: dict[str, dict[str, float]]) -> str:
@@ -167,9 +175,9 @@ def chart(panels: dict[str, dict[str, float]]) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--tools", type=Path, default=ROOT / "target" / "release", help="where our binaries are")
-    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--only", default="", help="just the programs with this in their names")
-    parser.add_argument("parts", nargs="*", default=["scalar", "vector", "compile"], help="scalar, vector or compile")
+    parser.add_argument("parts", nargs="*", default=PARTS, help=f"any of {', '.join(PARTS)}")
     arguments = parser.parse_args()
     scalar = [("p4", "fpc"), ("p4", "gcc -O2"), ("x86-64", "gcc64 -O2")]
     vector = [("p4", "gcc -O3"), ("avx2", "gcc -O3 avx2"), ("x86-64", "gcc64 -O3"), ("p4", "fpc")]
@@ -178,7 +186,8 @@ def main() -> None:
         del vector[1]
     panels: dict[str, dict[str, float]] = {}
     with tempfile.TemporaryDirectory() as folder:
-        for name, pairs, drawn in (("scalar", scalar, 1), ("vector", vector, 2)):
+        suites = [("scalar", scalar, 1), ("vector", vector, 2), ("own-scalar", scalar, 0), ("own-vector", vector[:-1], 0)]
+        for name, pairs, drawn in suites:
             if name in arguments.parts:
                 columns = list(suite(name, pairs, arguments, Path(folder)).items())[:drawn]
                 panels.update({f"{name}: {title}": bars for title, bars in columns})

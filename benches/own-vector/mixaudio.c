@@ -1,0 +1,48 @@
+/* Two sound tracks, added and clipped. */
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+enum { LAST = 2099 };
+
+static int reps, size, seed, check, spot, total;
+static int16_t a[LAST + 1];
+static int16_t b[LAST + 1];
+static int16_t c[LAST + 1];
+
+static inline int min(int x, int y) { return x < y ? x : y; }
+static inline int max(int x, int y) { return x > y ? x : y; }
+
+static int draw(int limit)
+{
+    seed = seed * 1403630845 + 86421357;
+    return (int)((unsigned)seed >> 12) % limit;
+}
+
+static void kernel(int n, int k)
+{
+    for (int i = 0; i < n; i++)
+        c[i] = max(min(a[i] + b[i], 32767), -32768);
+}
+
+int main(void)
+{
+    if (scanf("%d %d %d", &reps, &size, &seed) != 3)
+        return 1;
+    for (int i = 0; i <= LAST; i++) {
+        a[i] = draw(4001) - 2000;
+        b[i] = draw(4001) - 2000;
+        c[i] = draw(4001) - 2000;
+    }
+    for (int rep = 1; rep <= reps; rep++) {
+        kernel(size, rep & 63);
+        if (++spot == size)
+            spot = 0;
+        check = check * 31 + total + c[spot];
+        a[spot] = check & 127;
+    }
+    for (int i = 0; i <= LAST; i++)
+        check = check * 31 + c[i];
+    printf("%d\n", check);
+    return 0;
+}
