@@ -97,7 +97,7 @@ impl<'a, 'search> Run<'a, 'search> {
             Test::Range(ends) => {
                 ends.into_iter().zip(selection.range(tree)?).for_each(|(end, number)| bind(Some(end), number))
             }
-            Test::StackTest(stack, full) => selection.stack_test(tree, stack, full)?,
+            Test::Fullness(stack, full) => selection.stack_test(tree, stack, full)?,
             Test::Same(earlier) => selection.same(tree, trees[earlier.0])?,
             Test::Agrees(binding, Expected::Binding(other)) => {
                 selection.agrees(tree, bindings[binding.0], bindings[other.0])?

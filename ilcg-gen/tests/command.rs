@@ -128,6 +128,19 @@ fn select_reads_standard_input_and_explains() {
 }
 
 #[test]
+fn select_points_at_the_statement_that_nothing_covers() {
+    let cell = "(ref ieee64)mem(^(FP))";
+    let program =
+        format!("{cell} := 1.5;\nagain: if(^((ref int8)mem(4))) {{\n  {cell} := SIN(^({cell}));\n goto again }}");
+    let ran = run(&here(), &["select", "p4", "-"], &program);
+    assert!(
+        ran.status == 1 && ran.errors.contains("no pattern covers SIN(") && ran.errors.contains(":3:3"),
+        "{}",
+        ran.errors
+    );
+}
+
+#[test]
 fn a_closed_pipe_ends_quietly() {
     let mut command = Command::new(env!("CARGO_BIN_EXE_ilcg-gen"));
     command

@@ -269,6 +269,25 @@ pub struct Cast {
     pub test: TypeTest,
 }
 
+impl Value {
+    /// The values directly inside it.
+    pub fn operands(&self) -> Vec<&Value> {
+        match self {
+            Value::Memory(operand) | Value::Deref(operand) | Value::Cast(_, operand) | Value::Monadic(_, operand) => {
+                vec![operand]
+            }
+            Value::Dyadic(_, left, right)
+            | Value::Operation(_, left, right)
+            | Value::Replicate(left, right)
+            | Value::Range(left, right)
+            | Value::Apply(left, right) => vec![left, right],
+            Value::Choose(operands) => operands.iter().collect(),
+            Value::Unmatched(operands) => operands.iter().collect(),
+            _ => Vec::new(),
+        }
+    }
+}
+
 /// Which types a cast lets through.
 #[derive(Clone, Debug, PartialEq)]
 pub enum TypeTest {

@@ -27,4 +27,6 @@ pub use load::{
     Loaded, load_description, load_description_text, load_rules, load_rules_text, load_shipped, shipped_files,
     shipped_source,
 };
+#[doc(hidden)]
+pub use program::blame_statement;
 pub use program::{Context, load_program, load_program_text};

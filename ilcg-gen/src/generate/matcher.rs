@@ -315,7 +315,7 @@ impl RuleWriter<'_> {
             Test::Choose(_) => ("choose", vec![]),
             Test::Lanes(_) => return quote!(selection.lanes(#tree)),
             Test::Range(_) => ("range", vec![]),
-            Test::StackTest(stack, full) => ("stack_test", vec![register(*stack), quote!(#full)]),
+            Test::Fullness(stack, full) => ("stack_test", vec![register(*stack), quote!(#full)]),
             Test::Same(earlier) => ("same", [self.tree(*earlier)].map(|earlier| quote!(#earlier)).into()),
             Test::Agrees(binding, Expected::Binding(other)) => {
                 ("agrees", vec![self.binding(*binding), self.binding(*other)])

@@ -53,7 +53,7 @@ fn value_types(description: &Description) -> Vec<Type> {
                 let listed = stated::listed(pattern, &cast.test).unwrap_or_default();
                 types.extend(listed.into_iter().map(|ty| ty.with_lanes(lanes.unwrap_or(ty.lanes()))));
             }
-            pending.extend(stated::operands(value));
+            pending.extend(value.operands());
         }
     }
     types.into_iter().filter(|ty| ty.bits() > 0).take(MAX_TYPES).collect()

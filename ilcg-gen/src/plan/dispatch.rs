@@ -99,7 +99,7 @@ fn heads(rule: &Rule, tree: TreeSlot, goals: &[Vec<Alternative>], seen: &mut Vec
             Test::Monadic(operator, _) => [Head::Monadic(*operator)].into(),
             Test::Dyadic(operator, _) => [Head::Dyadic(*operator)].into(),
             Test::Operation(operations, ..) => operations.iter().map(|(operator, _)| Head::Dyadic(*operator)).collect(),
-            Test::Choose(_) | Test::Range(_) | Test::StackTest(..) => [Head::Other].into(),
+            Test::Choose(_) | Test::Range(_) | Test::Fullness(..) => [Head::Other].into(),
             Test::Integer(_) | Test::Real(_) => [Head::Literal, Head::Monadic(Monadic::Replicate)].into(),
             Test::Literal(..) | Test::Datum(..) => [Head::Literal].into(),
             Test::Label(_) => [Head::Address].into(),

@@ -42,7 +42,7 @@ pub(crate) enum Test {
     Choose([TreeSlot; 3]),
     Lanes(BindingSlot),
     Range([BindingSlot; 2]),
-    StackTest(RegisterId, bool),
+    Fullness(RegisterId, bool),
     Same(TreeSlot),
     Agrees(BindingSlot, Expected),
     Typed(Option<Vec<Type>>, Option<u16>, Option<BindingSlot>),
@@ -225,7 +225,7 @@ fn needed_free(precondition: &Value, registers: &mut Vec<RegisterId>) {
     if let Value::Free(register) = precondition {
         registers.push(*register);
     }
-    stated::operands(precondition).into_iter().for_each(|operand| needed_free(operand, registers));
+    precondition.operands().into_iter().for_each(|operand| needed_free(operand, registers));
 }
 
 impl Literals {

@@ -240,7 +240,7 @@ impl<'a, 'description> RuleBuilder<'a, 'description> {
             if *value == Value::Parameter(position) {
                 return true;
             }
-            pending.extend(stated::operands(value));
+            pending.extend(value.operands());
         }
         false
     }
@@ -303,8 +303,8 @@ impl<'a, 'description> RuleBuilder<'a, 'description> {
                 let binding = self.kept_binding(None);
                 self.searches.push((tree, Test::Popped(stack, binding)));
             }
-            Value::Full(stack) => self.test(tree, Test::StackTest(stack, true)),
-            Value::Empty(stack) => self.test(tree, Test::StackTest(stack, false)),
+            Value::Full(stack) => self.test(tree, Test::Fullness(stack, true)),
+            Value::Empty(stack) => self.test(tree, Test::Fullness(stack, false)),
             Value::Free(_) | Value::Apply(..) | Value::Void | Value::Unmatched(_) => return None,
         }
         Some(())

@@ -3,23 +3,6 @@
 use ilcg_runtime::ir::{Dyadic, Monadic, Type};
 use ilcg_syntax::description::{self, Class, Description, Meaning, Member, Pattern, TypeTest, Value};
 
-/// The values directly inside a value.
-pub(crate) fn operands(value: &Value) -> Vec<&Value> {
-    match value {
-        Value::Memory(operand) | Value::Deref(operand) | Value::Cast(_, operand) | Value::Monadic(_, operand) => {
-            vec![operand]
-        }
-        Value::Dyadic(_, left, right)
-        | Value::Operation(_, left, right)
-        | Value::Replicate(left, right)
-        | Value::Range(left, right)
-        | Value::Apply(left, right) => vec![left, right],
-        Value::Choose(operands) => operands.iter().collect(),
-        Value::Unmatched(operands) => operands.iter().collect(),
-        _ => Vec::new(),
-    }
-}
-
 /// The values directly inside a meaning.
 pub(crate) fn values(meaning: &Meaning) -> Vec<&Value> {
     match meaning {
@@ -119,7 +102,7 @@ pub(crate) fn goes_beyond_integers(description: &Description, pattern: descripti
             if says_so {
                 return true;
             }
-            pending.extend(operands(value));
+            pending.extend(value.operands());
         }
         if matches!(&pattern.meaning, Meaning::Push(stack, _) if holds_more(stack)) {
             return true;

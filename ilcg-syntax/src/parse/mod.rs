@@ -5,7 +5,11 @@ mod errors;
 mod keywords;
 pub(crate) mod token;
 
-lalrpop_util::lalrpop_mod!(grammar, "/parse/grammar.rs");
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all, reason = "LALRPOP writes this code")]
+    grammar,
+    "/parse/grammar.rs"
+);
 
 use ast::{Declaration, Item, Name, Spanned, Term, TermKind, Type};
 pub(crate) use errors::syntax_error;

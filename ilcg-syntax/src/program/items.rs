@@ -10,15 +10,21 @@ use super::{Context, Read};
 use crate::parse::ast::{self, Item, Name, Term, TermKind};
 use crate::source::{Diagnostic, Diagnostics, Span};
 
-/// Gives the program, and where each symbol is defined; bare statements go by the empty name.
-pub(super) fn read(
-    items: &[Item],
-    context: &Context,
-    diagnostics: &mut Diagnostics,
-) -> (Program, HashMap<String, Span>) {
+/// A program with the places of its parts.
+pub(super) struct Placed {
+    pub program: Program,
+    /// Bare statements go by the empty name.
+    pub symbols: HashMap<String, Span>,
+    /// The simple statements, in order.
+    pub statements: Vec<Span>,
+}
+
+/// Leaves out the simple statements after the first `most_statements`.
+pub(super) fn read(items: &[Item], context: &Context, most_statements: usize, diagnostics: &mut Diagnostics) -> Placed {
     let program = Program::new(context.pointer);
-    let (symbols, signatures, labels) = Default::default();
-    let mut globals = Globals { context, diagnostics, program, symbols, signatures, labels };
+    let (symbols, signatures, labels, statements) = Default::default();
+    let mut globals =
+        Globals { context, diagnostics, program, symbols, signatures, labels, statements, most_statements };
     let mut places = globals.define_symbols(items);
     let is_loose = |term: &&Term| !matches!(*term.kind, TermKind::Block(_));
     let statements = items.iter().filter_map(|item| if let Item::Statement(term) = item { Some(term) } else { None });
@@ -37,7 +43,7 @@ pub(super) fn read(
         };
         outcome.unwrap_or_else(|error| globals.diagnostics.push(error));
     }
-    (globals.program, places)
+    Placed { program: globals.program, symbols: places, statements: globals.statements }
 }
 
 /// Visits a statement and every statement inside it.

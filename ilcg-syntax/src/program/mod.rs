@@ -11,6 +11,7 @@ use std::path::Path;
 use ilcg_runtime::ir::{Program, Type};
 use ilcg_runtime::machine::Register;
 
+use self::items::Placed;
 use crate::description::Description;
 use crate::parse::{self, token::tokenise};
 use crate::source::{Diagnostic, Diagnostics, Source};
@@ -57,6 +58,27 @@ pub fn load_program_text(name: &str, text: &str, context: &Context) -> Result<Pr
     load(&Source::from_text(name, text), context)
 }
 
+/// Puts an error at the first statement of a sound program that makes it fail, since a back end knows no lines.
+#[doc(hidden)]
+pub fn blame_statement(
+    source: &Source,
+    context: &Context,
+    message: &str,
+    fails: &dyn Fn(&Program) -> bool,
+) -> Diagnostics {
+    let mut diagnostics = Diagnostics::new();
+    let file = diagnostics.add_file(source);
+    let lexemes = tokenise(source.text(), file, &mut diagnostics);
+    let items = parse::program(&lexemes, &mut diagnostics);
+    let statements = items::read(&items, context, usize::MAX, &mut diagnostics).statements;
+    let counts: Vec<usize> = (0..=statements.len()).collect();
+    let needed =
+        counts.partition_point(|&count| !fails(&items::read(&items, context, count, &mut diagnostics).program));
+    let place = needed.checked_sub(1).and_then(|last| statements.get(last).copied());
+    diagnostics.error(place.or(lexemes.first().map(|first| first.span)), message);
+    diagnostics
+}
+
 fn unplaced(message: String) -> Diagnostics {
     let mut diagnostics = Diagnostics::new();
     diagnostics.error(None, message);
@@ -75,7 +97,7 @@ fn read(source: &Source, context: &Context) -> Result<Program, Diagnostics> {
     if diagnostics.has_errors() {
         return Err(diagnostics);
     }
-    let (program, places) = items::read(&items, context, &mut diagnostics);
+    let Placed { program, symbols: places, .. } = items::read(&items, context, usize::MAX, &mut diagnostics);
     if !diagnostics.has_errors()
         && let Err(error) = program.check()
     {

@@ -53,6 +53,10 @@ pub(super) struct Globals<'a> {
     pub signatures: HashMap<Symbol, Signature>,
     /// Where each label of any procedure is planted.
     pub labels: HashMap<String, Span>,
+    /// Where the simple statements are that have been read.
+    pub statements: Vec<Span>,
+    /// How many of those to read; the rest are left out.
+    pub most_statements: usize,
 }
 
 impl<'a> Globals<'a> {

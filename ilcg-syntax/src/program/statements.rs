@@ -88,10 +88,19 @@ impl Reader<'_, '_> {
             TermKind::Variables(..) | TermKind::Slot(..) => {}
             TermKind::Name(reference) if reference.name.value == "void" => {}
             _ => match self.statement(term) {
-                Ok(statement) => sequence.push(statement),
+                Ok(statement) if self.keeps(&statement, term) => sequence.push(statement),
+                Ok(_) => {}
                 Err(error) => self.globals.diagnostics.push(error),
             },
         }
+    }
+
+    fn keeps(&mut self, statement: &Statement, term: &Term) -> bool {
+        use Statement::{For, If, Label, Loop, Switch};
+        let is_simple = !matches!(statement, If(..) | For(_) | Loop(_) | Switch(_) | Label(_));
+        let has_room = self.globals.statements.len() < self.globals.most_statements;
+        self.globals.statements.extend((is_simple && has_room).then_some(term.span));
+        has_room || !is_simple
     }
 
     fn sequence(&mut self, term: Option<&Term>) -> Vec<Statement> {

@@ -99,7 +99,7 @@ impl Finder<'_> {
             Value::Apply(..) => self.found.transfer = Transfer::Call,
             _ => {}
         }
-        operands(value).into_iter().try_for_each(|operand| self.value(operand))
+        value.operands().into_iter().try_for_each(|operand| self.value(operand))
     }
 
     fn stack(&mut self, stack: RegisterId, pushes: i32) {
@@ -214,7 +214,7 @@ pub(super) fn is_used_as_type(pattern: &Pattern, position: usize) -> bool {
         {
             return true;
         }
-        waiting.extend(operands(value));
+        waiting.extend(value.operands());
     }
     false
 }
@@ -224,20 +224,4 @@ fn uncast(mut value: &Value) -> &Value {
         value = inner;
     }
     value
-}
-
-fn operands(value: &Value) -> Vec<&Value> {
-    match value {
-        Value::Memory(operand) | Value::Deref(operand) | Value::Cast(_, operand) | Value::Monadic(_, operand) => {
-            vec![operand]
-        }
-        Value::Dyadic(_, left, right)
-        | Value::Operation(_, left, right)
-        | Value::Replicate(left, right)
-        | Value::Range(left, right)
-        | Value::Apply(left, right) => vec![left, right],
-        Value::Choose(values) => values.iter().collect(),
-        Value::Unmatched(values) => values.iter().collect(),
-        _ => Vec::new(),
-    }
 }

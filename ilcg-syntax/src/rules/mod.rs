@@ -15,7 +15,11 @@ mod settings;
 mod syntax;
 mod tokens;
 
-lalrpop_util::lalrpop_mod!(grammar, "/rules/grammar.rs");
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all, reason = "LALRPOP writes this code")]
+    grammar,
+    "/rules/grammar.rs"
+);
 
 use std::collections::HashMap;
 

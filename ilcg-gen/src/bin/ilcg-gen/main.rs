@@ -10,7 +10,9 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use ilcg_gen::{Coverage, Generator, direct_backend};
+use ilcg_runtime::ir::Program;
 use ilcg_runtime::{Options, with_deep_stack};
+use ilcg_syntax::source::Source;
 use ilcg_syntax::{Context, Description, Loaded};
 
 use self::arguments::{Arguments, Command, Generate, Select};
@@ -63,19 +65,22 @@ fn check(machine: &Path, coverage: bool) -> Outcome {
     if coverage {
         let coverage = Coverage::of(&direct_backend(&description));
         print(coverage.to_string())?;
-        return coverage.gaps().into_iter().map(fail).last().map_or(Ok(()), Err);
+        return coverage.gaps().into_iter().map(fail).collect::<Vec<_>>().pop().map_or(Ok(()), Err);
     }
     Ok(())
 }
 
 fn select(arguments: &Select) -> Outcome {
     let description = load(&arguments.machine)?;
+    let (source, context) = (Source::read(&arguments.program).map_err(fail)?, Context::of(&description));
     let program =
-        ilcg_syntax::load_program(&arguments.program, &Context::of(&description)).map_err(|errors| report(&errors))?;
-    let mut options = Options::at(arguments.level);
+        ilcg_syntax::load_program_text(source.name(), source.text(), &context).map_err(|errors| report(&errors))?;
+    let (backend, mut options) = (direct_backend(&description), Options::at(arguments.level));
     (options.explain, options.peephole) = (arguments.explain, !arguments.no_peephole);
-    let compilation = direct_backend(&description).compile(&program, &options);
-    let compilation = compilation.map_err(|error| fail(format!("{}: {error}", arguments.program.display())))?;
+    let compilation = backend.compile(&program, &options).map_err(|error| {
+        let fails = |part: &Program| backend.compile(part, &options).is_err_and(|other| other == error);
+        report(&ilcg_syntax::blame_statement(&source, &context, &error.to_string(), &fails))
+    })?;
     if arguments.explain {
         print(compilation.explanation + "\n")?;
     }
