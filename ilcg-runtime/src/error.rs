@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::ir::IrError;
+use crate::ir::{IrError, Type};
 
 /// Why a back end could not compile a program.
 #[derive(Clone, Debug, PartialEq)]
@@ -32,6 +32,8 @@ pub struct Uncovered {
     pub tree: String,
     /// Where a rewrite of it was tried: the simpler tree that the machine lacks too.
     pub needs: Option<String>,
+    /// A type in it that the machine has no registers to compute in.
+    pub missing_type: Option<Type>,
     /// The patterns that came closest, each with its place and what stopped it.
     pub nearest: Vec<String>,
 }
@@ -54,6 +56,9 @@ impl fmt::Display for Uncovered {
         write!(formatter, "no pattern covers {}", self.tree)?;
         if let Some(procedure) = &self.procedure {
             write!(formatter, " in {procedure}")?;
+        }
+        if let Some(ty) = self.missing_type {
+            write!(formatter, "\n  the machine has no registers that compute in {ty}")?;
         }
         if let Some(needs) = &self.needs {
             write!(formatter, "\n  rewriting it does not help, since none covers {needs} either")?;

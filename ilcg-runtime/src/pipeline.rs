@@ -90,7 +90,8 @@ impl Pipeline<'_> {
         loop {
             let Some(better) = self.attempt(&mut procedure, &addressed, &frame, guesses)? else { return Ok(()) };
             if better == guesses {
-                return Err(Error::TooFewRegisters("reaching into a large frame".to_owned()));
+                let what = "reaching into a large frame; add a pattern that loads any literal, or one that shifts by a literal";
+                return Err(Error::TooFewRegisters(what.to_owned()));
             }
             guesses = better;
             self.code.truncate(marks.0);

@@ -34,14 +34,14 @@ pub(crate) fn check(model: &Model, code: &MachineCode, withheld: &[Location], la
     while let Some(number) = (lowest..pending.len()).find(|&number| pending[number]) {
         (pending[number], lowest) = (false, number);
         let (block, mut state) = (&graph.blocks[number], entries[number].clone().unwrap_or_default());
-        for position in block.start as usize..block.end as usize {
+        for (position, forgotten) in forgotten.iter().enumerate().take(block.end as usize).skip(block.start as usize) {
             let wrong = |operand: Operand| {
                 format!("instruction {position} does not find {:?} in {:?}", operand.original, operand.place)
             };
             checker
                 .step(&code.instructions[position], &mut state)
                 .map_err(|operand| Error::Internal(wrong(operand)))?;
-            for value in &forgotten[position] {
+            for value in forgotten {
                 state.remove(value);
             }
         }

@@ -1,17 +1,13 @@
-//! Takes conditions, comparisons and choices; gives branches, masks and conditional moves that the machine has.
+//! Takes a condition; gives a branch on it, or another conditional statement, in a form that the machine has.
 
 use smallvec::{SmallVec, smallvec};
 
 use super::{Lowerer, Outcome, Step, Support, uncovered};
 use crate::ir::{Dyadic, Label, Monadic, Node, Tree, Type};
-use crate::order::sort_by_rank;
-use crate::select::{Form, Home, Subject};
-
-/// The most nodes that are computed in vain to save a branch.
-const SPECULATED: u32 = 14;
+use crate::select::{Form, Subject};
 
 /// A comparison's operator and operands.
-type Comparison = (Dyadic, [Tree; 2]);
+pub(super) type Comparison = (Dyadic, [Tree; 2]);
 
 impl Lowerer<'_, '_> {
     pub(super) fn plant(&mut self, label: Label) {
@@ -34,7 +30,7 @@ impl Lowerer<'_, '_> {
     }
 
     /// A simpler condition, and whether it is true when this one is.
-    fn essence(&self, condition: Tree) -> (Tree, bool) {
+    pub(super) fn essence(&self, condition: Tree) -> (Tree, bool) {
         let is = |tree: Tree, value: i64| self.trees.integer_value(tree) == Some(value);
         let (inner, same) = match self.trees.node(condition) {
             _ if self.type_of(condition).is_vector() => return (condition, true),
@@ -115,6 +111,9 @@ impl Lowerer<'_, '_> {
             self.plant(past);
             return Ok(());
         }
+        if let Some(either) = self.beyond_or_equal(condition) {
+            return self.branch_on_choice(either, when, label);
+        }
         // What is left is to compute the comparison's value, and to branch on that.
         let value = match self.trees.node(condition) {
             _ if self.type_of(condition).is_vector() => Some(self.any_lane(condition)?),
@@ -143,8 +142,22 @@ impl Lowerer<'_, '_> {
         self.branch_on_test(value, when, label)
     }
 
+    /// A NaN keeps `<=` on reals from being the opposite of `>`, but it is `<` or `=`, if there are branches on those.
+    fn beyond_or_equal(&mut self, condition: Tree) -> Option<[Tree; 3]> {
+        let (operator, [left, right]) = self.comparison(condition).filter(|it| self.type_of(it.1[0]).is_real())?;
+        let strict = match operator {
+            Dyadic::LessOrEqual => Dyadic::Less,
+            Dyadic::GreaterOrEqual => Dyadic::Greater,
+            _ => return None,
+        };
+        let [beyond, equal] = [strict, Dyadic::Equal].map(|operator| self.trees.dyadic(operator, left, right));
+        let is_a_value = self.native_truth(operator, [left, right], self.model.pointer).is_some()
+            || self.native_mask(operator, [left, right], self.model.pointer).is_some();
+        (!is_a_value && !self.trees.has_effects(condition)).then(|| [beyond, self.trees.integer(-1, Type::INT8), equal])
+    }
+
     /// A scalar condition as a comparison.
-    fn comparison(&mut self, condition: Tree) -> Option<Comparison> {
+    pub(super) fn comparison(&mut self, condition: Tree) -> Option<Comparison> {
         match self.trees.node(condition) {
             _ if self.type_of(condition).is_vector() => None,
             Node::Full(_) | Node::Empty(_) => None,
@@ -154,7 +167,7 @@ impl Lowerer<'_, '_> {
     }
 
     /// The ways to write one comparison, the likeliest first.
-    fn spellings(&mut self, (operator, [left, right]): Comparison) -> SmallVec<[Comparison; 8]> {
+    pub(super) fn spellings(&mut self, (operator, [left, right]): Comparison) -> SmallVec<[Comparison; 8]> {
         let ty = self.type_of(left);
         let mut operands: SmallVec<[[Tree; 2]; 4]> = smallvec![[left, right]];
         if ty.is_integer() {
@@ -234,175 +247,5 @@ impl Lowerer<'_, '_> {
         let (ty, value) = (self.type_of(narrow), self.trees.integer_value(right)?);
         let fits = matches!(self.trees.node(narrow), Node::Memory(_)) && (0..=ty.highest()).contains(&value.into());
         fits.then(|| (operator, [narrow, self.trees.integer(value, ty)]))
-    }
-
-    /// The spellings of a comparison and of its opposite, the cheapest first, each with whether it is the opposite's.
-    fn equivalents(&mut self, (operator, operands): Comparison) -> impl Iterator<Item = (Comparison, bool)> + use<> {
-        let ty = self.type_of(operands[0]);
-        let straight = self.spellings((operator, operands)).into_iter().map(|spelling| (spelling, false));
-        let opposite = operator.opposite(ty).map(|opposite| self.spellings((opposite, operands))).unwrap_or_default();
-        let mut ways: SmallVec<[(usize, (Comparison, bool)); 16]> =
-            straight.enumerate().chain(opposite.into_iter().map(|spelling| (spelling, true)).enumerate()).collect();
-        sort_by_rank(&mut ways, |(rank, _)| *rank as u64 / 2);
-        ways.into_iter().map(|(_, way)| way)
-    }
-
-    /// Whether a pattern takes the tree together with the comparison inside it.
-    fn fits_around(&mut self, tree: Tree, comparison: Tree) -> bool {
-        self.selector.holes(self.trees, &self.at_home(tree)).is_some_and(|holes| !holes.contains(&comparison))
-    }
-
-    /// A comparison's value by a pattern for it, or for one that says the same.
-    pub(super) fn native_mask(&mut self, operator: Dyadic, operands: [Tree; 2], ty: Type) -> Option<Tree> {
-        let natural = if ty.is_vector() {
-            self.type_of(operands[0]).with_sign(true)
-        } else {
-            self.model.homes.carrier(Type::INT32)
-        };
-        for ((operator, [left, right]), is_opposite) in self.equivalents((operator, operands)) {
-            for result in [ty.with_sign(true), ty.with_sign(false), natural, Type::INT8.with_lanes(ty.lanes())] {
-                let comparison = self.trees.compare(operator, left, right, result);
-                let mask = if result.bits() < ty.bits() {
-                    self.trees.cast(comparison, ty.with_sign(true))
-                } else {
-                    comparison
-                };
-                if self.fits(comparison) || (mask != comparison && self.fits_around(mask, comparison)) {
-                    let mask = if is_opposite { self.trees.monadic(Monadic::Not, mask) } else { mask };
-                    return Some(self.trees.cast(mask, ty));
-                }
-            }
-        }
-        None
-    }
-
-    /// 1 if a scalar comparison holds and otherwise 0, by a pattern that gives that: `NEG` of it, or `AND` with 1.
-    pub(super) fn native_truth(&mut self, operator: Dyadic, operands: [Tree; 2], ty: Type) -> Option<Tree> {
-        let carrier = self.model.homes.carrier(ty.with_sign(true));
-        for ((operator, [left, right]), is_opposite) in self.equivalents((operator, operands)) {
-            let comparison = self.trees.compare(operator, left, right, carrier);
-            for truth in
-                [self.trees.monadic(Monadic::Negate, comparison), self.trees.with_integer(Dyadic::And, comparison, 1)]
-            {
-                if self.fits_around(truth, comparison) {
-                    let truth = if is_opposite { self.trees.with_integer(Dyadic::Xor, truth, 1) } else { truth };
-                    return Some(self.trees.cast(truth, ty));
-                }
-            }
-        }
-        None
-    }
-
-    /// A prepared tree that turns a scalar comparison into 1 or 0, as the machine does that; any other as it is.
-    pub(super) fn as_truth(&mut self, tree: Tree) -> Tree {
-        let mask = match self.trees.node(tree) {
-            Node::Monadic(Monadic::Negate, mask) => mask,
-            Node::Dyadic(Dyadic::And, mask, one) if self.trees.integer_value(one) == Some(1) => mask,
-            _ => return tree,
-        };
-        let comparison = match self.trees.node(mask) {
-            Node::Monadic(Monadic::Extend, narrow) if self.type_of(narrow).is_signed() => narrow,
-            _ => mask,
-        };
-        match self.trees.node(comparison) {
-            Node::Dyadic(operator, left, right) if operator.is_comparison() && self.is_scalar_integer(tree) => {
-                self.native_truth(operator, [left, right], self.type_of(tree)).unwrap_or(tree)
-            }
-            _ => tree,
-        }
-    }
-
-    /// The value of a scalar comparison.
-    pub(super) fn mask(&mut self, operator: Dyadic, [left, right]: [Tree; 2], ty: Type) -> Outcome<Tree> {
-        if let Some(mask) = self.native_mask(operator, [left, right], ty) {
-            return Ok(mask);
-        }
-        if let Some(truth) = self.native_truth(operator, [left, right], ty) {
-            return Ok(self.trees.monadic(Monadic::Negate, truth));
-        }
-        let condition = self.trees.dyadic(operator, left, right);
-        self.mask_by_branching(condition, ty)
-    }
-
-    pub(super) fn mask_by_branching(&mut self, condition: Tree, ty: Type) -> Outcome<Tree> {
-        let (ones, zero, end) = (self.trees.integer(-1, ty), self.trees.integer(0, ty), self.trees.label());
-        let result = self.copied(ones)?;
-        self.branch(condition, true, end)?;
-        self.assign(result, zero)?;
-        self.plant(end);
-        Ok(result)
-    }
-
-    pub(super) fn is_cheap_and_safe(&self, trees: &[Tree], nodes: u32) -> bool {
-        trees.iter().all(|&tree| !self.trees.may_fault(tree))
-            && trees.iter().fold(0u32, |sum, &tree| sum.saturating_add(self.trees.size(tree))) <= nodes
-    }
-
-    /// A scalar choice, which need not be prepared. `updated` is a variable that may take the result.
-    pub(super) fn choose(&mut self, tree: Tree, updated: Option<Tree>) -> Outcome<Tree> {
-        let Node::Choose(condition, yes, no) = self.trees.node(tree) else { return Ok(tree) };
-        let (condition, agrees) = self.essence(condition);
-        let (yes, no) = if agrees { (yes, no) } else { (no, yes) };
-        if self.is_cheap_and_safe(&[yes, no], SPECULATED)
-            && let Some(result) = self.choose_without_branch(condition, [yes, no], updated)?
-        {
-            return Ok(result);
-        }
-        self.resort_to(Support::Lowered);
-        let (result, otherwise, end) = (self.temporary(self.type_of(tree))?, self.trees.label(), self.trees.label());
-        self.branch(condition, false, otherwise)?;
-        let yes = self.prepare(yes)?;
-        self.assign(result, yes)?;
-        self.jump(end)?;
-        self.plant(otherwise);
-        let no = self.prepare(no)?;
-        self.assign(result, no)?;
-        self.plant(end);
-        Ok(result)
-    }
-
-    /// Whether a condition is one test, whose operands may all be evaluated.
-    pub(super) fn is_one_test(&self, condition: Tree) -> bool {
-        let is_compound =
-            matches!(self.trees.node(condition), Node::Dyadic(Dyadic::And | Dyadic::Or, ..)) && self.is_mask(condition);
-        !is_compound && !matches!(self.trees.node(condition), Node::Choose(..) | Node::Integer(_))
-    }
-
-    pub(super) fn choose_without_branch(
-        &mut self,
-        condition: Tree,
-        arms: [Tree; 2],
-        updated: Option<Tree>,
-    ) -> Outcome<Option<Tree>> {
-        let ty = self.type_of(arms[0]);
-        let carrier = self.model.homes.carrier(ty);
-        if !self.is_one_test(condition) || !matches!(self.model.homes.of(carrier), Home::Bank(_)) {
-            return Ok(None);
-        }
-        let mark = self.lowered.steps.len();
-        let (condition, yes, no) = (self.prepare(condition)?, self.prepare(arms[0])?, self.prepare(arms[1])?);
-        let (yes, no) = (self.carried(yes)?, self.carried(no)?);
-        let test = self
-            .comparison(condition)
-            .map_or(condition, |(operator, [left, right])| self.trees.dyadic(operator, left, right));
-        let whole = self.trees.choose(test, yes, no);
-        if let Some(subject) = self.complete(self.at_home(whole))? {
-            return Ok(Some(self.trees.cast(subject.roots[0], ty)));
-        }
-        let orders = if Some(yes) == updated {
-            [(false, no, yes), (true, yes, no)]
-        } else {
-            [(true, yes, no), (false, no, yes)]
-        };
-        for (when, moved, kept) in orders {
-            let result = if Some(kept) == updated { kept } else { self.trees.variable(carrier) };
-            if let Some(subject) = self.conditional(condition, when, Form::IfAssign, &[result, moved])? {
-                self.assign(result, kept)?;
-                self.push(Step::Do(subject));
-                return Ok(Some(self.trees.cast(result, ty)));
-            }
-        }
-        self.lowered.steps.truncate(mark);
-        Ok(None)
     }
 }

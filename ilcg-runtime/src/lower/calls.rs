@@ -1,5 +1,7 @@
 //! The description's calling convention: takes arguments and results; gives the steps that put them where it says.
 
+use smallvec::SmallVec;
+
 use super::{Lowerer, Outcome, Step, Transfer};
 use crate::Error;
 use crate::frame::{displaced, round_up};
@@ -27,13 +29,16 @@ pub(super) fn part_for(model: &Model, register: RegisterId, ty: Type) -> Option<
 fn locate_arguments(model: &Model, types: impl Iterator<Item = Type>) -> (Vec<Passage>, i64) {
     let convention = &model.machine.convention;
     let word = i64::from(model.pointer.bytes());
-    let mut taken = vec![0; convention.arguments.len()];
+    // Lists may overlap, as singles do the doubles that they are halves of.
+    let mut taken: SmallVec<[Location; 8]> = SmallVec::new();
     let mut bytes = 0;
     let locate = |ty: Type| {
         let ty = model.homes.carrier(ty);
-        let in_register = convention.arguments.iter().zip(&mut taken).find_map(|(list, taken)| {
-            let location = part_for(model, *list.get(*taken)?, ty)?;
-            *taken += 1;
+        let in_register = convention.arguments.iter().find_map(|list| {
+            let is_free = |whole: Location| !taken.iter().any(|&other| model.file.overlap(other, whole));
+            let register = list.iter().copied().find(|&register| is_free(model.file.location(register)))?;
+            let location = part_for(model, register, ty)?;
+            taken.push(model.file.location(register));
             Some(Passage::Register(location))
         });
         in_register.unwrap_or_else(|| {
@@ -71,8 +76,11 @@ impl Lowerer<'_, '_> {
                 None => part_for(model, register, ty).map(Passage::Register),
             }
         });
-        Ok(passage
-            .ok_or_else(|| Error::Undeclared(format!("where a result of type {ty} goes: see `convention results`")))?)
+        let missing = || match model.homes.destination(ty) {
+            Some(_) => format!("where a result of type {ty} goes: see `convention results`"),
+            None => format!("registers that compute in {ty}, which this program needs"),
+        };
+        Ok(passage.ok_or_else(|| Error::Undeclared(missing()))?)
     }
 
     /// The value as it travels: a narrow integer is extended, as C expects.
@@ -230,7 +238,14 @@ impl Lowerer<'_, '_> {
         let number = *number.ok_or_else(|| missing(format!("`convention service {} = NUMBER;`", service.name())))?;
         let register = |register: Option<RegisterId>| {
             let location = register.and_then(|register| part_for(model, register, pointer));
-            location.ok_or_else(|| missing(format!("enough registers in `convention system` for {}", service.name())))
+            location.ok_or_else(|| match register {
+                None => missing(format!("enough registers in `convention system` for {}", service.name())),
+                Some(register) => missing(format!(
+                    "a pattern that puts a value in {}, which `convention system` names; add it to a set of registers, \
+                     or have the template print `number`",
+                    model.machine.registers[register.index()].name
+                )),
+            })
         };
         let mut values = Vec::new();
         for &argument in arguments {

@@ -9,9 +9,12 @@ mod by_constant;
 mod callbacks;
 mod calls;
 mod carried;
+mod choices;
 mod control;
 mod conversions;
+mod expansions;
 mod jumps;
+mod loops;
 mod operators;
 mod prepare;
 mod switch;
@@ -29,7 +32,7 @@ pub(crate) use trial::Trial;
 use crate::Level;
 use crate::error::{Error, Uncovered};
 use crate::frame::Frame;
-use crate::ir::{Label, Statement, Symbol, Tree, Trees};
+use crate::ir::{Label, Statement, Symbol, Tree, Trees, Type};
 use crate::machine::{Location, RegisterId};
 use crate::select::{Model, Selector, Subject};
 use crate::unit::Unit;
@@ -202,15 +205,22 @@ impl<'a, 'model> Lowerer<'a, 'model> {
     }
 
     fn report(&mut self, failure: Failure, procedure: Option<Symbol>) -> Error {
-        let program = &self.unit.program;
-        match failure {
-            Failure::Other(error) => error,
-            Failure::Uncovered { subject, needs } => Error::Uncovered(Box::new(Uncovered {
-                procedure: procedure.map(|symbol| program.symbol_name(symbol).to_owned()),
-                tree: self.selector.describe(program, self.trees, &subject),
-                needs: needs.map(|needs| self.selector.describe(program, self.trees, &needs)),
-                nearest: self.selector.near_misses(program, self.trees, &subject),
-            })),
-        }
+        let (subject, needs) = match failure {
+            Failure::Other(error) => return error,
+            Failure::Uncovered { subject, needs } => (subject, needs),
+        };
+        let (program, homes) = (&self.unit.program, &self.model.homes);
+        let parts = subject.roots.iter().flat_map(|&root| self.trees.operands(root).chain([root]));
+        let is_missing =
+            |ty: &Type| (ty.is_real() || ty.is_integer()) && homes.destination(homes.carrier(*ty)).is_none();
+        let missing_type = parts.map(|part| self.trees.type_of(part)).find(is_missing);
+        let nearest = self.selector.near_misses(program, self.trees, &subject);
+        Error::Uncovered(Box::new(Uncovered {
+            procedure: procedure.map(|symbol| program.symbol_name(symbol).to_owned()),
+            tree: self.selector.describe(program, self.trees, &subject),
+            needs: needs.map(|needs| self.selector.describe(program, self.trees, &needs)),
+            missing_type,
+            nearest,
+        }))
     }
 }

@@ -44,7 +44,11 @@ impl Lowerer<'_, '_> {
     pub(super) fn no_way(&mut self, tree: Tree) -> Outcome<Tree> {
         for operand in self.trees.operands(tree) {
             if !self.type_of(operand).is_vector() {
-                self.value(operand)?;
+                // A narrow operand is seldom wanted as it is, so it is not at fault if it can be had in a wider type.
+                let widened = self.widened(operand);
+                if widened == tree || widened == operand || self.value(widened).is_err() {
+                    self.value(operand)?;
+                }
             }
         }
         uncovered(self.at_home(tree))

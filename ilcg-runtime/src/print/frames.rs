@@ -1,6 +1,6 @@
 //! Takes allocated code and its frame; gives the frame's final layout, and the code that makes and unmakes it.
 
-use super::moves::End;
+use super::moves::{End, Offset};
 use super::{Printer, Setback};
 use crate::Error;
 use crate::code::{Cell, Flow, Kind, MachineCode, Place};
@@ -109,7 +109,8 @@ impl Printer<'_, '_> {
         let source = self.register_tree(from, pointer);
         let sum = displaced(self.trees, source, bytes);
         let difference = self.trees.with_integer(Dyadic::Subtract, source, -bytes);
-        let values = if bytes < 0 { [difference, sum] } else { [sum, difference] };
+        let built = self.offset_tree(source, bytes, Offset::BuiltUp);
+        let values = if bytes < 0 { [difference, sum, built] } else { [sum, difference, built] };
         let subjects = values.map(|value| Subject::value(value, Destination::Location(location)));
         let covers: Vec<_> = subjects
             .into_iter()

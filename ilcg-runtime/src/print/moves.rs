@@ -21,6 +21,17 @@ pub(super) enum End {
     Memory(RegisterId, i64),
 }
 
+/// Any machine has literals of this many bits.
+const PIECE_BITS: u32 = 7;
+
+/// How an offset in the frame is written.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Offset {
+    Literal,
+    /// By shifts and sums, where no pattern takes so large a literal.
+    BuiltUp,
+}
+
 /// What is remembered between moves.
 #[derive(Debug, Default)]
 pub(crate) struct Moves {
@@ -71,8 +82,11 @@ impl Printer<'_, '_> {
             self.text.push_str(known);
             return Ok(());
         }
-        for (to_end, from_end, moved) in self.ways_to_move(to, from, ty) {
-            let (destination, source) = (self.end_tree(to_end, moved), self.end_tree(from_end, moved));
+        let ways = self.ways_to_move(to, from, ty);
+        let ways =
+            [Offset::Literal, Offset::BuiltUp].into_iter().flat_map(|form| ways.iter().map(move |&way| (way, form)));
+        for ((to_end, from_end, moved), form) in ways {
+            let (destination, source) = (self.end_tree(to_end, moved, form), self.end_tree(from_end, moved, form));
             let plus_nothing = moved.is_integer().then(|| self.trees.with_integer(Dyadic::Add, source, 0));
             let subjects: SmallVec<[Subject; 2]> = match (to_end, from_end) {
                 (End::Register(location), End::Register(_)) => [source]
@@ -144,12 +158,27 @@ impl Printer<'_, '_> {
         self.trees.register(self.selector.names.name(register), ty)
     }
 
-    fn end_tree(&mut self, end: End, ty: Type) -> Tree {
+    /// An address moved by a number of bytes.
+    pub(super) fn offset_tree(&mut self, base: Tree, bytes: i64, form: Offset) -> Tree {
+        if form == Offset::Literal || bytes == 0 {
+            return displaced(self.trees, base, bytes);
+        }
+        let (ty, size) = (self.trees.pointer(), bytes.abs());
+        let pieces = size.ilog2() / PIECE_BITS;
+        let mut built = self.trees.integer(size >> (pieces * PIECE_BITS), ty);
+        for piece in (0..pieces).rev() {
+            built = self.trees.with_integer(Dyadic::ShiftLeft, built, PIECE_BITS.into());
+            built = displaced(self.trees, built, size >> (piece * PIECE_BITS) & ((1 << PIECE_BITS) - 1));
+        }
+        self.trees.dyadic(if bytes < 0 { Dyadic::Subtract } else { Dyadic::Add }, base, built)
+    }
+
+    fn end_tree(&mut self, end: End, ty: Type, form: Offset) -> Tree {
         match end {
             End::Register(location) => self.register_tree(self.selector.model.file.register(location), ty),
             End::Memory(base, offset) => {
                 let base = self.register_tree(base, self.trees.pointer());
-                let address = displaced(self.trees, base, offset);
+                let address = self.offset_tree(base, offset, form);
                 self.trees.memory(address, ty)
             }
         }

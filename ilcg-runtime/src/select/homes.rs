@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::goals::{Memo, Mode};
 use super::{Destination, Model, RegisterNames, Selection, Subject};
-use crate::ir::{Base, Dyadic, Trees, Type};
+use crate::ir::{Base, Dyadic, Tree, Trees, Type};
 use crate::machine::{Bank, RegisterId};
 use crate::order::sort_by_rank;
 
@@ -34,7 +34,8 @@ pub(crate) struct Homes {
 impl Homes {
     pub(super) fn find(model: &Model) -> Homes {
         let mut homes = Homes::default();
-        let adding: Vec<(Type, Option<Home>)> = Base::all().map(Type::scalar).map(|ty| (ty, adds(model, ty))).collect();
+        let adding = |ty: Type| adds(model, ty).filter(|&home| !is_better_carried(model, ty, home));
+        let adding: Vec<(Type, Option<Home>)> = Base::all().map(Type::scalar).map(|ty| (ty, adding(ty))).collect();
         for &(ty, home) in &adding {
             let can_carry = |&&(other, home): &&(Type, Option<Home>)| {
                 home.is_some()
@@ -43,7 +44,11 @@ impl Homes {
                     && !other.is_format()
                     && other.bits() >= ty.bits()
             };
-            let carrier = adding.iter().filter(can_carry).min_by_key(|(other, _)| (other.bits(), !other.is_signed()));
+            let rank = |&&(other, home): &&(Type, Option<Home>)| {
+                let can_load = other.bits() == ty.bits() || home.is_some_and(|home| loads_into(model, ty, other, home));
+                (!can_load, other.bits(), !other.is_signed())
+            };
+            let carrier = adding.iter().filter(can_carry).min_by_key(rank);
             let carried = carrier.map(|&(carrier, _)| Home::Carried(carrier));
             homes.scalars[ty.base() as usize] = home.or(carried).or_else(|| holds(model, ty)).unwrap_or_default();
         }
@@ -96,21 +101,59 @@ fn adds(model: &Model, ty: Type) -> Option<Home> {
     if !ty.is_integer() && !ty.is_real() {
         return None;
     }
-    let mut trees = Trees::new(model.pointer);
-    let (left, right) = (trees.variable(ty), trees.variable(ty));
-    let sum = trees.dyadic(Dyadic::Add, left, right);
-    let (names, mut memo) = (RegisterNames::default(), Memo::default());
-    let mut reaches = |destination| {
-        Selection::new(model, &names, &trees, &mut memo, Mode::Probing).run(&Subject::value(sum, destination)).is_some()
+    let reaches = |&home: &Home| {
+        computes(model, home, |trees| {
+            let (left, right) = (trees.variable(ty), trees.variable(ty));
+            trees.dyadic(Dyadic::Add, left, right)
+        })
     };
-    let bank = model.file.banks().find(|&bank| reaches(Destination::Bank(bank)));
     let of_its_kind = |stack: &RegisterId| {
         let held = model.machine.registers[stack.index()].ty;
         held.is_real() == ty.is_real() && (ty.is_real() || held.bits() == ty.bits())
     };
     let stacks = model.stacks.iter().copied().filter(of_its_kind);
-    bank.map(Home::Bank)
-        .or_else(|| stacks.into_iter().find(|&stack| reaches(Destination::Stack(stack))).map(Home::Stack))
+    model.file.banks().map(Home::Bank).chain(stacks.map(Home::Stack)).find(reaches)
+}
+
+/// Whether a pattern takes the top of a tree, with its result in this place.
+fn computes(model: &Model, home: Home, build: impl FnOnce(&mut Trees) -> Tree) -> bool {
+    let destination = match home {
+        Home::Bank(bank) => Destination::Bank(bank),
+        Home::Stack(stack) => Destination::Stack(stack),
+        _ => return false,
+    };
+    let (mut trees, names, mut memo) = (Trees::new(model.pointer), RegisterNames::default(), Memo::default());
+    let tree = build(&mut trees);
+    Selection::new(model, &names, &trees, &mut memo, Mode::Probing).run(&Subject::value(tree, destination)).is_some()
+}
+
+/// Whether a narrow integer in memory can be extended to a wide one, of either sign.
+fn loads_into(model: &Model, narrow: Type, wide: Type, home: Home) -> bool {
+    [true, false].into_iter().any(|signed| {
+        computes(model, home, |trees| {
+            let address = trees.variable(model.pointer);
+            let loaded = trees.memory(address, narrow.with_sign(narrow.is_signed()));
+            trees.cast(loaded, wide.with_sign(signed))
+        })
+    })
+}
+
+/// Whether a narrow integer can be added, but lacks what else a type at home needs, and wider registers can stand in.
+/// So a first narrow instruction does not oblige a description to have them all.
+fn is_better_carried(model: &Model, ty: Type, home: Home) -> bool {
+    let is_wider = |wide: &Type| ty.is_integer() && ty.bits() < wide.bits() && wide.bits() <= model.pointer.bits();
+    let mut wider = [Type::INT16, Type::INT32, Type::INT64].into_iter().filter(is_wider);
+    let extends = |wide: Type| {
+        computes(model, home, |trees| {
+            let narrow = trees.variable(ty);
+            trees.cast(narrow, wide)
+        })
+    };
+    let is_self_sufficient = || {
+        computes(model, home, |trees| trees.integer(1, ty))
+            && [model.pointer.with_sign(true), model.pointer.with_sign(false)].into_iter().any(extends)
+    };
+    wider.any(|wide| adds(model, wide) == Some(home) && loads_into(model, ty, wide, home)) && !is_self_sufficient()
 }
 
 /// A bank that can hold the type, for choice one that is declared to.

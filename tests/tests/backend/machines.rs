@@ -102,3 +102,47 @@ fn the_descriptions_are_short_and_embedded_as_they_are() {
         }
     }
 }
+
+/// One of our descriptions with some of its text replaced.
+fn altered(path: &str, changes: &[(&str, &str)]) -> Machine {
+    let mut text = fs::read_to_string(root().join(path)).unwrap();
+    for (old, new) in changes {
+        assert!(text.contains(old), "{old}");
+        text = text.replace(old, new);
+    }
+    Machine::new(ilcg_syntax::load_description_text("altered.ilc", &text))
+}
+
+#[test]
+fn a_first_narrow_instruction_does_not_break_a_machine() {
+    let narrow = "alias register halfword H{0..6} = T{}(0:15) assembles['t{}'];
+        instruction pattern AddHalves([H{0..6}] d, [H{0..6}] s)
+          means[d := (half)+(^(d), ^(s))] assembles['add ' d ', ' d ', ' s];
+        instructionset[AddHalves|";
+    let machine = altered("examples/rv32i.ilc", &[("instructionset[", narrow)]);
+    assert_eq!(ilcg_gen::Coverage::of(&machine.backend).gaps().len(), 0);
+    let text = "var a, b: smallint; c: byte; begin read(a, b); c := a; a := a + b; writeln(a, c, a div b) end.";
+    agrees_with_evaluator(&machine, &pascal(&machine, text), b"30000 7000", "narrow integers");
+}
+
+#[test]
+fn a_large_frame_needs_no_large_literal() {
+    let shift = "instruction pattern ShiftBy(reg d, reg x, imm12 n)
+          means[d := (int)<<(^(x), const n)] assembles['slli ' d ', ' x ', ' n];
+        instructionset[ShiftBy|";
+    let changes = [("Set(reg d, int n)", "Set(reg d, imm12 n)"), ("instructionset[", shift)];
+    let machine = altered("examples/rv32i.ilc", &changes);
+    let text = "function f(n: integer): integer; var a: array[0..99999] of integer;
+        begin a[n] := n; if n > 0 then f := f(n - 1) + a[n] else f := 0 end; begin writeln(f(3)) end.";
+    agrees_with_evaluator(&machine, &pascal(&machine, text), b"", "a large frame");
+}
+
+#[test]
+fn lists_of_arguments_may_overlap() {
+    let text = "include 'p4'; convention arguments[S{4..7}]; convention arguments[D{4..7}];";
+    let machine = Machine::new(ilcg_syntax::load_description_text("overlapping.ilc", text));
+    let text =
+        "procedure p(a, b, c, d: real; e: single; f: real; g: single); begin writeln(a + b + c + d, e, f, g) end;
+        begin p(1, 2, 3, 4, 5, 6, 7) end.";
+    agrees_with_evaluator(&machine, &pascal(&machine, text), b"", "overlapping lists");
+}

@@ -147,9 +147,11 @@ fn ask_machine(trees: &mut Trees, costs: &mut Costs, kernel: &mut Kernel) -> Res
         statement.each_tree_mut(|tree| *tree = simplify::tree(trees, *tree));
         match *statement {
             Statement::Assign(location, value) if edit::is_memory(trees, location) => {
-                if !costs.target.stores(trees, location, value) {
-                    return Err(lacking(trees, costs, value));
-                }
+                costs
+                    .target
+                    .stores(trees, location, value)
+                    .then_some(())
+                    .ok_or_else(|| lacking(trees, costs, value))?;
             }
             Statement::Assign(_, value) => match trees.node(value) {
                 // What is done once may be done in any way.

@@ -1,6 +1,9 @@
 //! Takes a scalar value of one turn; gives an equal one that suits lanes: as narrow as its result allows, with
 //! saturating operators where it clamps, and with conditions that are masks as wide as what they choose between.
 
+mod factors;
+mod reals;
+
 use rustc_hash::FxHashMap;
 
 use super::pairs;
@@ -13,9 +16,6 @@ use crate::optimise::simplify;
 /// The types that lanes are tried in. Of two with one width, machines have more instructions for the first.
 const LANE_TYPES: [Type; 8] =
     [Type::UINT8, Type::INT8, Type::INT16, Type::UINT16, Type::INT32, Type::UINT32, Type::INT64, Type::UINT64];
-
-/// A factor with more digits than this is left to a multiplication.
-const MOST_DIGITS: usize = 2;
 
 pub(super) struct Narrower<'narrow> {
     trees: &'narrow mut Trees,
@@ -127,18 +127,6 @@ impl<'narrow> Narrower<'narrow> {
         self.recast(value, ty)
     }
 
-    /// Machines multiply 16-bit lanes best, so in others a factor with few digits takes shifts and sums.
-    fn product(&mut self, left: Tree, right: Tree, ty: Type) -> Tree {
-        let Some(factor) = self.trees.integer_value(right) else { return self.both(Dyadic::Multiply, left, right, ty) };
-        let is_short = |factor| Bounds::of(self.trees, factor).fits(Type::INT16);
-        let is_quick = ty.bits() == 16 || ty.bits() == 32 && is_short(left) && is_short(right);
-        if simplify::signed_digits(factor, ty).len() > if is_quick { 1 } else { MOST_DIGITS } {
-            return self.both(Dyadic::Multiply, left, right, ty);
-        }
-        let operand = self.cast(left, ty);
-        simplify::product_by_shifts(self.trees, operand, factor)
-    }
-
     fn with_exact_operands(&mut self, tree: Tree) -> Tree {
         let operands: Vec<Tree> = self.trees.operands(tree).collect();
         let operands: Vec<Tree> = operands.into_iter().map(|operand| self.exact(operand)).collect();
@@ -228,88 +216,6 @@ impl<'narrow> Narrower<'narrow> {
         self.both(operator, left, count, lane)
     }
 
-    /// By a power of two, a negative dividend is first raised so that the shift rounds towards zero.
-    fn division(&mut self, operator: Dyadic, left: Tree, right: Tree, ty: Type) -> Tree {
-        let own = self.trees.type_of(left);
-        let Some(divisor) = self.trees.integer_value(right).filter(|&divisor| divisor > 0) else {
-            return self.both(operator, left, right, own);
-        };
-        if let Some(quotient) = self.small_quotient(left, divisor) {
-            let multiple = self.trees.with_integer(Dyadic::Multiply, quotient, divisor);
-            let result =
-                if operator == Dyadic::Divide { quotient } else { self.trees.dyadic(Dyadic::Subtract, left, multiple) };
-            return self.cast(result, ty);
-        }
-        let lane = self.holding(ty.bits(), &[left, right]);
-        if divisor.count_ones() != 1 && lane.bits() <= 32 && own.bits() == 32 {
-            return self.large_division(operator, left, divisor);
-        }
-        if divisor.count_ones() != 1 || !lane.is_signed() {
-            return self.both(operator, left, right, lane);
-        }
-        let dividend = self.cast(left, lane);
-        let sign = self.trees.with_integer(Dyadic::ShiftRight, dividend, i64::from(lane.bits()) - 1);
-        let bias = self.trees.with_integer(Dyadic::And, sign, divisor - 1);
-        let raised = self.trees.dyadic(Dyadic::Add, dividend, bias);
-        if operator == Dyadic::Divide {
-            return self.trees.with_integer(Dyadic::ShiftRight, raised, divisor.trailing_zeros().into());
-        }
-        let multiple = self.trees.with_integer(Dyadic::And, raised, -divisor);
-        self.trees.dyadic(Dyadic::Subtract, dividend, multiple)
-    }
-
-    /// Division of 32 bits by the top half of an unsigned product with the divisor's scaled reciprocal.
-    fn large_division(&mut self, operator: Dyadic, left: Tree, divisor: i64) -> Tree {
-        let (ty, bounds) = (self.trees.type_of(left), Bounds::of(self.trees, left));
-        let (dividend, trees) = (self.exact(left), &mut *self.trees);
-        let precision = if bounds.fits(Type::INT32) { 31 } else { 32 };
-        let (multiplier, shift) = simplify::reciprocal(divisor as u128, 32, precision);
-        if multiplier >> 32 != 0 {
-            return trees.with_integer(operator, dividend, divisor);
-        }
-        let factors = [trees.cast(dividend, Type::UINT32), trees.integer(multiplier as i64, Type::UINT32)];
-        let high = pairs::high_product(trees, factors);
-        let high = trees.cast(high, ty);
-        let quotient = if bounds.low >= 0 {
-            trees.with_integer(Dyadic::ShiftRight, high, shift.into())
-        } else {
-            // Read as unsigned, a negative dividend has put the multiplier into the top half once too often.
-            let sign = trees.with_integer(Dyadic::ShiftRight, dividend, 31);
-            let excess = trees.with_integer(Dyadic::And, sign, multiplier as i64);
-            let high = trees.dyadic(Dyadic::Subtract, high, excess);
-            let rounded_down = trees.with_integer(Dyadic::ShiftRight, high, shift.into());
-            trees.dyadic(Dyadic::Subtract, rounded_down, sign)
-        };
-        if operator == Dyadic::Divide {
-            return quotient;
-        }
-        let multiple = match simplify::signed_digits(divisor, ty).len() {
-            ..=MOST_DIGITS => simplify::product_by_shifts(trees, quotient, divisor),
-            _ => trees.with_integer(Dyadic::Multiply, quotient, divisor),
-        };
-        trees.dyadic(Dyadic::Subtract, dividend, multiple)
-    }
-
-    /// The quotient as a product and a shift, for a dividend so small that the product fits in 32 bits.
-    fn small_quotient(&mut self, dividend: Tree, divisor: i64) -> Option<Tree> {
-        let (Bounds { low: 0.., high }, divisor) = (Bounds::of(self.trees, dividend), i128::from(divisor)) else {
-            return None;
-        };
-        let factor = |shift: i64| ((1 << shift) + divisor - 1) / divisor;
-        let shift = (1..32).find(|&shift| {
-            high.checked_mul(factor(shift) * divisor - (1 << shift)).is_some_and(|error| error < 1 << shift)
-        })?;
-        // A product that outgrows 16 bits is best cut at 16.
-        let shift = if high * factor(shift) > u16::MAX.into() { shift.max(16) } else { shift };
-        if high * factor(shift) > u32::MAX.into() {
-            return None;
-        }
-        let wide = self.trees.cast(dividend, Type::UINT32);
-        let product = self.trees.with_integer(Dyadic::Multiply, wide, factor(shift) as i64);
-        let quotient = self.trees.with_integer(Dyadic::ShiftRight, product, shift);
-        Some(self.trees.cast(quotient, self.trees.type_of(dividend)))
-    }
-
     /// A sum or difference that is clamped to within a narrow type which holds its operands.
     fn saturated(&mut self, tree: Tree) -> Option<Tree> {
         let (ty, mut core, mut clamps) = (self.trees.type_of(tree), tree, Vec::new());
@@ -367,57 +273,5 @@ impl<'narrow> Narrower<'narrow> {
         let (left, right) = (self.cast(left, lane), self.cast(right, lane));
         let comparison = self.trees.compare(operator, left, right, lane.with_sign(true));
         self.trees.cast(comparison, ty)
-    }
-
-    fn real(&mut self, tree: Tree) -> Tree {
-        let ty = self.trees.type_of(tree);
-        match self.trees.node(tree) {
-            Node::Choose(condition, yes, no) => self.choice(condition, yes, no, ty),
-            Node::Monadic(Monadic::Square, operand) => self.both(Dyadic::Multiply, operand, operand, ty),
-            Node::Monadic(Monadic::Float, operand) => {
-                let whole = self.cast(operand, self.holding(32, &[operand]));
-                self.trees.convert(Monadic::Float, whole, ty)
-            }
-            Node::Monadic(Monadic::Narrow, double) => {
-                self.rounded(double).unwrap_or_else(|| self.with_exact_operands(tree))
-            }
-            _ => self.with_exact_operands(tree),
-        }
-    }
-
-    /// One operation on singles gives the same whether or not its result passes through a double.
-    fn rounded(&mut self, double: Tree) -> Option<Tree> {
-        use Dyadic::{Add, Divide, Multiply, Subtract};
-        let single = match self.trees.node(double) {
-            Node::Dyadic(operator @ (Add | Subtract | Multiply | Divide), left, right) => {
-                Node::Dyadic(operator, self.as_single(left)?, self.as_single(right)?)
-            }
-            Node::Monadic(Monadic::SquareRoot, operand) => Node::Monadic(Monadic::SquareRoot, self.as_single(operand)?),
-            Node::Monadic(Monadic::Float, whole) if self.trees.type_of(whole).bits() <= 32 => {
-                Node::Monadic(Monadic::Float, whole)
-            }
-            _ => return self.as_single(double).map(|single| self.exact(single)),
-        };
-        let single = self.trees.add(single, Type::IEEE32);
-        Some(self.exact(single))
-    }
-
-    /// The single with exactly the value of a double.
-    fn as_single(&mut self, double: Tree) -> Option<Tree> {
-        match self.trees.node(double) {
-            Node::Monadic(Monadic::Extend, single) => Some(single),
-            Node::Monadic(operator @ (Monadic::Abs | Monadic::Negate), operand) => {
-                self.as_single(operand).map(|single| self.trees.monadic(operator, single))
-            }
-            Node::Monadic(Monadic::Float, whole) => {
-                let Bounds { low, high } = Bounds::of(self.trees, whole);
-                (high.max(-low) <= 1 << f32::MANTISSA_DIGITS)
-                    .then(|| self.trees.convert(Monadic::Float, whole, Type::IEEE32))
-            }
-            _ => {
-                let value = simplify::real(self.trees, double).filter(|&value| f64::from(value as f32) == value)?;
-                Some(self.trees.real(value, Type::IEEE32))
-            }
-        }
     }
 }
