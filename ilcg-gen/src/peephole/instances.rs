@@ -289,8 +289,9 @@ impl<'r> Generator<'r> {
         let few = &members[..members.len().min(3)];
         let members = if self.random.u32(0..4) == 0 { few } else { members };
         let is_drawn = |member: &&Member| matches!(member, Member::Register(id) if self.register(*id).is_some_and(|name| self.texts.contains(&name)));
-        let drawn: Vec<&Member> = members.iter().filter(is_drawn).filter(|_| self.in_gap).collect();
-        let member = if !drawn.is_empty() && self.random.bool() { *self.pick(&drawn)? } else { self.pick(members)? };
+        let drawn: Vec<&Member> = members.iter().filter(is_drawn).collect();
+        let reuses = !drawn.is_empty() && self.random.u32(0..4) < if self.in_gap { 2 } else { 1 };
+        let member = if reuses { *self.pick(&drawn)? } else { self.pick(members)? };
         let value = match member {
             Member::Register(register) => self.register(*register)?,
             Member::Range(low, high) if self.in_address && self.usable.is_some() => {

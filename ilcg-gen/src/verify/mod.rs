@@ -2,10 +2,12 @@
 //! its template does not do what its meaning says.
 //!
 //! `instances` chooses operands for a pattern, `trial` chooses values and knows what should come of them, `harness` runs
-//! assembly on a given state, and `session` puts the three together. `rules` tries the peephole rules on the same harness.
+//! assembly on a given state, and `session` puts the three together. `convention` and `rules` try the calling
+//! convention and the peephole rules on the same harness.
 //!
 //! This runs the programs that the harness's description names, and the code in the templates.
 
+mod convention;
 pub(crate) mod harness;
 mod instances;
 mod registers;
@@ -20,6 +22,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use harness::Harness;
 pub use harness::HarnessError;
+use ilcg_runtime::ByteOrder;
 use ilcg_syntax::Description;
 use ilcg_syntax::description::{Meaning, PatternId};
 pub use report::{Difference, Fault, Finding, Report, Verdict};
@@ -47,9 +50,19 @@ pub struct Options<'a> {
 /// Tests the instruction patterns of a description. An error means that nothing could be run at all.
 pub fn verify(description: &Description, options: &Options<'_>) -> Result<Report, HarnessError> {
     let mut report = Report::default();
+    let mut is_own_harness = options.harness.is_none();
     let harness = match (options.harness, Harness::new(options.harness.unwrap_or(description))) {
         (None, Err(error @ HarnessError::Broken(_))) => {
-            let Some(shipped) = stand_in(description) else { return Err(error) };
+            if let Some(order) = true_byte_order(description) {
+                return Err(HarnessError::ByteOrder(order));
+            }
+            let Some(shipped) = stand_in(description) else {
+                let HarnessError::Broken(what) = error else { return Err(error) };
+                return Err(HarnessError::Broken(
+                    [vec![what], convention::omissions(description, &[])].concat().join("; "),
+                ));
+            };
+            is_own_harness = false;
             report.notes.push(format!("{error}; the shipped `{}` is the harness instead", shipped.description().name));
             shipped
         }
@@ -91,6 +104,14 @@ pub fn verify(description: &Description, options: &Options<'_>) -> Result<Report
         report.trials += part.trials;
     }
     report.verdicts.sort_by_key(|(pattern, _)| *pattern);
+    let failed = report.verdicts.iter().filter(|(_, verdict)| matches!(verdict, Verdict::Failed(_)));
+    let failed: Vec<PatternId> = failed.map(|(id, _)| *id).collect();
+    if is_own_harness && !failed.is_empty() {
+        report.notes.extend(convention::omissions(description, &failed));
+    }
+    if is_own_harness && options.only.is_none() && failed.is_empty() {
+        report.convention = convention::fault(&harness)?;
+    }
     let rules = description.rules.rules.iter().enumerate().filter(|_| options.only.is_none_or(<[_]>::is_empty));
     for (position, _) in rules.filter(|(_, rule)| rule.replacement.is_some()) {
         report.rules.push((position, rules::verify(&subject, position, options.seed)?));
@@ -102,6 +123,16 @@ pub fn verify(description: &Description, options: &Options<'_>) -> Result<Report
 pub fn instructions(description: &Description) -> Vec<PatternId> {
     let ids = (0..description.patterns.len()).map(PatternId);
     ids.filter(|id| description.patterns[id.0].is_instruction || description.order.contains(id)).collect()
+}
+
+/// The other byte order, if the harness works with that.
+fn true_byte_order(description: &Description) -> Option<ByteOrder> {
+    let mut other = description.clone();
+    other.convention.byte_order = match description.convention.byte_order {
+        ByteOrder::Little => ByteOrder::Big,
+        ByteOrder::Big => ByteOrder::Little,
+    };
+    Harness::new(&other).ok().map(|_| other.convention.byte_order)
 }
 
 /// A shipped machine with the same tools and registers, for a description whose own harness is too broken to use.

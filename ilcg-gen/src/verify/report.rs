@@ -98,6 +98,8 @@ pub struct Report {
     pub verdicts: Vec<(PatternId, Verdict)>,
     /// The verdict of each peephole rule that rewrites, with its position among the rules.
     pub rules: Vec<(usize, RuleVerdict)>,
+    /// What small programs showed to be wrong with the calling convention or the system calls.
+    pub convention: Option<String>,
     /// How many instances were assembled.
     pub instances: usize,
     /// How many times they were run.
@@ -149,6 +151,7 @@ impl Report {
                 diagnostics.push(error);
             }
         }
+        self.convention.iter().for_each(|fault| diagnostics.error(None, fault));
         for (position, verdict) in &self.rules {
             if let RuleVerdict::Failed(details) = verdict {
                 let message =

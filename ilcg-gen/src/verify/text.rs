@@ -88,8 +88,30 @@ impl Instance {
             let Operand::Register(register) = &self.operands[operand] else { return None };
             let is_last_use = self.nodes[id + 1..].iter().all(|later| later.kind != node.kind);
             let storage = subject.storage(register.chosen).filter(|_| register.is_read && is_last_use)?;
-            Some((register.chosen, id, subject.harness.reload(storage, node.ty)?))
+            Some((register.chosen, id, subject.harness.reload(storage, node.ty).map(|[load, _]| load)?))
         })
+    }
+
+    /// The lines that undo [`Instance::reloads`], and that do the same for a result.
+    fn restorations(&self, subject: &Subject<'_>) -> String {
+        let registers = self.nodes.iter().filter_map(|node| match node.kind {
+            Kind::Operand(operand) => match &self.operands[operand] {
+                Operand::Register(register) => Some((register, node.ty)),
+                _ => None,
+            },
+            _ => None,
+        });
+        let mut registers: Vec<_> = registers.collect();
+        registers.sort_by_key(|(register, _)| !register.is_written);
+        let mut text = String::new();
+        for (position, &(register, ty)) in registers.iter().enumerate() {
+            // What a register holds in the end is decided by the operand that writes it.
+            if registers[..position].iter().all(|(earlier, _)| !subject.overlap(earlier.chosen, register.chosen)) {
+                let lines = subject.storage(register.chosen).and_then(|storage| subject.harness.reload(storage, ty));
+                text.extend(lines.map(|[_, back]| back));
+            }
+        }
+        text
     }
 
     pub fn code(&self, subject: &Subject<'_>) -> Code {
@@ -131,7 +153,10 @@ impl Instance {
                     format!("{} {text}\n {}", harness.directive(Directive::Zeroed), text.replace(TARGET, END));
                 code.labels = vec![TARGET, END];
             }
-            _ => code.text = self.reloads(subject).map(|(.., line)| line).collect::<String>() + " " + &text,
+            _ => {
+                code.text = self.reloads(subject).map(|(.., line)| line).collect::<String>() + " " + &text;
+                code.epilogue = self.restorations(subject);
+            }
         }
         code
     }

@@ -69,8 +69,10 @@ fn every_shipped_machine_passes_verify() {
     for description in ilcg_machines::NAMES.iter().map(|name| shipped(name)) {
         let report = verify::verify(&description, &Options::default()).unwrap();
         let passed = report.rules.iter().filter(|(_, verdict)| matches!(verdict, verify::RuleVerdict::Passed(_)));
-        let is_sound =
-            report.failed() == 0 && report.notes.is_empty() && passed.count() == description.rules.rules.len();
+        let is_sound = report.failed() == 0
+            && report.convention.is_none()
+            && report.notes.is_empty()
+            && passed.count() == description.rules.rules.len();
         assert!(is_sound && report.passed() * 100 >= report.verdicts.len() * 95, "{}", report.summary(&description));
     }
 }
@@ -128,4 +130,26 @@ fn a_tool_that_never_ends_is_stopped() {
     let (folder, patience) = (tempfile::tempdir().unwrap(), std::time::Duration::from_millis(50));
     let error = backend.toolchain().with_patience(patience).build("", &folder.path().join("program")).unwrap_err();
     assert_eq!(error.to_string(), "sleep failed:\nit was stopped after 50ms");
+}
+
+#[test]
+fn verify_finds_faults_in_the_convention() {
+    let sound = fs::read_to_string(root().join("examples/rv32i.ilc")).unwrap();
+    let outcome = |right: &str, wrong: &str| {
+        assert!(sound.contains(right));
+        let description = load_description_text("wrong.ilc", &sound.replace(right, wrong)).description.unwrap();
+        verify::verify(&description, &Options::default())
+    };
+    for (right, wrong, advice) in [
+        ("brk = 214", "brk = 172", "`convention service brk`"),
+        ("saved[S", "saved[A0|S", "calls go wrong"),
+        ("'ecall'", "'ecall\\n li t3, 0'", "the system call changes a register"),
+        ("exit = 93", "exit = 172", "`convention service exit`"),
+    ] {
+        let report = outcome(right, wrong).unwrap();
+        assert!(matches!(&report.convention, Some(fault) if fault.contains(advice)), "{wrong}: {report:?}");
+    }
+    let error = outcome("convention link", "convention endian big; convention link").unwrap_err();
+    assert_eq!(error.to_string(), "the processor is little-endian: declare `convention endian little;`");
+    assert!(outcome("convention link[RA];", "").unwrap().notes[0].contains("`convention link`"));
 }

@@ -23,7 +23,7 @@ pub fn run(arguments: &Verify) -> Outcome {
     outcome.add_findings(&description, &mut findings);
     report(&findings);
     print(outcome.summary(&description))?;
-    match (outcome.failed() + outcome.failed_rules(), outcome.passed()) {
+    match (outcome.failed() + outcome.failed_rules() + usize::from(outcome.convention.is_some()), outcome.passed()) {
         (0, 0) => Err(fail("no pattern could be tested")),
         (0, _) => Ok(()),
         _ => Err(Reported),

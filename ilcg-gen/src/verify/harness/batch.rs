@@ -42,6 +42,8 @@ pub(crate) enum Landing {
 pub(crate) struct Code {
     pub text: String,
     pub landing: Landing,
+    /// What runs after the text, whichever way that is left.
+    pub epilogue: String,
     /// What goes on the harness's register stacks beforehand, from the state's first cells.
     pub pushes: Vec<(RegisterId, Type)>,
     /// What comes off them afterwards, into the first cells.
@@ -165,6 +167,7 @@ impl Harness {
         let pops = pops.chain(sentinels.iter().map(|&(stack, ty, cells)| (stack, ty, cells[1])));
         let pops =
             pops.map(|(stack, ty, cell)| self.stack_access(stack, ty, cell, false)).collect::<Result<String, _>>()?;
+        let pops = code.epilogue.clone() + &pops;
         text += &format!("{} {}\n{pops}{}", self.loads, code.text, self.snippets.jump(FALLEN));
         match code.landing {
             Landing::None => {}

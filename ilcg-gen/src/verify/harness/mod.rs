@@ -14,7 +14,7 @@ use std::collections::HashMap;
 use std::sync::{Mutex, PoisonError};
 
 pub(crate) use batch::{Batch, Code, Landing, Outcome, TARGET, UNIQUE};
-use ilcg_runtime::ir::{Base, Dyadic, Type};
+use ilcg_runtime::ir::{Base, Dyadic, Program, Statement, Type};
 use ilcg_runtime::machine::{ByteOrder, Directive, Register, RegisterId, Tool};
 use ilcg_syntax::Description;
 pub(crate) use process::Stop;
@@ -38,6 +38,9 @@ pub enum HarnessError {
     /// The description's loads, stores, jumps or system calls do not work.
     #[error("the description's own loads, stores, jumps or system calls are wrong: {0}")]
     Broken(String),
+    /// The processor has this byte order, and the description the other.
+    #[error("the processor is {order}-endian: declare `convention endian {order};`", order = format!("{:?}", .0).to_lowercase())]
+    ByteOrder(ByteOrder),
     /// An assembler, linker or emulator is missing.
     #[error("{0}")]
     Tool(String),
@@ -135,6 +138,16 @@ impl Harness {
         self.snippets.directive(directive)
     }
 
+    /// The first bytes that a whole program writes, or why it stops short of them.
+    pub fn output_of(&self, program: &Program, bytes: usize) -> Result<(Vec<u8>, Option<Stop>), HarnessError> {
+        let (folder, toolchain) = (tempfile::tempdir()?, self.snippets.backend.toolchain());
+        let executable = folder.path().join("program");
+        if let Err(error) = toolchain.build(&self.snippets.compile(program)?, &executable) {
+            return Err(HarnessError::Broken(complaint(error)?));
+        }
+        Ok(process::run(toolchain.command(&executable).current_dir(folder.path()), &[], bytes)?)
+    }
+
     /// A state of arbitrary bytes.
     pub fn random_state(&self, random: &mut fastrand::Rng) -> State {
         let mut bytes = vec![0; self.layout.size()];
@@ -160,9 +173,9 @@ impl Harness {
             .then_some(Storage { offset: slot.offset + within as usize / 8, order: ByteOrder::Little })
     }
 
-    /// The line that loads a real again, if it is in part of a wider real register: a machine may mark such a value in
-    /// the other bits, and take it for a NaN without the mark.
-    pub fn reload(&self, storage: Storage, ty: Type) -> Option<String> {
+    /// For a real in part of a wider real register: the line that loads it by its own type, and the lines that put its
+    /// bits back in that part. A machine may mark such a value in the other bits, or hold it in the wider format.
+    pub fn reload(&self, storage: Storage, ty: Type) -> Option<[String; 2]> {
         let slot = self.layout.slots.iter().find(|slot| slot.bytes().contains(&storage.offset))?;
         if !ty.is_real() || !slot.ty.is_real() || slot.ty.is_vector() || slot.ty == ty {
             return None;
@@ -175,7 +188,9 @@ impl Harness {
             ByteOrder::Little => storage.offset,
             ByteOrder::Big => slot.bytes().end - (storage.offset - slot.offset) - ty.bytes() as usize,
         };
-        self.access(register, ty, offset, true).ok()
+        let store = self.snippets.store(register, ty, self.layout.input(offset)).ok()?;
+        let whole = self.access(slot.register, slot.ty, slot.offset, true).ok()?;
+        Some([self.access(register, ty, offset, true).ok()?, store + &whole])
     }
 
     /// Whether values of this type can go onto a register stack and come off it.
@@ -219,7 +234,7 @@ impl Harness {
         let (outcomes, stop) = batch.run(&[(0, &state), (1, &state), (2, &state)])?;
         if let Some(stop) = stop.filter(|_| outcomes.len() < 2) {
             let first = |code: &str| code.lines().next().unwrap_or_default().to_owned();
-            let code = [self.enter.clone(), first(&self.loads), first(&self.stores), self.leave[0].clone()];
+            let code = [first(&self.enter), first(&self.loads), first(&self.stores), self.leave[0].clone()];
             return broken(format!("an empty trial {stop}; it is made of lines like {}", quoted(&code.join("\n"))));
         }
         for (outcome, should_jump) in outcomes.iter().zip([false, true]) {
@@ -227,6 +242,12 @@ impl Harness {
             if let Some(slot) = changed {
                 let load = self.access(slot.register, slot.ty, slot.offset, true)?;
                 let code = quoted(&(load + &self.access(slot.register, slot.ty, slot.offset, false)?));
+                let farthest = layout.output(layout.slots.last().map_or(0, |last| last.offset));
+                if self.stores.lines().count() > layout.slots.len() + 1 {
+                    return Err(HarnessError::Incomplete(format!(
+                        "it needs one instruction to store each register up to {farthest} bytes above SP"
+                    )));
+                }
                 return broken(format!("a value does not come back unchanged through {code}"));
             }
             let name = outcome.unbalanced.map(|register| self.description().registers[register.index()].name.as_str());
@@ -292,7 +313,7 @@ fn carriers(declared: Type) -> impl Iterator<Item = Type> {
     others.into_iter().filter(move |other| declared.accepts(*other) && *other != declared).chain([declared])
 }
 
-/// An addition of arbitrary numbers, so that a template which reads the flags finds them set in all ways.
+/// An addition and a comparison of arbitrary numbers, so that a template which reads the flags finds them set in all ways.
 fn stir_flags(snippets: &Snippets, layout: &Layout) -> Option<String> {
     let slot = layout.slots.iter().find(|slot| slot.ty.is_integer() && slot.ty.bits() == layout.pointer.bits())?;
     let sum = snippets.build(|code| {
@@ -300,5 +321,14 @@ fn stir_flags(snippets: &Snippets, layout: &Layout) -> Option<String> {
         let (register, sum) = (code.register(slot.register, slot.ty), code.code.trees.dyadic(Dyadic::Add, left, right));
         code.assign(register, sum);
     });
-    sum.ok()
+    let next = format!("ilcg_stirred{UNIQUE}");
+    let comparison = snippets.build(|code| {
+        let [left, right] = [-8, -24].map(|offset| code.on_stack(offset, slot.ty));
+        let (is_less, next) = (code.code.trees.dyadic(Dyadic::Less, left, right), code.address("ilcg_stirred"));
+        code.code.body.push(Statement::If(is_less, vec![Statement::GotoAddress(next)], Vec::new()));
+    });
+    // A branch that takes a label of its own could not be repeated in one file.
+    let comparison = comparison.ok().filter(|text| text.lines().all(|line| line.starts_with(' ')));
+    let comparison = comparison.map(|text| text.replace("ilcg_stirred", &next) + &snippets.label(&next));
+    Some(sum.ok()? + &comparison.unwrap_or_default())
 }

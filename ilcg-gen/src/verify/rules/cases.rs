@@ -9,7 +9,7 @@ use crate::verify::harness::{Code, Harness, Landing, STATE, TARGET, UNIQUE};
 use crate::verify::subject::Subject;
 
 /// How many instances of each rule are tried.
-const CASES: usize = 24;
+const CASES: usize = 40;
 /// Each flag needs code of its own, so an instance shows only this many of those that are live.
 const FLAGS_SHOWN: usize = 2;
 /// Marks the labels of an instance, which get a number of their own in each code.

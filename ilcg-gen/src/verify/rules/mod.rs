@@ -34,7 +34,10 @@ pub(super) fn verify(subject: &Subject<'_>, position: usize, seed: u64) -> Resul
     let mut finder = Finder::new(subject, position, seed);
     let cases = finder.cases();
     if cases.is_empty() {
-        return Ok(RuleVerdict::Untested("no instance was found that it rewrites".to_owned()));
+        return Ok(RuleVerdict::Untested(
+            "no instance was found that it rewrites; `dead` and `unchanged` never hold across a line with no `effect`"
+                .to_owned(),
+        ));
     }
     let codes: Vec<Vec<Code>> = cases.iter().map(|case| case.codes(subject.harness)).collect();
     let batch = subject.harness.build(&codes.iter().flatten().collect::<Vec<_>>())?;
