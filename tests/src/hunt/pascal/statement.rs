@@ -129,7 +129,8 @@ impl Generator {
 
     fn case(&mut self, depth: u32) -> Piece {
         let (stride, base) = (self.pick(&[1, 1, 1, 3, 1000]), self.pick(&[0, 0, -5, 120, 2_000_000_000]));
-        let selector = piece!(Fixed: self.small(15), format!(" * {stride} + ({base})"));
+        // Without the cast, Free Pascal may give a small selector a narrow type, and wrap the labels to that.
+        let selector = piece!(Fixed: "integer(", self.small(15), format!(" * {stride} + ({base}))"));
         let (mut arms, mut next) = (Vec::new(), self.rng.i32(0..3));
         for _ in 0..self.rng.u32(1..9) {
             let (low, high) = (base + next * stride, base + (next + self.pick(&[0, 0, 0, 1, 2])) * stride);
