@@ -141,6 +141,18 @@ fn select_points_at_the_statement_that_nothing_covers() {
 }
 
 #[test]
+fn nesting_far_past_the_limit_is_refused_under_a_cap_on_memory() {
+    let deep = format!("{}1{}", "NOT(".repeat(1_000_000), ")".repeat(1_000_000));
+    for (arguments, text) in
+        [("select p4 -", format!("evaluate {deep}")), ("check -", format!("pattern p() means[{deep}]"))]
+    {
+        let script = format!("ulimit -v 1000000; exec \"$0\" {arguments}");
+        let ran = finish(Command::new("sh").args(["-c", &script, env!("CARGO_BIN_EXE_ilcg-gen")]), &text);
+        assert!(ran.status == 1 && ran.errors.contains("nested more deeply than the limit"), "{:.300}", ran.errors);
+    }
+}
+
+#[test]
 fn a_closed_pipe_ends_quietly() {
     let mut command = Command::new(env!("CARGO_BIN_EXE_ilcg-gen"));
     command

@@ -1,6 +1,7 @@
 //! A back end: takes a program; gives its assembly for one machine.
 
 use std::fmt;
+use std::sync::OnceLock;
 
 use crate::ir::{Program, Type};
 use crate::lower::{Callbacks, Conventional, Support};
@@ -126,13 +127,24 @@ impl fmt::Debug for Backend {
     }
 }
 
+/// The cap on this process's addresses, where the system tells it. Most of them have to be left for the heap.
+fn address_space() -> usize {
+    static CAP: OnceLock<Option<usize>> = OnceLock::new();
+    let read = || {
+        let limits = std::fs::read_to_string("/proc/self/limits").ok()?;
+        limits.split_once("Max address space")?.1.split_whitespace().next()?.parse().ok()
+    };
+    CAP.get_or_init(read).unwrap_or(usize::MAX)
+}
+
 /// Runs `work` with a stack that is deep enough to recurse over any tree within ILCG's limits.
 ///
 /// Where the system will not give that much it tries less, and in the end runs `work` on the caller's own stack.
 pub fn with_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     thread_local!(static IS_DEEP: std::cell::Cell<bool> = const { std::cell::Cell::new(false) });
     let (mut work, mut result) = (Some(work), None);
-    for bytes in [DEEP_STACK, DEEP_STACK / 4, DEEP_STACK / 16].into_iter().filter(|_| !IS_DEEP.get()) {
+    let sizes = [DEEP_STACK, DEEP_STACK / 4, DEEP_STACK / 16].into_iter().filter(|_| !IS_DEEP.get());
+    for bytes in sizes.filter(|&bytes| bytes == DEEP_STACK / 16 || bytes <= address_space() / 4) {
         std::thread::scope(|scope| {
             let thread = std::thread::Builder::new().stack_size(bytes).spawn_scoped(scope, || {
                 IS_DEEP.set(true);

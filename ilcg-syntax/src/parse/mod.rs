@@ -34,10 +34,27 @@ impl Builder {
     fn term(self, kind: Spanned<TermKind>) -> Result<Term, Diagnostic> {
         let depth = 1 + kind.value.children().iter().map(|child| child.depth).max().unwrap_or(0);
         if depth > self.max_depth {
-            let message = format!("this is nested more deeply than the limit of {}", self.max_depth);
-            return Err(Diagnostic::error(kind.span, message));
+            return Err(self.too_deep(kind.span));
         }
         Ok(Term { kind: Box::new(kind.value), span: kind.span, depth })
+    }
+
+    fn too_deep(self, span: Span) -> Diagnostic {
+        Diagnostic::error(span, format!("this is nested more deeply than the limit of {}", self.max_depth))
+    }
+
+    /// The parser builds no tree until a bracket closes, and would fill the memory with those that are open.
+    fn check_brackets(self, lexemes: &[Lexeme<'_>]) -> Result<(), Diagnostic> {
+        let mut open = 0usize;
+        for lexeme in lexemes {
+            match lexeme.token {
+                Token::Mark("(" | "[" | "{") if open > 2 * self.max_depth => return Err(self.too_deep(lexeme.span)),
+                Token::Mark("(" | "[" | "{") => open += 1,
+                Token::Mark(")" | "]" | "}") => open = open.saturating_sub(1),
+                _ => {}
+            }
+        }
+        Ok(())
     }
 
     /// Appends to the longest list, so that deep nesting takes no quadratic time.
@@ -115,6 +132,7 @@ pub(crate) fn declaration(
         lexemes.push(Lexeme { token: Token::Mark(";"), ..last });
     }
     let builder = Builder { file: first.span.file(), max_depth: MAX_MEANING_DEPTH };
+    builder.check_brackets(&lexemes).map_err(|error| diagnostics.push(error)).ok()?;
     let parsed = grammar::DeclarationParser::new().parse(builder, triples(&lexemes));
     parsed.map_err(|error| diagnostics.push(syntax_error(error, &lexemes))).ok()
 }
@@ -135,6 +153,7 @@ pub(crate) fn program(lexemes: &[Lexeme<'_>], diagnostics: &mut Diagnostics) -> 
     readable
         .filter_map(|item| {
             let builder = Builder { file: item[0].span.file(), max_depth: MAX_PROGRAM_DEPTH };
+            builder.check_brackets(item).map_err(|error| diagnostics.push(error)).ok()?;
             let parsed = grammar::ItemParser::new().parse(builder, triples(item));
             parsed.map_err(|error| diagnostics.push(syntax_error(error, item))).ok()
         })
