@@ -24,6 +24,7 @@ mod generator;
 mod instance;
 mod peephole;
 mod plan;
+#[doc(hidden)]
 pub mod verify;
 
 pub use check::check;

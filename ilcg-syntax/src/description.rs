@@ -28,37 +28,50 @@ pub struct SetId(pub usize);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct OperationId(pub usize);
 
-/// A whole description.
+/// A whole description, for `ilcg-gen` to make a back end of.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Description {
     /// The top file's name without folder or extension.
     pub name: String,
     /// Registers, aliases and stacks. `FP`, `SP` and `GP` are here only if they were declared or used.
+    #[doc(hidden)]
     pub registers: Vec<Register>,
     /// The `operation` declarations.
+    #[doc(hidden)]
     pub operations: Vec<Operation>,
     /// The sets, each flattened.
+    #[doc(hidden)]
     pub sets: Vec<Set>,
     /// The `range` declarations, each with its least and greatest value.
+    #[doc(hidden)]
     pub ranges: IndexMap<String, (i128, i128)>,
     /// The patterns that have a meaning, instructions and others.
+    #[doc(hidden)]
     pub patterns: Vec<Pattern>,
     /// The instruction order, with its sets flattened and each pattern once.
+    #[doc(hidden)]
     pub order: Vec<PatternId>,
     /// What `type int32=DWORD;` says that each type prints as.
+    #[doc(hidden)]
     pub type_names: IndexMap<Type, String>,
     /// The `flag` declarations.
+    #[doc(hidden)]
     pub flags: IndexMap<String, i64>,
     /// The `convention` declarations.
+    #[doc(hidden)]
     pub convention: Convention,
     /// The `directive` and `command` declarations.
+    #[doc(hidden)]
     pub assembler: Assembler,
     /// The peephole rules, with the effects that follow from the patterns.
+    #[doc(hidden)]
     pub rules: Rules,
     /// Where the name of each of those rules stands, in the diagnostics that came with the description.
+    #[doc(hidden)]
     pub rule_spans: Vec<Span>,
     /// How many transformers were declared. They are checked, but not applied.
+    #[doc(hidden)]
     pub transformers: usize,
 }
 

@@ -9,11 +9,13 @@
 //!     instructionset[Add]";
 //! let loaded = ilcg_syntax::load_description_text("tiny.ilc", text);
 //! let description = loaded.description.ok_or(loaded.diagnostics)?;
-//! assert_eq!(description.patterns[0].meaning_text, "d := +(^(d), ^(s))");
+//! assert_eq!((description.name.as_str(), description.pointer().bits()), ("tiny", 32));
 //! # Ok::<(), ilcg_syntax::source::Diagnostics>(())
 //! ```
 
+#[doc(hidden)]
 pub mod description;
+#[doc(hidden)]
 pub mod limits;
 mod load;
 mod parse;
@@ -22,11 +24,11 @@ mod resolve;
 mod rules;
 pub mod source;
 
+#[doc(inline)]
 pub use description::Description;
-pub use load::{
-    Loaded, load_description, load_description_text, load_rules, load_rules_text, load_shipped, shipped_files,
-    shipped_source,
-};
+pub use load::{Loaded, load_description, load_description_text, load_shipped};
+#[doc(hidden)]
+pub use load::{load_rules, load_rules_text, shipped_files, shipped_source};
 #[doc(hidden)]
 pub use program::blame_statement;
 pub use program::{Context, load_program, load_program_text};

@@ -45,6 +45,7 @@ impl Span {
 
 /// Where a span starts, as people count. It prints as `FILE:LINE:COLUMN`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Position<'a> {
     /// The file's name.
     pub file: &'a str,
