@@ -52,6 +52,8 @@ pub(super) struct Range {
     pub(super) ty: Type,
     pub(super) candidates: SetId,
     pub(super) stage: Stage,
+    /// The position of its only definition, once that has been given a cell to write instead.
+    pub(super) dropped: Option<u32>,
     /// What is lost by evicting it.
     pub(super) weight: f32,
     pub(super) assigned: Option<Location>,
@@ -65,6 +67,7 @@ impl Range {
             ty,
             candidates,
             stage,
+            dropped: None,
             weight: 0.0,
             assigned: None,
         }

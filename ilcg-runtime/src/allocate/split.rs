@@ -17,6 +17,8 @@ struct Parent {
     range: Virtual,
     whole: Virtual,
     home: CellId,
+    /// Where the whole range's definition was, if that now writes only the home. No piece may reach across it.
+    dropped: Option<u32>,
 }
 
 impl Allocator<'_, '_> {
@@ -58,6 +60,7 @@ impl Allocator<'_, '_> {
             _ => return self.frame_cell(range),
         };
         self.rename(position, range, Place::Cell(home));
+        self.ranges[range.index()].dropped = Some(position);
         let instruction = &mut self.code.instructions[position as usize];
         if instruction.is_constant {
             (instruction.kind, instruction.is_constant) = (Kind::Nothing, false);
@@ -80,10 +83,11 @@ impl Allocator<'_, '_> {
     }
 
     pub(super) fn split(&mut self, range: Virtual) -> Result<(), Error> {
-        let (parent, extent) = match &self.ranges[range.index()].stage {
-            Stage::Whole => (Parent { range, whole: range, home: self.rehouse(range)? }, None),
-            Stage::Piece(piece) => (Parent { range, whole: piece.whole, home: piece.home }, Some(piece.extent)),
+        let (whole, home, extent) = match &self.ranges[range.index()].stage {
+            Stage::Whole => (range, self.rehouse(range)?, None),
+            Stage::Piece(piece) => (piece.whole, piece.home, Some(piece.extent)),
         };
+        let parent = Parent { range, whole, home, dropped: self.ranges[whole.index()].dropped };
         let occurrences = std::mem::take(&mut self.ranges[range.index()].occurrences);
         if extent == Some(Extent::Run) {
             let (first, second) = occurrences.split_at(occurrences.len() / 2);
@@ -95,8 +99,9 @@ impl Allocator<'_, '_> {
         let mut rest = &occurrences[..];
         while let Some(&first) = rest.first() {
             let block = self.graph.block_of[first as usize];
-            let around = self.outermost_loop(block, outer, parent.range);
+            let around = self.outermost_loop(block, outer, parent);
             let end = self.graph.blocks[around.map_or(block, |around| self.graph.loops[around].last) as usize].end;
+            let end = parent.dropped.filter(|&dropped| dropped > first).map_or(end, |dropped| dropped.min(end));
             let (group, after) = match around {
                 Some(_) => rest.split_at(rest.partition_point(|&position| position < end)),
                 None => rest.split_at(
@@ -113,11 +118,13 @@ impl Allocator<'_, '_> {
     }
 
     /// The largest loop around a block, inside `outer`, that a piece can be loaded before and that is less than the range.
-    fn outermost_loop(&self, block: u32, outer: Option<usize>, range: Virtual) -> Option<usize> {
-        let segments = &self.ranges[range.index()].segments;
+    fn outermost_loop(&self, block: u32, outer: Option<usize>, parent: Parent) -> Option<usize> {
+        let segments = &self.ranges[parent.range.index()].segments;
         let is_useful = |&index: &usize| {
             let (start, end) = self.points_of(index);
-            self.graph.loops[index].has_one_entry && (segments[0].0 < start || segments[segments.len() - 1].1 > end)
+            self.graph.loops[index].has_one_entry
+                && parent.dropped.is_none_or(|dropped| !(start..end).contains(&(2 * dropped)))
+                && (segments[0].0 < start || segments[segments.len() - 1].1 > end)
         };
         let around =
             std::iter::successors(self.graph.blocks[block as usize].within, |&index| self.graph.loops[index].parent);
