@@ -154,6 +154,11 @@ fn ask_machine(trees: &mut Trees, costs: &mut Costs, kernel: &mut Kernel) -> Res
                     .ok_or_else(|| lacking(trees, costs, value))?;
             }
             Statement::Assign(_, value) => match trees.node(value) {
+                Node::Monadic(Monadic::Replicate, scalar)
+                    if !simplify::is_literal(trees, scalar) && costs.registers(trees.type_of(scalar)) == 0 =>
+                {
+                    return Err(lacking(trees, costs, value));
+                }
                 // What is done once may be done in any way.
                 Node::Monadic(Monadic::Replicate, _) => values.push(trees.variable(trees.type_of(value))),
                 _ => values.extend(trees.type_of(value).is_vector().then_some(value)),

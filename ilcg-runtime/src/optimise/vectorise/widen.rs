@@ -146,6 +146,16 @@ impl Widener<'_, '_> {
     }
 
     fn replicated(&mut self, scalar: Tree, lanes: u16) -> Tree {
+        let (ty, word) = (self.trees.type_of(scalar), self.trees.pointer().with_sign(true));
+        if let Node::Dyadic(operator, left, right) = self.trees.node(scalar)
+            && operator.is_comparison()
+            && ty.bits() > word.bits()
+        {
+            // A mask is the same in lanes of any width, and the machine has no integer this wide.
+            let mask = self.trees.compare(operator, left, right, word);
+            let masks = self.replicated(mask, lanes * (ty.bits() / word.bits()) as u16);
+            return self.trees.cast(masks, ty.with_lanes(lanes));
+        }
         let vector = self.trees.replicate(scalar, lanes);
         if self.room == 0 && simplify::is_literal(self.trees, scalar) {
             return vector;

@@ -85,3 +85,10 @@ fn four_turns_of_a_matrix_product_share_each_store() {
     let code = optimised(&format!("for i := 0 to n step 1 do {{ t := int32@z[i]; {row} }} return 0"));
     assert!(code.split(';').any(|statement| statement.matches("XOR").count() == 4), "{code}");
 }
+
+#[test]
+fn an_invariant_condition_masks_doubles_without_a_64_bit_integer() {
+    let body = "if(<(a, 0)) ieee64@x[i] := ieee64@y[i] else ieee64@x[i] := ieee64@z[i]";
+    let assembly = P4.compile(&inspected(&procedure(&counted(body)), Level::None).program, Level::Full).unwrap();
+    assert!(assembly.contains("pand"), "{assembly}");
+}
