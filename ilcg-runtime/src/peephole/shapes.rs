@@ -120,7 +120,11 @@ impl<'a> Matcher<'a> {
             Member::NoRegister => !text.is_empty() && engine.registers.name(text).is_none(),
             Member::Label => is_symbol(text) && engine.registers.name(text).is_none(),
             Member::Register(_) => false,
-            Member::Range(low, high) => engine.rules.syntax.number(text).is_some_and(|n| (*low..=*high).contains(&n)),
+            Member::Range(low, high) => engine.rules.syntax.number(text).is_some_and(|value| {
+                // A literal that needs all 64 bits reads as negative, but is not written so.
+                let is_huge = value < 0 && !text.starts_with('-');
+                if is_huge { *high == i64::MAX } else { (*low..=*high).contains(&value) }
+            }),
             Member::Text(literal) => same_text(text, literal),
             Member::Form(form) => self.nested(|matcher| {
                 let mark = matcher.mark();

@@ -52,3 +52,15 @@ fn a_register_that_callbacks_pass_is_live_whatever_the_convention_says() {
     let compiled = machine.backend.compile_with(&machine.program(ZERO), &Options::default(), &mut ResultInEcx).unwrap();
     assert!(compiled.assembly.contains("xor ecx, ecx"), "{}", compiled.assembly);
 }
+
+#[test]
+fn a_literal_of_64_unsigned_bits_is_not_taken_for_a_small_negative_one() {
+    let description = Machine::load("machines/x86-64.ilc").description;
+    let engine = ilcg_runtime::peephole::Engine::new(description.rules, &description.registers);
+    let rewritten = |literal: &str| {
+        let text = format!(" mov r14, r13\n add r14, {literal}\n cmp r14, rax\n");
+        engine.rewrite(&text, false).unwrap().text.into_owned()
+    };
+    assert!(rewritten("-1").contains("lea r14, [r13-1]"));
+    assert!(rewritten("18446744073709551615").contains("add r14, 18446744073709551615"));
+}
