@@ -28,6 +28,9 @@ struct Ground {
     /// Use only this machine; may be repeated
     #[arg(long, value_parser = PossibleValuesParser::new(ilcg_machines::NAMES))]
     machine: Vec<String>,
+    /// List every seed that goes wrong, instead of shrinking the first
+    #[arg(long)]
+    list: bool,
 }
 
 #[derive(Args)]
@@ -37,9 +40,6 @@ struct PascalHunt {
     /// Leave out Free Pascal, which checks only the front end
     #[arg(long)]
     no_free_pascal: bool,
-    /// List every seed that goes wrong, instead of shrinking the first
-    #[arg(long)]
-    list: bool,
     /// Only print the program of the seed
     #[arg(long)]
     print: bool,
@@ -71,8 +71,8 @@ impl PascalHunt {
         for (tried, seed) in (1..=count).zip(first..) {
             let mut rivals = pascal::in_turn(seed, &machines);
             rivals.extend((!self.no_free_pascal).then_some(Rival::FreePascal));
-            let Err(catch) = pascal::try_seed(seed, &rivals, !self.list) else { continue };
-            if !self.list {
+            let Err(catch) = pascal::try_seed(seed, &rivals, !self.ground.list) else { continue };
+            if !self.ground.list {
                 println!("program {tried} goes wrong; {catch}");
                 return false;
             }
@@ -84,21 +84,39 @@ impl PascalHunt {
     }
 }
 
+/// Each machine has a thread, and its own share of the seeds.
 fn hunt_trees(ground: &Ground) -> bool {
     let machines = ground.machines();
     let share = ground.count.div_ceil(machines.len() as u64);
-    (0..).zip(&machines).all(|(turn, backend)| {
-        let outcome = trees::hunt(Quarry::Machine(backend), ground.seed.wrapping_add(turn * share), share);
-        let outcome = outcome.map_err(|catch| Quarry::Machine(backend).shrink(*catch, 600));
-        match &outcome {
-            Ok(tally) => println!(
-                "{}: {share} cases, {} trees, {} loops vectorised",
-                backend.name(),
-                tally.trees,
-                tally.vectorised
-            ),
-            Err(catch) => println!("{}: {catch}", backend.name()),
-        }
-        outcome.is_ok()
+    std::thread::scope(|scope| {
+        let start = |(turn, backend)| {
+            let first = ground.seed.wrapping_add(turn as u64 * share);
+            scope.spawn(move || ilcg_runtime::with_deep_stack(|| hunt_share(backend, first, share, ground.list)))
+        };
+        let threads: Vec<_> = machines.iter().enumerate().map(start).collect();
+        let reports: Vec<_> = threads.into_iter().filter_map(|thread| thread.join().ok()).collect();
+        reports.iter().for_each(|(Ok(text) | Err(text))| print!("{text}"));
+        reports.iter().filter(|report| report.is_ok()).count() == machines.len()
     })
+}
+
+/// Gives what is to be printed, as an error if a case went wrong.
+fn hunt_share(backend: &Backend, first: u64, count: u64, lists: bool) -> Result<String, String> {
+    let (quarry, name) = (Quarry::Machine(backend), backend.name());
+    let (mut done, mut mismatches) = (0, 0);
+    loop {
+        let catch = match trees::hunt(quarry, first.wrapping_add(done), count - done) {
+            Ok(tally) if mismatches == 0 => {
+                return Ok(format!(
+                    "{name}: {count} cases, {} trees, {} loops vectorised\n",
+                    tally.trees, tally.vectorised
+                ));
+            }
+            Ok(_) => return Err(format!("{name}: {count} cases, {mismatches} mismatches\n")),
+            Err(catch) if lists => catch,
+            Err(catch) => return Err(format!("{name}: {}\n", quarry.shrink(*catch, 600))),
+        };
+        println!("{name}: seed {}: {}", catch.seed, catch.complaint.lines().next().unwrap_or_default());
+        (done, mismatches) = (catch.seed.wrapping_sub(first) + 1, mismatches + 1);
+    }
 }
