@@ -9,7 +9,7 @@ use super::Checker;
 use super::build::constant_text;
 use crate::parse::syntax;
 use crate::report::Outcome;
-use crate::typed::{Binary, Comparison, Constant, Expression, Family, Kind, Type, TypeId, Unary};
+use crate::typed::{Binary, Bounds, Comparison, Constant, Expression, Family, Kind, Type, TypeId, Unary};
 
 /// What an operator is, before the types of its operands are looked at.
 enum Class {
@@ -201,12 +201,26 @@ impl Checker<'_> {
         let folded = match (left.constant(), right.constant()) {
             (Some(Constant::Ordinal(left)), Some(Constant::Ordinal(right))) => Some(comparison.holds(left, right)),
             (Some(Constant::Real(left)), Some(Constant::Real(right))) => Some(comparison.holds(left, right)),
+            _ if operands == Operands::Ordinals(Family::Integer) => self.decided(comparison, &left, &right),
             _ => constant_text(&left).zip(constant_text(&right)).map(|(left, right)| comparison.holds(left, right)),
         };
         Ok(match folded {
             Some(holds) => self.boolean(holds, span),
             None => self.node(Kind::Compare(comparison, Box::new(left), Box::new(right)), TypeId::BOOLEAN, span),
         })
+    }
+
+    /// The outcome of a comparison with a constant, if the other side's storage decides it. Free Pascal makes that a
+    /// constant too, which changes the type of its `ord`.
+    fn decided(&self, comparison: Comparison, left: &Expression, right: &Expression) -> Option<bool> {
+        let (constant, other) = left.ordinal_value().zip(Some(right)).or(right.ordinal_value().zip(Some(left)))?;
+        let Bounds { low, high } = self.types().capacity(other.ty);
+        let holds = |value| match left.ordinal_value() {
+            Some(_) => comparison.holds(constant, value),
+            None => comparison.holds(value, constant),
+        };
+        let is_decided = [high, constant.clamp(low, high)].into_iter().all(|value| holds(value) == holds(low));
+        (is_decided && !other.has_calls).then(|| holds(low))
     }
 
     fn is_member_of(&self, member: TypeId, set: TypeId) -> bool {
