@@ -36,6 +36,15 @@ const HARMLESS: &[(&str, &str)] = &[
     // A register equals itself in lanes of any width.
     ("AllOnes", "pcmpeqd to pcmpeqb"),
     ("AllOnes", "vpcmpeqd to vpcmpeqb"),
+    // Of a shift left and back, either may be done in wider lanes: what crosses between lanes is zero, or is shifted out.
+    ("NarrowShorts", "vpsllw to vpsllq"),
+    ("StoreLongsAsBytes", "vpsrld to vpsrlq"),
+    ("StoreShortsAsBytes", "psrlw to psrlq"),
+    // Only the lowest lane counts.
+    ("SingleNegate", "pslld to psllq"),
+    ("Float", "xorps to pcmpeqd"),
+    // 0 and 1 extend alike with either sign.
+    ("Truth", "movzx to movsx"),
 ];
 
 type Mutation = fn(&mut Description, PatternId, &mut Rng) -> Option<String>;

@@ -84,6 +84,13 @@ fn candidates(
     if registers.is_empty() {
         return Err(format!("the harness cannot set and read {}", subject.register(first).name));
     }
+    // A reserved link register is only ever saved and restored.
+    let is_link = |register: &RegisterId| {
+        subject.description.convention.link == Some(*register) && subject.register(*register).reserved
+    };
+    if !registers.iter().all(is_link) {
+        registers.retain(|register| !is_link(register));
+    }
     // `SP` is an operand only where a tree names it: as an address, or to be moved a little.
     let is_plain = |register: &RegisterId| !subject.is_stack_pointer(*register);
     if registers.iter().any(is_plain) && (operand.is_written || operand.is_destroyed || !instance.is_base(id)) {

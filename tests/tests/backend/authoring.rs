@@ -149,6 +149,8 @@ fn verify_finds_faults_in_the_convention() {
         let report = outcome(right, wrong).unwrap();
         assert!(matches!(&report.convention, Some(fault) if fault.contains(advice)), "{wrong}: {report:?}");
     }
+    let overwrites_link = outcome("['j ' there]", "['call ' there]");
+    assert!(matches!(overwrites_link, Err(HarnessError::Broken(what)) if what.contains("sw ra")));
     let error = outcome("convention link", "convention endian big; convention link").unwrap_err();
     assert_eq!(error.to_string(), "the processor is little-endian: declare `convention endian little;`");
     assert!(outcome("convention link[RA];", "").unwrap().notes[0].contains("`convention link`"));

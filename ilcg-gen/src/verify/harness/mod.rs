@@ -276,8 +276,10 @@ fn quoted(code: &str) -> String {
 fn movable_registers(snippets: &Snippets) -> Vec<(RegisterId, Type)> {
     let registers = &snippets.description.registers;
     let frame_pointer = registers.iter().find(|register| register.name == "FP");
-    let is_free =
-        |register: &Register| !register.reserved || frame_pointer.is_some_and(|frame| frame.overlaps(register));
+    let link = snippets.description.convention.link.map(|link| &registers[link.index()]);
+    let is_free = |register: &Register| {
+        !register.reserved || frame_pointer.into_iter().chain(link).any(|watched| watched.overlaps(register))
+    };
     let mut candidates: Vec<(usize, &Register)> = registers.iter().enumerate().collect();
     candidates
         .retain(|(_, register)| register.depth.is_none() && is_free(register) && register.ty.bits() <= WIDEST_REGISTER);

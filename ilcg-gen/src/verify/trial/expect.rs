@@ -160,6 +160,8 @@ impl World<'_> {
     /// The registers that the instruction may change: its destination, and what it declares.
     fn declared(&self) -> Vec<RegisterId> {
         let mut touched = self.instance.clobbers.clone();
+        let is_call = matches!(self.instance.deed(), Action::Call { .. });
+        touched.extend(self.subject.description.convention.link.filter(|_| is_call));
         for operand in &self.instance.operands {
             if let Operand::Register(register) = operand
                 && (register.is_written || register.is_destroyed)
