@@ -50,11 +50,6 @@ bench-peephole: release
 	@tools/setup bench
 	benches/peephole.py --tools $(RELEASE)
 
-# Fails unless a million lines take at most 12 times as long as 100,000; then counts what the shipped rules save.
-bench-peephole: release
-	@tools/setup test
-	benches/peephole.py --tools $(RELEASE)
-
 # The long hunts for miscompilations. Another SEED gives other cases.
 SEED ?= 1
 fuzz: release
