@@ -121,8 +121,8 @@ impl<'a> Matcher<'a> {
             Member::Label => is_symbol(text) && engine.registers.name(text).is_none(),
             Member::Register(_) => false,
             Member::Range(low, high) => engine.rules.syntax.number(text).is_some_and(|value| {
-                // A literal that needs all 64 bits reads as negative, but is not written so.
-                let is_huge = value < 0 && !text.starts_with('-');
+                // A decimal literal means its value, however large; other bases spell out bits.
+                let is_huge = value < 0 && text.trim_start_matches('+').bytes().all(|byte| byte.is_ascii_digit());
                 if is_huge { *high == i64::MAX } else { (*low..=*high).contains(&value) }
             }),
             Member::Text(literal) => same_text(text, literal),

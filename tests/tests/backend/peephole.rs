@@ -62,5 +62,7 @@ fn a_literal_of_64_unsigned_bits_is_not_taken_for_a_small_negative_one() {
         engine.rewrite(&text, false).unwrap().text.into_owned()
     };
     assert!(rewritten("-1").contains("lea r14, [r13-1]"));
+    assert!(rewritten("0xffffffffffffffff").contains("lea r14, [r13-1]"));
+    assert!(rewritten("-2147483648").contains("lea r14, [r13-2147483648]"));
     assert!(rewritten("18446744073709551615").contains("add r14, 18446744073709551615"));
 }
