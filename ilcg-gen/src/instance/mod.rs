@@ -147,6 +147,8 @@ pub(crate) enum Feature {
     /// This member of this parameter's class.
     Alternative(PatternId, usize, usize),
     Operator(Dyadic, Type),
+    /// The same with neither operand constant. Against one literal, a wrong operator may agree with the right one.
+    VaryingOperator(Dyadic, Type),
     Conversion(Type, Type),
     Result(Type),
     Register(RegisterId),
@@ -161,13 +163,18 @@ pub(crate) enum Feature {
 pub(crate) type Obstacle = String;
 
 impl Instance {
-    fn feature_of(&self, node: NodeId) -> Option<Feature> {
+    fn features_of(&self, node: NodeId) -> Vec<Feature> {
         let Node { kind, ty } = self.nodes[node];
         match kind {
-            Kind::Dyadic(operator, left, _) => Some(Feature::Operator(operator, self.nodes[left].ty)),
-            Kind::Monadic(_, operand) => Some(Feature::Conversion(self.nodes[operand].ty, ty)),
-            Kind::Memory(_) | Kind::TypeParameter => Some(Feature::Result(ty)),
-            _ => None,
+            Kind::Dyadic(operator, left, right) => {
+                let ty = self.nodes[left].ty;
+                let varies = !self.is_constant(left) && !self.is_constant(right);
+                let varying = varies.then_some(Feature::VaryingOperator(operator, ty));
+                varying.into_iter().chain([Feature::Operator(operator, ty)]).collect()
+            }
+            Kind::Monadic(_, operand) => vec![Feature::Conversion(self.nodes[operand].ty, ty)],
+            Kind::Memory(_) | Kind::TypeParameter => vec![Feature::Result(ty)],
+            _ => Vec::new(),
         }
     }
 
@@ -235,7 +242,7 @@ impl Search {
 
     pub fn assign_types(&mut self, space: &Space<'_>, instance: &mut Instance) -> Result<(), Obstacle> {
         typing::assign(space, instance, self)?;
-        self.features.extend((0..instance.nodes.len()).filter_map(|node| instance.feature_of(node)));
+        self.features.extend((0..instance.nodes.len()).flat_map(|node| instance.features_of(node)));
         Ok(())
     }
 

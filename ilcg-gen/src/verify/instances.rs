@@ -12,23 +12,23 @@ use crate::instance::{Action, Feature, Instance, Obstacle, Search};
 /// Even a pattern with few forms is tried with this many choices of registers.
 const LEAST_INSTANCES: usize = 6;
 const MOST_INSTANCES: usize = 96;
-/// The search ends when this many candidates in a row have shown nothing new.
+/// The search ends when this many sound candidates in a row have shown nothing new.
 const PATIENCE: usize = 30;
-/// Or when this many have failed, and none has succeeded.
-const MOST_FAILURES: usize = 300;
+/// Or when this many of any kind have been tried since one was kept. For some patterns most candidates are ill-typed.
+const MOST_ATTEMPTS: usize = 300;
 
 /// At least one instance, or else why there is none.
 pub(super) fn instances(subject: &Subject<'_>, pattern: PatternId, random: Rng) -> Result<Vec<Instance>, Obstacle> {
     let (mut instances, mut search) = (Vec::new(), Search::new(random));
-    let (mut idle, mut obstacle) = (0, (0, Obstacle::new()));
-    while instances.len() < MOST_INSTANCES && idle < if instances.is_empty() { MOST_FAILURES } else { PATIENCE } {
-        idle += 1;
+    let (mut idle, mut attempts, mut obstacle) = (0, 0, (0, Obstacle::new()));
+    while instances.len() < MOST_INSTANCES && idle < PATIENCE && attempts < MOST_ATTEMPTS {
+        attempts += 1;
         match candidate(subject, pattern, &mut search) {
-            Ok(_) if instances.len() >= LEAST_INSTANCES && !search.is_novel() => {}
+            Ok(_) if instances.len() >= LEAST_INSTANCES && !search.is_novel() => idle += 1,
             Ok(instance) if trial::is_feasible(subject, &instance, &mut search.random) => {
                 search.keep();
                 instances.push(instance);
-                idle = 0;
+                (idle, attempts) = (0, 0);
             }
             Ok(_) => obstacle = (usize::MAX, "no inputs were found for which its meaning is defined".to_owned()),
             // The candidate that came furthest says most.

@@ -4,7 +4,7 @@ use std::fs;
 
 use ilcg_gen::verify::{self, HarnessError, Options, Report, Verdict};
 use ilcg_runtime::machine::Piece;
-use ilcg_syntax::description::PatternId;
+use ilcg_syntax::description::{Class, Member, OperationId, PatternId};
 use ilcg_syntax::{Description, Loaded, load_description, load_description_text, load_shipped};
 
 use crate::root;
@@ -154,4 +154,24 @@ fn verify_finds_faults_in_the_convention() {
     let error = outcome("convention link", "convention endian big; convention link").unwrap_err();
     assert_eq!(error.to_string(), "the processor is little-endian: declare `convention endian little;`");
     assert!(outcome("convention link[RA];", "").unwrap().notes[0].contains("`convention link`"));
+}
+
+#[test]
+fn verify_tries_each_comparison_on_two_values_that_vary() {
+    // Against a literal zero, "above" and "not equal" agree.
+    let mut description = shipped("avx2");
+    let branch = named(&description, "BranchOnMemoryUnsigned");
+    let above = description.operations.iter().position(|operation| operation.name == "a").unwrap();
+    let mut wrong = description.operations[above].clone();
+    wrong.text = "ne".into();
+    let Class::Members(members) = &mut description.patterns[branch.0].parameters[0].class else { panic!("no class") };
+    let member = members.iter_mut().find(|member| **member == Member::Operation(OperationId(above))).unwrap();
+    *member = Member::Operation(OperationId(description.operations.len()));
+    description.operations.push(wrong);
+    for seed in 0..20 {
+        let (only, mut options) = ([branch], Options::default());
+        (options.only, options.seed) = (Some(&only[..]), seed);
+        let verdict = verify::verify(&description, &options).unwrap().verdicts.remove(0).1;
+        assert!(matches!(verdict, Verdict::Failed(_)), "seed {seed}: {}", in_words(&verdict));
+    }
 }
