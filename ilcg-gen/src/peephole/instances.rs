@@ -242,7 +242,7 @@ impl<'r> Generator<'r> {
                     line.push_str(if position > 0 && syntax.separator == b',' { " " } else { "" });
                     let operand = self.template(operand, frame)?;
                     line += &operand;
-                    if self.has_brackets(&operand) {
+                    if self.rules.syntax.has_brackets(&operand) {
                         self.instance.addresses.push(operand);
                     }
                 }
@@ -255,14 +255,11 @@ impl<'r> Generator<'r> {
 
     fn template(&mut self, template: &Template, frame: &mut Frame<'r>) -> Option<String> {
         let was_in_address = self.in_address;
-        self.in_address |= template.0.iter().any(|piece| matches!(piece, Piece::Text(text) if self.has_brackets(text)));
+        self.in_address |=
+            template.0.iter().any(|piece| matches!(piece, Piece::Text(text) if self.rules.syntax.has_brackets(text)));
         let text = self.fill(template, frame);
         self.in_address = was_in_address;
         text
-    }
-
-    fn has_brackets(&self, text: &str) -> bool {
-        text.bytes().any(|byte| self.rules.syntax.nesting(byte) > 0)
     }
 
     fn fill(&mut self, template: &Template, frame: &mut Frame<'r>) -> Option<String> {

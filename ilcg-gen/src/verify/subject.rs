@@ -63,6 +63,11 @@ impl<'a> Subject<'a> {
         self.storage(register) == Some(self.harness.layout.stack_pointer())
     }
 
+    /// Whether a trial can give the register any value.
+    pub fn is_settable(&self, register: RegisterId) -> bool {
+        self.storage(register).is_some() && !self.is_stack_pointer(register)
+    }
+
     pub fn overlap(&self, first: RegisterId, second: RegisterId) -> bool {
         self.space.overlap(first, second)
     }

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use super::Engine;
 use super::listing::{LineId, Listing};
 use super::registers::RegisterFile;
-use super::rules::{ClassId, Element, Member, Rule, Rules, Shape, ShapeId, Syntax};
+use super::rules::{ClassId, Element, Member, Rule, Rules, Shape, ShapeId};
 use crate::machine::{Piece, Template};
 
 /// A longer gap ends what is screened.
@@ -37,7 +37,7 @@ impl Sketch {
         if let Some(identity) = engine.registers.identity(text) {
             return Sketch::Register(identity);
         }
-        if !has_brackets(&engine.rules.syntax, text) {
+        if !engine.rules.syntax.has_brackets(text) {
             return Sketch::Plain;
         }
         let mut hasher = FxHasher::default();
@@ -53,10 +53,6 @@ impl Sketch {
             _ => false,
         }
     }
-}
-
-fn has_brackets(syntax: &Syntax, text: &str) -> bool {
-    text.bytes().any(|byte| !byte.is_ascii_alphanumeric() && syntax.nesting(byte) > 0)
 }
 
 /// The kinds of [`Sketch`] that a template may fit.
@@ -191,14 +187,14 @@ impl Builder<'_> {
     }
 
     fn template(&self, template: &Template, variables: &[ClassId], depth: u32) -> Kinds {
-        let is_bracket = |piece: &Piece| matches!(piece, Piece::Text(text) if has_brackets(&self.rules.syntax, text));
+        let is_bracket = |piece: &Piece| matches!(piece, Piece::Text(text) if self.rules.syntax.has_brackets(text));
         match &template.0[..] {
             [Piece::Parameter(variable)] if depth > 0 => {
                 let members = self.rules.classes[variables[*variable].index()].0.iter();
                 members.map(|member| self.member(member, depth)).fold(Kinds::NONE, Kinds::or)
             }
             pieces if pieces.iter().any(is_bracket) => {
-                let register = self.registers.names().any(|name| has_brackets(&self.rules.syntax, name));
+                let register = self.registers.names().any(|name| self.rules.syntax.has_brackets(name));
                 Kinds { register, bracketed: true, plain: false }
             }
             [Piece::Text(text)] if self.rules.syntax.number(text).is_some() => self.member(&Member::Range(0, 0), depth),

@@ -92,6 +92,11 @@ impl Syntax {
         self.brackets.iter().map(|&(open, close)| i32::from(byte == open) - i32::from(byte == close)).sum()
     }
 
+    /// Whether the text opens a bracket.
+    pub fn has_brackets(&self, text: &str) -> bool {
+        text.bytes().any(|byte| !byte.is_ascii_alphanumeric() && self.nesting(byte) > 0)
+    }
+
     /// Splits what follows a mnemonic. Gives nothing if brackets or quotes are left open, or a second statement follows.
     pub(super) fn operands(&self, text: &str, rest: Span) -> Option<Operands> {
         let bytes = &text.as_bytes()[..rest.end as usize];

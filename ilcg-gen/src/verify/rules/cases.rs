@@ -71,8 +71,7 @@ impl<'s> Finder<'s> {
     pub fn new(subject: &'s Subject<'s>, position: usize, seed: u64) -> Finder<'s> {
         let description = subject.description;
         let (rule, flags) = (&description.rules.rules[position], &description.convention.flags);
-        let settable =
-            |&register: &RegisterId| subject.storage(register).is_some() && !subject.is_stack_pointer(register);
+        let settable = |&register: &RegisterId| subject.is_settable(register);
         let mut generator = Generator::new(description, seed.wrapping_add(position as u64));
         generator.usable = Some(subject.registers().filter(settable).collect());
         generator.prefix = LOCAL.to_owned();

@@ -56,8 +56,7 @@ fn write(subject: &Subject<'_>, state: &mut State, storage: Storage, value: i64)
 /// The registers in some text that the harness can set, in order.
 fn named_registers<'t>(subject: &'t Subject<'_>, text: &'t str) -> impl Iterator<Item = RegisterId> + 't {
     let words = text.split(|c: char| !c.is_ascii_alphanumeric() && !"_%$".contains(c)).filter(|word| !word.is_empty());
-    let is_settable =
-        |&register: &RegisterId| subject.storage(register).is_some() && !subject.is_stack_pointer(register);
+    let is_settable = |&register: &RegisterId| subject.is_settable(register);
     words.filter_map(move |word| {
         subject.registers().filter(is_settable).find(|&id| subject.register(id).text.trim() == word)
     })

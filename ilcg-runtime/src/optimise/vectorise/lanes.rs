@@ -22,8 +22,7 @@ pub(super) struct Work {
 impl Work {
     pub(super) fn of(trees: &mut Trees, turn: &Turn, scalars: &Scalars, floor: u32) -> Option<Work> {
         let stores: Vec<_> = turn.values.iter().filter(|entry| turn.is_element(trees, entry.0)).copied().collect();
-        let elements = turn.touches.iter().filter(|touch| turn.is_element(trees, touch.location));
-        let widest = elements.map(|touch| trees.type_of(touch.location).bits()).max()?;
+        let widest = turn.elements(trees).map(|element| trees.type_of(element).bits()).max()?;
         let mut parts = Vec::new();
         for &reduction in &scalars.reductions {
             let Reduction { total, operator } = reduction;
@@ -75,15 +74,13 @@ impl Work {
     /// The layouts to try for vectors of a size, the best first.
     pub(super) fn layouts(&self, trees: &Trees, turn: &Turn, size: u32) -> impl Iterator<Item = Layout> + use<> {
         let (uses, widest) = self.uses(trees, turn);
-        let elements =
-            || turn.touches.iter().map(|touch| touch.location).filter(|&location| turn.is_element(trees, location));
-        let narrow = elements().map(|location| trees.type_of(location).bytes()).min().unwrap_or(widest);
+        let narrow = turn.elements(trees).map(|location| trees.type_of(location).bytes()).min().unwrap_or(widest);
         let suits_phases = |tree: Tree| {
             let ty = trees.type_of(tree);
             let is_leaf = edit::is_memory(trees, tree) && turn.is_element(trees, tree) || is_index(trees, turn, tree);
             ty.is_integer() && (ty.bytes() == narrow || ty.bytes() == widest && !is_leaf)
         };
-        let has_phases = narrow < widest && uses.into_keys().chain(elements()).all(suits_phases);
+        let has_phases = narrow < widest && uses.into_keys().chain(turn.elements(trees)).all(suits_phases);
         let layout = |bytes: u32| Layout { lanes: (size / bytes).min(64) as u16, phases: (widest / bytes) as u16 };
         let layouts = [has_phases.then(|| layout(narrow)), Some(layout(widest))];
         layouts.into_iter().flatten().filter(|layout| layout.lanes > layout.phases && layout.lanes.is_power_of_two())

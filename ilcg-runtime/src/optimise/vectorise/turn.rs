@@ -71,6 +71,11 @@ impl Turn {
         !edit::all_operands(trees, location, |address| self.is_invariant(trees, address))
     }
 
+    /// The elements that the turn touches.
+    pub(super) fn elements(&self, trees: &Trees) -> impl Iterator<Item = Tree> {
+        self.touches.iter().map(|touch| touch.location).filter(|&location| self.is_element(trees, location))
+    }
+
     pub(super) fn map_trees(&mut self, mut map: impl FnMut(Tree) -> Tree) {
         let values = self.values.iter_mut().flat_map(|(location, value)| [location, value]);
         let touches = self.touches.iter_mut().map(|touch| &mut touch.location);

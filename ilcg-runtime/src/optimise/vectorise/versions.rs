@@ -51,9 +51,7 @@ struct Assumption {
 impl Assumption {
     fn of(context: &mut Context, turn: &Turn) -> Option<Assumption> {
         let trees = &mut *context.trees;
-        let elements =
-            turn.touches.iter().map(|touch| touch.location).filter(|&touched| turn.is_element(trees, touched));
-        let narrow = elements.map(|element| trees.type_of(element)).max_by_key(|ty| ty.bits());
+        let narrow = turn.elements(trees).map(|element| trees.type_of(element)).max_by_key(|ty| ty.bits());
         let narrow = narrow.filter(|ty| ty.is_integer() && ty.bits() <= 16)?;
         let mut invariants = Vec::new();
         let mut turn_of_small = turn.clone();
