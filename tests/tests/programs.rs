@@ -1,4 +1,4 @@
-//! Every Pascal program under `tests/pascal` and `benches` is a test.
+//! Every Pascal program in a folder of `tests/pascal` or `benches` is a test, on every machine at every level.
 //!
 //! Beside `NAME.pas` stand its expected output `NAME.out` and, where needed, its input `NAME.in`, its exit status
 //! `NAME.exit` and its standard error `NAME.err`. A program in `rejected` marks each line that must get an error with
@@ -117,7 +117,7 @@ impl Case {
 
     fn run(&self, [generated, direct]: &[Backend; 2]) -> Result<(), Failed> {
         let program = self.program(generated.pointer())?;
-        for level in [Level::None, Level::Full] {
+        for level in [Level::None, Level::Basic, Level::Full] {
             let mut options = Options::at(level);
             options.check_allocation = true;
             let assembly = generated.compile(&program, &options)?.assembly;
