@@ -128,11 +128,20 @@ pub(crate) struct Instruction {
     pub(crate) flow: Flow,
     /// Whether it gives the same result wherever it stands.
     pub(crate) is_constant: bool,
+    /// Whether it is part of a volatile access, which no peephole rule may touch.
+    pub(crate) is_volatile: bool,
 }
 
 impl Instruction {
     pub(crate) fn new(kind: Kind) -> Instruction {
-        Instruction { kind, operands: SmallVec::new(), clobbers: SmallVec::new(), flow: Flow::Next, is_constant: false }
+        Instruction {
+            kind,
+            operands: SmallVec::new(),
+            clobbers: SmallVec::new(),
+            flow: Flow::Next,
+            is_constant: false,
+            is_volatile: false,
+        }
     }
 
     /// A [`Kind::Copy`] or [`Kind::Move`].

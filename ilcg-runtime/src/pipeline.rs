@@ -134,13 +134,20 @@ impl Pipeline<'_> {
         self.names.begin(trees, symbol.is_none());
         let (sets, unit, names, moves) = (&mut self.sets, &self.unit, &mut self.names, &mut self.moves);
         let mut printer = Printer { selector: &mut selector, sets, unit, trees, names, moves, text: &mut self.code };
-        match printer.procedure(*symbol, &code, &frame, guesses.spare) {
+        let volatile = match printer.procedure(*symbol, &code, &frame, guesses.spare) {
             Err(Setback::NeedsSpare) => return Ok(Some(Guesses { spare: model.spare_register(), ..guesses })),
             Err(Setback::Failed(error)) => return Err(error),
-            Ok(()) => {}
-        }
+            Ok(volatile) => volatile,
+        };
         if options.peephole {
-            peephole::improve(model, printer.text, start, &pinned, options.explain.then_some(&mut self.explanation))?;
+            peephole::improve(
+                model,
+                printer.text,
+                start,
+                &pinned,
+                &volatile,
+                options.explain.then_some(&mut self.explanation),
+            )?;
         }
         let is_out_of_reach = |&reach: &i64| printer.text[start..].lines().count() as i64 > reach;
         if guesses.reach == Reach::Near && model.machine.flags.get("branchReach").is_some_and(is_out_of_reach) {

@@ -66,7 +66,7 @@ impl<'a, 'model> Emitter<'a, 'model> {
         for step in steps {
             let start = self.code.instructions.len();
             self.step(step)?;
-            if matches!(step, Step::Assign(..) | Step::Push(..) | Step::Do(_)) {
+            if matches!(step, Step::Assign(..) | Step::Push(..) | Step::Do(_) | Step::Volatile(_)) {
                 frame.withheld.iter().for_each(|&named| self.protect(named, start));
             }
         }
@@ -136,6 +136,13 @@ impl<'a, 'model> Emitter<'a, 'model> {
                 self.put_on_stack(source, stack)?;
             }
             Step::Do(ref subject) => self.statement(subject.clone(), Flow::Next)?,
+            Step::Volatile(ref access) => {
+                let start = self.code.instructions.len();
+                self.step(access)?;
+                for instruction in &mut self.code.instructions[start..] {
+                    instruction.is_volatile = matches!(instruction.kind, Kind::Pattern(..));
+                }
+            }
             Step::Label(label) => self.push(Instruction::new(Kind::Label(label))),
             Step::Jump(label) => {
                 let address = self.trees.label_address(label);

@@ -295,6 +295,11 @@ impl Translator<'_> {
             Node::Call(Callee::System(service), list) => {
                 Step::System(result, service, self.values(trees.arguments(list)))
             }
+            Node::Call(Callee::VolatileLoad, list) => Step::Load(result, self.value(trees.arguments(list)[0]).cell),
+            Node::Call(Callee::VolatileStore, list) => {
+                let arguments = self.values(trees.arguments(list));
+                Step::Store(arguments[0].cell, arguments[1])
+            }
             Node::Pop(stack) => Step::Pop(result, stack),
             Node::Full(stack) => Step::Full(result, stack),
             Node::Empty(stack) => Step::Empty(result, stack),

@@ -450,6 +450,10 @@ impl Checker<'_> {
 
     fn call(&self, callee: Callee, arguments: &[Tree], result: Type) -> Checked {
         let given = || arguments.iter().map(|&argument| self.trees.type_of(argument));
+        if let Callee::VolatileLoad | Callee::VolatileStore = callee {
+            let accessed = given().nth(1).unwrap_or(result);
+            require!(accessed.lanes() == 1 && accessed.bits() > 0, "a volatile access takes a scalar, not {accessed}");
+        }
         require!(given().all(|ty| ty.lanes() == 1 && ty.bits() > 0), "an argument is not a scalar");
         require!(!result.is_vector(), "the result of a call is not a scalar");
         let address = match callee {
@@ -458,6 +462,12 @@ impl Checker<'_> {
                 let wanted = if matches!(service, Service::Read | Service::Write) { 3 } else { 1 };
                 require!(arguments.len() == wanted, "`{}` takes {wanted} arguments", service.name());
                 return given().try_for_each(|ty| self.address(ty));
+            }
+            Callee::VolatileLoad | Callee::VolatileStore => {
+                let is_store = callee == Callee::VolatileStore;
+                let is_whole = arguments.len() == 1 + usize::from(is_store) && is_store == (result == Type::VOID);
+                require!(is_whole, "a volatile load takes an address, and a volatile store an address and a value");
+                return self.address(self.trees.type_of(arguments[0]));
             }
         };
         self.address(self.trees.type_of(address))?;

@@ -56,7 +56,7 @@ impl Service {
     }
 }
 
-/// What a call calls.
+/// What a call calls. A volatile access counts as one, since it too has to happen just where it is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Callee {
@@ -64,6 +64,10 @@ pub enum Callee {
     Address(Tree),
     /// The operating system.
     System(Service),
+    /// A read of memory that has to happen, at the address that is the one argument; see [`Trees::volatile_load`].
+    VolatileLoad,
+    /// A write that has to happen, with the address and the value as arguments; see [`Trees::volatile_store`].
+    VolatileStore,
 }
 
 /// The top of a tree. A location (variable, register or memory) is a destination when assigned to, otherwise its value.
@@ -200,7 +204,7 @@ impl Trees {
             Node::Call(Callee::Address(address), list) => {
                 [address].iter().chain(self.arguments(list)).copied().collect()
             }
-            Node::Call(Callee::System(_), list) => SmallVec::from_slice(self.arguments(list)),
+            Node::Call(_, list) => SmallVec::from_slice(self.arguments(list)),
             _ => SmallVec::new(),
         }
     }
@@ -337,7 +341,7 @@ impl Trees {
             Node::Choose(..) => Node::Choose(operands[0], operands[1], operands[2]),
             Node::Call(..) if self.operands_of(old)[..] == *operands => old,
             Node::Call(Callee::Address(_), _) => return self.call(operands[0], &operands[1..], ty),
-            Node::Call(Callee::System(service), _) => return self.system_call(service, operands),
+            Node::Call(callee, _) => return self.add_call(callee, operands, ty),
             _ => old,
         };
         if node == old { tree } else { self.add(node, ty) }
@@ -509,8 +513,21 @@ impl Trees {
         self.add_call(Callee::System(service), arguments, self.pointer)
     }
 
+    /// The scalar in memory at an address, read once each time that the tree is evaluated, as a device's register needs.
+    ///
+    /// The read is never dropped, merged with another, widened, or moved past a call or another volatile access.
+    pub fn volatile_load(&mut self, address: Tree, ty: Type) -> Tree {
+        self.add_call(Callee::VolatileLoad, &[address], ty)
+    }
+
+    /// The write of a scalar that has to happen in the same way. It has no value, so it goes in a
+    /// [`Statement::Evaluate`](super::Statement::Evaluate).
+    pub fn volatile_store(&mut self, address: Tree, value: Tree) -> Tree {
+        self.add_call(Callee::VolatileStore, &[address, value], Type::VOID)
+    }
+
     /// Each call is a tree of its own, since two calls written alike need not give the same value.
-    fn add_call(&mut self, callee: Callee, arguments: &[Tree], result: Type) -> Tree {
+    pub(crate) fn add_call(&mut self, callee: Callee, arguments: &[Tree], result: Type) -> Tree {
         self.lists.push(arguments.into());
         self.push(Node::Call(callee, Arguments::new(self.lists.len() - 1)), result);
         Tree::new(self.entries.len() - 1)

@@ -120,6 +120,12 @@ impl Lowerer<'_, '_> {
                 let arguments = self.trees.arguments(list).to_vec();
                 self.system_call(service, &arguments, result)
             }
+            (Node::Call(Callee::VolatileLoad, list), result) => {
+                self.volatile_load(self.trees.arguments(list)[0], self.type_of(value), result)
+            }
+            (Node::Call(Callee::VolatileStore, list), _) => {
+                self.volatile_store(self.trees.arguments(list)[0], self.trees.arguments(list)[1])
+            }
             (_, Some(location)) => self.prepare_and_assign(location, value),
             (_, None) if self.trees.has_effects(value) => self.copied(value).map(drop),
             (_, None) => Ok(()),

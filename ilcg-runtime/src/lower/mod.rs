@@ -21,6 +21,7 @@ mod switch;
 mod trial;
 mod values;
 mod vectors;
+mod volatile;
 
 pub(crate) use callbacks::Conventional;
 pub use callbacks::{Call, Callbacks, Code};
@@ -45,6 +46,8 @@ pub(crate) enum Step {
     Push(RegisterId, Tree),
     /// A statement that goes on to the next.
     Do(Subject),
+    /// An assignment or a store whose instructions have to stay as they are selected.
+    Volatile(Box<Step>),
     Label(Label),
     Jump(Label),
     /// Jumps to the label if the condition holds.

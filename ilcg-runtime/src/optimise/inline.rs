@@ -178,7 +178,7 @@ impl Copier<'_> {
                 self.to.cast(address, ty)
             }
             Node::Call(Callee::Address(_), _) => self.to.call(operands[0], &operands[1..], ty),
-            Node::Call(Callee::System(service), _) => self.to.system_call(service, &operands),
+            Node::Call(callee, _) => self.to.add_call(callee, &operands, ty),
             Node::Memory(_) => self.to.memory(operands[0], ty),
             Node::Monadic(operator, _) => self.to.convert(operator, operands[0], ty),
             Node::Dyadic(operator, ..) => self.to.add(Node::Dyadic(operator, operands[0], operands[1]), ty),

@@ -4,7 +4,7 @@
 
 use std::cell::{Cell, OnceCell};
 use std::hash::BuildHasher;
-use std::ops::Index;
+use std::ops::{Index, Range};
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -97,7 +97,8 @@ impl Index<LineId> for Listing<'_> {
 }
 
 impl<'e> Listing<'e> {
-    pub fn read(engine: &'e Engine, input: &str) -> Listing<'e> {
+    /// `untouchable` are runs of whole lines, in order, that no rule may match or see through.
+    pub fn read(engine: &'e Engine, input: &str, mut untouchable: &[Range<usize>]) -> Listing<'e> {
         let first_line = &input[..end_of_line(input.as_bytes(), 0)];
         let mut listing = Listing {
             engine,
@@ -115,7 +116,12 @@ impl<'e> Listing<'e> {
         while start < input.len() {
             let whole = Span::new(start, end_of_line(input.as_bytes(), start));
             number += 1;
-            if has_blocks && touches_block_comment(listing.syntax(), &input[whole.range()], &mut in_block) {
+            while untouchable.first().is_some_and(|run| run.end <= start) {
+                untouchable = &untouchable[1..];
+            }
+            let is_comment =
+                has_blocks && touches_block_comment(listing.syntax(), &input[whole.range()], &mut in_block);
+            if is_comment || untouchable.first().is_some_and(|run| run.start <= start) {
                 listing.append(Line::new(Kind::Opaque, whole, Span::default(), MnemonicId::OTHER, number));
             } else {
                 listing.read_line(whole, number);

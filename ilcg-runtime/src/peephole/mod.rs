@@ -21,6 +21,7 @@ mod text;
 
 use std::borrow::Cow;
 use std::fmt;
+use std::ops::Range;
 use std::sync::OnceLock;
 
 pub use rules::{
@@ -106,13 +107,24 @@ impl Engine {
         pinned: &[RegisterId],
         explain: bool,
     ) -> Result<Rewritten<'t>, Error> {
+        self.rewrite_around(text, pinned, &[], explain)
+    }
+
+    /// The same, where the lines in these runs of bytes have to stay as they are.
+    fn rewrite_around<'t>(
+        &self,
+        text: &'t str,
+        pinned: &[RegisterId],
+        untouchable: &[Range<usize>],
+        explain: bool,
+    ) -> Result<Rewritten<'t>, Error> {
         if self.rules.rules.is_empty() {
             return Ok(Rewritten { text: Cow::Borrowed(text), rewrites: 0, events: Vec::new() });
         }
         if text.len() > LARGEST_INPUT {
             return Err(Error::TooLarge);
         }
-        let mut listing = listing::Listing::read(self, text);
+        let mut listing = listing::Listing::read(self, text, untouchable);
         pinned.iter().for_each(|&register| listing.pinned |= self.registers.extent(register).at_most);
         let mut pass = rewrite::Pass::new(self, explain);
         pass.run(&mut listing)?;

@@ -1,6 +1,7 @@
 //! The engine as a stage of compilation: takes one procedure's assembly; leaves it rewritten by the machine's rules.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use super::Engine;
 use crate::Error;
@@ -9,16 +10,18 @@ use crate::lower::{Step, Transfer};
 use crate::machine::{Location, RegisterId};
 use crate::select::Model;
 
-/// The stage's entry point, for the procedure from `start` to the end of `code`.
+/// The stage's entry point, for the procedure from `start` to the end of `code`. `volatile` are the lines of
+/// its volatile accesses, as runs of bytes counted from `start`.
 pub(crate) fn improve(
     model: &Model,
     code: &mut String,
     start: usize,
     pinned: &[RegisterId],
+    volatile: &[Range<usize>],
     explanation: Option<&mut String>,
 ) -> Result<(), Error> {
     let engine = model.engine.get_or_init(|| Engine::new(model.machine.rules.clone(), &model.machine.registers));
-    let result = engine.rewrite_keeping(&code[start..], pinned, explanation.is_some());
+    let result = engine.rewrite_around(&code[start..], pinned, volatile, explanation.is_some());
     let result = result.map_err(|error| Error::Limit(error.to_string()))?;
     if let Some(explanation) = explanation {
         explanation.extend(result.events.iter().map(|event| format!("peephole {event}\n")));

@@ -56,8 +56,8 @@ impl Printer<'_, '_> {
         code: &MachineCode,
         frame: &Frame,
         spare: Option<Location>,
-    ) -> Result<(), Setback> {
-        let model = self.selector.model;
+    ) -> Result<Vec<std::ops::Range<usize>>, Setback> {
+        let (model, start, mut volatile) = (self.selector.model, self.text.len(), Vec::new());
         let layout = frames::Layout::new(model, code, frame, spare)?;
         if let Some(symbol) = symbol {
             self.directive(Directive::Procedure, "");
@@ -69,7 +69,11 @@ impl Printer<'_, '_> {
             if aligns_loops { innermost_loop_heads(&code.instructions, self.trees.label_count()) } else { Vec::new() };
         for (position, instruction) in code.instructions.iter().enumerate() {
             match &instruction.kind {
-                Kind::Pattern(cover, _) => self.instruction(*cover, &instruction.operands),
+                Kind::Pattern(cover, _) => {
+                    let first = self.text.len() - start;
+                    self.instruction(*cover, &instruction.operands);
+                    volatile.extend(instruction.is_volatile.then_some(first..self.text.len() - start));
+                }
                 Kind::Copy | Kind::Move => self.transfer(instruction, code, &layout)?,
                 Kind::Label(label) => {
                     if heads.binary_search(&position).is_ok() {
@@ -88,7 +92,7 @@ impl Printer<'_, '_> {
                 Kind::Alias | Kind::Nothing | Kind::Cold => {}
             }
         }
-        Ok(())
+        Ok(volatile)
     }
 
     /// Prints a procedure's jump tables, which belong in the data section.

@@ -5,7 +5,7 @@ use ilcg_runtime::ir::{Dyadic, Monadic, Node, Register, Service, Tree, Type};
 use super::Read;
 use super::inference::Guess;
 use super::names::{Named, Reader, Signature, lane_count};
-use super::statements::bare_name;
+use super::statements::{bare_name, volatile_operand};
 use crate::parse::ast::{self, Name, Term, TermKind};
 use crate::source::{Diagnostic, Span};
 
@@ -20,6 +20,7 @@ const FORMS: &[(&str, usize)] = &[
     ("RANGE", 2),
     ("REAL", 1),
     ("SYSTEM", 2),
+    ("VOLATILE", 1),
     ("bss", 2),
     ("rep", 2),
 ];
@@ -106,6 +107,7 @@ impl Reader<'_, '_> {
         match &*term.kind {
             TermKind::Call(operator, operands) => self.call(&operator.name, operands, wanted, term.span),
             TermKind::Cast(ty, operand) => self.cast(ty, operand),
+            TermKind::Deref(location) if volatile_operand(location).is_some() => self.tree(location, wanted),
             TermKind::Deref(location) => self.place(location, wanted),
             TermKind::Memory(..) => self.place(term, wanted),
             _ => self.leaf(term, wanted),
@@ -140,6 +142,16 @@ impl Reader<'_, '_> {
     pub fn location(&mut self, term: &Term, wanted: Type) -> Read<Tree> {
         let tree = self.place(term, wanted)?;
         if self.type_of(tree) == wanted { Ok(tree) } else { Err(mismatch(term.span, self.type_of(tree), wanted)) }
+    }
+
+    /// The address of the location inside `VOLATILE( )`.
+    pub fn volatile_address(&mut self, location: &Term, ty: Type) -> Read<Tree> {
+        let tree = self.location(location, ty)?;
+        match self.procedure.trees.node(tree) {
+            Node::Memory(address) if !ty.is_vector() => Ok(address),
+            _ => Err(Diagnostic::error(location.span, "only a scalar in memory can be volatile")
+                .hint("write it as in `VOLATILE((ref int8)mem(p))`")),
+        }
     }
 
     fn place(&mut self, term: &Term, wanted: Type) -> Read<Tree> {
@@ -258,6 +270,11 @@ impl Reader<'_, '_> {
         let node = match (name.value.as_str(), operands) {
             ("APPLY", [callee, list]) => return self.apply(callee, list, wanted),
             ("SYSTEM", [service, list]) => return self.system_call(service, list),
+            ("VOLATILE", [location]) => {
+                let ty = self.guess(location).or_prefer(wanted).known(location)?;
+                let address = self.volatile_address(location, ty)?;
+                return Ok(self.procedure.trees.volatile_load(address, ty));
+            }
             ("rep", [scalar, lanes]) => {
                 let (scalar, lanes) = (self.typed(scalar, wanted.element())?, lane_count(number(lanes)?, lanes.span)?);
                 return Ok(self.procedure.trees.replicate(scalar, lanes));

@@ -128,6 +128,7 @@ impl Reader<'_, '_> {
                 Guess::Preferred(Type::INT32.with_lanes(u16::try_from(number(last)? - number(first)? + 1).ok()?))
             }
             ("CHOOSE", [_, yes, no]) => self.guess(yes).join(self.guess(no)),
+            ("VOLATILE", [location]) => self.guess(location),
             ("REAL", _) => Guess::Preferred(Type::IEEE64),
             ("FULL" | "EMPTY", _) => Guess::Preferred(Type::INT8),
             ("POP", [stack]) => match self.find(bare_name(stack)?)? {

@@ -35,6 +35,16 @@ pub(super) fn reserved_symbol(statement: &Term) -> Option<&Name> {
     }
 }
 
+/// The location inside `VOLATILE( )`.
+pub(super) fn volatile_operand(term: &Term) -> Option<&Term> {
+    match &*term.kind {
+        TermKind::Call(operator, operands) if operator.name.value == "VOLATILE" && operands.len() == 1 => {
+            operands.first()
+        }
+        _ => None,
+    }
+}
+
 pub(super) fn size(term: &Term) -> Read<u64> {
     match *term.kind {
         TermKind::Integer(bytes) if bytes >= 0 => Ok(bytes as u64),
@@ -128,7 +138,13 @@ impl Reader<'_, '_> {
         Ok(match &*term.kind {
             TermKind::Assign(destination, source) => {
                 let ty = self.location_type(destination, source)?;
-                Statement::Assign(self.location(destination, ty)?, self.typed(source, ty)?)
+                match volatile_operand(destination) {
+                    Some(location) => {
+                        let (address, value) = (self.volatile_address(location, ty)?, self.typed(source, ty)?);
+                        Statement::Evaluate(self.procedure.trees.volatile_store(address, value))
+                    }
+                    None => Statement::Assign(self.location(destination, ty)?, self.typed(source, ty)?),
+                }
             }
             TermKind::Goto(target) => match bare_name(target).and_then(|name| self.find(name)) {
                 Some(Named::Label(label)) => Statement::Goto(label),

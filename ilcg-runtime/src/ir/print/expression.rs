@@ -110,6 +110,18 @@ fn parts(names: &Names<'_>, trees: &Trees, tree: Tree, role: Role) -> Vec<Part> 
                 ")",
             );
         }
+        Node::Call(Callee::VolatileLoad, list) if trees.arguments(list).len() == 1 => {
+            let address = (trees.arguments(list)[0], Role::Expected(pointer));
+            return enclose(format!("^(VOLATILE((ref {ty})mem("), [address], ")))");
+        }
+        Node::Call(Callee::VolatileStore, list) if trees.arguments(list).len() == 2 => {
+            let (address, value) = (trees.arguments(list)[0], trees.arguments(list)[1]);
+            let stored = trees.type_of(value);
+            let mut parts =
+                enclose(format!("VOLATILE((ref {stored})mem("), [(address, Role::Expected(pointer))], ")) := ");
+            parts.extend(enclose(String::new(), [(value, Role::Expected(stored))], ""));
+            return parts;
+        }
         Node::Call(callee, list) => {
             let arguments = |role: Role| trees.arguments(list).iter().map(move |argument| (*argument, role));
             let Callee::Address(address) = callee else {

@@ -196,8 +196,13 @@ impl Summary {
     }
 
     pub(in crate::optimise) fn footprint(&self, trees: &Trees, call: Tree) -> Footprint {
-        if let Node::Call(Callee::System(service), _) = trees.node(call) {
-            return Footprint::of_service(service);
+        match trees.node(call) {
+            Node::Call(Callee::System(service), _) => return Footprint::of_service(service),
+            // A device may read or write, in answer, whatever a pointer can reach.
+            Node::Call(Callee::VolatileLoad | Callee::VolatileStore, _) => {
+                return Footprint { reads: Regions::SHARED, writes: Regions::SHARED };
+            }
+            _ => {}
         }
         let position = edit::callee(trees, call).and_then(|symbol| self.procedure(symbol));
         position.map_or(Footprint::UNKNOWN, |position| self.routines[position].footprint)
