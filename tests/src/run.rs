@@ -4,7 +4,7 @@ use std::fmt;
 use std::fs::{self, File};
 use std::path::Path;
 use std::process::Command;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use ilcg_runtime::Backend;
 use ilcg_runtime::evaluate::{self, Settings};
@@ -97,6 +97,27 @@ pub fn executed(mut command: Command, input: &[u8], patience: Duration) -> Resul
         let (output, errors) = (fs::read(output)?, fs::read(errors)?);
         let behaviour = ending.code().map(|status| Behaviour { output, errors, status });
         Ok(behaviour.ok_or_else(|| format!("the program ends with {ending}")))
+    };
+    let outcome = run();
+    outcome.unwrap_or_else(|error| Err(format!("cannot run {}: {error}", command.get_program().display())))
+}
+
+/// Runs an executable that should never end, until it has written so many bytes and has then had `grace` to write more.
+/// Gives its output by then, or by the end of `patience`. If it ends, that is an error.
+pub fn interrupted(mut command: Command, bytes: u64, grace: Duration, patience: Duration) -> Result<Vec<u8>, String> {
+    let mut run = || -> std::io::Result<Result<Vec<u8>, String>> {
+        let output = tempfile::NamedTempFile::new()?;
+        let (mut child, start) = (command.stdout(output.reopen()?).spawn()?, Instant::now());
+        let is_short = || output.as_file().metadata().is_ok_and(|metadata| metadata.len() < bytes);
+        while is_short() && start.elapsed() < patience && matches!(child.try_wait(), Ok(None)) {
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        if let Some(ending) = child.wait_timeout(grace)? {
+            return Ok(Err(format!("the program ends with {ending}")));
+        }
+        child.kill()?;
+        child.wait()?;
+        fs::read(output.path()).map(Ok)
     };
     let outcome = run();
     outcome.unwrap_or_else(|error| Err(format!("cannot run {}: {error}", command.get_program().display())))

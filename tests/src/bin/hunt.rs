@@ -5,7 +5,9 @@ use std::process::ExitCode;
 use clap::builder::PossibleValuesParser;
 use clap::{Args, Parser};
 use ilcg_runtime::Backend;
+use ilcg_tests::hunt::loops;
 use ilcg_tests::hunt::pascal::{self, Rival};
+use ilcg_tests::hunt::search::{Catch, Depth, Search};
 use ilcg_tests::hunt::trees::{self, Quarry};
 
 /// Looks for miscompilations in random programs. The machines take turns.
@@ -15,6 +17,8 @@ enum Hunt {
     Pascal(PascalHunt),
     /// Compares IR in the evaluator, after each pass and on the machines
     Trees(Ground),
+    /// Compares loops in the evaluator, after optimising and on the machines
+    Loops(PrintableHunt),
 }
 
 #[derive(Args)]
@@ -34,53 +38,75 @@ struct Ground {
 }
 
 #[derive(Args)]
-struct PascalHunt {
+struct PrintableHunt {
     #[command(flatten)]
     ground: Ground,
-    /// Leave out Free Pascal, which checks only the front end
-    #[arg(long)]
-    no_free_pascal: bool,
-    /// Only print the program of the seed
+    /// Only print the case of the seed
     #[arg(long)]
     print: bool,
 }
 
+#[derive(Args)]
+struct PascalHunt {
+    #[command(flatten)]
+    hunt: PrintableHunt,
+    /// Leave out Free Pascal, which checks only the front end
+    #[arg(long)]
+    no_free_pascal: bool,
+}
+
 fn main() -> ExitCode {
     let is_clean = match Hunt::parse() {
-        Hunt::Pascal(hunt) => hunt.run(),
+        Hunt::Pascal(PascalHunt { hunt, no_free_pascal }) => {
+            let machines = hunt.ground.machines();
+            hunt.run(pascal::program, |seed, depth| {
+                let mut rivals = pascal::in_turn(seed, &machines);
+                rivals.extend((!no_free_pascal).then_some(Rival::FreePascal));
+                pascal::try_seed(seed, &rivals, depth)
+            })
+        }
         Hunt::Trees(ground) => hunt_trees(&ground),
+        Hunt::Loops(hunt) => {
+            let quarry = loops::Quarry::new(hunt.ground.machines());
+            hunt.run(|seed| quarry.case(seed), |seed, depth| quarry.try_seed(seed, depth))
+        }
     };
     if is_clean { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 
 impl Ground {
+    fn names(&self) -> Vec<&'static str> {
+        let is_wanted = |name: &&str| self.machine.is_empty() || self.machine.iter().any(|wanted| wanted == name);
+        ilcg_machines::NAMES.iter().copied().filter(is_wanted).collect()
+    }
+
     fn machines(&self) -> Vec<Backend> {
-        let is_wanted = |name: &&&str| self.machine.is_empty() || self.machine.iter().any(|wanted| wanted == *name);
-        ilcg_machines::NAMES.iter().filter(is_wanted).filter_map(|name| ilcg_machines::backend(name)).collect()
+        self.names().into_iter().filter_map(ilcg_machines::backend).collect()
     }
 }
 
-impl PascalHunt {
-    fn run(&self) -> bool {
-        let Ground { seed: first, count, .. } = self.ground;
+impl PrintableHunt {
+    /// Gives whether all is well.
+    fn run(&self, case: impl Fn(u64) -> String, try_seed: impl Fn(u64, Depth) -> Result<(), Catch> + Sync) -> bool {
+        let Ground { seed: first, count, list, .. } = self.ground;
         if self.print {
-            print!("{}", pascal::program(first));
+            print!("{}", case(first));
             return true;
         }
-        let (machines, mut mismatches) = (self.ground.machines(), 0);
-        for (tried, seed) in (1..=count).zip(first..) {
-            let mut rivals = pascal::in_turn(seed, &machines);
-            rivals.extend((!self.no_free_pascal).then_some(Rival::FreePascal));
-            let Err(catch) = pascal::try_seed(seed, &rivals, !self.ground.list) else { continue };
-            if !self.ground.list {
-                println!("program {tried} goes wrong; {catch}");
-                return false;
-            }
-            println!("seed {seed}: {}", catch.complaint.lines().next().unwrap_or_default());
-            mismatches += 1;
+        let search = Search { first, count };
+        if list {
+            let headline = |catch: &Catch| catch.complaint.lines().next().unwrap_or_default().to_owned();
+            let (tried, mismatches) =
+                search.list(try_seed, |catch| println!("seed {}: {}", catch.seed, headline(catch)));
+            println!("{tried} cases from seed {first}: {mismatches} mismatches");
+            return mismatches == 0;
         }
-        println!("{count} programs from seed {first}: {mismatches} mismatches");
-        mismatches == 0
+        let outcome = search.first_catch(try_seed);
+        match &outcome {
+            Ok(()) => println!("{count} cases from seed {first}: 0 mismatches"),
+            Err(catch) => println!("{catch}"),
+        }
+        outcome.is_ok()
     }
 }
 

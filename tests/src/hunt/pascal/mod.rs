@@ -23,6 +23,7 @@ use ilcg_runtime::inspect::inspect;
 use ilcg_runtime::ir::{Program, Type};
 use ilcg_runtime::{Backend, Level, Options};
 
+use super::search::{Catch, Depth};
 use crate::run::{self, Behaviour};
 
 /// What every program reads, so that its values cannot be worked out when it is compiled.
@@ -42,16 +43,6 @@ pub enum Rival<'machine> {
     Machine(&'machine Backend, Level),
 }
 
-/// A program that went wrong.
-pub struct Catch {
-    /// The seed that gives it, before shrinking.
-    pub seed: u64,
-    /// What went wrong.
-    pub complaint: String,
-    /// The program, shrunk as far as it still goes wrong.
-    pub program: String,
-}
-
 /// How a program fails to show agreement.
 enum Failure {
     /// The program has no defined behaviour, so shrinking has gone too far or the generator is at fault.
@@ -66,11 +57,11 @@ pub fn program(seed: u64) -> String {
     program::program(seed).text()
 }
 
-/// Tries the program of a seed on each rival. A catch is shrunk if `shrinks` is set.
-pub fn try_seed(seed: u64, rivals: &[Rival], shrinks: bool) -> Result<(), Catch> {
+/// Tries the program of a seed on each rival.
+pub fn try_seed(seed: u64, rivals: &[Rival], depth: Depth) -> Result<(), Catch> {
     let mut case = program::program(seed);
     let Err((rival, mut failure)) = judge(&case.text(), rivals) else { return Ok(()) };
-    if shrinks && !matches!(failure, Failure::Unfit(_)) {
+    if depth == Depth::Shrink && !matches!(failure, Failure::Unfit(_)) {
         case.shrink(&mut |text| match judge(text, &[rival]) {
             Err((_, again)) if std::mem::discriminant(&again) == std::mem::discriminant(&failure) => {
                 failure = again;
@@ -80,7 +71,7 @@ pub fn try_seed(seed: u64, rivals: &[Rival], shrinks: bool) -> Result<(), Catch>
         });
     }
     let (Failure::Unfit(how) | Failure::Stops(how) | Failure::Differs(how)) = failure;
-    Err(Catch { seed, complaint: format!("{rival}: {}", how.trim_end()), program: case.text() })
+    Err(Catch { seed, complaint: format!("{rival}: {}", how.trim_end()), case: case.text() })
 }
 
 /// The rivals for a seed when the machines take turns: one machine, at the highest level and at one of the others.
@@ -161,11 +152,5 @@ impl fmt::Display for Rival<'_> {
             Rival::Optimiser => formatter.write_str("the optimiser"),
             Rival::Machine(backend, level) => write!(formatter, "{} at level {level:?}", backend.name()),
         }
-    }
-}
-
-impl fmt::Display for Catch {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "seed {}: {}\n{}", self.seed, self.complaint, self.program)
     }
 }

@@ -8,7 +8,7 @@ use ilcg_runtime::ir::{
     Type,
 };
 
-use super::tape::Tape;
+use crate::hunt::tape::Tape;
 
 /// The number of elements in an array.
 pub(super) const LENGTH: i64 = 112;

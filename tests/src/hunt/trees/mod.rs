@@ -5,7 +5,6 @@
 
 mod case;
 mod statements;
-mod tape;
 mod values;
 
 use std::fmt;
@@ -18,7 +17,8 @@ use ilcg_runtime::ir::{Program, Type};
 use ilcg_runtime::{Backend, ByteOrder, Level, Options};
 
 use self::case::DIGEST_BYTES;
-use self::tape::Tape;
+use super::tape::Tape;
+use super::{blame_pass, kind};
 use crate::run::assembled;
 
 /// How many cases share an executable.
@@ -99,11 +99,11 @@ impl Quarry<'_> {
 
     /// The smallest case found in so many attempts that goes wrong as the catch does.
     pub fn shrink(&self, catch: Catch, attempts: usize) -> Catch {
-        let (mut tape, kind) =
-            (Tape::new(catch.seed), |catch: &Catch| catch.complaint.split(':').next().map(str::to_owned));
+        let mut tape = Tape::new(catch.seed);
         case::program(std::slice::from_mut(&mut tape), self.pointer());
-        let fails =
-            |tape: &mut Tape| self.attempt(catch.seed, tape).is_some_and(|smaller| kind(&smaller) == kind(&catch));
+        let fails = |tape: &mut Tape| {
+            self.attempt(catch.seed, tape).is_some_and(|smaller| kind(&smaller.complaint) == kind(&catch.complaint))
+        };
         self.attempt(catch.seed, &mut tape.shrink(attempts, fails).rewound()).unwrap_or(catch)
     }
 
@@ -127,12 +127,7 @@ impl Quarry<'_> {
             let last_word = differs(evaluated(&inspection.program));
             // One case in eight is evaluated after every pass, in case a later pass hides an earlier one's fault.
             if cases == 1 && (last_word.is_some() || expected[0] % 8 == 0) {
-                for snapshot in inspection.snapshots {
-                    let mut changed = program.clone();
-                    changed.procedures[snapshot.position] = snapshot.procedure;
-                    differs(evaluated(&changed))
-                        .map_or(Ok(()), |how| Err(format!("after `{}`: {how}", snapshot.pass)))?;
-                }
+                blame_pass(program, inspection, |changed| differs(evaluated(changed)))?;
             }
             last_word.map_or(Ok(()), |how| Err(format!("after optimising: {how}")))?;
             let Some(backend) = self.backend() else { return Ok(()) };

@@ -59,6 +59,13 @@ impl Tape {
         items[self.below(items.len())]
     }
 
+    /// One of the items, each as often as its weight says. The first is the simple choice.
+    pub(super) fn weighted<Item: Copy>(&mut self, items: &[(usize, Item)]) -> Item {
+        let mut choice = self.below(items.iter().map(|item| item.0).sum());
+        let mut rest = items.iter().skip_while(|item| choice.checked_sub(item.0).map(|left| choice = left).is_some());
+        rest.next().expect("the choice is below the sum of the weights").1
+    }
+
     pub(super) fn position(&self) -> usize {
         self.position
     }
