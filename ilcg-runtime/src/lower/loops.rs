@@ -4,7 +4,7 @@ use super::control::{Context, only_goto};
 use super::{Lowerer, Outcome, Step};
 use crate::Level;
 use crate::ir::{Dyadic, For, Label, Node, Statement, Tree, Type};
-use crate::optimise::simplify;
+use crate::optimise::{simplify, whole_loop};
 use crate::select::{Form, Subject};
 
 /// How many statements at the top of a loop, and how many nodes in them, are repeated to put its test at the bottom.
@@ -30,7 +30,12 @@ impl Lowerer<'_, '_> {
             Statement::walk(std::slice::from_ref(statement), &mut |inner| {
                 is_plain &= !matches!(
                     inner,
-                    Statement::Label(_) | Statement::For(_) | Statement::Loop(_) | Statement::Switch(_)
+                    Statement::Label(_)
+                        | Statement::For(_)
+                        | Statement::Loop(_)
+                        | Statement::Switch(_)
+                        | Statement::Plant(_)
+                        | Statement::Reserve(..)
                 );
                 inner.each_tree(|&tree| nodes = nodes.saturating_add(self.trees.size(tree)));
             });
@@ -84,19 +89,38 @@ impl Lowerer<'_, '_> {
         Ok(copy)
     }
 
-    /// Uses a pattern for a whole loop, where there is one.
+    /// Uses a pattern for a whole loop, where there is one and [`whole_loop`] allows it.
     fn loop_instruction(&mut self, counted: &For) -> Outcome<bool> {
         let [Statement::Assign(location, value)] = counted.body[..] else { return Ok(false) };
         let roots = [counted.index, counted.start, counted.stop, counted.step, location, value];
         let subject = Subject::statement(Form::ForStore, &roots);
         let Some(cover) = self.selector.instruction(self.trees, &subject) else { return Ok(false) };
-        // Register operands are computed once, so they must not depend on the index.
-        let mut steady = true;
-        self.selector.each_source(cover, &mut |source| steady &= !self.contains(source.tree, counted.index));
-        if steady {
-            self.push(Step::Do(subject));
+        let mut operands = Vec::new();
+        self.selector.each_source(cover, &mut |source| operands.push(source.tree));
+        if !whole_loop::is_legal(self.trees, counted, [location, value], &operands) {
+            return Ok(false);
         }
-        Ok(steady)
+        let (mark, end) = (self.lowered.steps.len(), self.trees.label());
+        let beyond = if self.stride(counted).is_some_and(|stride| stride < 0) { Dyadic::Less } else { Dyadic::Greater };
+        let is_empty = self.trees.dyadic(beyond, counted.start, counted.stop);
+        let is_empty = simplify::tree(self.trees, is_empty);
+        if let Err(failure) = self.branch(is_empty, true, end) {
+            // A description with no branches can still use the pattern, whose meaning covers an empty loop.
+            let is_risky =
+                |&operand: &Tree| self.trees.may_fault(operand) && ![counted.start, counted.stop].contains(&operand);
+            if operands.iter().any(is_risky) {
+                return Err(failure);
+            }
+            self.lowered.steps.truncate(mark);
+        }
+        self.push(Step::Do(subject));
+        self.plant(end);
+        Ok(true)
+    }
+
+    /// A loop's step, with its sign, if it is a literal.
+    fn stride(&self, counted: &For) -> Option<i64> {
+        self.trees.integer_value(counted.step).map(|step| self.type_of(counted.index).with_sign(true).wrap(step))
     }
 
     pub(super) fn counted_loop(&mut self, counted: &For, context: &mut Context<'_>) -> Outcome<()> {
@@ -104,7 +128,7 @@ impl Lowerer<'_, '_> {
             return Ok(());
         }
         let (index, ty) = (counted.index, self.type_of(counted.index));
-        let stride = self.trees.integer_value(counted.step).map(|step| ty.with_sign(true).wrap(step));
+        let stride = self.stride(counted);
         let (within, beyond) = match stride {
             Some(..0) => (Dyadic::GreaterOrEqual, Dyadic::Less),
             _ => (Dyadic::LessOrEqual, Dyadic::Greater),

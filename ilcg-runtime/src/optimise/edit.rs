@@ -1,7 +1,15 @@
 //! Takes trees and statements; gives searches and substitutions over them, which all the passes share.
+//!
+//! All but [`mentions`] walk a tree as it would be written out, which [`unshare`](super::unshare) keeps in proportion.
 
+use rustc_hash::FxHashSet;
+
+use super::analysis::jumps::is_fatal;
 use super::simplify;
 use crate::ir::{Callee, Dyadic, Node, Statement, Symbol, Tree, Trees, Type};
+
+/// A tree of up to this size is walked more quickly than its parts can be remembered.
+pub(super) const PLAIN_WALK_SIZE: u32 = 48;
 
 /// Visits a tree's operands, from left to right.
 #[inline]
@@ -67,8 +75,16 @@ pub(super) fn occurrences(trees: &Trees, tree: Tree, part: Tree) -> u32 {
     count
 }
 
+/// Whether `part` occurs in a tree. A large part that is shared is searched once.
 pub(super) fn mentions(trees: &Trees, tree: Tree, part: Tree) -> bool {
-    occurrences(trees, tree, part) > 0
+    fn search(trees: &Trees, tree: Tree, part: Tree, seen: &mut FxHashSet<Tree>) -> bool {
+        tree == part
+            || tree > part
+                && trees.variable_bits(part) & !trees.variable_bits(tree) == 0
+                && (trees.size(tree) <= PLAIN_WALK_SIZE || seen.insert(tree))
+                && !all_operands(trees, tree, |operand| !search(trees, operand, part, seen))
+    }
+    search(trees, tree, part, &mut FxHashSet::default())
 }
 
 /// Whether evaluating a tree is sure to evaluate `part`.
@@ -147,6 +163,18 @@ pub(super) fn walk_mut(sequence: &mut [Statement], visit: &mut dyn FnMut(&mut St
 /// [`substitute`] throughout a sequence, in destinations too.
 pub(super) fn substitute_all(trees: &mut Trees, sequence: &mut [Statement], old: Tree, new: Tree) {
     walk_mut(sequence, &mut |statement| statement.each_tree_mut(|tree| *tree = substitute(trees, *tree, old, new)));
+}
+
+/// [`substitute_all`], except in the arms that never return. What holds throughout a loop need not hold there.
+pub(super) fn substitute_unless_fatal(trees: &mut Trees, sequence: &mut [Statement], old: Tree, new: Tree) {
+    for statement in sequence {
+        statement.each_tree_mut(|tree| *tree = substitute(trees, *tree, old, new));
+        statement.each_sequence_mut(|inner| {
+            if !is_fatal(inner) {
+                substitute_unless_fatal(trees, inner, old, new);
+            }
+        });
+    }
 }
 
 /// The number of nodes in a sequence, with one more for each statement.

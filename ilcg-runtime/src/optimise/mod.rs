@@ -17,6 +17,7 @@ pub(crate) mod simplify;
 mod slots;
 mod tail_calls;
 mod tidy;
+mod unshare;
 mod vectorise;
 
 use std::rc::Rc;
@@ -25,6 +26,7 @@ use self::analysis::costs::{Answers, Costs};
 use self::analysis::shape::Shape;
 use self::analysis::summary::{Argument, Regions, Summary};
 use self::loops::Context;
+pub(crate) use self::loops::whole as whole_loop;
 use self::propagate::Spread;
 use crate::ir::{Procedure, Program, Statement, Symbol};
 use crate::target::Target;
@@ -134,6 +136,7 @@ impl<'program> Optimiser<'program> {
     fn start<'job>(&mut self, position: usize, summary: &'job Summary) -> Job<'job> {
         let mut job = Job::new(position, &self.program.procedures[position], summary);
         self.pass(&mut job, "effects", effects::hoist);
+        self.pass(&mut job, "unshare", unshare::run);
         self.pass(&mut job, "tidy", tidy::run);
         job
     }
@@ -154,7 +157,7 @@ impl<'program> Optimiser<'program> {
         }
         if routine.calls_itself && !routine.shape.uses_machine && !slots::are_used(&job.procedure) {
             let writes = routine.footprint.writes != Regions::NONE;
-            self.pass(&mut job, "tail calls", |procedure| tail_calls::run(procedure, writes));
+            self.pass(&mut job, "tail calls", |procedure| tail_calls::run(procedure, summary, writes));
             self.pass(&mut job, "tidy", tidy::run);
         }
         job
@@ -211,6 +214,7 @@ impl<'program> Optimiser<'program> {
         if self.loop_pass(job, "vectorise", |context, body| {
             vectorise::run(context, costs, body, &between_turns, &mut reports)
         }) {
+            self.pass(job, "unshare", unshare::run);
             self.clean(job);
         }
         // A loop that was copied is still one loop of the source.

@@ -3,6 +3,8 @@
 //! A shared value ties up a register, so what an addressing mode or one instruction gives is left alone, and only
 //! costly values are kept across calls and loops.
 
+use rustc_hash::FxHashMap;
+
 use super::analysis::costs::{Costs, work};
 use super::analysis::flow::{self, Flow, Pass, Time};
 use super::analysis::summary::Summary;
@@ -47,14 +49,16 @@ fn name_first_uses(
         *count += 1;
         let own;
         (own, *shared) = shared.split_at(shared.partition_point(|entry| entry.0 == *count));
-        let named = |trees: &mut Trees, tree, known: &[(usize, Tree, Tree)]| {
-            edit::replace(trees, tree, &mut |_, part| known.iter().find(|entry| entry.1 == part).map(|entry| entry.2))
+        let mut known = FxHashMap::default();
+        let named = |trees: &mut Trees, tree, known: &FxHashMap<Tree, Tree>| {
+            edit::replace(trees, tree, &mut |_, part| known.get(&part).copied())
         };
-        for (position, &(_, value, variable)) in own.iter().enumerate() {
-            sequence.push(Statement::Assign(variable, named(trees, value, &own[..position])));
+        for &(_, value, variable) in own {
+            sequence.push(Statement::Assign(variable, named(trees, value, &known)));
+            known.entry(value).or_insert(variable);
         }
         if !own.is_empty() {
-            edit::map_values(trees, &mut statement, |trees, tree| named(trees, tree, own));
+            edit::map_values(trees, &mut statement, |trees, tree| named(trees, tree, &known));
         }
         statement.each_sequence_mut(|inner| name_first_uses(trees, inner, count, shared));
         sequence.push(statement);

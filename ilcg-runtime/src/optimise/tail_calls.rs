@@ -2,13 +2,19 @@
 //!
 //! A call whose integer result is only added to or multiplied counts as last too: an accumulator takes the rest.
 
+use super::analysis::aliases::Aliases;
 use super::analysis::jumps::{Jumps, falls_through};
+use super::analysis::summary::Summary;
 use super::edit;
 use crate::ir::{Dyadic, Label, Procedure, Statement, Symbol, Tree, Trees, Type};
 
+/// A larger result is not searched for the part to accumulate.
+const RESULT_LIMIT: u32 = 200;
+
 /// Gives whether anything changed. `writes` is whether the procedure may write to memory.
-pub(super) fn run(procedure: &mut Procedure, writes: bool) -> bool {
-    let jumps = Jumps::of(procedure);
+pub(super) fn run(procedure: &mut Procedure, summary: &Summary, writes: bool) -> bool {
+    let (jumps, aliases) = (Jumps::of(procedure), Aliases::of(procedure, summary));
+    let may_not_return = may_not_return(procedure, &jumps);
     let mut body = procedure.body.clone();
     let trees = &mut procedure.trees;
     match body.last() {
@@ -22,7 +28,8 @@ pub(super) fn run(procedure: &mut Procedure, writes: bool) -> bool {
     }
     let again = trees.label();
     let (own, parameters) = (procedure.symbol, &procedure.parameters);
-    let mut looper = Looper { trees, own, parameters, writes, again, accumulator: None, changed: false };
+    let mut looper =
+        Looper { trees, aliases, own, parameters, writes, may_not_return, again, accumulator: None, changed: false };
     looper.sequence(&mut body);
     let Looper { accumulator, changed: true, .. } = looper else { return false };
     procedure.body.clear();
@@ -37,6 +44,16 @@ pub(super) fn run(procedure: &mut Procedure, writes: bool) -> bool {
     body.push(Statement::Label(again));
     procedure.body.push(Statement::Loop(body));
     true
+}
+
+/// Whether a procedure might end the program or loop for ever, other than by recursing until the stack is full.
+fn may_not_return(procedure: &Procedure, jumps: &Jumps) -> bool {
+    let trees = &procedure.trees;
+    let calls_another = |statement: &Statement| {
+        edit::call_of(trees, statement).is_some_and(|(_, call)| edit::callee(trees, call) != procedure.symbol)
+    };
+    jumps.has_entries(&procedure.body)
+        || edit::any(&procedure.body, &|statement| matches!(statement, Statement::Loop(_)) || calls_another(statement))
 }
 
 /// Ends every way through a sequence with a return of its own.
@@ -79,9 +96,11 @@ fn return_at_jumps(trees: &Trees, jumps: &Jumps, sequence: &mut Vec<Statement>, 
 
 struct Looper<'pass> {
     trees: &'pass mut Trees,
+    aliases: Aliases<'pass>,
     own: Option<Symbol>,
     parameters: &'pass [Tree],
     writes: bool,
+    may_not_return: bool,
     again: Label,
     accumulator: Option<(Dyadic, Tree)>,
     changed: bool,
@@ -120,7 +139,10 @@ impl Looper<'_> {
     /// The statement that adds in the part of `value` that is not the call's result.
     fn accumulation(&mut self, result: Tree, value: Tree) -> Option<Statement> {
         let (ty, trees) = (self.trees.type_of(value), &mut *self.trees);
-        if !ty.is_integer() || trees.is_partial(value) || self.writes && trees.reads_memory(value) {
+        // The part is computed before the call instead of after it, which must neither change it nor let it fault.
+        let can_move = !(trees.is_partial(value) || self.writes && trees.reads_memory(value))
+            && (!self.may_not_return || self.aliases.can_speculate(trees, value));
+        if !ty.is_integer() || trees.size(value) > RESULT_LIMIT || !can_move {
             return None;
         }
         let allowed = [Dyadic::Add, Dyadic::Multiply].into_iter();

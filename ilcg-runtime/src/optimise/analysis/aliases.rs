@@ -1,17 +1,11 @@
 //! Takes a procedure; gives which of its memory locations may overlap, and which can be read at any time.
 
+pub(in crate::optimise) use super::origins::Object;
+use super::origins::Origins;
 use super::summary::{Regions, Summary};
-use crate::ir::{Dyadic, Monadic, Node, Procedure, Slot, Statement, Symbol, Tree, Trees};
+use crate::ir::{Dyadic, Monadic, Node, Procedure, Slot, Statement, Tree, Trees};
 use crate::optimise::edit;
 use crate::optimise::simplify::Sum;
-
-/// What an address points into.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::optimise) enum Object {
-    Data(Symbol),
-    Slot(Slot),
-    Unknown,
-}
 
 /// A memory location, taken apart.
 #[derive(Clone, Copy, Debug)]
@@ -24,8 +18,7 @@ pub(in crate::optimise) struct Access {
 
 pub(in crate::optimise) struct Aliases<'summary> {
     pub(in crate::optimise) summary: &'summary Summary,
-    /// What each variable always points into, if it has been assigned at all.
-    origins: Vec<Option<Object>>,
+    origins: Origins,
     slot_escapes: Vec<bool>,
     /// What an address of unknown origin can reach.
     exposed: Regions,
@@ -35,55 +28,24 @@ impl<'summary> Aliases<'summary> {
     pub(in crate::optimise) fn of(procedure: &Procedure, summary: &'summary Summary) -> Self {
         let trees = &procedure.trees;
         let slot_escapes = vec![false; trees.slots().len()];
-        let mut aliases = Aliases { summary, origins: Vec::new(), slot_escapes, exposed: Regions::SHARED };
-        let mut holds_addresses = false;
+        let mut aliases = Aliases { summary, origins: Origins::default(), slot_escapes, exposed: Regions::SHARED };
         Statement::walk(&procedure.body, &mut |statement| {
             statement.each_tree(|&tree| aliases.scan(trees, tree, false));
-            if let Statement::Assign(_, source) = *statement {
-                holds_addresses |= trees.exposes_address(source) && Sum::of(trees, source).base.is_some();
-            }
         });
-        if holds_addresses {
-            aliases.find_origins(procedure);
-        }
+        aliases.origins = Origins::of(procedure, &|object| aliases.is_private(object));
         aliases
-    }
-
-    fn find_origins(&mut self, procedure: &Procedure) {
-        const ROUNDS: usize = 4;
-        let trees = &procedure.trees;
-        self.origins = vec![None; trees.variables().len()];
-        for &parameter in &procedure.parameters {
-            self.meet(trees, parameter, Object::Unknown);
-        }
-        for _ in 0..ROUNDS {
-            let mut changed = false;
-            Statement::walk(&procedure.body, &mut |statement| match statement {
-                Statement::Assign(variable, source) => {
-                    changed |= self.meet(trees, *variable, self.object(trees, *source))
-                }
-                Statement::For(counted) => changed |= self.meet(trees, counted.index, Object::Unknown),
-                _ => {}
-            });
-            if !changed {
-                return;
-            }
-        }
-        self.origins.clear();
-    }
-
-    fn meet(&mut self, trees: &Trees, destination: Tree, object: Object) -> bool {
-        let Node::Variable(variable) = trees.node(destination) else { return false };
-        let origin = &mut self.origins[variable.index()];
-        let both = if origin.is_none_or(|known| known == object) { object } else { Object::Unknown };
-        origin.replace(both) != Some(both)
     }
 
     /// Takes note of a new variable, and of the value that it starts with.
     pub(in crate::optimise) fn introduce(&mut self, trees: &Trees, variable: Tree, value: Tree) {
         self.scan(trees, value, false);
-        self.origins.resize(trees.variables().len(), None);
-        self.meet(trees, variable, self.object(trees, value));
+        let mut origins = std::mem::take(&mut self.origins);
+        origins.assign(trees, variable, value, &|object| self.is_private(object));
+        self.origins = origins;
+    }
+
+    fn is_private(&self, object: Object) -> bool {
+        !self.region(object).meets(Regions::SHARED)
     }
 
     fn scan(&mut self, trees: &Trees, tree: Tree, is_address: bool) {
@@ -103,30 +65,13 @@ impl<'summary> Aliases<'summary> {
         }
     }
 
-    fn object(&self, trees: &Trees, address: Tree) -> Object {
-        match trees.node(address) {
-            Node::Symbol(symbol) => Object::Data(symbol),
-            Node::Slot(slot) => Object::Slot(slot),
-            Node::Variable(variable) => {
-                self.origins.get(variable.index()).copied().flatten().unwrap_or(Object::Unknown)
-            }
-            Node::Monadic(Monadic::Reinterpret, left) | Node::Dyadic(Dyadic::Subtract, left, _) => {
-                self.object(trees, left)
-            }
-            Node::Dyadic(Dyadic::Add, left, right) => match self.object(trees, right) {
-                Object::Unknown => self.object(trees, left),
-                object => object,
-            },
-            _ => Object::Unknown,
-        }
-    }
-
     pub(in crate::optimise) fn access(&self, trees: &Trees, location: Tree) -> Access {
         let address = if let Node::Memory(address) = trees.node(location) { address } else { location };
         let mut sum = Sum::of(trees, address);
         sum.literal = trees.pointer().with_sign(true).wrap(sum.literal);
         let bytes = trees.type_of(location).bytes().into();
-        Access { location, object: self.object(trees, address), address: sum, bytes }
+        let object = self.origins.object(trees, address, &|object| self.is_private(object));
+        Access { location, object, address: sum, bytes }
     }
 
     pub(in crate::optimise) fn slot_escapes(&self, slot: Slot) -> bool {
@@ -190,6 +135,15 @@ impl<'summary> Aliases<'summary> {
             Node::Symbol(symbol) => self.summary.bytes(symbol)?.try_into().ok(),
             Node::Slot(slot) => Some(trees.slots()[slot.index()].bytes.into()),
             _ => None,
+        }
+    }
+
+    /// Whether a location is in the program's own data or frame. What a pointer reaches may be read-only.
+    pub(in crate::optimise) fn is_writable(&self, trees: &Trees, location: Tree) -> bool {
+        match self.access(trees, location).object {
+            Object::Data(symbol) => self.summary.bytes(symbol).is_some(),
+            Object::Slot(_) => true,
+            Object::Unknown => false,
         }
     }
 

@@ -1,4 +1,4 @@
-//! Takes a loop; gives what one turn of it may change, and so which trees are the same in every turn.
+//! Takes a loop; gives what one iteration of it may change, and so which trees are the same in every iteration.
 
 use smallvec::SmallVec;
 
@@ -11,7 +11,7 @@ use crate::optimise::edit;
 /// How many stores are told apart; of more, only the region is kept.
 const STORE_LIMIT: usize = 48;
 
-/// What never returns is left out.
+/// The arms that never return are left out, so no pass may apply what it finds here to them.
 #[derive(Default)]
 pub(in crate::optimise) struct Changes {
     /// In ascending order.
@@ -38,9 +38,6 @@ impl Changes {
     }
 
     fn sequence(&mut self, trees: &Trees, aliases: &Aliases, sequence: &[Statement]) {
-        if is_fatal(sequence) {
-            return;
-        }
         for statement in sequence {
             edit::destination(statement).inspect(|&location| self.assign(trees, aliases, location));
             if let Some((_, call)) = edit::call_of(trees, statement) {
@@ -52,7 +49,10 @@ impl Changes {
                 (self.clobbered, self.observed, self.has_calls) = (Regions::ALL, Regions::ALL, true);
             }
             self.has_loops |= edit::is_loop(statement);
-            statement.each_sequence(|inner| self.sequence(trees, aliases, inner));
+            statement
+                .sequences()
+                .filter(|inner| !is_fatal(inner))
+                .for_each(|inner| self.sequence(trees, aliases, inner));
         }
     }
 

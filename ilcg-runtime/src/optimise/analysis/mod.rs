@@ -7,5 +7,6 @@ pub(super) mod costs;
 pub(super) mod flow;
 pub(super) mod jumps;
 pub(super) mod linear;
+pub(super) mod origins;
 pub(super) mod shape;
 pub(super) mod summary;

@@ -2,6 +2,8 @@
 
 use std::ops::{BitOr, BitOrAssign};
 
+use rustc_hash::FxHashSet;
+
 use super::jumps::is_fatal;
 use super::shape::Shape;
 use crate::ir::{
@@ -51,6 +53,10 @@ pub(in crate::optimise) struct Footprint {
 
 impl Footprint {
     const UNKNOWN: Footprint = Footprint { reads: Regions::OUTSIDE_FRAME, writes: Regions::OUTSIDE_FRAME };
+
+    fn of_pointer(writes: bool) -> Footprint {
+        Footprint { reads: Regions::SHARED, writes: if writes { Regions::SHARED } else { Regions::NONE } }
+    }
 
     fn of_service(service: Service) -> Footprint {
         match service {
@@ -114,7 +120,9 @@ impl Summary {
         let (mut calls, mut accesses) = (Vec::new(), Vec::new());
         for (position, procedure) in program.procedures.iter().enumerate() {
             let (summary, calls, accesses) = (&mut summary, &mut calls, &mut accesses);
-            Scanner { summary, calls, accesses, procedure, position, in_loop: false, returns: true }.procedure();
+            let (frame, seen) = Default::default();
+            Scanner { summary, calls, accesses, procedure, position, in_loop: false, returns: true, frame, seen }
+                .procedure();
         }
         for (position, symbol, writes) in accesses {
             let region = summary.region(symbol);
@@ -219,6 +227,24 @@ struct Scanner<'scan> {
     position: usize,
     in_loop: bool,
     returns: bool,
+    frame: FrameUse,
+    /// The large trees that have been read, with their role and with `returns`. A front end's trees may share parts.
+    seen: FxHashSet<(Tree, Role, bool)>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Role {
+    Value,
+    Loaded,
+    Stored,
+}
+
+/// An address that has a slot as its base may lead elsewhere, if another term can cancel the slot's address.
+#[derive(Default)]
+struct FrameUse {
+    escapes: bool,
+    /// What the accesses to slots touch in that case.
+    footprint: Footprint,
 }
 
 impl Scanner<'_> {
@@ -235,6 +261,9 @@ impl Scanner<'_> {
             self.touch(Footprint::UNKNOWN);
         }
         self.sequence(&self.procedure.body);
+        if self.frame.escapes {
+            self.touch(self.frame.footprint);
+        }
     }
 
     fn sequence(&mut self, sequence: &[Statement]) {
@@ -253,10 +282,19 @@ impl Scanner<'_> {
         }
     }
 
+    fn is_seen(&mut self, tree: Tree, role: Role) -> bool {
+        let trees = &self.procedure.trees;
+        trees.size(tree) > edit::PLAIN_WALK_SIZE
+            && !trees.has_effects(tree)
+            && !self.seen.insert((tree, role, self.returns))
+    }
+
     fn value(&mut self, tree: Tree) {
         let trees = &self.procedure.trees;
         match trees.node(tree) {
+            _ if self.is_seen(tree, Role::Value) => {}
             Node::Symbol(symbol) => self.summary.symbols[symbol.index()].escapes = true,
+            Node::Slot(_) => self.frame.escapes = true,
             Node::Memory(address) => self.access(address, false),
             Node::Call(callee, arguments) => self.call(tree, callee, trees.arguments(arguments)),
             _ => edit::each_operand(trees, tree, |operand| self.value(operand)),
@@ -265,19 +303,22 @@ impl Scanner<'_> {
 
     fn access(&mut self, address: Tree, writes: bool) {
         if !self.address(address, writes) {
-            let written = if writes { Regions::SHARED } else { Regions::NONE };
-            self.touch(Footprint { reads: Regions::SHARED, writes: written });
+            self.touch(Footprint::of_pointer(writes));
         }
     }
 
-    /// Gives whether the address has a symbol or a slot as its base.
+    /// Gives whether the address has a symbol or a slot as its base; no, if it is large and has been read before.
     fn address(&mut self, address: Tree, writes: bool) -> bool {
         match self.procedure.trees.node(address) {
+            _ if self.is_seen(address, if writes { Role::Stored } else { Role::Loaded }) => false,
             Node::Symbol(symbol) => {
                 self.accesses.push((self.position, symbol, writes && self.returns));
                 true
             }
-            Node::Slot(_) => true,
+            Node::Slot(_) => {
+                self.frame.footprint = self.frame.footprint.with(Footprint::of_pointer(writes), self.returns);
+                true
+            }
             Node::Monadic(Monadic::Reinterpret, operand) => self.address(operand, writes),
             Node::Dyadic(Dyadic::Add, left, right) => self.address(left, writes) | self.address(right, writes),
             Node::Dyadic(Dyadic::Subtract, left, right) => {

@@ -1,8 +1,19 @@
-//! Takes a procedure; gives one that computes before a loop what is the same in each of its turns.
+//! Takes a procedure; gives one that computes before a loop what is the same in each of its iterations.
+//!
+//! ```text
+//! for i := 1 to n do s := s * s + a div b    if 1 <= n then { t := a div b; for i := 1 to n do s := s * s + t }
+//! ```
 //!
 //! A value that saves several instructions always moves, since at worst it is reloaded. One that saves a single load
-//! moves only out of an inner loop with a register to spare. What might fault moves only if a first turn is sure to
-//! compute it, and then behind the loop's own entry test.
+//! moves only out of an inner loop with a register to spare.
+//!
+//! # Legality
+//!
+//! 1. The loop is entered only at its top.
+//! 2. Nothing that the loop assigns, stores or calls can change the value. Arms that never return are left alone.
+//! 3. The value cannot fault, or else a first iteration is sure to compute it.
+//! 4. What might fault stays behind the loop's own entry test.
+//! 5. A check moves only if, besides, no store or call comes before it, and its action uses no variable that changes.
 
 use smallvec::SmallVec;
 
@@ -16,6 +27,8 @@ use crate::optimise::{edit, simplify};
 
 /// Larger trees are only looked into.
 const SIZE_LIMIT: u32 = 80;
+/// The terms of a larger address are not gathered.
+const ADDRESS_LIMIT: u32 = 400;
 /// How many values may move out of one loop.
 const VALUE_LIMIT: usize = 32;
 /// The registers that are left for computing with.
@@ -23,7 +36,8 @@ const SCRATCH_REGISTERS: usize = 2;
 
 pub(in crate::optimise) fn run(context: &mut Context, costs: &mut Costs, body: &mut Vec<Statement>) {
     edit::expand_loops(body, &mut |repeated| {
-        if context.jumps.has_entries(edit::body(repeated)) {
+        let part_1 = !context.jumps.has_entries(edit::body(repeated));
+        if !part_1 {
             return None;
         }
         let changes = Changes::of(context.trees, &context.aliases, repeated);
@@ -68,7 +82,7 @@ fn variables_in(trees: &Trees, repeated: &Statement, changes: &Changes) -> Small
     variables
 }
 
-/// How surely a turn of the loop evaluates a tree.
+/// How surely an iteration of the loop evaluates a tree.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Reach {
     Seldom,
@@ -100,7 +114,7 @@ impl Mover<'_, '_, '_> {
         body.retain_mut(|statement| {
             let is_exit = has_exit && position == 0;
             position += 1;
-            if reach == Reach::Always && is_unseen && self.is_invariant_check(statement) {
+            if self.can_move_check(statement, reach, is_unseen) {
                 self.before.push(edit::take(statement));
                 self.needs_guard = true;
                 return false;
@@ -115,18 +129,27 @@ impl Mover<'_, '_, '_> {
         });
     }
 
-    fn is_invariant_check(&self, statement: &Statement) -> bool {
+    /// Parts 2 and 3.
+    fn is_legal(&self, tree: Tree, reach: Reach) -> bool {
+        let part_2 = self.keeps(tree);
+        let part_3 = reach == Reach::Always || self.context.aliases.can_speculate(self.context.trees, tree);
+        part_2 && part_3
+    }
+
+    /// `is_unseen` is whether the statements before this one only assign variables.
+    fn can_move_check(&self, statement: &Statement, reach: Reach, is_unseen: bool) -> bool {
         let Statement::If(condition, yes, no) = statement else { return false };
-        let trees = &*self.context.trees;
-        let mut is_invariant = no.is_empty() && is_fatal(yes) && self.keeps(*condition);
-        for action in yes.iter().filter(|_| no.is_empty()) {
+        if !no.is_empty() || !is_fatal(yes) || reach != Reach::Always {
+            return false;
+        }
+        let (trees, mut acts_alike) = (&*self.context.trees, true);
+        for action in yes {
             edit::each_value(trees, action, |tree| {
-                edit::each_variable(trees, tree, &mut |variable, _| {
-                    is_invariant = is_invariant && self.keeps(variable)
-                });
+                edit::each_variable(trees, tree, &mut |variable, _| acts_alike &= self.keeps(variable));
             });
         }
-        is_invariant
+        let part_5 = is_unseen && acts_alike;
+        part_5 && self.is_legal(*condition, reach)
     }
 
     fn statement(&mut self, statement: &mut Statement, reach: Reach) {
@@ -175,14 +198,11 @@ impl Mover<'_, '_, '_> {
         if let Some(&(_, variable)) = self.moved.iter().find(|entry| entry.0 == tree) {
             return Some(variable);
         }
-        let is_safe = self.context.aliases.can_speculate(self.context.trees, tree);
-        if self.moved.len() == VALUE_LIMIT
-            || !is_safe && reach < Reach::Always
-            || !self.is_worth_moving(tree, saved, reach)
-        {
+        if self.moved.len() == VALUE_LIMIT || !self.is_worth_moving(tree, saved, reach) || !self.is_legal(tree, reach) {
             return None;
         }
-        self.needs_guard |= !is_safe;
+        let part_4 = self.context.aliases.can_speculate(self.context.trees, tree);
+        self.needs_guard |= !part_4;
         let variable = self.context.define(tree, &mut self.before);
         self.moved.push((tree, variable));
         self.variables.push(variable);
@@ -199,7 +219,7 @@ impl Mover<'_, '_, '_> {
             Node::Choose(..) => trees.type_of(tree) != Type::INT8,
             _ => return self.operands(tree, reach),
         };
-        if can_move && trees.size(tree) <= SIZE_LIMIT && self.keeps(tree) {
+        if can_move && trees.size(tree) <= SIZE_LIMIT && self.changes.keeps_variables(trees, tree) {
             let saved = if simplify::is_literal(trees, tree) { 1 } else { work(trees, tree) };
             if let Some(variable) = self.try_to_move(tree, saved, reach) {
                 return variable;
@@ -259,7 +279,8 @@ impl Mover<'_, '_, '_> {
     fn regrouped(&mut self, address: Tree, reach: Reach) -> Option<Tree> {
         let sum = simplify::Sum::of(self.context.trees, address);
         let free_base = sum.base.filter(|&base| self.costs.absorbs_base(self.context.trees, base));
-        if sum.base == free_base && sum.terms.is_none_or(|terms| self.context.trees.size(terms) <= 3) {
+        let size = sum.terms.map_or(0, |terms| self.context.trees.size(terms));
+        if sum.base == free_base && size <= 3 || size > ADDRESS_LIMIT {
             return None;
         }
         let mut varying = Linear::of(self.context.trees, address);

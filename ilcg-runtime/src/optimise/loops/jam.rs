@@ -1,7 +1,23 @@
-//! Takes a procedure; gives one in which several turns of an outer loop share one run of its inner loop.
+//! Takes a procedure; gives one in which several iterations of an outer loop share one run of its inner loop.
 //!
-//! This is done where every outer turn updates the same elements, as in a product of matrices. They are then loaded and
-//! stored once for the whole group, and each still takes its updates in the order written.
+//! ```text
+//! for k := 0 to n do { t := a[k];         for k := 0 to m step 4 do { t0 := a[k]; ... t3 := a[k + 3];
+//!   for j := 0 to w do                      for j := 0 to w do {
+//!     c[j] := c[j] + t * b[k, j] }            c[j] := c[j] + t0 * b[k, j]; ... c[j] := c[j] + t3 * b[k + 3, j] } }
+//! ```
+//!
+//! The original loop does the last one to four iterations. This is done where every outer iteration updates the same
+//! elements, as in a product of matrices. They are then loaded and stored once for the whole group.
+//!
+//! # Legality
+//!
+//! The outer loop counts up by 1. Its body is assignments to variables, and then a counted loop of stores.
+//!
+//! 1. Nothing in it calls.
+//! 2. The assignments leave the inner index alone.
+//! 3. The inner loop has the same bounds and literal step in every outer iteration.
+//! 4. Each store goes along a row, element by element, and it is the same row in every outer iteration.
+//! 5. The only access to an object that is stored to is the inner loop's, to the very element that it stores.
 
 use super::Context;
 use crate::ir::{Dyadic, For, Statement, Tree, Trees};
@@ -15,7 +31,7 @@ const SIZE_LIMIT: u32 = 90;
 
 pub(in crate::optimise) fn run(context: &mut Context, body: &mut Vec<Statement>) {
     edit::expand_loops(body, &mut |repeated| {
-        if !can_jam(context, repeated) {
+        if !is_worth_trying(context.trees, repeated) || !is_legal(context, repeated) {
             return None;
         }
         let (Statement::For(outer), trees, mut done) = (&mut *repeated, &mut *context.trees, Vec::new()) else {
@@ -24,32 +40,43 @@ pub(in crate::optimise) fn run(context: &mut Context, body: &mut Vec<Statement>)
         let ty = trees.type_of(outer.index);
         let [first, last] = [outer.start, outer.stop].map(|bound| edit::name(trees, bound, &mut done));
         let distance = simplify::apply(trees, Dyadic::Subtract, last, first);
-        // Rounding the distance down leaves a turn or more to the original loop, so nothing here can wrap.
+        // Rounding the distance down leaves an iteration or more to the original loop, so nothing here can wrap.
         let grouped = simplify::with_integer(trees, Dyadic::And, distance, -GROUP);
         let (next, after) = (trees.variable(ty), simplify::apply(trees, Dyadic::Add, first, grouped));
         let (stop, step) = (simplify::with_integer(trees, Dyadic::Add, next, -1), trees.integer(GROUP, ty));
         let groups = For { start: first, stop, step, body: group(trees, outer), ..**outer };
-        let has_turns = simplify::apply(trees, Dyadic::Less, first, last);
+        let has_two = simplify::apply(trees, Dyadic::Less, first, last);
         let has_group = simplify::with_integer(trees, Dyadic::NotEqual, grouped, 0);
         let jammed = vec![Statement::Assign(next, after), Statement::If(has_group, vec![groups.into()], Vec::new())];
-        done.push(Statement::If(has_turns, jammed, vec![Statement::Assign(next, first)]));
+        done.push(Statement::If(has_two, jammed, vec![Statement::Assign(next, first)]));
         (outer.start, outer.stop) = (next, last);
         done.push(edit::take(repeated));
         Some(done)
     });
 }
 
-fn can_jam(context: &Context, repeated: &Statement) -> bool {
+/// Whether a small loop with iterations enough ends in an inner one that updates an element.
+fn is_worth_trying(trees: &Trees, repeated: &Statement) -> bool {
+    let (Statement::For(outer), [.., Statement::For(inner)]) = (repeated, edit::body(repeated)) else { return false };
+    let updates = |statement: &Statement| {
+        matches!(*statement, Statement::Assign(to, _)
+        if inner.body.iter().any(|other| matches!(*other, Statement::Assign(_, from) if edit::mentions(trees, from, to))))
+    };
+    tidy::trip_count(trees, outer).is_none_or(|iterations| iterations > GROUP.into())
+        && edit::size(trees, &outer.body) <= SIZE_LIMIT
+        && inner.body.iter().any(updates)
+}
+
+fn is_legal(context: &Context, repeated: &Statement) -> bool {
     let (trees, aliases) = (&*context.trees, &context.aliases);
     let Statement::For(outer) = repeated else { return false };
-    let [before @ .., inner_loop @ Statement::For(inner)] = &outer.body[..] else { return false };
-    let assigns = |statement: &Statement, is_location: fn(&Trees, Tree) -> bool| matches!(*statement, Statement::Assign(to, from) if is_location(trees, to) && !trees.has_effects(from));
+    let [before @ .., Statement::For(inner)] = &outer.body[..] else { return false };
+    let all_assign = |sequence: &[Statement], is_location: fn(&Trees, Tree) -> bool| {
+        sequence.iter().all(|statement| matches!(*statement, Statement::Assign(to, _) if is_location(trees, to)))
+    };
     if tidy::literal_step(trees, outer) != Some(1)
-        || tidy::literal_step(trees, inner).is_none()
-        || tidy::trip_count(trees, outer).is_some_and(|turns| turns <= GROUP.into())
-        || !before.iter().all(|statement| assigns(statement, edit::is_variable))
-        || !inner.body.iter().all(|statement| assigns(statement, edit::is_memory))
-        || edit::size(trees, &outer.body) > SIZE_LIMIT
+        || !all_assign(before, edit::is_variable)
+        || !all_assign(&inner.body, edit::is_memory)
     {
         return false;
     }
@@ -61,32 +88,34 @@ fn can_jam(context: &Context, repeated: &Statement) -> bool {
         stride.unsigned_abs() == trees.type_of(location).bytes().into()
             && rest.terms.iter().all(|term| is_steady(term.0))
     };
-    let (mut is_separate, mut updates) = (true, false);
-    Statement::walk(&outer.body, &mut |statement| {
-        let is_inner = statement != inner_loop && inner.body.contains(statement);
-        statement.each_tree(|&tree| {
-            edit::each_load(trees, tree, &mut |load| {
-                let object = aliases.access(trees, load).object;
-                for store in changes.stores.iter().filter(|store| aliases.may_share(store.object, object)) {
-                    is_separate &= is_inner && store.location == load;
-                    updates |= tree != load;
-                }
+    let (mut has_effects, mut is_separate) = (false, true);
+    for (sequence, is_inner) in [(&outer.body, false), (&inner.body, true)] {
+        for statement in sequence {
+            statement.each_tree(|&tree| {
+                has_effects |= trees.has_effects(tree);
+                edit::each_load(trees, tree, &mut |access| {
+                    let object = aliases.access(trees, access).object;
+                    let mut rivals = changes.stores.iter().filter(|store| aliases.may_share(store.object, object));
+                    is_separate &= rivals.all(|store| is_inner && store.location == access);
+                });
             });
-        });
-    });
-    is_separate
-        && updates
-        && is_steady(inner.start)
-        && is_steady(inner.stop)
-        && changes.stores.iter().all(|store| is_row(store.location))
+        }
+    }
+
+    let part_1 = !has_effects;
+    let part_2 = before.iter().all(|statement| edit::destination(statement) != Some(inner.index));
+    let part_3 = is_steady(inner.start) && is_steady(inner.stop) && tidy::literal_step(trees, inner).is_some();
+    let part_4 = changes.stores.iter().all(|store| is_row(store.location));
+    let part_5 = is_separate;
+    part_1 && part_2 && part_3 && part_4 && part_5
 }
 
-/// The body that does [`GROUP`] turns of the outer loop.
+/// The body that does [`GROUP`] iterations of the outer loop.
 fn group(trees: &mut Trees, outer: &For) -> Vec<Statement> {
     let [before @ .., Statement::For(inner)] = &outer.body[..] else { return Vec::new() };
     let (mut done, mut body) = (Vec::new(), Vec::new());
-    for turn in 0..GROUP {
-        let index = simplify::with_integer(trees, Dyadic::Add, outer.index, turn);
+    for offset in 0..GROUP {
+        let index = simplify::with_integer(trees, Dyadic::Add, outer.index, offset);
         let (mut own_before, mut own) = (before.to_vec(), inner.body.clone());
         edit::substitute_all(trees, &mut own_before, outer.index, index);
         edit::substitute_all(trees, &mut own, outer.index, index);

@@ -1,4 +1,7 @@
-//! The passes over loops, and what they share: what a first turn is sure to do, and the ways into and out of a loop.
+//! The passes over loops, and what they share: what a first iteration is sure to do, and the ways into and out of a loop.
+//!
+//! Each pass lists under "Legality" when it may be applied. `part_N` in its code is the test of item N, and
+//! `tests/tests/backend/optimiser/legality` has a program that goes wrong without it.
 
 pub(super) mod carry;
 pub(super) mod exits;
@@ -8,6 +11,7 @@ pub(super) mod jam;
 pub(super) mod pointers;
 pub(super) mod promote;
 pub(super) mod unroll;
+pub(crate) mod whole;
 
 use super::analysis::aliases::Aliases;
 use super::analysis::jumps::{Jumps, is_fatal};
@@ -61,13 +65,13 @@ pub(super) fn leading_exit(trees: &mut Trees, repeated: &Statement) -> Option<Tr
     (!edit::any(body, &|statement| *statement == Statement::Label(label))).then_some(condition)
 }
 
-/// The statements of a body whose own trees every turn evaluates.
+/// The statements of a body whose own trees every iteration evaluates.
 fn certain_statements<'body>(trees: &Trees, body: &'body [Statement]) -> &'body [Statement] {
     let continuing = body.iter().take_while(|statement| always_continues(trees, statement)).count();
     &body[..body.len().min(continuing + 1)]
 }
 
-/// Puts `before` and `after` around a loop; around a counted one, they run only if it has a first turn.
+/// Puts `before` and `after` around a loop; around a counted one, they run only if it has a first iteration.
 fn guarded(
     trees: &mut Trees,
     mut repeated: Statement,

@@ -1,4 +1,16 @@
 //! Takes a procedure; gives one in which an inner loop steps a pointer where the machine cannot address by its index.
+//!
+//! ```text
+//! for i := 0 to n do mem(a + i * 56) := 0    becomes    p := a; for i := 0 to n do { mem(p) := 0; p := p + 56 }
+//! ```
+//!
+//! # Legality
+//!
+//! The loop is counted, with a literal step, and the address is a multiple of the index plus other terms.
+//!
+//! 1. Those terms are the same in every iteration.
+//! 2. They cannot fault, since they are computed before the loop even if it never reaches the access.
+//! 3. An arm that never returns still computes the address, whose terms its own statements may change.
 
 use super::Context;
 use crate::ir::{Dyadic, Node, Statement, Tree};
@@ -27,7 +39,7 @@ pub(in crate::optimise) fn run(context: &mut Context, costs: &mut Costs, body: &
             for (location, offset) in locations {
                 let address = simplify::with_integer(trees, Dyadic::Add, pointer, offset);
                 let stepped = trees.with_operands(location, &[address]);
-                edit::substitute_all(trees, &mut counted.body, location, stepped);
+                edit::substitute_unless_fatal(trees, &mut counted.body, location, stepped);
             }
             let next = simplify::with_integer(trees, Dyadic::Add, pointer, stride.wrapping_mul(step));
             counted.body.push(Statement::Assign(pointer, next));
@@ -55,7 +67,7 @@ fn streams(context: &mut Context, costs: &mut Costs, repeated: &Statement) -> Op
     locations.retain(|&location| {
         edit::mentions(context.trees, location, counted.index) && !is_direct(context, costs, location, counted.index)
     });
-    if locations.is_empty() || context.jumps.has_entries(&counted.body) {
+    if locations.is_empty() {
         return None;
     }
     let (trees, aliases) = (&*context.trees, &context.aliases);
@@ -66,9 +78,7 @@ fn streams(context: &mut Context, costs: &mut Costs, repeated: &Statement) -> Op
         let offset = std::mem::take(&mut origin.constant);
         let mut others = origin.clone();
         let stride = others.extract_index(trees, counted.index);
-        let is_steady =
-            |&(term, _): &(Tree, i64)| changes.keeps(trees, aliases, term) && aliases.can_speculate(trees, term);
-        if stride == 0 || !others.terms.iter().all(is_steady) {
+        if stride == 0 || !is_legal(context, &changes, &others) {
             continue;
         }
         match streams.iter_mut().find(|stream| stream.origin == origin) {
@@ -78,6 +88,14 @@ fn streams(context: &mut Context, costs: &mut Costs, repeated: &Statement) -> Op
     }
     let room = costs.registers(trees.pointer()).saturating_sub(OTHER_REGISTERS);
     ((1..=room).contains(&streams.len()) && !changes.has_loops && !changes.has_calls).then_some(streams)
+}
+
+/// Parts 1 and 2, for the terms of an address other than the index.
+fn is_legal(context: &Context, changes: &Changes, others: &Linear) -> bool {
+    let (trees, aliases) = (&*context.trees, &context.aliases);
+    let part_1 = others.terms.iter().all(|&(term, _)| changes.keeps(trees, aliases, term));
+    let part_2 = others.terms.iter().all(|&(term, _)| aliases.can_speculate(trees, term));
+    part_1 && part_2
 }
 
 /// Whether an addressing mode takes the index as it is, once the rest of the address is in a register.

@@ -1,4 +1,20 @@
 //! Takes a procedure; gives one in which a location that a loop keeps assigning is a variable while the loop runs.
+//!
+//! ```text
+//! for i := 1 to n do mem(g) := mem(g) + i    becomes    v := mem(g); for i := 1 to n do v := v + i; mem(g) := v
+//! ```
+//!
+//! The variable is also written back on every jump or return out of the loop, and before a failed check that may read it.
+//!
+//! # Legality
+//!
+//! 1. The location's address is the same in every iteration.
+//! 2. No call in the loop may read or write the location.
+//! 3. No other store in the loop may overlap it.
+//! 4. No load in the loop may overlap it under another name.
+//! 5. It can be loaded and stored without a fault: it lies at a constant place in a symbol or slot, or the loop is counted
+//!    and every iteration stores to it before it can leave.
+//! 6. The loop is entered only at its top.
 
 use super::{Cached, Context, certain_statements, guarded};
 use crate::ir::Statement;
@@ -43,25 +59,14 @@ fn plan(context: &mut Context, costs: &mut Costs, repeated: &mut Statement) -> O
     let body = edit::body(repeated);
     // A variable would only be saved and restored around a call that every turn makes.
     let always_calls = body.iter().any(|statement| edit::call_of(context.trees, statement).is_some());
-    if changes.stores.is_empty() || always_calls || context.jumps.has_entries(body) {
+    if changes.stores.is_empty() || always_calls {
         return None;
     }
-    // The guard of a `while` loop repeats its condition, which would need the variables already.
-    let certain = if matches!(repeated, Statement::For(_)) { certain_statements(context.trees, body) } else { &[] };
-    let (trees, aliases) = (&*context.trees, &context.aliases);
-    let is_private = |store: &&Access| {
-        let is_alone = |other: &Access| other.location == store.location || !aliases.may_overlap(trees, store, other);
-        let is_sure = |statement: &Statement| matches!(statement, Statement::Assign(to, _) if *to == store.location);
-        edit::all_operands(trees, store.location, |address| changes.keeps(trees, aliases, address))
-            && !trees.type_of(store.location).is_vector()
-            && !(changes.clobbered | changes.observed).meets(aliases.region(store.object))
-            && changes.stores.iter().all(is_alone)
-            && (aliases.is_always_valid(trees, store.location) || certain.iter().any(is_sure))
-            && !context.reads_by_alias(body, store.location)
+    let is_wanted = |store: &&Access| {
+        let ty = context.trees.type_of(store.location);
+        !ty.is_vector() && costs.registers(ty) > 0 && is_legal(context, repeated, &changes, store)
     };
-    let mut locations: Vec<_> =
-        changes.stores.iter().filter(is_private).map(|store| store.location).take(LIMIT).collect();
-    locations.retain(|&location| costs.registers(context.trees.type_of(location)) > 0);
+    let locations: Vec<_> = changes.stores.iter().filter(is_wanted).map(|store| store.location).take(LIMIT).collect();
     if locations.is_empty() {
         return None;
     }
@@ -80,4 +85,23 @@ fn plan(context: &mut Context, costs: &mut Costs, repeated: &mut Statement) -> O
         after.splice(..0, cached.iter().map(|cached| Statement::Assign(cached.location, cached.variable)));
     }
     Some(Plan { before, after, needs_guard })
+}
+
+fn is_legal(context: &Context, repeated: &Statement, changes: &Changes, store: &Access) -> bool {
+    let (trees, aliases, body) = (&*context.trees, &context.aliases, edit::body(repeated));
+    let part_1 = edit::all_operands(trees, store.location, |address| changes.keeps(trees, aliases, address));
+    let part_2 = !(changes.clobbered | changes.observed).meets(aliases.region(store.object));
+    let is_apart = |other: &Access| other.location == store.location || !aliases.may_overlap(trees, store, other);
+    let part_3 = changes.stores.iter().all(is_apart);
+    // The other parts walk the whole body.
+    if !(part_1 && part_2 && part_3) {
+        return false;
+    }
+    let part_4 = !context.reads_by_alias(body, store.location);
+    // The guard of a `while` loop would repeat its condition, which needs the variables already.
+    let certain = if matches!(repeated, Statement::For(_)) { certain_statements(trees, body) } else { &[] };
+    let stores = |statement: &Statement| matches!(statement, Statement::Assign(to, _) if *to == store.location);
+    let part_5 = aliases.is_always_valid(trees, store.location) || certain.iter().any(stores);
+    let part_6 = !context.jumps.has_entries(body);
+    part_4 && part_5 && part_6
 }

@@ -1,18 +1,32 @@
-//! Takes a procedure; gives one in which short counted loops are straight code, and small ones do several turns at once.
+//! Takes a procedure; gives one in which short counted loops are straight code, and small ones do several iterations at once.
+//!
+//! ```text
+//! for i := 0 to 2 do a[i] := 0     becomes    a[0] := 0; a[1] := 0; a[2] := 0
+//! for i := 0 to 99 do a[i] := 0    becomes    for i := 0 to 95 step 5 do { a[i] := 0; ... a[i + 4] := 0 }
+//! ```
+//!
+//! # Legality
+//!
+//! The start, the step and the number of iterations are known.
+//!
+//! 1. The body plants no label, which its copies would plant again.
+//! 2. It does not jump out, since the index, which the copies no longer set, keeps its value then.
+
+use rustc_hash::FxHashSet;
 
 use crate::ir::{Dyadic, For, Statement, Tree, Trees};
 use crate::optimise::analysis::costs::work;
 use crate::optimise::{edit, simplify, tidy};
 
-/// A loop with up to this many turns becomes straight code.
-const FLAT_TURNS: i128 = 4;
+/// A loop with up to this many iterations becomes straight code.
+const FLAT_ITERATIONS: i128 = 4;
 /// The same for a loop that takes long steps, as those of the vectoriser do.
-const FLAT_SMALL_TURNS: i128 = 8;
+const FLAT_WIDE_ITERATIONS: i128 = 8;
 /// The size that straight code from a loop may have.
 const FLAT_SIZE: u32 = 200;
 /// The size that an unrolled body may have.
 const UNROLLED_SIZE: u32 = 100;
-/// Beside more work than this, counting the turns costs nothing.
+/// Beside more work than this, counting the iterations costs nothing.
 const UNROLLED_WORK: u32 = 10;
 const MOST_COPIES: i128 = 5;
 
@@ -28,12 +42,24 @@ pub(in crate::optimise) fn run(trees: &mut Trees, body: &mut Vec<Statement>) -> 
     changed
 }
 
+fn is_legal(body: &[Statement]) -> bool {
+    let mut labels = FxHashSet::default();
+    Statement::walk(body, &mut |statement| {
+        if let Statement::Label(label) = statement {
+            labels.insert(*label);
+        }
+    });
+    let part_1 = labels.is_empty();
+    let part_2 = !edit::any(body, &|statement| matches!(statement, Statement::Goto(label) if !labels.contains(label)));
+    part_1 && part_2
+}
+
 fn unrolled(trees: &mut Trees, counted: &For) -> Option<Vec<Statement>> {
-    let (turns, step) = (tidy::trip_count(trees, counted)?, tidy::literal_step(trees, counted)?);
-    let is_plain = |statement: &Statement| {
-        matches!(statement, Statement::Assign(..) | Statement::Evaluate(_) | Statement::If(..) | Statement::Unreachable)
+    let (iterations, step) = (tidy::trip_count(trees, counted)?, tidy::literal_step(trees, counted)?);
+    let is_large = |statement: &Statement| {
+        edit::is_loop(statement) || matches!(statement, Statement::Switch(_) | Statement::Return(_))
     };
-    if edit::any(&counted.body, &|statement| !is_plain(statement)) || trees.integer_value(counted.start).is_none() {
+    if trees.integer_value(counted.start).is_none() || edit::any(&counted.body, &is_large) || !is_legal(&counted.body) {
         return None;
     }
     let size = i128::from(edit::size(trees, &counted.body));
@@ -41,10 +67,10 @@ fn unrolled(trees: &mut Trees, counted: &For) -> Option<Vec<Statement>> {
         .body
         .iter()
         .all(|statement| matches!(statement, Statement::Assign(_, source) if !trees.has_effects(*source)));
-    let most_turns = if is_straight && step.abs() > 1 { FLAT_SMALL_TURNS } else { FLAT_TURNS };
+    let most_iterations = if is_straight && step.abs() > 1 { FLAT_WIDE_ITERATIONS } else { FLAT_ITERATIONS };
     let mut done = Vec::new();
-    if turns <= most_turns && size * turns <= FLAT_SIZE.into() {
-        repeat(trees, counted, counted.start, 0..turns, step, &mut done);
+    if iterations <= most_iterations && size * iterations <= FLAT_SIZE.into() {
+        repeat(trees, counted, counted.start, 0..iterations, step, &mut done);
         return Some(done);
     }
     let most = MOST_COPIES.min(i128::from(UNROLLED_SIZE) / size.max(1));
@@ -53,28 +79,28 @@ fn unrolled(trees: &mut Trees, counted: &For) -> Option<Vec<Statement>> {
     if !is_straight || effort > UNROLLED_WORK || most < 2 || step.abs() > 1 {
         return None;
     }
-    let copies = (most.min(3)..=most).rev().find(|copies| turns % copies == 0).unwrap_or(most.min(4));
-    let whole = turns - turns % copies;
+    let copies = (most.min(3)..=most).rev().find(|copies| iterations % copies == 0).unwrap_or(most.min(4));
+    let whole = iterations - iterations % copies;
     let mut body = Vec::new();
     repeat(trees, counted, counted.index, 0..copies, step, &mut body);
     let stop = simplify::with_integer(trees, Dyadic::Add, counted.start, (whole - copies) as i64 * step);
     let wide_step = trees.integer(copies as i64 * step, trees.type_of(counted.index));
     done.push(For { stop, step: wide_step, body, ..*counted }.into());
-    repeat(trees, counted, counted.start, whole..turns, step, &mut done);
+    repeat(trees, counted, counted.start, whole..iterations, step, &mut done);
     Some(done)
 }
 
-/// Appends a copy of the body for each of the turns, counted from the index value `from`.
+/// Appends a copy of the body for each of the iterations, counted from the index value `from`.
 fn repeat(
     trees: &mut Trees,
     counted: &For,
     from: Tree,
-    turns: std::ops::Range<i128>,
+    iterations: std::ops::Range<i128>,
     step: i64,
     done: &mut Vec<Statement>,
 ) {
-    for turn in turns {
-        let index = simplify::with_integer(trees, Dyadic::Add, from, (turn as i64).wrapping_mul(step));
+    for iteration in iterations {
+        let index = simplify::with_integer(trees, Dyadic::Add, from, (iteration as i64).wrapping_mul(step));
         let first = done.len();
         done.extend_from_slice(&counted.body);
         edit::substitute_all(trees, &mut done[first..], counted.index, index);

@@ -37,10 +37,7 @@ pub(super) fn quotient(
         return Err(Obstacle::Stride);
     }
     let echoes = express_by_index(trees, span, &mut turn, scalars);
-    let dependences = dependences::find(trees, &context.aliases, span, &mut turn)?;
-    if scalars.has_late_temporary && !turn.exits.is_empty() {
-        return Err(Obstacle::Recurrence);
-    }
+    let dependences = dependences::find(trees, &context.aliases, span, &mut turn, scalars)?;
     let ty = trees.type_of(span.index);
     let extreme = trees.integer(if span.direction > 0 { ty.highest() } else { ty.lowest() } as i64, ty);
     let spared = i64::from(scalars.needs_last_turn || span.last == extreme);
@@ -315,7 +312,14 @@ fn fold_lanes(trees: &mut Trees, accumulator: &Accumulator, done: &mut Vec<State
     done.push(Statement::Assign(trees.memory(slot, ty), running));
     let lane = trees.variable(pointer);
     let element = trees.array_subscript(slot, lane, ty.element());
-    let combined = Statement::Assign(reduction.total, trees.dyadic(reduction.operator, reduction.total, element));
+    let is_in_memory = edit::is_memory(trees, reduction.total);
+    let total = if is_in_memory { edit::name(trees, reduction.total, done) } else { reduction.total };
+    let combined = Statement::Assign(total, trees.dyadic(reduction.operator, total, element));
     let [first, last, step] = [0, i64::from(ty.lanes()) - 1, 1].map(|value| trees.integer(value, pointer));
     done.push(For::new(lane, first, last, step, vec![combined]).into());
+    if is_in_memory {
+        // The original loop may never have stored a total that stays as it was.
+        let has_changed = trees.dyadic(Dyadic::NotEqual, total, reduction.total);
+        done.push(Statement::If(has_changed, vec![Statement::Assign(reduction.total, total)], Vec::new()));
+    }
 }

@@ -1,5 +1,24 @@
-//! Takes one turn of a loop; gives the conditions under which lanes can do all their loads and then all their stores.
+//! Takes one iteration of a loop; gives the conditions under which lanes can do all their loads and then all their stores.
+//!
+//! # Legality
+//!
+//! The loop steps by 1 or -1, and its body only assigns and branches, but for the arms that leave it. Part 1 is tested as
+//! the scalars are sorted. [`find`] tests the others once counters and widened indices are written in terms of the index,
+//! and leaves to the guard what only run time can tell.
+//!
+//! 1. A scalar that one iteration leaves for the next is a counter, or a reduction that nothing else reads.
+//! 2. A temporary that can be seen after an exit is assigned before any exit.
+//! 3. An address either stays the same or moves by one element, and a store does whichever it seemed to as first spelt.
+//! 4. An operator that may be undefined is computed only where the loop would have computed it.
+//! 5. Memory that only some iterations touch, or that is touched to find out whether a lane leaves, lies within a symbol
+//!    or slot.
+//! 6. No access meets a store that is less than a vector before it, or that has another spelling in its own iteration.
+//! 7. The guard tests an exit that might fault only if a first iteration would have tested it.
+//! 8. A guard that might fault reads no memory that a first iteration may have stored to by then.
+//! 9. The addresses that the guard compares do not wrap, even if the loop's count goes far beyond its exit.
+//! 10. Memory that may be read-only is stored to only where the loop would have stored something.
 
+use super::scalars::Scalars;
 use super::turn::{Touch, Turn};
 use super::{Obstacle, Span};
 use crate::ir::{Dyadic, Monadic, Node, Tree, Trees, Type};
@@ -12,6 +31,7 @@ use crate::optimise::simplify::{self, Sum};
 const TEST_LIMIT: usize = 12;
 
 /// A store that must stay clear of another element that moves with it.
+#[derive(PartialEq)]
 struct Separation {
     /// How far the store is ahead, in bytes.
     lead: Tree,
@@ -28,12 +48,12 @@ enum Nearest {
 }
 
 pub(super) struct Dependences {
-    /// What the guard tests, in order, given that the loop has a first turn.
+    /// What the guard tests, in order, given that the loop has a first iteration.
     conditions: Vec<Tree>,
     separations: Vec<Separation>,
-    /// The fewest turns between a store and a use of its element.
+    /// The fewest iterations between a store and a use of its element.
     pub(super) distance: Option<i64>,
-    /// Nothing that is loaded is ever stored, so turns can be done twice.
+    /// Nothing that is loaded is ever stored, so iterations can be done twice.
     pub(super) is_repeatable: bool,
 }
 
@@ -58,50 +78,56 @@ impl Dependences {
     }
 }
 
-/// Leaves in the turn only the exits that lanes must test for themselves.
-pub(super) fn find(trees: &mut Trees, aliases: &Aliases, span: Span, turn: &mut Turn) -> Result<Dependences, Obstacle> {
+/// Leaves in the iteration only the exits that lanes must test for themselves.
+pub(super) fn find(
+    trees: &mut Trees,
+    aliases: &Aliases,
+    span: Span,
+    turn: &mut Turn,
+    scalars: &Scalars,
+) -> Result<Dependences, Obstacle> {
     let dependences =
         Dependences { conditions: Vec::new(), separations: Vec::new(), distance: None, is_repeatable: true };
     let mut finder = Finder { trees, aliases, span, found: dependences };
+    let demand = |holds: bool, obstacle| if holds { Ok(()) } else { Err(obstacle) };
     finder.widen_indices(turn);
     finder.guard_exits(turn);
-    let touched = turn.touches.clone();
-    if !touched.iter().any(|touch| turn.is_element(finder.trees, touch.location)) {
-        return Err(Obstacle::NoMemory);
-    }
-    // Exits are tested for turns that may never come, and invariants are computed before any exit is.
-    let trees = &*finder.trees;
-    let mut assigned = turn.values.iter().flat_map(|&(location, value)| [location, value]);
-    if turn.has_partial_in_branch
-        || turn.exits.iter().any(|&exit| trees.is_partial(exit))
-        || !turn.exits.is_empty() && assigned.any(|tree| turn.has_partial_invariant(trees, tree))
-    {
-        return Err(Obstacle::Speculation);
-    }
-    // A loop that searches, or tests its index, may well count past the end of its array.
-    let tests_index = turn.exits.iter().any(|&exit| !trees.reads_memory(exit));
-    let may_overrun = turn.may_end_early || turn.values.is_empty() || tests_index;
+    let (touched, has_exits) = (turn.touches.clone(), !turn.exits.is_empty());
+    demand(turn.elements(finder.trees).next().is_some(), Obstacle::NoMemory)?;
+
+    let part_2 = !(has_exits && scalars.has_late_temporary);
+    demand(part_2, Obstacle::Recurrence)?;
+    let part_3 = touched.iter().all(|touch| finder.has_stride(turn, touch));
+    demand(part_3, Obstacle::Stride)?;
+    let part_4 = !finder.computes_too_soon(turn);
+    demand(part_4, Obstacle::Speculation)?;
     for &Touch { location, .. } in &touched {
-        finder.check_stride(turn, location)?;
+        // An invariant is loaded before any exit is tested.
         let is_early = match turn.is_element(finder.trees, location) {
-            true => may_overrun && turn.exits.iter().any(|&exit| edit::mentions(finder.trees, exit, location)),
-            false => !turn.exits.is_empty(),
+            true => turn.exits.iter().any(|&exit| edit::mentions(finder.trees, exit, location)),
+            false => has_exits,
         };
-        if is_early || !turn.certain.contains(&location) {
-            finder.keep_within_object(location)?;
-        }
+        let part_5 = !is_early && turn.certain.contains(&location) || finder.keep_within_object(location);
+        demand(part_5, Obstacle::Speculation)?;
     }
     let mut tests = 0;
     for (position, store) in touched.iter().enumerate().filter(|(_, touch)| touch.is_store) {
         for (other_position, other) in touched.iter().enumerate() {
             let before = finder.found.conditions.len() + finder.found.separations.len();
-            if !other.is_store || other_position < position {
-                finder.pair(turn, store.location, *other, other_position < position)?;
-            }
-            tests += finder.found.conditions.len() + finder.found.separations.len() - before;
+            let is_new_pair = !other.is_store || other_position < position;
+            let part_6 = !is_new_pair || finder.keep_apart(turn, *store, *other, other_position < position);
+            demand(part_6, Obstacle::Dependence(1))?;
+            tests += usize::from(finder.found.conditions.len() + finder.found.separations.len() > before);
         }
     }
-    if tests > TEST_LIMIT { Err(Obstacle::TooManyPointers) } else { Ok(finder.found) }
+    demand(tests <= TEST_LIMIT, Obstacle::TooManyPointers)?;
+    let part_8 = !finder.may_fault_by_stale_load(turn);
+    demand(part_8, Obstacle::Speculation)?;
+    for Touch { location, is_store, .. } in touched {
+        let part_10 = !is_store || turn.stored.contains(&location) || aliases.is_writable(finder.trees, location);
+        turn.cautious.extend((!part_10).then_some(location));
+    }
+    Ok(finder.found)
 }
 
 struct Finder<'find> {
@@ -173,20 +199,18 @@ impl Finder<'_> {
     }
 
     fn guard_exits(&mut self, turn: &mut Turn) {
-        let mut pending: Vec<Tree> = turn.exits.drain(..).rev().collect();
-        while let Some(exit) = pending.pop() {
-            // Until a test is left to the lanes, the guard tests nothing that a first turn would not have.
-            let mut is_safe = turn.exits.is_empty() && !turn.has_partial_in_branch;
-            edit::each_load(self.trees, exit, &mut |load| is_safe &= turn.certain.contains(&load));
+        let exits = turn.exits.drain(..).enumerate().rev();
+        let mut pending: Vec<(Tree, bool)> = exits.map(|(position, exit)| (exit, position < turn.sure_exits)).collect();
+        while let Some((exit, is_sure)) = pending.pop() {
+            // A first iteration gets as far as this exit if the guard has ruled out all those before it.
+            let part_7 = is_sure && turn.exits.is_empty() || self.aliases.can_speculate(self.trees, exit);
             match self.trees.node(exit) {
-                _ if turn.is_invariant(self.trees, exit)
-                    && (is_safe || self.aliases.can_speculate(self.trees, exit)) =>
-                {
+                _ if part_7 && turn.is_invariant(self.trees, exit) => {
                     let stays = simplify::negated(self.trees, exit);
                     self.require_that(stays);
                 }
                 Node::Choose(first, yes, second) if self.trees.integer_value(yes).is_some_and(|value| value != 0) => {
-                    pending.extend([second, first]);
+                    pending.extend([(second, is_sure), (first, is_sure)]);
                 }
                 Node::Dyadic(
                     Dyadic::Less | Dyadic::LessOrEqual | Dyadic::Greater | Dyadic::GreaterOrEqual,
@@ -210,12 +234,39 @@ impl Finder<'_> {
         }
     }
 
-    fn check_stride(&self, turn: &Turn, location: Tree) -> Result<(), Obstacle> {
-        let mut rest = Linear::address(self.trees, location);
-        let stride = rest.extract_index(self.trees, turn.index);
-        let is_steady = rest.terms.iter().all(|term| turn.is_invariant(self.trees, term.0));
-        let fits = stride == 0 || stride == i64::from(self.trees.type_of(location).bytes());
-        if is_steady && fits { Ok(()) } else { Err(Obstacle::Stride) }
+    fn has_stride(&self, turn: &Turn, &Touch { location, is_store, was_element, .. }: &Touch) -> bool {
+        let (mut rest, is_element) = (Linear::address(self.trees, location), turn.is_element(self.trees, location));
+        let wanted = if is_element { self.trees.type_of(location).bytes() } else { 0 };
+        rest.extract_index(self.trees, turn.index) == i64::from(wanted)
+            && rest.terms.iter().all(|term| turn.is_invariant(self.trees, term.0))
+            && (!is_store || is_element == was_element)
+    }
+
+    /// Lanes compute both arms of a branch, test exits for iterations that may never come, and compute invariants
+    /// before they test any exit.
+    fn computes_too_soon(&self, turn: &Turn) -> bool {
+        let touched = turn.touches.iter().map(|touch| touch.location);
+        let mut computed = turn.values.iter().map(|entry| entry.1).chain(touched);
+        turn.has_partial_in_branch
+            || turn.exits.iter().any(|&exit| self.trees.is_partial(exit))
+            || !turn.exits.is_empty() && computed.any(|tree| turn.has_partial_invariant(self.trees, tree))
+    }
+
+    /// The guard reads an invariant before a first iteration's stores. If one of them changes it, the guard fails in the
+    /// end, but on the way it may follow the old value to where the loop would not have gone.
+    fn may_fault_by_stale_load(&self, turn: &Turn) -> bool {
+        let (trees, aliases) = (&*self.trees, self.aliases);
+        let tested =
+            || self.found.conditions.iter().copied().chain(self.found.separations.iter().map(|apart| apart.lead));
+        let object = |touch: &Touch| aliases.access(trees, touch.location).object;
+        let is_stale = |(position, load): (usize, &Touch)| {
+            !load.is_store
+                && tested().any(|test| edit::mentions(trees, test, load.location))
+                && turn.touches[..position]
+                    .iter()
+                    .any(|store| store.is_store && aliases.may_share(object(store), object(load)))
+        };
+        !tested().all(|test| aliases.can_speculate(trees, test)) && turn.touches.iter().enumerate().any(is_stale)
     }
 
     /// The first address that a location covers in the whole loop, and the one after its last.
@@ -227,12 +278,12 @@ impl Finder<'_> {
         [low, end].map(|address| simplify::cast(self.trees, address, self.trees.pointer().with_sign(false)))
     }
 
-    /// Every lane will touch a location that only some turns would have, so all must lie within a known object.
-    fn keep_within_object(&mut self, location: Tree) -> Result<(), Obstacle> {
+    /// Has the guard test that all that a location covers lies within a known object. Gives whether it can.
+    fn keep_within_object(&mut self, location: Tree) -> bool {
         let sum = self.aliases.access(self.trees, location).address;
         let is_safe = sum.terms.is_none_or(|terms| self.aliases.can_speculate(self.trees, terms));
-        let base = sum.base.filter(|_| is_safe).ok_or(Obstacle::Speculation)?;
-        let bytes = self.aliases.extent(self.trees, base).ok_or(Obstacle::Speculation)?;
+        let Some(base) = sum.base.filter(|_| is_safe) else { return false };
+        let Some(bytes) = self.aliases.extent(self.trees, base) else { return false };
         let base = Linear::of(self.trees, base);
         let earlier = std::mem::take(&mut self.found.conditions);
         let [low, end] =
@@ -240,36 +291,64 @@ impl Finder<'_> {
         let limit = self.trees.integer(bytes, self.trees.type_of(end));
         self.require(Dyadic::Less, low, end);
         self.require(Dyadic::LessOrEqual, end, limit);
+        let (size, offset) = (i64::from(self.trees.type_of(location).bytes()), Linear::of(self.trees, low));
+        if offset.constant % size != 0 || offset.terms.iter().any(|term| term.1 % size != 0) {
+            let (excess, zero) = (
+                simplify::with_integer(self.trees, Dyadic::And, low, size - 1),
+                self.trees.integer(0, self.trees.type_of(low)),
+            );
+            self.require(Dyadic::Equal, excess, zero);
+        }
         // So that the offsets cannot have gone all the way round.
-        let [lowest, highest] = self.span.ends().map(|end| simplify::cast(self.trees, end, self.trees.type_of(limit)));
-        let turns = simplify::apply(self.trees, Dyadic::Subtract, highest, lowest);
         if edit::mentions(self.trees, location, self.span.index) {
-            self.require(Dyadic::Less, turns, limit);
+            self.limit_iterations(bytes);
         }
         earlier.into_iter().for_each(|condition| self.require_that(condition));
-        Ok(())
+        true
     }
 
-    fn pair(&mut self, turn: &Turn, store: Tree, other: Touch, other_is_first: bool) -> Result<(), Obstacle> {
+    fn limit_iterations(&mut self, most: i64) {
+        let unsigned = self.trees.pointer().with_sign(false);
+        let [lowest, highest] = self.span.ends().map(|end| simplify::cast(self.trees, end, unsigned));
+        let distance = simplify::apply(self.trees, Dyadic::Subtract, highest, lowest);
+        let most = self.trees.integer(most, unsigned);
+        self.require(Dyadic::Less, distance, most);
+    }
+
+    /// [`Finder::extent`], for comparing with another. A loop that may leave early need not have all its elements.
+    fn unwrapped_extent(&mut self, turn: &Turn, location: Tree) -> [Tree; 2] {
+        let [low, end] = self.extent(location);
+        let part_9 = turn.exits.is_empty() || !turn.is_element(self.trees, location);
+        if !part_9 {
+            let quarter_of_memory = 1 << (self.trees.pointer().bits() - 2);
+            self.limit_iterations(quarter_of_memory / i64::from(self.trees.type_of(location).bytes()));
+            self.require(Dyadic::Less, low, end);
+        }
+        [low, end]
+    }
+
+    /// Notes what the guard and the number of lanes must see to for a store not to disturb another access. Gives whether
+    /// they can.
+    fn keep_apart(&mut self, turn: &Turn, store: Touch, other: Touch, other_is_first: bool) -> bool {
+        let (is_spelt_alike, store) = (store.spelling == other.spelling, store.location);
         let accesses = [store, other.location].map(|location| self.aliases.access(self.trees, location));
         if !self.aliases.may_share(accesses[0].object, accesses[1].object) {
-            return Ok(());
+            return true;
         }
         self.found.is_repeatable = false;
         let moves = [store, other.location].map(|location| turn.is_element(self.trees, location));
-        if store == other.location
-            || moves == [false; 2] && !self.aliases.may_overlap(self.trees, &accesses[0], &accesses[1])
-        {
-            return Ok(());
+        if is_spelt_alike || moves == [false; 2] && !self.aliases.may_overlap(self.trees, &accesses[0], &accesses[1]) {
+            return true;
         }
         if moves != [true; 2] || accesses[0].bytes != accesses[1].bytes {
-            let ([low, end], [other_low, other_end]) = (self.extent(store), self.extent(other.location));
+            let [[low, end], [other_low, other_end]] =
+                [store, other.location].map(|location| self.unwrapped_extent(turn, location));
             let [is_below, is_above] =
                 [(end, other_low), (other_end, low)].map(|(end, start)| self.at_most(end, start));
             let always = self.trees.integer(-1, self.trees.type_of(is_above));
             let is_apart = simplify::choose(self.trees, is_below, always, is_above);
             self.require_that(is_apart);
-            return if self.trees.integer_value(is_apart) == Some(0) { Err(Obstacle::Dependence(1)) } else { Ok(()) };
+            return self.trees.integer_value(is_apart) != Some(0);
         }
         let [ahead, behind] = [store, other.location].map(|location| Linear::address(self.trees, location));
         let lead = if self.span.direction > 0 { ahead.minus(&behind) } else { behind.minus(&ahead) };
@@ -281,14 +360,15 @@ impl Finder<'_> {
         let element_bytes = accesses[0].bytes;
         if !lead.terms.is_empty() {
             let lead = lead.build(self.trees);
-            if !self.found.separations.iter().any(|known| (known.lead, known.nearest) == (lead, nearest)) {
-                self.found.separations.push(Separation { lead, element_bytes, nearest });
+            let separation = Separation { lead, element_bytes, nearest };
+            if !self.found.separations.contains(&separation) {
+                self.found.separations.push(separation);
             }
         } else if lead.constant > 0 || nearest == Nearest::Behind || lead.constant == 0 && nearest == Nearest::Same {
-            let turns = (lead.constant / element_bytes).saturating_abs().max(1);
-            self.found.distance = Some(self.found.distance.map_or(turns, |known| known.min(turns)));
+            let distance = (lead.constant / element_bytes).saturating_abs().max(1);
+            self.found.distance = Some(self.found.distance.map_or(distance, |known| known.min(distance)));
         }
-        Ok(())
+        true
     }
 
     /// `one <= other` for two addresses; no object lies across the end of memory.

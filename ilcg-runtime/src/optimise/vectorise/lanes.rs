@@ -139,10 +139,16 @@ pub(super) fn kernel(
 }
 
 fn ask_machine(trees: &mut Trees, costs: &mut Costs, kernel: &mut Kernel) -> Result<(), Obstacle> {
-    let mut values = Vec::new();
-    for statement in kernel.setup.iter_mut().chain(&mut kernel.probe.0).chain(&mut kernel.body) {
-        statement.each_tree_mut(|tree| *tree = simplify::tree(trees, *tree));
-        match *statement {
+    let (mut statements, mut values, mut conditions) = (Vec::new(), Vec::new(), Vec::from_iter(kernel.probe.1));
+    for sequence in [&mut kernel.setup, &mut kernel.probe.0, &mut kernel.body] {
+        edit::walk_mut(sequence, &mut |statement| {
+            statement.each_tree_mut(|tree| *tree = simplify::tree(trees, *tree));
+            statements.push(statement.clone());
+        });
+    }
+    for statement in statements {
+        match statement {
+            Statement::If(condition, ..) => conditions.push(condition),
             Statement::Assign(location, value) if edit::is_memory(trees, location) => {
                 costs
                     .target
@@ -173,12 +179,12 @@ fn ask_machine(trees: &mut Trees, costs: &mut Costs, kernel: &mut Kernel) -> Res
             return Err(lacking(trees, costs, value));
         }
     }
-    match kernel.probe.1 {
-        Some(leaves) if !costs.target.branches(trees, leaves) => Err(match costs.target.computes(trees, leaves) {
-            true => Obstacle::Machine(format!("a branch on {}", trees.type_of(leaves))),
-            false => lacking(trees, costs, leaves),
-        }),
-        _ => Ok(()),
+    match conditions.into_iter().find(|&condition| !costs.target.branches(trees, condition)) {
+        Some(condition) if costs.target.computes(trees, condition) => {
+            Err(Obstacle::Machine(format!("a branch on {}", trees.type_of(condition))))
+        }
+        Some(condition) => Err(lacking(trees, costs, condition)),
+        None => Ok(()),
     }
 }
 

@@ -1,9 +1,17 @@
-//! Takes a procedure; gives one in which inner loops do several turns at once in vectors, and a report on each.
+//! Takes a procedure; gives one in which inner loops do several iterations at once in vectors, and a report on each.
+//!
+//! ```text
+//! for i := 0 to n do          next := 0;
+//!   p[i] := q[i] + 1          if n >= 3 and p is not just ahead of q then
+//!                               while next + 3 <= n do { p[next..+3] := q[next..+3] + 1; next := next + 4 }
+//!                             for i := next to n do p[i] := q[i] + 1
+//! ```
 //!
 //! A loop becomes a guard, a quotient loop over vectors, and the original loop for the remainder. Whatever can only be
-//! known at run time goes into the guard, and if that fails the original loop does all the work.
+//! known at run time goes into the guard, and if that fails the original loop does all the work. [`dependences`] states
+//! when this is legal.
 //!
-//! - [`turn`] works out one turn as values over the state at its start;
+//! - [`turn`] works out one iteration as values over the state at its start;
 //! - [`scalars`] sorts the scalars that it assigns into reductions, counters and temporaries;
 //! - [`dependences`] finds what must hold for lanes not to disturb each other;
 //! - [`narrow`] puts each value in the narrowest lanes that give the same result;

@@ -40,12 +40,13 @@ pub(super) fn sort(trees: &mut Trees, turn: &Turn, live: &Live) -> Result<Scalar
         let others = turn.values.iter().filter(|entry| entry.0 != location).flat_map(|entry| [entry.0, entry.1]);
         let addresses = turn.touches.iter().map(|touch| touch.location).filter(|&touched| touched != location);
         let mut others = others.chain(addresses).chain(turn.exits.iter().copied());
-        let is_read_by_others = others.any(|other| edit::mentions(trees, other, location));
+        // A value that another needs from the iteration before can only be a counter.
+        let part_1 = !others.any(|other| edit::mentions(trees, other, location));
         let is_read_by_itself = edit::mentions(trees, value, location);
         let (ty, sum) = (trees.type_of(location), Sum::of(trees, value));
         if edit::is_variable(trees, location) && ty.is_integer() && (sum.terms, sum.base) == (Some(location), None) {
             scalars.counters.push((location, sum.literal));
-        } else if is_read_by_others {
+        } else if !part_1 {
             return Err(Obstacle::Recurrence);
         } else if !live.holds(trees, location) {
             continue;

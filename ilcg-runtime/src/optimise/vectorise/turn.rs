@@ -9,7 +9,7 @@ use crate::optimise::analysis::jumps::falls_through;
 use crate::optimise::analysis::linear::Linear;
 use crate::optimise::{choices, edit, simplify};
 
-/// How large a value may grow by substitution.
+/// How large a value may grow by substitution, when written out. Most walks over a value visit it that way.
 const VALUE_LIMIT: u32 = 2000;
 
 /// A load or a store.
@@ -17,6 +17,16 @@ const VALUE_LIMIT: u32 = 2000;
 pub(super) struct Touch {
     pub(super) location: Tree,
     pub(super) is_store: bool,
+    /// The location before counters and widened indices were rewritten. Loads take stored values only by this name.
+    pub(super) spelling: Tree,
+    /// Whether the address, as first spelt, depends on the iteration.
+    pub(super) was_element: bool,
+}
+
+impl Touch {
+    fn new(location: Tree, is_store: bool) -> Touch {
+        Touch { location, is_store, spelling: location, was_element: false }
+    }
 }
 
 #[derive(Clone, Default)]
@@ -24,6 +34,8 @@ struct State {
     values: Vec<(Tree, Tree)>,
     /// The memory that every path so far has touched.
     certain: Vec<Tree>,
+    /// The memory that every path so far has stored to.
+    stored: Vec<Tree>,
 }
 
 #[derive(Clone)]
@@ -39,8 +51,12 @@ pub(super) struct Turn {
     pub(super) touches: Vec<Touch>,
     /// The memory that a turn touches whichever way it goes, unless it leaves.
     pub(super) certain: Vec<Tree>,
-    /// Whether an exit is anything but a check, which only a program at fault fails.
-    pub(super) may_end_early: bool,
+    /// The memory that an iteration stores to whichever way it goes, unless it leaves.
+    pub(super) stored: Vec<Tree>,
+    /// How many of the first exits are outside all branches, and so are tested by every iteration that gets so far.
+    pub(super) sure_exits: usize,
+    /// The elements that are stored only if a lane changes, since their memory may be read-only otherwise.
+    pub(super) cautious: Vec<Tree>,
     /// Whether a branch holds an operator that is undefined for some operands.
     pub(super) has_partial_in_branch: bool,
 }
@@ -79,7 +95,12 @@ impl Turn {
     pub(super) fn map_trees(&mut self, mut map: impl FnMut(Tree) -> Tree) {
         let values = self.values.iter_mut().flat_map(|(location, value)| [location, value]);
         let touches = self.touches.iter_mut().map(|touch| &mut touch.location);
-        values.chain(touches).chain(&mut self.exits).chain(&mut self.certain).for_each(|tree| *tree = map(*tree));
+        values
+            .chain(touches)
+            .chain(&mut self.exits)
+            .chain(&mut self.certain)
+            .chain(&mut self.stored)
+            .for_each(|tree| *tree = map(*tree));
     }
 }
 
@@ -97,12 +118,19 @@ pub(super) fn of(trees: &mut Trees, index: Tree, body: &[Statement], sizes: &[u3
         settled: Vec::new(),
         touches: Vec::new(),
         certain: Vec::new(),
-        may_end_early: false,
+        stored: Vec::new(),
+        sure_exits: 0,
+        cautious: Vec::new(),
         has_partial_in_branch: false,
     };
     let mut runner = Runner { trees, turn, state: State::default(), in_branch: false };
     runner.sequence(body)?;
-    Ok(Turn { values: runner.state.values, certain: runner.state.certain, ..runner.turn })
+    let State { values, certain, stored } = runner.state;
+    let mut turn = Turn { values, certain, stored, ..runner.turn };
+    for position in 0..turn.touches.len() {
+        turn.touches[position].was_element = turn.is_element(trees, turn.touches[position].location);
+    }
+    Ok(turn)
 }
 
 struct Runner<'trees> {
@@ -159,14 +187,13 @@ impl Runner<'_> {
         // An arm that calls, beside one that only computes, is taken for the slow way of doing the same.
         let calls = |arm: &[Statement]| arm.iter().any(|statement| edit::call_of(self.trees, statement).is_some());
         let is_left = |arm, other: &[Statement]| !falls_through(arm) || calls(arm) && !other.is_empty();
-        let (leaves, left, rest) = match (is_left(yes, no), is_left(no, yes)) {
+        let (leaves, rest) = match (is_left(yes, no), is_left(no, yes)) {
             (false, false) => return self.merge(condition, yes, no),
-            (true, false) if !has_label(yes) => (condition, yes, no),
-            (false, true) if !has_label(no) => (simplify::negated(self.trees, condition), no, yes),
+            (true, false) if !has_label(yes) => (condition, no),
+            (false, true) if !has_label(no) => (simplify::negated(self.trees, condition), yes),
             _ => return Err(Obstacle::Calls),
         };
-        self.turn.may_end_early |=
-            !falls_through(left) && !matches!(left, [Statement::Evaluate(_), Statement::Unreachable]);
+        self.turn.sure_exits += usize::from(!self.in_branch && self.turn.sure_exits == self.turn.exits.len());
         self.turn.exits.push(leaves);
         self.sequence(rest)
     }
@@ -178,29 +205,36 @@ impl Runner<'_> {
         self.sequence(no)?;
         self.in_branch = was_in_branch;
         self.state.certain.retain(|location| after_yes.certain.contains(location));
+        self.state.stored.retain(|location| after_yes.stored.contains(location));
         let only_no = self.state.values.iter().filter(|entry| after_yes.value(entry.0).is_none());
         let locations: Vec<Tree> = after_yes.values.iter().chain(only_no).map(|entry| entry.0).collect();
         for location in locations {
             let values = [after_yes.value(location), self.state.value(location)];
             if values.contains(&None) && edit::is_memory(self.trees, location) {
                 // The arm that leaves the element alone stores it again.
-                self.turn.touches.push(Touch { location, is_store: false });
+                self.turn.touches.push(Touch::new(location, false));
             }
             let [yes, no] = values.map(|value| value.unwrap_or(location));
-            let value = self.choice(condition, yes, no);
+            let value = self.choice(condition, yes, no)?;
             self.state.set(location, value);
         }
         Ok(())
     }
 
-    fn choice(&mut self, condition: Tree, yes: Tree, no: Tree) -> Tree {
-        choices::extremum(self.trees, condition, yes, no)
-            .unwrap_or_else(|| simplify::choose(self.trees, condition, yes, no))
+    fn choice(&mut self, condition: Tree, yes: Tree, no: Tree) -> Result<Tree, Obstacle> {
+        let value = choices::extremum(self.trees, condition, yes, no)
+            .unwrap_or_else(|| simplify::choose(self.trees, condition, yes, no));
+        self.within_limit(value)
+    }
+
+    fn within_limit(&self, value: Tree) -> Result<Tree, Obstacle> {
+        if self.trees.size(value) > VALUE_LIMIT { Err(Obstacle::TooLarge) } else { Ok(value) }
     }
 
     fn touch(&mut self, location: Tree, is_store: bool) {
         if edit::is_memory(self.trees, location) {
-            self.turn.touches.push(Touch { location, is_store });
+            self.turn.touches.push(Touch::new(location, is_store));
+            self.state.stored.extend(is_store.then_some(location));
             self.state.certain.push(location);
         }
     }
@@ -235,16 +269,12 @@ impl Runner<'_> {
                 let (yes, no) = (self.value(yes)?, self.value(no)?);
                 self.state.certain.truncate(certain);
                 self.in_branch = was_in_branch;
-                return Ok(self.choice(condition, yes, no));
+                return self.choice(condition, yes, no);
             }
             _ => return Ok(tree),
         };
         self.turn.has_partial_in_branch |= self.in_branch && self.trees.is_partial(tree);
         let value = self.trees.add(node, ty);
-        if self.trees.size(value) > VALUE_LIMIT {
-            Err(Obstacle::TooLarge)
-        } else {
-            Ok(simplify::tree(self.trees, value))
-        }
+        self.within_limit(value).map(|value| simplify::tree(self.trees, value))
     }
 }

@@ -45,13 +45,28 @@ pub(super) fn kernel(
     let mut stores = Vec::new();
     for &(location, value) in &work.stores {
         let mut value = widener.vector(value, 0);
-        if !stores.is_empty() && widener.trees.reads_memory(value) {
+        let is_cautious = turn.cautious.contains(&location);
+        if is_cautious || !stores.is_empty() && widener.trees.reads_memory(value) {
             value = widener.named(value);
         }
-        stores.push(Statement::Assign(widener.elements(location), value));
+        let elements = widener.elements(location);
+        let store = Statement::Assign(elements, value);
+        stores.push(match is_cautious {
+            true => Statement::If(differs(widener.trees, value, elements), vec![store], Vec::new()),
+            false => store,
+        });
     }
     widener.kernel.body.extend(stores);
     Some(widener.kernel)
+}
+
+/// The condition that two vectors differ in any bit.
+fn differs(trees: &mut Trees, one: Tree, other: Tree) -> Tree {
+    let ty = trees.type_of(one);
+    let lane =
+        [Type::INT32, Type::INT16].into_iter().find(|lane| lane.bits() <= ty.element().bits()).unwrap_or(Type::INT8);
+    let [one, other] = [one, other].map(|vector| trees.cast(vector, lane.with_lanes((ty.bits() / lane.bits()) as u16)));
+    trees.dyadic(Dyadic::NotEqual, one, other)
 }
 
 struct Widener<'widen, 'costs> {
