@@ -1,9 +1,13 @@
 //! What the optimiser makes of IR text for the Pentium 4, and a short hunt over random IR.
 
+mod aliases;
 mod evaluator;
+mod legality;
 mod manual;
 mod scalar;
+mod sharing;
 mod vector;
+mod whole_loops;
 
 use std::sync::LazyLock;
 
