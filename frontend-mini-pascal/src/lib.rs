@@ -59,9 +59,13 @@ fn translate(source: &Source, pointer: Type, diagnostics: &mut Diagnostics) -> O
         return Err(report::Reported);
     }
     let mut names = parse::names_with_keywords();
-    let program = parse::parse(diagnostics.add_file(source), &mut names, diagnostics)?;
-    let library = Source::from_text("<library>", library::SOURCE);
-    let library = parse::parse(diagnostics.add_file(&library), &mut names, diagnostics)?;
+    let file = diagnostics.add_file(source);
+    let library = diagnostics.add_file(&Source::from_text("<library>", library::SOURCE));
+    let library = parse::parse(library, &mut names, &mut |_, _, _, _| None, diagnostics)?;
+    let mut look_up = |prefix, name, names: &mut _, scratch: &mut _| {
+        check::declared_at_end(&library, prefix, name, pointer.bytes(), names, scratch)
+    };
+    let program = parse::parse(file, &mut names, &mut look_up, diagnostics)?;
     let typed = check::check(&library, program, pointer.bytes(), &mut names, diagnostics)?;
     Ok(lower::lower(&typed, source.text(), pointer))
 }

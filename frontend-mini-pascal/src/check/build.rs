@@ -4,7 +4,7 @@ use ilcg_syntax::source::Span;
 
 use super::Checker;
 use crate::library::Helper;
-use crate::typed::{Argument, Bounds, Callee, Constant, Expression, Family, Kind, Statement, TypeId};
+use crate::typed::{Argument, Bounds, Callee, Constant, Expression, Family, Kind, Role, Statement, TypeId};
 
 impl Checker<'_> {
     /// An expression of which only the type is known.
@@ -14,7 +14,15 @@ impl Checker<'_> {
             (_, Some(Family::Boolean)) => Bounds::TRUTH,
             _ => self.types().capacity(ty),
         };
-        Expression { has_calls: kind.has_calls(), kind, ty, bounds, span }
+        let has_calls = matches!(kind, Kind::Call(..)) || kind.has_operand(|operand| operand.has_calls);
+        let has_own_effects = match kind {
+            Kind::Call(Callee::Routine(routine), _) if self.program[routine].is_in_library => {
+                self.program.is_any_of(routine, &[Helper::RandomBelow, Helper::RandomReal])
+            }
+            _ => matches!(kind, Kind::Call(..)),
+        };
+        let has_effects = has_own_effects || kind.has_operand(|operand| operand.has_effects);
+        Expression { kind, ty, bounds, has_calls, has_effects, span }
     }
 
     pub(super) fn ordinal(&self, value: i64, ty: TypeId, span: Span) -> Expression {
@@ -37,6 +45,18 @@ impl Checker<'_> {
 
     pub(super) fn text(&self, bytes: &[u8], span: Span) -> Expression {
         self.node(Kind::Constant(Constant::Text(bytes.into())), TypeId::STRING, span)
+    }
+
+    /// An ordinal whose effects, if it has any, are over at the end of `statements`.
+    pub(super) fn evaluated_early(&mut self, value: Expression, statements: &mut Vec<Statement>) -> Expression {
+        // No variable holds 64 bits.
+        if !value.has_effects || value.ty == TypeId::WIDE {
+            return value;
+        }
+        let variable = self.add_variable(String::new(), value.ty, Role::Local);
+        let kept = self.node(Kind::Variable(variable), value.ty, value.span);
+        statements.push(Statement::Assign(kept.clone(), value));
+        kept
     }
 
     /// An integer constant as an argument.

@@ -105,7 +105,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn argument(&mut self, syntax: &syntax::Expression, mode: Mode, ty: TypeId) -> Outcome<Argument> {
-        if mode != Mode::Var {
+        if !mode.is_variable() {
             let value = self.value_for(syntax, ty)?;
             let value = self.in_form_of(value, ty);
             return Ok(if self.types().is_scalar(ty) { Argument::Value(value) } else { Argument::Address(value) });

@@ -5,10 +5,11 @@ use ilcg_syntax::source::{Diagnostic, Span};
 use super::Checker;
 use super::build::constant_text;
 use super::designator::Access;
+use crate::library::Helper;
 use crate::limits::{MAX_STRING_LENGTH, MAX_TEXT_LENGTH};
-use crate::parse::syntax;
+use crate::parse::{Switch, syntax};
 use crate::report::{Outcome, Reported};
-use crate::typed::{Bounds, Constant, Expression, Family, Kind, Type, TypeId};
+use crate::typed::{Argument, Bounds, Constant, Expression, Family, Kind, Type, TypeId};
 
 impl Checker<'_> {
     pub(super) fn family_of(&mut self, value: &Expression) -> Outcome<Family> {
@@ -118,7 +119,7 @@ impl Checker<'_> {
         if value.bounds.within(range) {
             return Ok(value);
         }
-        let (ty, span, is_checked) = (value.ty, value.span, self.range_checks.are_on(value.span));
+        let (ty, span, is_checked) = (value.ty, value.span, self.has(Switch::RangeChecks, value.span));
         if let Some(constant) = value.ordinal_value() {
             let message = format!("the value {constant} is outside the range {range}");
             if is_checked {
@@ -154,7 +155,7 @@ impl Checker<'_> {
         }
     }
 
-    /// `T(x)`. Between ordinals it converts. Otherwise, and where it is written to, it sees a variable as a `T`.
+    /// `T(x)`. Between ordinals it converts. Otherwise, and where it is written to, it mostly sees the bits as a `T`.
     pub(super) fn cast(
         &mut self,
         ty: TypeId,
@@ -163,6 +164,10 @@ impl Checker<'_> {
         span: Span,
     ) -> Outcome<Expression> {
         let value = Expression { span, ..self.operand(syntax, access)? };
+        if ty != value.ty {
+            self.require_known_layout(ty, span)?;
+            self.require_known_layout(value.ty, span)?;
+        }
         let types = self.types();
         let is_pointer = |ty| matches!(types.get(ty), Type::Pointer(_) | Type::Address);
         let is_number = |ty| types.ordinal(ty).is_some() || ty == TypeId::ADDRESS;
@@ -177,7 +182,17 @@ impl Checker<'_> {
                 self.binary(syntax::Binary::NotEqual, byte, zero, span)
             }
             (Type::Ordinal(_), Type::Ordinal(_)) => Ok(self.as_ordinal(value, ty)),
+            (Type::Real(_), _) if types.is_integer(value.ty) && self.has(Switch::CastsKeepBits, span) => {
+                Ok(self.real_with_bits(value, ty))
+            }
             (Type::Real(_), _) if types.is_number(value.ty) => Ok(self.as_real(value, ty)),
+            (Type::Ordinal(_), _) if value.ty == TypeId::SINGLE && !is_view && types.layout(ty).bytes == 4 => {
+                let bits = match value.real_value() {
+                    Some(constant) => self.integer((constant as f32).to_bits().into(), span),
+                    None => self.helper(Helper::BitsOfSingle, vec![Argument::Value(value)], span),
+                };
+                Ok(self.as_ordinal(bits, ty))
+            }
             (Type::String { .. }, _) if types.is_text(value.ty) => Ok(self.converted(value, ty)),
             _ if is_pointer(ty) && is_pointer(value.ty) => Ok(self.converted(value, ty)),
             _ if is_number(ty) && is_number(value.ty) => Ok(self.converted(value, ty)),
@@ -186,6 +201,19 @@ impl Checker<'_> {
             }
             _ if is_view && types.layout(ty).alignment <= types.layout(value.ty).alignment => self.view(value, ty),
             _ => self.error(span, format!("{} cannot be cast to {}", self.describe(value.ty), self.describe(ty))),
+        }
+    }
+
+    /// The real that has an integer's bits. A constant takes the real's size. Free Pascal refuses any other integer
+    /// whose size differs, so that one keeps its value.
+    fn real_with_bits(&self, integer: Expression, ty: TypeId) -> Expression {
+        let span = integer.span;
+        match (ty, integer.ordinal_value(), self.types().layout(integer.ty).bytes) {
+            (TypeId::SINGLE, Some(bits), _) => self.real(f32::from_bits(bits as u32).into(), ty, span),
+            (TypeId::DOUBLE, Some(bits), _) => self.real(f64::from_bits(bits as u64), ty, span),
+            (TypeId::SINGLE, _, 4) => self.helper(Helper::SingleWithBits, vec![Argument::Value(integer)], span),
+            (TypeId::DOUBLE, _, 8) => self.helper(Helper::RealWithBits, vec![Argument::Halves(integer)], span),
+            _ => self.as_real(integer, ty),
         }
     }
 

@@ -7,12 +7,13 @@ use super::{Checker, LabelUses};
 use crate::limits::MAX_VARIABLE_BYTES;
 use crate::parse::syntax::{self, Block, Declaration, Identifier};
 use crate::report::Outcome;
-use crate::typed::{Constant, Expression, Kind, Label, Role, TypeId, Usage, Variable, VariableId};
+use crate::typed::{Constant, Expression, Kind, Label, Role, Statement, TypeId, Usage, Variable, VariableId};
 
 impl Checker<'_> {
     pub(super) fn block(&mut self, block: &Block) {
         let mut forwards = Default::default();
         let mut bytes = 0;
+        let mut body = Vec::new();
         for declaration in &block.declarations {
             match declaration {
                 Declaration::Label(name) => self.declare_label(*name),
@@ -20,7 +21,12 @@ impl Checker<'_> {
                     let meaning = self.constant(value).map(|(constant, ty)| Meaning::Constant(constant, ty));
                     self.declare(*name, meaning.unwrap_or(Meaning::Faulty));
                 }
-                Declaration::Initialised(name, ty, initialiser) => {
+                Declaration::Initialised(name, ty, initialiser) if self.program[self.routine].depth > 0 => {
+                    let ty = self.denoter(ty);
+                    body.extend(self.initialised_local(*name, ty, initialiser));
+                    self.count_bytes(&mut bytes, *name, ty);
+                }
+                Declaration::Initialised(name, ty, initialiser) | Declaration::TypedConstant(name, ty, initialiser) => {
                     let ty = self.denoter(ty);
                     let role = Role::Static(self.initial_values(initialiser, ty));
                     self.declare_variable(*name, ty, role);
@@ -37,10 +43,34 @@ impl Checker<'_> {
                 Declaration::Routine(heading, block) => self.routine(heading, block.as_ref(), &mut forwards),
             }
         }
+        if block.is_cut_off {
+            return self.answer_enquiry();
+        }
         self.report_missing_bodies(forwards);
+        body.append(&mut self.sequence(&block.body));
         let routine = self.routine;
-        self.program[routine].body = self.sequence(&block.body);
+        self.program[routine].body = body;
         self.report_missing_labels();
+    }
+
+    /// Declares a routine's variable, and gives the assignment of its starting value. All but a scalar is copied from
+    /// static memory.
+    fn initialised_local(
+        &mut self,
+        name: Identifier,
+        ty: TypeId,
+        initialiser: &syntax::Initialiser,
+    ) -> Outcome<Statement> {
+        let mut values = self.initial_values(initialiser, ty);
+        let variable = self.declare_variable(name, ty, Role::Local);
+        let value = match values.pop_if(|_| self.types().is_scalar(ty)) {
+            Some((_, constant)) => constant,
+            None => {
+                let original = self.add_variable(self.program[variable].name.clone(), ty, Role::Static(values));
+                self.variable(original, name.span)?
+            }
+        };
+        Ok(Statement::Assign(self.variable(variable, name.span)?, value))
     }
 
     fn declare_label(&mut self, name: Identifier) {

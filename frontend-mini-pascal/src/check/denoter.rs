@@ -7,6 +7,7 @@ use ilcg_syntax::source::{Diagnostic, Span};
 use super::Checker;
 use super::scope::Meaning;
 use crate::limits::{MAX_NESTING, MAX_STRING_LENGTH, MAX_TYPE_BYTES};
+use crate::parse::Switch;
 use crate::parse::syntax::{self, Fields, Identifier, TypeKind};
 use crate::report::{Outcome, Reported};
 use crate::typed::{Bounds, Constant, Family, Field, Layout, Ordinal, Record, Type, TypeId};
@@ -30,7 +31,7 @@ impl Checker<'_> {
     fn sound_denoter(&mut self, denoter: &syntax::Type) -> Outcome<TypeId> {
         let ty = match &denoter.kind {
             TypeKind::Named(name) => return self.named_type(*name),
-            TypeKind::Enumeration(names) => return Ok(self.enumeration(names)),
+            TypeKind::Enumeration(names) => return Ok(self.enumeration(names, denoter.span)),
             TypeKind::Pointer(target) => return self.pointer(*target),
             TypeKind::Sized(name, capacity) => self.sized_string(*name, capacity)?,
             TypeKind::Subrange(low, high) => self.subrange(low, high)?,
@@ -52,6 +53,12 @@ impl Checker<'_> {
         }
         if self.types().depth(ty) > MAX_NESTING {
             return self.error(denoter.span, format!("this type is nested deeper than the limit of {MAX_NESTING}"));
+        }
+        if self.is_packed_otherwise(ty, denoter.span) {
+            self.program.types.note_disobeyed_packing(ty);
+        }
+        if self.has_padded_variants(ty) {
+            self.require_known_layout(ty, denoter.span)?;
         }
         Ok(ty)
     }
@@ -83,23 +90,30 @@ impl Checker<'_> {
         Ok(pointer)
     }
 
-    fn enumeration(&mut self, names: &[Identifier]) -> TypeId {
+    fn enumeration(&mut self, names: &[Identifier], span: Span) -> TypeId {
         let family = Family::Enumeration(self.types().enumerations.len() as u32);
         let range = Bounds { low: 0, high: names.len() as i64 - 1 };
-        let ty = self.program.types.add(self.ordinal_type(family, range));
+        let ty = self.program.types.add(self.ordinal_type(family, range, span));
         let spellings = names.iter().map(|name| self.spelling(name.span).to_owned()).collect();
         self.program.types.enumerations.push((ty, spellings));
-        for (value, &name) in (0..).zip(names) {
-            self.declare(name, Meaning::Constant(Constant::Ordinal(value), ty));
+        if !self.has(Switch::ScopedEnumerations, span) {
+            for (value, &name) in (0..).zip(names) {
+                self.declare(name, Meaning::Constant(Constant::Ordinal(value), ty));
+            }
         }
         ty
     }
 
     /// Free Pascal stores a range in the narrowest type that it fits, and prefers a sign only in 32 bits.
-    fn ordinal_type(&self, family: Family, range: Bounds) -> Type {
+    fn ordinal_type(&self, family: Family, range: Bounds, span: Span) -> Type {
         let is_enough = |&storage: &TypeId| range.within(self.types().range(storage));
+        let is_allowed =
+            |&storage: &TypeId| self.types().layout(storage).bytes >= self.settings.at(span).enumeration_bytes.into();
         let storage = match family {
-            Family::Integer | Family::Enumeration(_) => [TypeId::BYTE, TypeId::WORD].into_iter().find(is_enough),
+            Family::Integer => [TypeId::BYTE, TypeId::WORD].into_iter().find(is_enough),
+            Family::Enumeration(_) => {
+                [TypeId::BYTE, TypeId::WORD, TypeId::INTEGER].into_iter().filter(is_allowed).find(is_enough)
+            }
             Family::Boolean | Family::Char => Some(TypeId::BYTE),
         };
         Type::Ordinal(Ordinal { family, range, storage: storage.unwrap_or_else(|| self.types().narrowest(range)) })
@@ -118,11 +132,11 @@ impl Checker<'_> {
         if !range.fits_32_bits() {
             return self.error(span, "this range does not fit in 32 bits");
         }
-        Ok(self.ordinal_type(family, range))
+        Ok(self.ordinal_type(family, range, span))
     }
 
     fn sized_string(&mut self, name: Identifier, capacity: &syntax::Expression) -> Outcome<Type> {
-        if self.named_type(name)? != TypeId::STRING {
+        if ![TypeId::STRING, TypeId::SHORTSTRING].contains(&self.named_type(name)?) {
             return self.error(capacity.span, "only `string` takes a size in brackets");
         }
         let capacity = self.constant_expression(capacity)?;

@@ -4,13 +4,14 @@ use ilcg_syntax::source::{Diagnostic, Span};
 
 use super::Checker;
 use super::scope::Meaning;
+use crate::parse::Switch;
 use crate::parse::syntax::{self, ExpressionKind, Identifier};
 use crate::report::{Outcome, Reported, outside_language};
 use crate::typed::{
     Bounds, Constant, Expression, Family, Field, Kind, Mode, Record, Role, Statement, Type, TypeId, VariableId,
 };
 
-/// Inside a function, its name is its result where it is written to, and otherwise a call.
+/// Inside a function, its name is its result where it is written to, and otherwise, in most modes, a call.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Access {
     Read,
@@ -29,7 +30,9 @@ impl Checker<'_> {
                 self.part(record, field.offset, field.ty, span)
             }
             Meaning::Routine(routine) => {
-                let cannot_be_call = access == Access::Write || !self.program[routine].parameters.is_empty();
+                let cannot_be_call = access == Access::Write
+                    || !self.program[routine].parameters.is_empty()
+                    || self.has(Switch::NameIsResult, span);
                 match self.program[routine].result {
                     Some(result) if cannot_be_call && self.is_inside(routine) => self.variable(result, span),
                     _ => self.call_routine(routine, &[], span, span),
@@ -116,13 +119,16 @@ impl Checker<'_> {
             }
             Type::String { .. } => {
                 self.require_family(&subscript, Family::Integer)?;
+                if whole.constant().is_none() {
+                    self.refuse_zero_based(whole.ty, span)?;
+                }
                 if let (Some(Constant::Text(text)), Some(at)) = (whole.constant(), subscript.ordinal_value())
                     && (Bounds { low: 1, high: text.len() as i64 }).contains(at)
                 {
                     return Ok(self.ordinal(text[at as usize - 1].into(), TypeId::CHAR, span));
                 }
                 // `s[0]` is Turbo Pascal's way to the length.
-                if !self.range_checks.are_on(span) || subscript.ordinal_value() == Some(0) {
+                if !self.has(Switch::RangeChecks, span) || subscript.ordinal_value() == Some(0) {
                     (subscript, TypeId::CHAR)
                 } else {
                     (self.node(Kind::LengthCheck(Box::new(subscript)), TypeId::INTEGER, span), TypeId::CHAR)
@@ -131,6 +137,27 @@ impl Checker<'_> {
             _ => return self.lacks(&whole, "only an array or a string can be indexed"),
         };
         self.sound(Kind::Index(Box::new(whole), Box::new(subscript)), ty, span)
+    }
+
+    pub(super) fn refuse_zero_based(&mut self, ty: TypeId, span: Span) -> Outcome<()> {
+        if ty == TypeId::STRING && self.has(Switch::ZeroBasedStrings, span) {
+            return self.report(outside_language(span, "strings that `{$zerobasedstrings}` counts from 0"));
+        }
+        Ok(())
+    }
+
+    /// What a subscript applies to. Where it would step a pointer to an array of arrays, it could pass for a row's.
+    pub(super) fn subscripted(&mut self, value: Expression) -> Outcome<Expression> {
+        let types = self.types();
+        if let Type::Pointer(target) = *types.get(value.ty)
+            && self.has(Switch::PointerMath, value.span)
+            && (types.is_text(target)
+                || matches!(types.get(target), &Type::Array { element, .. } if !types.is_scalar(element)))
+        {
+            let error = outside_language(value.span, "subscripts that step a pointer");
+            return self.report(error.hint("`^` after a pointer gives what it points to"));
+        }
+        self.implicitly_dereferenced(value)
     }
 
     /// A variable, or a part of one, that is about to be changed.
@@ -169,6 +196,9 @@ impl Checker<'_> {
         let place = self.operand(syntax, Access::Write)?;
         if !place.is_place() {
             return self.error(place.span, "`@` needs a variable");
+        }
+        if matches!(self.types().get(place.ty), Type::Routine(_)) && self.has(Switch::ClassicRoutineVariables, span) {
+            return self.part(place, 0, TypeId::POINTER, span);
         }
         self.take_address(&place);
         Ok(self.node(Kind::AddressOf(Box::new(place)), TypeId::POINTER, span))

@@ -6,6 +6,7 @@ use super::Checker;
 use super::denoter::SET_MEMBERS;
 use super::designator::Access;
 use crate::limits::MAX_TEXT_LENGTH;
+use crate::parse::Switch;
 use crate::parse::syntax::{self, ExpressionKind, Identifier, Range};
 use crate::report::Outcome;
 use crate::typed::{Constant, Expression, Family, Kind, SET_WORDS, Type, TypeId};
@@ -17,7 +18,20 @@ impl Checker<'_> {
     }
 
     fn value(&mut self, syntax: &syntax::Expression, access: Access) -> Outcome<Expression> {
-        let mut value = self.operand(syntax, access)?;
+        let operand = self.operand(syntax, access)?;
+        self.value_of(operand, syntax)
+    }
+
+    /// A value to compare, in a mode where a routine variable's bare name is the routine that it holds.
+    fn comparand(&mut self, syntax: &syntax::Expression) -> Outcome<Expression> {
+        let operand = self.operand(syntax, Access::Read)?;
+        match self.types().get(operand.ty) {
+            Type::Routine(_) => self.part(operand, 0, TypeId::POINTER, syntax.span),
+            _ => self.value_of(operand, syntax),
+        }
+    }
+
+    fn value_of(&mut self, mut value: Expression, syntax: &syntax::Expression) -> Outcome<Expression> {
         if let Type::Routine(_) = self.types().get(value.ty) {
             value = self.call_value(value, &[], syntax.span)?;
         }
@@ -35,7 +49,8 @@ impl Checker<'_> {
             ExpressionKind::Integer(value) => Ok(self.integer(*value, span)),
             // Free Pascal makes a literal a single if that loses nothing.
             ExpressionKind::Real(value) if f64::from(*value as f32) == *value => {
-                Ok(self.real(*value, TypeId::SINGLE, span))
+                let ty = if self.has(Switch::DoubleConstants, span) { TypeId::DOUBLE } else { TypeId::SINGLE };
+                Ok(self.real(*value, ty, span))
             }
             ExpressionKind::Real(value) => Ok(self.real(*value, TypeId::EXTENDED, span)),
             ExpressionKind::Text(bytes) => self.text_constant(bytes, span),
@@ -46,7 +61,7 @@ impl Checker<'_> {
                 self.field(whole, *name, span)
             }
             ExpressionKind::Index(whole, subscript) => {
-                let whole = self.value(whole, access).and_then(|whole| self.implicitly_dereferenced(whole));
+                let whole = self.value(whole, access).and_then(|whole| self.subscripted(whole));
                 let subscript = self.expression(subscript);
                 self.element(whole?, subscript?, span)
             }
@@ -62,7 +77,10 @@ impl Checker<'_> {
                 self.unary(*operator, operand, span)
             }
             ExpressionKind::Binary(operator, left, right) => {
-                let (left, right) = (self.expression(left), self.expression(right));
+                let is_equality = matches!(operator, syntax::Binary::Equal | syntax::Binary::NotEqual);
+                let compares_routines = is_equality && !self.has(Switch::ClassicRoutineVariables, span);
+                let check = if compares_routines { Self::comparand } else { Self::expression };
+                let (left, right) = (check(self, left), check(self, right));
                 self.binary(*operator, left?, right?, span)
             }
             ExpressionKind::Set(members) => self.set_constructor(members, span),

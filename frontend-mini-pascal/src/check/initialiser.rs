@@ -3,7 +3,8 @@
 use ilcg_syntax::source::Span;
 
 use super::Checker;
-use crate::parse::syntax::{Identifier, Initialiser};
+use super::build::constant_text;
+use crate::parse::syntax::{self, Identifier, Initialiser};
 use crate::report::{Outcome, Reported};
 use crate::typed::{Expression, Kind, Record, Type, TypeId};
 
@@ -47,8 +48,12 @@ impl Checker<'_> {
                 self.error(*span, format!("this list is not a value of {}", self.describe(ty)))
             }
             (Initialiser::Value(syntax), _) => {
-                let value = self.value_for(syntax, ty)?;
-                let value = self.in_form_of(value, ty);
+                let value = if self.types().is_char_array(ty) {
+                    self.unpadded_text(syntax, ty)?
+                } else {
+                    let value = self.value_for(syntax, ty)?;
+                    self.in_form_of(value, ty)
+                };
                 let value = match value.kind {
                     // A nested routine would need a frame, and no frame lasts as long as the program.
                     Kind::Routine(routine) if self.program[routine].depth == 1 => value,
@@ -57,6 +62,18 @@ impl Checker<'_> {
                 values.push((offset, Expression { ty, ..value }));
                 Ok(())
             }
+        }
+    }
+
+    /// The start of an array of characters. What no value covers is zero anyway.
+    fn unpadded_text(&mut self, syntax: &syntax::Expression, array: TypeId) -> Outcome<Expression> {
+        let value = self.expression(syntax)?;
+        match constant_text(&value).filter(|_| self.types().is_text(value.ty)) {
+            Some(mut text) => {
+                text.truncate(self.types().layout(array).bytes as usize);
+                Ok(self.text(&text, value.span))
+            }
+            None => self.assignable(value, array),
         }
     }
 

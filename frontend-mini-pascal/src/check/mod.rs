@@ -12,7 +12,9 @@ mod designator;
 mod expression;
 mod initialiser;
 mod operator;
+mod packing;
 mod predefined;
+mod prefix;
 mod routine;
 mod scope;
 mod standard;
@@ -23,9 +25,11 @@ use std::rc::Rc;
 use ilcg_syntax::source::{Diagnostic, Diagnostics, Span};
 
 use crate::library::{self, Helper};
-use crate::parse::{Names, RangeChecks, syntax};
+use crate::parse::{Names, Settings, Switch, syntax};
 use crate::report::{Outcome, Reported, outside_language};
 use crate::typed::{Expression, LabelId, Program, RoutineId, Signature, TypeId, Types, VariableId};
+use prefix::Enquiry;
+pub use prefix::declared_at_end;
 use scope::{Meaning, Scopes};
 
 /// The typed program, unless it has an error.
@@ -37,11 +41,7 @@ pub fn check(
     diagnostics: &mut Diagnostics,
 ) -> Outcome<Program> {
     let mut checker = Checker::new(pointer_bytes, names, diagnostics);
-    checker.predefine();
-    let math = checker.library(library)?;
-    checker.units(&program.units, math)?;
-    checker.range_checks = program.range_checks;
-    checker.program.main = checker.main_program(&program.block);
+    checker.whole(library, program)?;
     if checker.diagnostics.has_errors() { Err(Reported) } else { Ok(checker.program) }
 }
 
@@ -50,7 +50,12 @@ struct Checker<'a> {
     names: &'a mut Names,
     diagnostics: &'a mut Diagnostics,
     scopes: Scopes,
-    range_checks: RangeChecks,
+    settings: Settings,
+    /// Whether the program has `{$I-}` anywhere, so that an error of input or output may be waiting.
+    keeps_io_errors: bool,
+    enquiry: Option<Enquiry>,
+    /// The type whose own bytes the count at hand is for, in `fillchar` or `move`.
+    counted_type: Option<TypeId>,
     is_in_library: bool,
     /// Whether the expression at hand has to be a constant.
     is_in_constant: bool,
@@ -96,7 +101,10 @@ impl<'a> Checker<'a> {
             names,
             diagnostics,
             scopes: Scopes::default(),
-            range_checks: RangeChecks::default(),
+            settings: Settings::default(),
+            keeps_io_errors: false,
+            enquiry: None,
+            counted_type: None,
             is_in_library: true,
             is_in_constant: false,
             routine: RoutineId(0),
@@ -107,10 +115,26 @@ impl<'a> Checker<'a> {
         }
     }
 
+    fn whole(&mut self, library: &syntax::Program, program: syntax::Program) -> Outcome<()> {
+        self.keeps_io_errors = program.settings.is_ever_off(Switch::IoChecks);
+        self.predefine();
+        let math = self.library(library)?;
+        self.units(&program.units, math)?;
+        self.settings = program.settings;
+        self.predefine_for_mode();
+        self.program.main = self.main_program(&program.block);
+        Ok(())
+    }
+
+    /// Whether a switch is on where this span starts.
+    fn has(&self, switch: Switch, span: Span) -> bool {
+        self.settings.at(span).has(switch)
+    }
+
     /// Checks the library, leaves its exports declared, and gives those that wait for `uses math`.
     fn library(&mut self, library: &syntax::Program) -> Outcome<Exports> {
         self.scopes.open();
-        self.define_all(predefined::intrinsics());
+        self.define_all(predefined::intrinsics(self.keeps_io_errors));
         self.define_all(predefined::math());
         self.routine = self.add_main("library");
         self.block(&library.block);

@@ -7,10 +7,11 @@ use super::Checker;
 use super::scope::Meaning;
 use super::standard::{FUNCTIONS, Function, PROCEDURES, Stream};
 use crate::library::EXPORTED_BY_MATH;
+use crate::parse::Switch;
 use crate::report::outside_language;
 use crate::typed::{Binary, Bounds, Constant, TypeId, Unary};
 
-const TYPES: [(&[&str], TypeId); 13] = [
+const TYPES: [(&[&str], TypeId); 14] = [
     (&["shortint", "int8"], TypeId::SHORTINT),
     (&["byte", "uint8"], TypeId::BYTE),
     (&["smallint", "int16"], TypeId::SMALLINT),
@@ -22,7 +23,8 @@ const TYPES: [(&[&str], TypeId); 13] = [
     (&["single"], TypeId::SINGLE),
     (&["real", "double"], TypeId::DOUBLE),
     (&["extended"], TypeId::EXTENDED),
-    (&["string", "shortstring", "ansistring"], TypeId::STRING),
+    (&["string", "ansistring"], TypeId::STRING),
+    (&["shortstring"], TypeId::SHORTSTRING),
     (&["pointer"], TypeId::POINTER),
 ];
 
@@ -49,10 +51,11 @@ pub fn math() -> [(&'static str, Meaning); 3] {
 }
 
 /// What only the library sees.
-pub fn intrinsics() -> [(&'static str, Meaning); 5] {
+pub fn intrinsics(keeps_io_errors: bool) -> [(&'static str, Meaning); 6] {
     let system = |service| Meaning::Function(Function::System(service));
     [
         ("address", Meaning::Type(TypeId::ADDRESS)),
+        ("MayKeepErrors", Meaning::Constant(Constant::Ordinal(keeps_io_errors.into()), TypeId::BOOLEAN)),
         ("SystemRead", system(Service::Read)),
         ("SystemWrite", system(Service::Write)),
         ("SystemExit", system(Service::Exit)),
@@ -87,5 +90,13 @@ impl Checker<'_> {
         }
         self.define_all(FUNCTIONS.iter().map(|&(word, function)| (word, Meaning::Function(function))));
         self.define_all(PROCEDURES.iter().map(|&(word, procedure)| (word, Meaning::Procedure(procedure))));
+    }
+
+    /// Comes after the library, whose own integers always have 32 bits.
+    pub(super) fn predefine_for_mode(&mut self) {
+        if !self.settings.latest().has(Switch::LongIntegers) {
+            let highest = Meaning::Constant(Constant::Ordinal(i16::MAX.into()), TypeId::SMALLINT);
+            self.define_all([("integer", Meaning::Type(TypeId::SMALLINT)), ("maxint", highest)]);
+        }
     }
 }

@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 use super::Checker;
 use super::scope::Meaning;
 use crate::library::Helper;
-use crate::parse::Name;
 use crate::parse::syntax::{self, Block, Heading};
+use crate::parse::{Name, Switch};
 use crate::typed::{Mode, Needs, Role, Routine, RoutineId, Signature, TypeId};
 
 /// The `forward` routines of a block that have no body yet.
@@ -120,7 +120,13 @@ impl Checker<'_> {
             let result = self.add_variable("Result".to_owned(), signature.result, Role::Result);
             self.program[result].usage.is_used_outside_loops = true;
             self.program[routine].result = Some(result);
-            self.define_all([("result", Meaning::Variable(result))]);
+            // In a mode without `Result`, the name is still offered if the program has no other use for it.
+            let outer = self.scopes.find(self.names.intern("result"));
+            if outer.is_none_or(|outer| outer.declaration.is_none())
+                || self.has(Switch::ResultVariable, heading.name.span)
+            {
+                self.define_all([("result", Meaning::Variable(result))]);
+            }
             self.count_bytes(&mut bytes, heading.name, signature.result);
         }
         self.scopes.open();

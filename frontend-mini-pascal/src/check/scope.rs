@@ -4,8 +4,8 @@ use ilcg_syntax::source::{Diagnostic, Span};
 
 use super::standard::{Function, Procedure, Stream};
 use super::{Checker, predefined};
-use crate::parse::Name;
 use crate::parse::syntax::Identifier;
+use crate::parse::{Name, Switch, Switches};
 use crate::report::{Outcome, Reported};
 use crate::typed::{Constant, Field, LabelId, RoutineId, TypeId, VariableId};
 
@@ -43,7 +43,7 @@ impl Meaning {
 pub struct Binding {
     pub meaning: Meaning,
     /// Predefined names have no declaration.
-    declaration: Option<Span>,
+    pub declaration: Option<Span>,
     level: usize,
 }
 
@@ -109,10 +109,20 @@ impl Checker<'_> {
         self.diagnostics.push(error);
     }
 
+    /// What a name means under these switches, which decide what the predefined `string` is.
+    pub(super) fn meaning(&mut self, name: Name, switches: Switches) -> Option<Meaning> {
+        let binding = self.scopes.find(name)?;
+        let is_short = matches!(binding.meaning, Meaning::Type(TypeId::STRING))
+            && binding.declaration.is_none()
+            && !switches.has(Switch::LongStrings)
+            && name == self.names.intern("string");
+        Some(if is_short { Meaning::Type(TypeId::SHORTSTRING) } else { binding.meaning.clone() })
+    }
+
     pub(super) fn look_up(&mut self, identifier: Identifier) -> Outcome<Meaning> {
-        match self.scopes.find(identifier.name).map(|binding| &binding.meaning) {
+        match self.meaning(identifier.name, self.settings.at(identifier.span)) {
             Some(Meaning::Faulty) => Err(Reported),
-            Some(meaning) => Ok(meaning.clone()),
+            Some(meaning) => Ok(meaning),
             None if self.diagnostics.is_full() => Err(Reported),
             None => {
                 let error = self.undeclared(identifier.span);

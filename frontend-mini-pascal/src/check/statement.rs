@@ -44,7 +44,12 @@ impl Checker<'_> {
             syntax::Statement::If(condition, yes, no) => {
                 let (condition, yes) = (self.condition(condition), self.body(yes));
                 let no = no.as_ref().map(|no| self.body(no)).unwrap_or_default();
-                checked.push(Statement::If(condition?, yes, no));
+                let condition = condition?;
+                match condition.ordinal_value().filter(|_| self.is_in_library) {
+                    // The library has no labels, and what only the other branch calls stays out of the program.
+                    Some(truth) => checked.extend(if truth == 0 { no } else { yes }),
+                    None => checked.push(Statement::If(condition, yes, no)),
+                }
             }
             syntax::Statement::While(condition, body) => {
                 let (condition, body) = (self.condition(condition), self.loop_body(None, std::slice::from_ref(body)));
@@ -162,7 +167,7 @@ impl Checker<'_> {
     }
 
     fn with_statement(&mut self, record: &syntax::Expression, body: &syntax::Statement) -> Outcome<Statement> {
-        let place = self.operand(record, Access::Write)?;
+        let place = self.operand(record, Access::Read)?;
         let Type::Record(record) = self.types().get(place.ty).clone() else {
             return self.lacks(&place, "`with` needs a record");
         };

@@ -1,4 +1,5 @@
-{ Multiplication and division from shifts and additions, for machines that have neither; and ranges in sets. }
+{ Multiplication and division from shifts and additions, for machines that have neither; the checks of
+  products; and ranges in sets. }
 
 function MultiplyAddresses(a, b: address): address;
 begin
@@ -68,6 +69,20 @@ function RemainderSigned(dividend, divisor: integer): integer;
 begin
   Result := RemainderUnsigned(abs(dividend), abs(divisor));
   if dividend < 0 then Result := -Result
+end;
+
+function UnsignedProductOverflows(a, b: cardinal): boolean;
+begin
+  Result := (a or b > $FFFF) and (a <> 0) and (b > $FFFFFFFF div a)
+end;
+
+function SignedProductOverflows(a, b: integer): boolean;
+var
+  left, right: cardinal;
+begin
+  left := cardinal(abs(a));
+  right := cardinal(abs(b));
+  Result := UnsignedProductOverflows(left, right) or (left * right > cardinal(maxint + ord(a xor b < 0)))
 end;
 
 { The word of the set [first..last] whose lowest bit stands for the member start. }

@@ -50,6 +50,21 @@ begin
   Result := bits.value
 end;
 
+function RealWithBits(low: cardinal; high: integer): real;
+begin
+  Result := FromWords(high, integer(low))
+end;
+
+function SingleWithBits(bits: integer): single;
+begin
+  integer(Result) := bits
+end;
+
+function BitsOfSingle(x: single): integer;
+begin
+  single(Result) := x
+end;
+
 function PowerOfTwo(exponent: integer): real;
 begin
   Result := FromWords((exponent + ExponentBias) shl 20, 0)
@@ -181,6 +196,9 @@ begin
   PutDigits(number, -1, -decimals)
 end;
 
+var
+  ExponentMark: char = 'E';
+
 procedure WriteScientific(var number: Decimal; isNegative: boolean; width, digits, exponentDigits: integer);
 var
   decimals, first, place: integer;
@@ -195,7 +213,7 @@ begin
   PutDigits(number, first, first);
   Put('.');
   PutDigits(number, first - 1, first - decimals);
-  Put('E');
+  Put(ExponentMark);
   if first < 0 then Put('-') else Put('+');
   for place := exponentDigits - 1 downto 0 do Put(chr(ord('0') + abs(first) div LimbPlaces[place] mod 10))
 end;
@@ -266,43 +284,60 @@ begin
   end
 end;
 
-{ What follows an E. False if it has no digit. }
+{ What follows an E. False if that is nothing. }
 function ParseExponent(var text: Characters; count: integer; var next, scale: integer): boolean;
 var
   isNegative: boolean;
   exponent: integer;
 begin
+  Result := next < count;
   isNegative := ParseSign(text, count, next);
-  Result := false;
   exponent := 0;
   while (next < count) and (text[next] in ['0'..'9']) do
   begin
     exponent := min(exponent * 10 + ord(text[next]) - ord('0'), 9999);
-    inc(next);
-    Result := true
+    inc(next)
   end;
   if isNegative then dec(scale, exponent) else inc(scale, exponent)
 end;
 
-function ParseReal(var text: Characters; count: integer; isSingle: boolean): real;
+{ Whether the text from next on is this name, in any letter case. }
+function IsNamed(var text: Characters; count, next: integer; const name: string): boolean;
+var
+  i: integer;
+begin
+  Result := count - next = length(name);
+  for i := 1 to length(name) do Result := Result and (upcase(text[next + i - 1]) = name[i])
+end;
+
+{ For a real of so many bytes in Free Pascal, which lets every digit be left out. It reads an extended, and so
+  overflows where that holds the number and the real does not. }
+function ParseReal(var text: Characters; count, bytes: integer): real;
+const
+  HighestPlaceOfExtended = 4932;
 var
   number: Decimal;
-  next, digits: integer;
+  next, place: integer;
   isNegative, isValid: boolean;
 begin
   count := min(count, LongestWord);
   next := 0;
+  while (next < count) and (text[next] = ' ') do inc(next);
   isNegative := ParseSign(text, count, next);
+  FaultPosition := 0;
+  if IsNamed(text, count, next, 'NAN') then exit(FromWords(-1 shl 19, 0));
+  if IsNamed(text, count, next, 'INF') then
+    if isNegative then exit(-Infinity) else exit(Infinity);
+  isValid := next < count;
   number.count := 0;
   number.scale := 0;
-  digits := ParseDigits(text, count, next, number);
+  ParseDigits(text, count, next, number);
   if (next < count) and (text[next] = '.') then
   begin
     inc(next);
     number.scale := -ParseDigits(text, count, next, number)
   end;
-  isValid := digits - number.scale > 0;
-  if isValid and (next < count) and (text[next] in ['e', 'E']) then
+  if (next < count) and (text[next] in ['e', 'E']) then
   begin
     inc(next);
     isValid := ParseExponent(text, count, next, number.scale)
@@ -310,18 +345,24 @@ begin
   FaultPosition := next + 1;
   if not isValid or (next < count) then exit(0);
   FaultPosition := 0;
-  if isSingle then Result := FromDecimal(number, 24, -149) else Result := FromDecimal(number, 53, -1074);
+  place := LeadingPlace(number);
+  if bytes = 4 then Result := FromDecimal(number, 24, -149) else Result := FromDecimal(number, 53, -1074);
+  if (bytes <= 8) and (place <= HighestPlaceOfExtended) then
+    if (Result = Infinity) or (bytes = 4) and (Result >= PowerOfTwo(128)) then
+      Fail(205, 0, 'the number is too large for its real');
   if isNegative then Result := -Result
 end;
 
-function ReadReal(isSingle: boolean): real;
+{ Free Pascal takes blanks before the end of the input for 0, but fails if the input has already ended. }
+function ReadReal(bytes: integer): real;
 var
   text: InputWord;
   count: integer;
 begin
+  if AtEndOfFile then RefuseNumber;
   count := ReadWord(CharactersPointer(@text)^, LongestWord);
   if count = 0 then exit(0);
-  Result := ParseReal(CharactersPointer(@text)^, count, isSingle);
+  Result := ParseReal(CharactersPointer(@text)^, count, bytes);
   if FaultPosition <> 0 then RefuseNumber
 end;
 

@@ -7,13 +7,34 @@ begin
   SystemExit(status)
 end;
 
+{ Adds to a buffer that is known to have room. Every program holds Fail, and this is much less code than write. }
+procedure Say(const text: string);
+var
+  i: integer;
+begin
+  i := 0;
+  repeat
+    inc(i);
+    OutputBuffer[OutputCount] := text[i];
+    inc(OutputCount)
+  until i = length(text)
+end;
+
 procedure Fail(status, line: integer; const cause: string);
 begin
   FlushOutput;
+  if MayKeepErrors then WaitingError := 0;
   OutputDescriptor := 2;
-  write('Runtime error ', status);
-  if line > 0 then write(' at line ', line);
-  writeln(': ', cause);
+  Say('Runtime error ');
+  write(status);
+  if line > 0 then
+  begin
+    Say(' at line ');
+    write(line)
+  end;
+  Say(': ');
+  Say(cause);
+  writeln;
   Stop(status)
 end;
 
@@ -32,9 +53,21 @@ begin
   Fail(207, line, 'invalid operation on a real')
 end;
 
-procedure RealDivisionByZero(line: integer);
+procedure RealDivisionByZero(dividend: real; line: integer);
 begin
+  if dividend = 0 then InvalidReal(line);
   Fail(208, line, 'division by zero')
+end;
+
+procedure InvalidLogarithm(x: real; line: integer);
+begin
+  if x < 0 then InvalidReal(line);
+  Fail(208, line, 'the logarithm of zero')
+end;
+
+procedure Overflow(line: integer);
+begin
+  Fail(215, line, 'an integer overflows')
 end;
 
 procedure DivisionOverflow(line: integer);

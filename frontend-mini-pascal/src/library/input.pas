@@ -3,18 +3,86 @@
 const
   { What is read at the end of the input. }
   EndMark = #26;
+  NotANumber = 106;
 
 var
   InputBuffer: array[0..BufferSize - 1] of char;
   InputNext, InputCount: integer;
+  { Those two, while an error waits. }
+  HeldNext, HeldCount: integer;
   { Where the latest number went wrong, counted from 1; or 0. }
   FaultPosition: integer;
 
+procedure FailToTransfer(status: integer);
+begin
+  if status = NotANumber then
+    Fail(status, 0, 'the input is not a number of the kind that is read')
+  else
+    Fail(status, 0, 'input or output fails')
+end;
+
+{ Until IoResult is asked, the input seems to have ended. }
+procedure KeepError(status: integer);
+begin
+  FlushOutput;
+  if WaitingError <> 0 then exit;
+  WaitingError := status;
+  HeldNext := InputNext;
+  HeldCount := InputCount;
+  InputNext := 0;
+  InputCount := 0
+end;
+
+procedure NoteError(status: integer);
+begin
+  if MayKeepErrors then
+    if KeepsErrors then KeepError(status) else FailToTransfer(status)
+  else
+    FailToTransfer(status)
+end;
+
+procedure SetIoChecks(isOn: boolean);
+begin
+  KeepsErrors := not isOn;
+  if isOn and (WaitingError <> 0) then FailToTransfer(WaitingError)
+end;
+
+function IoResult: word;
+begin
+  Result := WaitingError;
+  if Result = 0 then exit;
+  { This drops what has been written since the error. }
+  FlushOutput;
+  WaitingError := 0;
+  if HeldCount = 0 then exit;
+  InputNext := HeldNext;
+  InputCount := HeldCount;
+  HeldCount := 0
+end;
+
+{ The status that Free Pascal gives to one of Linux's errors. }
+function StatusOfError(number: integer): integer;
+const
+  { No later error that reading can meet has a status other than its number. }
+  Statuses: array[1..22] of byte = (1, 2, 3, 4, 101, 6, 7, 8, 6, 10, 11, 217, 5, 217, 15, 5, 5, 18, 19, 5, 5, 218);
+begin
+  if number <= high(Statuses) then Result := Statuses[number] else Result := number
+end;
+
+{ No service waits for input that is not ready, so this asks until it is, as Free Pascal does. }
 procedure Refill;
+var
+  count: integer;
 begin
   FlushOutput;
   InputNext := 0;
-  InputCount := max(integer(SystemRead(0, address(@InputBuffer), BufferSize)), 0)
+  InputCount := 0;
+  if MayKeepErrors then
+    if WaitingError <> 0 then exit;
+  repeat
+    count := integer(SystemRead(0, address(@InputBuffer), BufferSize))
+  until (count <> Interrupted) and (count <> NotReady);
+  if count >= 0 then InputCount := count else NoteError(StatusOfError(-count))
 end;
 
 function AtEndOfFile: boolean;
@@ -30,7 +98,12 @@ end;
 
 function ReadChar: char;
 begin
-  if AtEndOfFile then exit(EndMark);
+  if AtEndOfFile then
+  begin
+    if MayKeepErrors then
+      if WaitingError <> 0 then exit(#0);
+    exit(EndMark)
+  end;
   Result := InputBuffer[InputNext];
   inc(InputNext)
 end;
@@ -44,13 +117,13 @@ end;
 
 function SeekEndOfFile: boolean;
 begin
-  while not AtEndOfFile and (InputBuffer[InputNext] <= ' ') do inc(InputNext);
+  while not AtEndOfFile and (InputBuffer[InputNext] in [#9, #10, #13, EndMark, ' ']) do inc(InputNext);
   Result := InputCount = 0
 end;
 
 function SeekEndOfLine: boolean;
 begin
-  while not AtEndOfLine and (InputBuffer[InputNext] <= ' ') do inc(InputNext);
+  while not AtEndOfLine and (InputBuffer[InputNext] in [#9, EndMark, ' ']) do inc(InputNext);
   Result := AtEndOfLine
 end;
 
@@ -70,25 +143,32 @@ begin
     target[count] := ReadChar;
     inc(count)
   end;
-  fillchar(target[count], size - count, 0)
+  if count < size then target[count] := #0
+end;
+
+{ For an array that starts at 0, which always gets its final #0. }
+procedure ReadTerminatedChars(var target: Characters; size: integer);
+begin
+  ReadChars(target, size);
+  if TerminatedLength(target, size) = size then target[size - 1] := #0
 end;
 
 procedure RefuseNumber;
 begin
-  Fail(106, 0, 'the input is not a number of the kind that is read')
+  NoteError(NotANumber)
 end;
 
-{ Takes the next word of the input, and gives its length: 0 at the end. }
+{ Takes the next word of the input, or as much of it as fits, and gives its length: 0 at the end. }
 function ReadWord(var text: Characters; size: integer): integer;
 begin
   Result := 0;
-  if SeekEndOfFile then exit;
+  while not AtEndOfFile and (InputBuffer[InputNext] <= ' ') do inc(InputNext);
+  if InputCount = 0 then exit;
   repeat
-    if Result = size then RefuseNumber;
     text[Result] := InputBuffer[InputNext];
     inc(Result);
     inc(InputNext)
-  until AtEndOfFile or (InputBuffer[InputNext] <= ' ')
+  until (Result = size) or AtEndOfFile or (InputBuffer[InputNext] <= ' ')
 end;
 
 function ParseFault: integer;
@@ -96,10 +176,9 @@ begin
   Result := FaultPosition
 end;
 
-{ Steps over blanks and a sign, and tells whether that was a minus. }
+{ Steps over a sign, and tells whether that was a minus. }
 function ParseSign(var text: Characters; count: integer; var next: integer): boolean;
 begin
-  while (next < count) and (text[next] in [' ', #9]) do inc(next);
   Result := (next < count) and (text[next] = '-');
   if (next < count) and (text[next] in ['+', '-']) then inc(next)
 end;
@@ -117,7 +196,7 @@ begin
   if Result <> 10 then inc(next)
 end;
 
-function ParseInteger(var text: Characters; count: integer; isCardinal: boolean): integer;
+function ParseInteger(var text: Characters; count: integer; isUnsigned: boolean): integer;
 var
   next: integer;
   isNegative: boolean;
@@ -125,11 +204,16 @@ var
 begin
   Result := 0;
   next := 0;
+  while (next < count) and (text[next] in [' ', #9]) do inc(next);
   isNegative := ParseSign(text, count, next);
-  FaultPosition := next;
-  if isCardinal and isNegative then exit;
   radix := ParseRadix(text, count, next);
-  if isCardinal or (radix <> 10) then limit := $FFFFFFFF else limit := maxint + ord(isNegative);
+  if isUnsigned and isNegative then
+  begin
+    while (next + 1 < count) and (text[next] = '0') do inc(next);
+    FaultPosition := next + 1;
+    exit
+  end;
+  if isUnsigned or (radix <> 10) then limit := $FFFFFFFF else limit := maxint + ord(isNegative);
   value := 0;
   repeat
     FaultPosition := next + 1;
@@ -144,7 +228,7 @@ begin
     if (value >= 1 shl 27) and (value > cardinal(limit - digit) div radix) then exit;
     value := value * radix + digit;
     inc(next)
-  until next = count;
+  until (next = count) or (text[next] = #0);
   FaultPosition := 0;
   if isNegative then Result := -value else Result := value
 end;
@@ -156,14 +240,14 @@ type
   InputWord = array[1..LongestWord] of char;
   CharactersPointer = ^Characters;
 
-function ReadInteger(isCardinal: boolean): integer;
+function ReadInteger(isUnsigned: boolean): integer;
 var
   text: InputWord;
   count: integer;
 begin
   count := ReadWord(CharactersPointer(@text)^, LongestWord);
   if count = 0 then exit(0);
-  Result := ParseInteger(CharactersPointer(@text)^, count, isCardinal);
+  Result := ParseInteger(CharactersPointer(@text)^, count, isUnsigned);
   if FaultPosition <> 0 then RefuseNumber
 end;
 

@@ -78,11 +78,14 @@ begin
 end;
 
 function Exponential(x: real): extended;
+const
+  LnOfLargestExtended = 11356.523406294144;
 var
   twos: integer;
   head, tail, r, rest: real;
 begin
   if x < -746 then exit(0);
+  if (x > LnOfLargestExtended) and (x < Infinity) then InvalidReal(0);
   if not (x < 710) then exit(x * Infinity);
   twos := round(x * (1 / (LnTwoHead + LnTwoTail)));
   head := x - twos * LnTwoHead;

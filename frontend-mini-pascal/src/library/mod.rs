@@ -1,6 +1,7 @@
 //! The run-time library: Pascal source that is checked with every program, and lowered only as far as it is used.
 //!
-//! Beyond the language, it has the type `address` and the four `System...` calls.
+//! Beyond the language, it has the type `address`, the four `System...` calls, and the constant `MayKeepErrors`, which
+//! says whether the program has `{$I-}`.
 
 /// The parts in order, as one program with an empty body.
 pub const SOURCE: &str = concat!(
@@ -12,13 +13,14 @@ pub const SOURCE: &str = concat!(
     include_str!("text.pas"),
     include_str!("input.pas"),
     include_str!("decimal.pas"),
+    include_str!("iso.pas"),
     include_str!("mathematics.pas"),
     include_str!("random.pas"),
     "begin end.",
 );
 
 /// What a program sees of the library, as if it had declared these itself.
-pub const EXPORTED: [&str; 5] = ["frac", "int", "randomize", "randseed", "stringofchar"];
+pub const EXPORTED: [&str; 6] = ["frac", "int", "ioresult", "randomize", "randseed", "stringofchar"];
 
 /// What `uses math` adds to that.
 pub const EXPORTED_BY_MATH: [&str; 2] = ["ceil", "floor"];
@@ -41,7 +43,9 @@ macro_rules! helpers {
 
 helpers! {
     FlushOutput WriteText WriteChar WriteLine WriteBoolean WriteName WriteInteger WriteWide WriteReal TakeBack
-    Stop DivisionByZero DivisionOverflow RealDivisionByZero InvalidReal NilPointer OutOfRange
+    SetIoChecks WriteIsoText WriteIsoBoolean WriteIsoReal ReadIsoChar ReadIsoInteger ReadIsoReal
+    Stop DivisionByZero DivisionOverflow RealDivisionByZero InvalidReal InvalidLogarithm NilPointer OutOfRange
+    Overflow SignedProductOverflows UnsignedProductOverflows WideProductOverflows IsoRemainder
     MultiplySigned DivideSigned RemainderSigned MultiplyUnsigned DivideUnsigned RemainderUnsigned
     MultiplyAddresses DivideAddresses RemainderAddresses SetSpan
     HighHalf WideAdd WideSubtract WideMultiply WideDivide WideRemainder WideShiftLeft WideShiftRight
@@ -50,6 +54,6 @@ helpers! {
     AssignText AppendText AppendChar PadText TerminatedLength CompareText EqualText FindText CopyText InsertText
     DeleteText SetTextLength UpperChar LowerChar UpperText LowerText
     AtEndOfFile AtEndOfLine SeekEndOfFile SeekEndOfLine ReadLine ReadChar ReadString ReadChars ReadInteger ReadReal
-    ParseInteger ParseReal ParseFault
+    ReadTerminatedChars ParseInteger ParseReal ParseFault BitsOfSingle SingleWithBits RealWithBits
     SquareRoot SingleSquareRoot Sine Cosine Tangent Logarithm Exponential ArcTangent RandomBelow RandomReal
 }

@@ -3,6 +3,9 @@
 const
   BufferSize = 16384;
   NoWidth = -32767;
+  { A service that fails gives Linux's number of the error, negated. After these two it is worth trying again. }
+  Interrupted = -4;
+  NotReady = -11;
 
 type
   Characters = array[0..maxint - 1] of char;
@@ -13,6 +16,10 @@ var
   OutputDescriptor: integer = 1;
   { Where the latest item starts in the buffer. }
   ItemStart: integer;
+  { Whether input and output checks are off, so that an error waits for IoResult. }
+  KeepsErrors: boolean;
+  { The status of an error that waits, or 0. Meanwhile nothing is read or written. }
+  WaitingError: integer;
 
 procedure FlushOutput;
 const
@@ -21,11 +28,22 @@ var
   done, written: integer;
 begin
   done := 0;
+  if MayKeepErrors then
+    if WaitingError <> 0 then done := OutputCount;
   while done < OutputCount do
   begin
     written := integer(SystemWrite(OutputDescriptor, address(@OutputBuffer[done]), OutputCount - done));
-    if written <= 0 then SystemExit(CannotWrite);
-    inc(done, written)
+    if written > 0 then
+      inc(done, written)
+    else if (written <> Interrupted) and (written <> NotReady) then
+      if not MayKeepErrors then
+        SystemExit(CannotWrite)
+      else
+      begin
+        if not KeepsErrors then SystemExit(CannotWrite);
+        WaitingError := CannotWrite;
+        break
+      end
   end;
   OutputCount := 0;
   ItemStart := 0

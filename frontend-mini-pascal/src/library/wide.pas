@@ -124,6 +124,18 @@ begin
   Result := WithSign(DivideHalves(quotient, Magnitude(bLow, bHigh)), aHigh < 0)
 end;
 
+{ A product is right if dividing it gives the other factor back, unless that division itself overflows. }
+function WideProductOverflows(aLow: cardinal; aHigh: integer; bLow: cardinal; bHigh: integer): boolean;
+var
+  low: cardinal;
+begin
+  if (aLow = 0) and (aHigh = 0) then exit(false);
+  if (aLow = $FFFFFFFF) and (aHigh = -1) then exit((bLow = 0) and (bHigh = -maxint - 1));
+  low := WideMultiply(aLow, aHigh, bLow, bHigh);
+  low := WideDivide(low, LatestHigh, aLow, aHigh);
+  Result := (low <> bLow) or (LatestHigh <> bHigh)
+end;
+
 procedure WriteWide(low: cardinal; high, width: integer);
 const
   Ten: Halves = (low: 10; high: 0);
@@ -146,10 +158,12 @@ function WholePart(var x: real; line: integer): Halves;
 var
   upper, lower: integer;
 begin
+  if not ((x >= -TwoTo32 * TwoTo32 / 2) and (x < TwoTo32 * TwoTo32 / 2)) then InvalidReal(line);
   x := abs(x);
-  if not (x < TwoTo32 * TwoTo32 / 2) then InvalidReal(line);
-  Result.high := trunc(x / TwoTo32);
-  x := x - integer(Result.high) * TwoTo32;
+  { Negated, the high half of even the lowest integer fits. }
+  upper := trunc(x / -TwoTo32);
+  Result.high := -upper;
+  x := x + upper * TwoTo32;
   upper := trunc(x / 65536);
   x := x - upper * 65536.0;
   lower := trunc(x);

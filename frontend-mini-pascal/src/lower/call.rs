@@ -5,7 +5,26 @@ use ilcg_runtime::ir::{Statement, Tree, Type};
 use super::body::Body;
 use super::place::Address;
 use crate::library::Helper;
-use crate::typed::{self, Argument, Callee, Expression, Kind, RoutineId, Signature};
+use crate::typed::{self, Argument, Callee, Expression, Kind, Mode, RoutineId, Signature, TypeId, Types};
+
+/// How many arguments Free Pascal for IA-32 passes in registers. It reads the others before any call among them all.
+const REFERENCE_REGISTERS: usize = 3;
+
+/// The helpers whose arguments are a value, its width and its decimals, which are evaluated in that order.
+const WRITERS: [Helper; 7] = {
+    use Helper::*;
+    [WriteText, WriteChar, WriteBoolean, WriteName, WriteInteger, WriteWide, WriteReal]
+};
+
+/// When an argument is evaluated, in rising order. Those of one turn go from right to left.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Turn {
+    /// An `out` argument, whose long strings are emptied before anything can read them.
+    Emptied,
+    BeforeCalls,
+    Calls,
+    AfterCalls,
+}
 
 impl Body<'_, '_> {
     /// A call whose result is a scalar, or is not wanted.
@@ -29,7 +48,7 @@ impl Body<'_, '_> {
             },
             Callee::System(_) => None,
         };
-        let mut values = self.arguments(arguments, signature);
+        let mut values = self.arguments(callee, arguments, signature);
         values.splice(..0, result.map(|result| self.address_tree(result)));
         let (code, link, may_unwind) = match callee {
             Callee::System(service) => {
@@ -55,22 +74,51 @@ impl Body<'_, '_> {
         value
     }
 
-    /// As in Free Pascal, the arguments that hold calls go first, from right to left.
-    fn arguments(&mut self, arguments: &[Argument], signature: Option<&Signature>) -> Vec<Tree> {
+    /// The turn that Free Pascal gives each argument.
+    fn turns(&self, arguments: &[Argument], parameters: impl Iterator<Item = Option<(Mode, TypeId)>>) -> Vec<Turn> {
+        let has_effects = arguments.iter().any(|argument| argument.expression().has_effects);
+        let mut in_registers = 0;
+        let turn = |(argument, parameter): (&Argument, Option<(Mode, TypeId)>)| {
+            let value = argument.expression();
+            let is_real = matches!(argument, Argument::Value(_)) && self.types.precision(value.ty).is_some();
+            in_registers += usize::from(!is_real);
+            let is_on_stack = is_real || in_registers > REFERENCE_REGISTERS;
+            match parameter {
+                Some((Mode::Out, ty)) if self.types.holds_long_strings(ty) => Turn::Emptied,
+                _ if value.has_calls => Turn::Calls,
+                _ if has_effects && is_on_stack && !self.is_out_of_reach(value) => Turn::BeforeCalls,
+                _ => Turn::AfterCalls,
+            }
+        };
+        arguments.iter().zip(parameters).map(turn).collect()
+    }
+
+    fn arguments(&mut self, callee: &Callee, arguments: &[Argument], signature: Option<&Signature>) -> Vec<Tree> {
         let mut positions = Vec::with_capacity(arguments.len());
         let mut count = 0;
         for argument in arguments {
             positions.push(count);
             count += if matches!(argument, Argument::Text(_) | Argument::Halves(_)) { 2 } else { 1 };
         }
+        let parameter = |at: usize| signature.map(|it| it.parameters[positions[at]]);
+        let turns = self.turns(arguments, (0..arguments.len()).map(parameter));
         let mut order: Vec<usize> = (0..arguments.len()).rev().collect();
-        order.sort_by_key(|&at| !arguments[at].expression().has_calls);
+        if matches!(callee, Callee::Routine(routine) if self.program.is_any_of(*routine, &WRITERS)) {
+            order.reverse();
+        }
+        order.sort_by_key(|&at| turns[at]);
+        let last_call = order.iter().rposition(|&at| arguments[at].expression().has_calls).unwrap_or(0);
         let mut values = vec![self.int(0); count];
-        for (turn, &at) in order.iter().enumerate() {
-            let ty = signature.map_or(self.pointer(), |it| self.unit.held_type(it.parameters[positions[at]].1));
-            let is_before_call = order.get(turn + 1).is_some_and(|&next| arguments[next].expression().has_calls);
+        for (step, &at) in order.iter().enumerate() {
+            if let (Turn::Emptied, Some((_, ty))) = (turns[at], parameter(at)) {
+                let address = self.stable_address(arguments[at].expression());
+                self.clear_where(address, ty, Types::holds_long_strings);
+                values[positions[at]] = self.address_tree(address);
+                continue;
+            }
+            let ty = parameter(at).map_or(self.pointer(), |(_, ty)| self.unit.held_type(ty));
             for (value, tree) in values[positions[at]..].iter_mut().zip(self.argument(&arguments[at], ty)) {
-                *value = if is_before_call { self.stable(tree) } else { tree };
+                *value = if step < last_call { self.stable(tree) } else { tree };
             }
         }
         values

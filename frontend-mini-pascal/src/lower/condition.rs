@@ -6,6 +6,7 @@ use ilcg_runtime::ir::{Dyadic, Label, Node, Statement, Tree, Type};
 
 use super::body::Body;
 use super::integer::type_holding;
+use super::order::Reading;
 use crate::typed::{self, Binary, Comparison, Expression, Kind, TypeId, Unary};
 
 /// A boolean expression whose statements have not been placed yet.
@@ -85,7 +86,11 @@ impl Body<'_, '_> {
     fn comparison(&mut self, comparison: Comparison, left: &Expression, right: &Expression) -> Tree {
         let (first, second) = match (self.types.get(left.ty), self.types.get(right.ty)) {
             (typed::Type::Ordinal(_), typed::Type::Ordinal(_)) => match type_holding(left.bounds.union(right.bounds)) {
-                Some(ty) => self.integers(left, right, ty),
+                Some(ty) => {
+                    let is_widened = !right.bounds.within(self.types.capacity(left.ty));
+                    let reading = if is_widened { Reading::BeforeCalls } else { Reading::AfterCalls };
+                    self.pair([left, right], reading, |body, operand| body.integer(operand, ty))
+                }
                 None => {
                     let (first, second) = self.wide_pair(left, right);
                     return self.compare_halves(comparing(comparison), first, second);
@@ -94,7 +99,8 @@ impl Body<'_, '_> {
             (typed::Type::Set { .. }, _) => return self.compare_sets(comparison, left, right),
             _ if self.types.is_text(left.ty) => return self.compare_texts(comparison, left, right),
             _ if left.ty == TypeId::ADDRESS => self.addresses(left, right),
-            _ => self.pair(left, right, |body, operand| body.scalar(operand, body.pointer())),
+            (typed::Type::Real(_), _) => self.real_pair(left, right),
+            _ => self.pair([left, right], Reading::AfterCalls, |body, operand| body.scalar(operand, body.pointer())),
         };
         self.trees.dyadic(comparing(comparison), first, second)
     }

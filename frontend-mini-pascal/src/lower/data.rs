@@ -37,6 +37,26 @@ fn set_words(words: &[u32]) -> impl Iterator<Item = Datum> {
     words.iter().map(|&word| Datum::Integer(word.into(), Type::UINT32))
 }
 
+/// The same bytes, with each run of items that are zero as one item.
+fn with_zeros_joined(items: Vec<Datum>) -> Vec<Datum> {
+    let mut joined = Vec::new();
+    for item in items {
+        let zeros = match &item {
+            Datum::Zeros(bytes) => Some(*bytes),
+            Datum::Integer(0, ty) => Some(ty.bytes().into()),
+            Datum::Real(real, ty) if real.to_bits() == 0 => Some(ty.bytes().into()),
+            Datum::Bytes(bytes) if bytes.iter().all(|&byte| byte == 0) => Some(bytes.len() as u64),
+            _ => None,
+        };
+        match (zeros, joined.last_mut()) {
+            (Some(0), _) => {}
+            (Some(more), Some(Datum::Zeros(bytes))) => *bytes += more,
+            _ => joined.push(zeros.map_or(item, Datum::Zeros)),
+        }
+    }
+    joined
+}
+
 impl Unit<'_> {
     pub(super) fn data(&mut self, wanted: Static) -> Symbol {
         if let Some(&symbol) = self.statics.get(&wanted) {
@@ -71,7 +91,7 @@ impl Unit<'_> {
             end = offset + self.constant(value, &mut items);
         }
         items.extend((bytes > end || items.is_empty()).then(|| Datum::Zeros((bytes - end).max(1))));
-        items
+        with_zeros_joined(items)
     }
 
     /// Adds a constant's items, and gives their size.

@@ -6,6 +6,7 @@
 use ilcg_runtime::ir::{Dyadic, Monadic, Tree, Type};
 
 use super::body::Body;
+use super::order::Reading;
 use crate::library::Helper;
 use crate::typed::{self, Binary, Bounds, Constant, Expression, Kind, TypeId, Unary};
 
@@ -43,24 +44,21 @@ impl Body<'_, '_> {
         }
     }
 
-    /// Two operands in order. As in Free Pascal, one without calls is read after the other's calls.
-    pub fn pair(
+    /// The operands of `whole`, as `ty`. A variable that has the operation's own type is used where it lies.
+    pub fn operands(
         &mut self,
+        whole: &Expression,
+        operator: Binary,
         left: &Expression,
         right: &Expression,
-        mut lower: impl FnMut(&mut Self, &Expression) -> Tree,
+        ty: Type,
     ) -> (Tree, Tree) {
-        if right.has_calls && !left.has_calls {
-            let second = lower(self, right);
-            return (lower(self, left), second);
+        let lower = |body: &mut Self, operand: &Expression| body.integer(operand, ty);
+        if matches!(operator, Binary::Min | Binary::Max) {
+            return self.last_first([left, right], lower);
         }
-        let first = lower(self, left);
-        let first = if right.has_calls { self.stable(first) } else { first };
-        (first, lower(self, right))
-    }
-
-    pub fn integers(&mut self, left: &Expression, right: &Expression, ty: Type) -> (Tree, Tree) {
-        self.pair(left, right, |body, operand| body.integer(operand, ty))
+        let is_widened = self.types.layout(left.ty).bytes < self.types.layout(whole.ty).bytes;
+        self.pair([left, right], if is_widened { Reading::BeforeCalls } else { Reading::AfterCalls }, lower)
     }
 
     /// The low 32 bits of an ordinal, as `ty`.
@@ -71,6 +69,8 @@ impl Body<'_, '_> {
             Kind::Unary(..) | Kind::Binary(..) if value.ty == TypeId::BOOLEAN => self.truth_value(value),
             Kind::Unary(operator, operand) => self.integer_unary(value, *operator, operand, ty),
             Kind::Binary(operator, left, right) => self.integer_binary(value, *operator, left, right, ty),
+            Kind::Checked(..) if value.ty == TypeId::WIDE => self.wide_operation(value).low,
+            Kind::Checked(operator, left, right) => self.checked(value, *operator, left, right),
             Kind::Convert(operand) if operand.ty == TypeId::ADDRESS => self.pointer_value(operand),
             Kind::Convert(operand) => {
                 let stored = self.unit.stored_type(value.ty);
@@ -114,9 +114,9 @@ impl Body<'_, '_> {
         let common = type_holding(left.bounds.union(right.bounds));
         let is_short_shift = !is_wide || right.bounds.within(Bounds { low: 0, high: 31 });
         let ty = match (operator, common) {
-            (Binary::ShiftLeft, _) if is_short_shift => return self.shift(operator, left, right, ty),
+            (Binary::ShiftLeft, _) if is_short_shift => return self.shift(whole, operator, left, right, ty),
             (Binary::ShiftRight, _) if is_short_shift && (!is_wide || left.bounds.within(Bounds::UNSIGNED)) => {
-                return self.shift(operator, left, right, Type::UINT32);
+                return self.shift(whole, operator, left, right, Type::UINT32);
             }
             (Binary::Divide | Binary::Remainder, Some(common)) if !is_wide || !can_overflow(left, right) => {
                 return self.division(whole, operator, left, right, common);
@@ -128,12 +128,12 @@ impl Body<'_, '_> {
             (Binary::Add | Binary::Subtract | Binary::Multiply | Binary::And | Binary::Or | Binary::Xor, _) => ty,
             _ => return self.wide_operation(whole).low,
         };
-        let (left, right) = self.integers(left, right, ty);
+        let (left, right) = self.operands(whole, operator, left, right, ty);
         self.trees.dyadic(dyadic(operator), left, right)
     }
 
-    fn shift(&mut self, operator: Binary, left: &Expression, right: &Expression, ty: Type) -> Tree {
-        let (value, count) = self.integers(left, right, ty);
+    fn shift(&mut self, whole: &Expression, operator: Binary, left: &Expression, right: &Expression, ty: Type) -> Tree {
+        let (value, count) = self.operands(whole, operator, left, right, ty);
         let count = match right.ordinal_value() {
             Some(constant) => self.trees.integer(constant & 31, ty),
             None if right.bounds.within(Bounds { low: 0, high: 31 }) => count,
@@ -150,7 +150,7 @@ impl Body<'_, '_> {
         right: &Expression,
         ty: Type,
     ) -> Tree {
-        let (mut dividend, mut divisor) = self.integers(left, right, ty);
+        let (mut dividend, mut divisor) = self.operands(whole, operator, left, right, ty);
         if right.ordinal_value() == Some(-1) {
             return if operator == Binary::Divide {
                 self.trees.monadic(Monadic::Negate, dividend)
@@ -173,7 +173,7 @@ impl Body<'_, '_> {
 
     /// A cardinal `mod` an integer, as in a hash table. The divisor's sign has no bearing on it.
     fn unsigned_remainder(&mut self, whole: &Expression, left: &Expression, right: &Expression) -> Tree {
-        let (dividend, divisor) = self.integers(left, right, Type::INT32);
+        let (dividend, divisor) = self.operands(whole, Binary::Remainder, left, right, Type::INT32);
         let divisor = self.checked_for_zero(divisor, Helper::DivisionByZero, whole.span);
         let magnitude = self.trees.monadic(Monadic::Abs, divisor);
         let [dividend, magnitude] = [dividend, magnitude].map(|operand| self.trees.cast(operand, Type::UINT32));
@@ -227,7 +227,7 @@ impl Body<'_, '_> {
 
     /// Two of the library's addresses, which have no sign even if the machine's have.
     pub fn addresses(&mut self, left: &Expression, right: &Expression) -> (Tree, Tree) {
-        self.pair(left, right, |body, operand| {
+        self.pair([left, right], Reading::AfterCalls, |body, operand| {
             let address = body.pointer_value(operand);
             if body.pointer().is_signed() { body.trees.cast(address, body.pointer().with_sign(false)) } else { address }
         })

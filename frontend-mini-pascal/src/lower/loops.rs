@@ -6,6 +6,7 @@ use ilcg_runtime::ir::{self, Dyadic, Label, Tree};
 
 use super::body::Body;
 use super::nesting::is_indirect;
+use super::order::Reading;
 use super::place::Place;
 use crate::typed::{Direction, Expression, For, Statement};
 
@@ -70,7 +71,9 @@ impl Body<'_, '_> {
     pub fn for_loop(&mut self, counted: &For) {
         let variable = &self.program[counted.variable];
         let (usage, contents) = (variable.usage, counted.contents);
-        let (first, last) = self.integers(&counted.first, &counted.last, self.unit.held_type(variable.ty));
+        let ty = self.unit.held_type(variable.ty);
+        let (first, last) =
+            self.pair([&counted.first, &counted.last], Reading::BeforeCalls, |body, end| body.integer(end, ty));
         let home = self.home(counted.variable);
         let calls_may_assign = contents.has_calls && (usage.is_assigned_from_inside || usage.is_address_taken);
         if contents.has_labels || calls_may_assign || is_indirect(self.program, variable) {

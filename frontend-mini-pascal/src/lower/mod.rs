@@ -11,6 +11,8 @@ mod heap;
 mod integer;
 mod loops;
 mod nesting;
+mod order;
+mod overflow;
 mod place;
 mod real;
 mod set;

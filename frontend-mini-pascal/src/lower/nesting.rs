@@ -28,7 +28,7 @@ pub struct Nesting {
 /// Whether what a routine holds of the variable is only its address.
 pub fn is_indirect(program: &Program, variable: &Variable) -> bool {
     match variable.role {
-        Role::Parameter(Mode::Var) | Role::Alias => true,
+        Role::Parameter(Mode::Var | Mode::Out) | Role::Alias => true,
         Role::Parameter(Mode::Const) | Role::Result => !program.types.is_scalar(variable.ty),
         _ => false,
     }

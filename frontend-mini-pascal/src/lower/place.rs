@@ -135,7 +135,7 @@ impl Body<'_, '_> {
 
     fn element(&mut self, whole: &Expression, subscript: &Expression, element: TypeId) -> Address {
         let mut address = self.address(whole);
-        if whole.has_calls && subscript.has_calls {
+        if subscript.has_effects || (whole.has_calls && subscript.has_calls) {
             address = self.fixed(address, Self::stable);
         }
         if let Kind::LengthCheck(subscript) = &subscript.kind {

@@ -1,6 +1,7 @@
 //! Takes real expressions; gives trees for their values, with a check where Free Pascal's code would trap.
 
-use ilcg_runtime::ir::{Dyadic, Monadic, Operator, Tree, Type};
+use ilcg_runtime::ir::{Dyadic, Monadic, Operator, Statement, Tree, Type};
+use ilcg_syntax::source::Span;
 
 use super::body::Body;
 use super::integer::{dyadic, type_holding};
@@ -8,6 +9,17 @@ use crate::library::Helper;
 use crate::typed::{Binary, Constant, Expression, Kind, Unary};
 
 const HIGH_HALF_WEIGHT: f64 = 4_294_967_296.0;
+
+/// The depth of operators up to which a dividend is computed again when its division fails, rather than kept.
+const MOST_REPEATED_LEVELS: u32 = 4;
+
+fn is_shallow(value: &Expression, levels: u32) -> bool {
+    match &value.kind {
+        Kind::Unary(_, operand) | Kind::Convert(operand) => levels > 0 && is_shallow(operand, levels - 1),
+        Kind::Binary(_, left, right) => levels > 0 && is_shallow(left, levels - 1) && is_shallow(right, levels - 1),
+        _ => true,
+    }
+}
 
 /// Whether a real is plainly not below zero, as a sum of squares is.
 fn is_never_negative(value: &Expression) -> bool {
@@ -34,15 +46,36 @@ impl Body<'_, '_> {
             }
             Kind::Unary(operator, operand) => self.real_unary(value, *operator, operand),
             Kind::Binary(operator, left, right) => {
-                let (first, mut second) = self.pair(left, right, Self::real);
-                if *operator == Binary::Divide && right.real_value().is_none_or(|divisor| divisor == 0.0) {
-                    second = self.checked_for_zero(second, Helper::RealDivisionByZero, value.span);
+                let (mut first, mut second) = match operator {
+                    Binary::Min | Binary::Max => self.last_first([left, right], Self::real),
+                    _ => self.real_pair(left, right),
+                };
+                let may_fail = right.real_value().is_none_or(|divisor| divisor == 0.0) && !self.is_in_library();
+                if *operator == Binary::Divide && may_fail {
+                    // The check repeats the dividend, which would make a chain of divisions quadratic.
+                    if !is_shallow(left, MOST_REPEATED_LEVELS) {
+                        first = self.stable(first);
+                    }
+                    second = self.stable(second);
+                    let zero = self.zero(ty);
+                    let is_zero = self.trees.dyadic(Dyadic::Equal, second, zero);
+                    self.fail_with_real(is_zero, Helper::RealDivisionByZero, first, value.span);
                 }
                 self.trees.dyadic(dyadic(*operator), first, second)
             }
             Kind::Call(..) => self.call_for_value(value),
             _ => self.load(value),
         }
+    }
+
+    /// Ends the program if the condition holds, through a helper that chooses the status by a real.
+    fn fail_with_real(&mut self, condition: Tree, failure: Helper, real: Tree, span: Span) {
+        let failing = self.block(|body| {
+            let arguments = [body.trees.cast(real, Type::IEEE64), body.int(body.unit.line(span).into())];
+            body.call_helper(failure, &arguments);
+            body.code.push(Statement::Unreachable);
+        });
+        self.code.push(Statement::If(condition, failing, Vec::new()));
     }
 
     fn float(&mut self, integer: &Expression, ty: Type) -> Tree {
@@ -66,11 +99,14 @@ impl Body<'_, '_> {
             Unary::Ln => Some(Dyadic::LessOrEqual),
             _ => None,
         };
-        if let Some(comparison) = invalid_if {
+        if let Some(comparison) = invalid_if.filter(|_| !self.is_in_library()) {
             argument = self.stable(argument);
             let zero = self.zero(ty);
             let is_invalid = self.trees.dyadic(comparison, argument, zero);
-            self.fail_if(is_invalid, Helper::InvalidReal, whole.span);
+            match operator {
+                Unary::Ln => self.fail_with_real(is_invalid, Helper::InvalidLogarithm, argument, whole.span),
+                _ => self.fail_if(is_invalid, Helper::InvalidReal, whole.span),
+            }
         }
         let (monadic, fallback) = match operator {
             Unary::SquareRoot if ty == Type::IEEE32 => (Monadic::SquareRoot, Some(Helper::SingleSquareRoot)),

@@ -17,6 +17,16 @@ pub type Words = [Tree; SET_WORDS];
 
 type Members = [(Expression, Option<Expression>)];
 
+/// A member, or the two ends of a range.
+type Ends = (Tree, Option<Tree>);
+
+/// A set, evaluated as far as a test of one member needs.
+enum Searched<'a> {
+    Listed(&'a [u32; SET_WORDS], Vec<Ends>),
+    Word(Tree),
+    Table(Address),
+}
+
 /// The members that the first so many words can hold.
 fn span_of(words: usize) -> Bounds {
     Bounds { low: 0, high: words as i64 * 32 - 1 }
@@ -48,12 +58,12 @@ impl Body<'_, '_> {
             Kind::Constant(Constant::Set(bits)) => words = bits.map(|bits| self.word(bits)),
             Kind::Set(bits, members) => {
                 words = bits.map(|bits| self.word(bits));
-                for (first, last) in members {
-                    self.add_members(&mut words[..count], first, last.as_ref());
+                for ((first, _), ends) in members.iter().zip(self.members(members)) {
+                    self.add_members(&mut words[..count], first.bounds, ends);
                 }
             }
             Kind::Binary(operator, left, right) => {
-                let (left, right) = (self.set(left), self.set(right));
+                let (left, right) = self.set_pair(left, right);
                 words = std::array::from_fn(|at| self.combine(*operator, left[at], right[at]));
             }
             Kind::Convert(operand) => words[..count].copy_from_slice(&self.set(operand)[..count]),
@@ -96,8 +106,28 @@ impl Body<'_, '_> {
         self.trees.dyadic(Dyadic::ShiftLeft, one, position)
     }
 
-    fn add_members(&mut self, words: &mut [Tree], first: &Expression, last: Option<&Expression>) {
-        let (low, high) = (self.stable_member(first), last.map(|last| self.stable_member(last)));
+    /// Free Pascal passes large sets to a routine, so the calls in the second come first.
+    fn set_pair(&mut self, left: &Expression, right: &Expression) -> (Words, Words) {
+        if right.has_effects && self.word_count(left.ty).max(self.word_count(right.ty)) > 1 {
+            let second = self.set(right);
+            return (self.set(left), second);
+        }
+        (self.set(left), self.set(right))
+    }
+
+    /// The ends of each range. As in Free Pascal, those with effects go first, from right to left.
+    fn members(&mut self, members: &Members) -> Vec<Ends> {
+        let mut early = Vec::new();
+        for (first, last) in members.iter().rev() {
+            for end in last.iter().chain([first]).filter(|end| end.has_effects) {
+                early.push(self.stable_member(end));
+            }
+        }
+        let mut value = |end: &Expression| early.pop_if(|_| end.has_effects).unwrap_or_else(|| self.stable_member(end));
+        members.iter().map(|(first, last)| (value(first), last.as_ref().map(&mut value))).collect()
+    }
+
+    fn add_members(&mut self, words: &mut [Tree], bounds: Bounds, (low, high): Ends) {
         for (start, word) in (0..).step_by(32).zip(words) {
             let held = Bounds { low: start, high: start + 31 };
             let added = match high {
@@ -105,7 +135,7 @@ impl Body<'_, '_> {
                     let start = self.int(start);
                     self.call_helper(Helper::SetSpan, &[low, high, start])
                 }
-                None if first.bounds.within(held) => self.bit(low),
+                None if bounds.within(held) => self.bit(low),
                 None => {
                     let is_here = self.compare_with_range(low, held, Dyadic::LessOrEqual);
                     let (bit, empty) = (self.bit(low), self.word(0));
@@ -143,22 +173,28 @@ impl Body<'_, '_> {
         true
     }
 
-    pub fn membership(&mut self, member: &Expression, set: &Expression) -> Tree {
-        let (number, count) = (self.stable_member(member), self.word_count(set.ty));
-        let word = match &set.kind {
-            Kind::Set(bits, members) => return self.compare_with_members(number, bits, members),
+    fn searched<'set>(&mut self, set: &'set Expression) -> Searched<'set> {
+        match &set.kind {
+            Kind::Set(bits, members) => Searched::Listed(bits, self.members(members)),
             Kind::Constant(Constant::Set(bits)) if runs(bits).len() <= MOST_RUNS_COMPARED => {
-                return self.compare_with_members(number, bits, &[]);
+                Searched::Listed(bits, Vec::new())
             }
-            _ if count == 1 => self.set(set)[0],
-            Kind::Constant(Constant::Set(bits)) => {
-                let table = self.data(Static::Set(*bits));
-                self.word_holding(table, number)
-            }
-            _ => {
-                let address = self.address(set);
-                self.word_holding(address, number)
-            }
+            _ if self.word_count(set.ty) == 1 => Searched::Word(self.set(set)[0]),
+            Kind::Constant(Constant::Set(bits)) => Searched::Table(self.data(Static::Set(*bits))),
+            _ => Searched::Table(self.address(set)),
+        }
+    }
+
+    /// As in Free Pascal, a member that is a variable is read after the calls in the set.
+    pub fn membership(&mut self, member: &Expression, set: &Expression) -> Tree {
+        let is_late = set.has_effects && member.is_place() && !member.has_calls;
+        let early = (!is_late).then(|| self.stable_member(member));
+        let (searched, count) = (self.searched(set), self.word_count(set.ty));
+        let number = early.unwrap_or_else(|| self.stable_member(member));
+        let word = match searched {
+            Searched::Listed(bits, ranges) => return self.compare_with_members(number, bits, ranges),
+            Searched::Word(word) => word,
+            Searched::Table(address) => self.word_holding(address, number),
         };
         let bit = self.bit(number);
         let common = self.trees.dyadic(Dyadic::And, word, bit);
@@ -170,7 +206,7 @@ impl Body<'_, '_> {
         self.both(fits, is_set)
     }
 
-    fn compare_with_members(&mut self, number: Tree, bits: &[u32; SET_WORDS], members: &Members) -> Tree {
+    fn compare_with_members(&mut self, number: Tree, bits: &[u32; SET_WORDS], ranges: Vec<Ends>) -> Tree {
         let mut tests = Vec::new();
         for run in runs(bits) {
             tests.push(match run.count() {
@@ -178,8 +214,7 @@ impl Body<'_, '_> {
                 _ => self.compare_with_range(number, run, Dyadic::LessOrEqual),
             });
         }
-        for (first, last) in members {
-            let (low, high) = (self.stable_member(first), last.as_ref().map(|last| self.stable_member(last)));
+        for (low, high) in ranges {
             tests.push(match high {
                 None => self.trees.dyadic(Dyadic::Equal, number, low),
                 Some(high) => {
@@ -194,7 +229,7 @@ impl Body<'_, '_> {
     }
 
     pub fn compare_sets(&mut self, comparison: Comparison, left: &Expression, right: &Expression) -> Tree {
-        let (left, right) = (self.set(left), self.set(right));
+        let (left, right) = self.set_pair(left, right);
         let mut witnesses = self.word(0);
         for (left, right) in left.into_iter().zip(right) {
             let against = match comparison {

@@ -7,7 +7,7 @@ use super::data::Static;
 use super::place::{Address, Place};
 use super::set::Words;
 use super::text::Text;
-use crate::typed::{self, Constant, Expression, Kind, TypeId};
+use crate::typed::{self, Constant, Expression, Kind, TypeId, Types};
 
 /// A copy of more scalars than this is a loop.
 const MOST_MOVES: u64 = 8;
@@ -23,7 +23,7 @@ enum Source {
 }
 
 impl Body<'_, '_> {
-    /// As in Free Pascal, a target without calls is found after the value's calls.
+    /// As in Free Pascal, a target without calls is found after the value's calls. So is any long string.
     pub fn assignment(&mut self, target: &Expression, value: &Expression) {
         if self.append_in_place(target, value) || self.change_one_member(target, value) {
             return;
@@ -33,7 +33,8 @@ impl Body<'_, '_> {
         {
             return self.assign_variable(variable, value);
         }
-        let early = target.has_calls.then(|| self.stable_address(target));
+        let is_value_first = target.ty == TypeId::STRING && value.has_effects && !value.is_place();
+        let early = (target.has_calls && !is_value_first).then(|| self.stable_address(target));
         let source = self.source(value, target.ty);
         let address = early.unwrap_or_else(|| self.address(target));
         self.deliver(source, address, target.ty);
@@ -160,14 +161,19 @@ impl Body<'_, '_> {
 
     /// Empties every string in a variable at a stable address.
     pub fn clear_strings(&mut self, address: Address, ty: TypeId) {
+        self.clear_where(address, ty, Types::holds_strings);
+    }
+
+    /// Empties the strings of the kind that `holds` finds.
+    pub fn clear_where(&mut self, address: Address, ty: TypeId, holds: fn(&Types, TypeId) -> bool) {
         match self.types.get(ty) {
-            _ if !self.types.holds_strings(ty) => {}
+            _ if !holds(self.types, ty) => {}
             typed::Type::Record(record) => {
-                record.fields.iter().for_each(|field| self.clear_strings(address.plus(field.offset), field.ty));
+                record.fields.iter().for_each(|field| self.clear_where(address.plus(field.offset), field.ty, holds));
             }
             &typed::Type::Array { index, element } => {
                 let (count, bytes) = (self.types.range(index).count(), self.types.layout(element).bytes);
-                self.repeat(count, [address], bytes, |body, [address]| body.clear_strings(address, element));
+                self.repeat(count, [address], bytes, |body, [address]| body.clear_where(address, element, holds));
             }
             _ => {
                 let empty = self.zero(Type::UINT8);

@@ -72,9 +72,26 @@ impl Body<'_, '_> {
         self.change_text(helper, string, ty, &arguments);
     }
 
+    /// Free Pascal passes two texts to a routine, so the calls in the second come first.
+    fn text_pair(&mut self, first: &Expression, second: &Expression) -> [Text; 2] {
+        if second.has_effects {
+            let second = self.text(second);
+            return [self.text(first), second];
+        }
+        [self.text(first), self.text(second)]
+    }
+
     pub fn concatenate(&mut self, parts: &[Expression]) -> Address {
         let whole = self.temporary(self.types.layout(TypeId::STRING));
         self.clear_strings(whole, TypeId::STRING);
+        if let [first, second] = parts
+            && second.has_effects
+        {
+            for text in self.text_pair(first, second) {
+                self.change_text(Helper::AppendText, whole, TypeId::STRING, &text);
+            }
+            return whole;
+        }
         for part in parts {
             self.with_temporaries(|body| body.append(part, TypeId::STRING, |_| whole));
         }
@@ -92,7 +109,7 @@ impl Body<'_, '_> {
     }
 
     pub fn compare_texts(&mut self, comparison: Comparison, left: &Expression, right: &Expression) -> Tree {
-        let [first, second] = [self.text(left), self.text(right)];
+        let [first, second] = self.text_pair(left, right);
         if [first[1], second[1]].into_iter().any(|count| self.trees.integer_value(count) == Some(0)) {
             return self.trees.dyadic(comparing(comparison), first[1], second[1]);
         }

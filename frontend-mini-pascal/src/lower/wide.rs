@@ -41,7 +41,7 @@ impl Body<'_, '_> {
     }
 
     pub fn wide_pair(&mut self, left: &Expression, right: &Expression) -> (Halves, Halves) {
-        if right.has_calls && !left.has_calls {
+        if right.has_calls && !left.has_calls && (!right.has_effects || self.is_out_of_reach(left)) {
             let second = self.wide(right);
             return (self.wide(left), second);
         }
@@ -67,6 +67,7 @@ impl Body<'_, '_> {
                 }
                 self.wide_binary(*operator, first, second)
             }
+            Kind::Checked(operator, left, right) => self.checked_wide(value, *operator, left, right),
             Kind::Convert(operand) => self.wide(operand),
             _ => Halves { low: self.integer(value, Type::UINT32), high: self.int(0) },
         }
@@ -85,7 +86,7 @@ impl Body<'_, '_> {
         }
     }
 
-    fn wide_binary(&mut self, operator: Binary, left: Halves, right: Halves) -> Halves {
+    pub fn wide_binary(&mut self, operator: Binary, left: Halves, right: Halves) -> Halves {
         let helper = match operator {
             Binary::And | Binary::Or | Binary::Xor => {
                 return self

@@ -1,7 +1,7 @@
 //! Takes tokens; gives the program, its blocks and their declarations.
 
 use super::syntax::{Block, Declaration, Group, Heading, Initialiser, Mode, Program, Signature, Type, TypeKind};
-use super::{Keyword, Parser, RangeChecks, Token};
+use super::{Extent, Keyword, Parser, Token};
 use crate::report::Outcome;
 
 /// Words after a routine's heading that change nothing in a program that stands alone.
@@ -18,7 +18,7 @@ const FOREIGN_SECTIONS: [(&str, &str); 6] = [
 ];
 
 impl Parser<'_> {
-    pub(super) fn program(&mut self, range_checks: RangeChecks) -> Outcome<Program> {
+    pub(super) fn program(&mut self) -> Outcome<Program> {
         if self.eat(Keyword::Program) {
             self.identifier()?;
             if self.eat(Token::Open) {
@@ -33,12 +33,23 @@ impl Parser<'_> {
             self.expect(Token::Semicolon, ";")?;
         }
         let block = self.block()?;
-        self.expect(Token::Dot, ".")?;
-        Ok(Program { units, block, range_checks })
+        if !block.is_cut_off {
+            self.expect(Token::Dot, ".")?;
+        }
+        Ok(Program { units, block, settings: std::mem::take(&mut self.settings) })
     }
 
     fn block(&mut self) -> Outcome<Block> {
         let mut declarations = Vec::new();
+        let body = self.declarations(&mut declarations).and_then(|()| self.compound());
+        if self.is_cut_off() {
+            return Ok(Block { declarations, body: Vec::new(), is_cut_off: true });
+        }
+        let body = body.map(|body| if self.extent == Extent::Whole { body } else { Vec::new() })?;
+        Ok(Block { declarations, body, is_cut_off: false })
+    }
+
+    fn declarations(&mut self, declarations: &mut Vec<Declaration>) -> Outcome<()> {
         while !self.at(Keyword::Begin) {
             if self.eat(Keyword::Label) {
                 declarations.extend(self.list(Self::label)?.into_iter().map(Declaration::Label));
@@ -61,7 +72,7 @@ impl Parser<'_> {
                 return self.expected("a declaration or `begin`");
             }
         }
-        Ok(Block { declarations, body: self.compound()? })
+        Ok(())
     }
 
     /// The entries of a `const`, `type` or `var` section.
@@ -86,7 +97,7 @@ impl Parser<'_> {
         let ty = if self.eat(Token::Colon) { Some(self.type_denoter()?) } else { None };
         self.expect(Token::Equal, "=")?;
         Ok(match ty {
-            Some(ty) => Declaration::Initialised(name, ty, self.initialiser()?),
+            Some(ty) => Declaration::TypedConstant(name, ty, self.initialiser()?),
             None => Declaration::Constant(name, self.expression()?),
         })
     }
@@ -154,7 +165,9 @@ impl Parser<'_> {
             return Ok(Declaration::Routine(heading, None));
         }
         let block = self.block()?;
-        self.expect(Token::Semicolon, ";")?;
+        if !block.is_cut_off {
+            self.expect(Token::Semicolon, ";")?;
+        }
         Ok(Declaration::Routine(heading, Some(block)))
     }
 
@@ -191,8 +204,10 @@ impl Parser<'_> {
             return Ok((Mode::Const, Group { names: vec![name], ty }));
         }
         let is_before_name = matches!(self.peek_ahead(1), Token::Identifier(_));
-        let mode = if self.eat(Keyword::Var) || (is_before_name && self.eat_word("out")) {
+        let mode = if self.eat(Keyword::Var) {
             Mode::Var
+        } else if is_before_name && self.eat_word("out") {
+            Mode::Out
         } else if self.eat(Keyword::Const) {
             Mode::Const
         } else {

@@ -3,7 +3,7 @@
 use ilcg_syntax::source::{Diagnostic, Span};
 
 use super::syntax::{Binary, Expression, ExpressionKind, Range, Unary};
-use super::{Keyword, Parser, Token};
+use super::{Keyword, Parser, Switch, Token};
 use crate::limits::MAX_NESTING;
 use crate::report::{Outcome, outside_language};
 
@@ -39,6 +39,17 @@ fn height(kind: &ExpressionKind) -> u32 {
             ends.map(|end| end.height).max().unwrap_or(0) + members.len() as u32
         }
     }
+}
+
+/// The value of an integer literal in any radix, if 64 bits hold it.
+pub fn integer_value(text: &str) -> Option<i64> {
+    let (digits, radix) = match text.split_at_checked(1)? {
+        ("$", digits) => (digits, 16),
+        ("&", digits) => (digits, 8),
+        ("%", digits) => (digits, 2),
+        _ => (text, 10),
+    };
+    i64::from_str_radix(digits, radix).ok()
 }
 
 impl Parser<'_> {
@@ -101,7 +112,8 @@ impl Parser<'_> {
         Ok(left)
     }
 
-    /// As in Free Pascal, a sign binds tighter than any other operator: `-a shr 1` is `(-a) shr 1`.
+    /// As in Free Pascal, a sign binds tighter than any other operator: `-a shr 1` is `(-a) shr 1`. In ISO
+    /// Pascal a minus takes a whole term.
     pub(super) fn factor(&mut self) -> Outcome<Expression> {
         self.nested(|parser| {
             let wrap: fn(Box<Expression>) -> ExpressionKind = match parser.peek() {
@@ -111,8 +123,9 @@ impl Parser<'_> {
                 Token::At => ExpressionKind::AddressOf,
                 _ => return parser.primary_with_suffixes(),
             };
+            let takes_term = parser.at(Token::Minus) && parser.has(Switch::IsoUnaryMinus);
             let start = parser.advance();
-            let operand = parser.factor()?;
+            let operand = if takes_term { parser.operators_above(Precedence::Adding)? } else { parser.factor()? };
             parser.node(wrap(Box::new(operand)), start)
         })
     }
@@ -184,13 +197,7 @@ impl Parser<'_> {
     }
 
     fn integer(&mut self, text: &str) -> Outcome<i64> {
-        let (digits, radix) = match text.split_at(1) {
-            ("$", digits) => (digits, 16),
-            ("&", digits) => (digits, 8),
-            ("%", digits) => (digits, 2),
-            _ => (text, 10),
-        };
-        i64::from_str_radix(digits, radix).or_else(|_| {
+        integer_value(text).map(Ok).unwrap_or_else(|| {
             let error = Diagnostic::error(self.span(), "this number is too large for an integer");
             self.fail(error.hint("with a decimal point it would be a real"))
         })
@@ -206,6 +213,8 @@ impl Parser<'_> {
                     Ok(byte) => bytes.push(byte),
                     Err(_) => return self.fail(outside_language(self.span(), "characters above #255")),
                 }
+            } else if !piece.is_ascii() && self.has(Switch::CodePage) {
+                return self.fail(outside_language(self.span(), "literals that are converted from a code page"));
             } else {
                 bytes.extend(self.source.original_bytes(&piece[1..piece.len() - 1]));
             }

@@ -13,30 +13,53 @@ mod types;
 
 use ilcg_syntax::source::{Diagnostic, Diagnostics, FileId, Source, Span};
 
-pub use directive::RangeChecks;
+pub use directive::{Declared, Settings, Switch, Switches, Value};
 pub use names::{Name, Names};
 use syntax::Identifier;
 pub use token::names_with_keywords;
-use token::{Keyword, Token};
+use token::{Keyword, Token, Tokens};
 
 use crate::limits::MAX_NESTING;
 use crate::report::{Outcome, Reported, outside_language};
 
-/// The program in a file, unless it has a syntax error.
-pub fn parse(file: FileId, names: &mut Names, diagnostics: &mut Diagnostics) -> Outcome<syntax::Program> {
+/// Finds what a name means at the end of a program that is cut off. It may put anything in the diagnostics.
+pub type Resolver<'a> = &'a mut dyn FnMut(syntax::Program, Name, &mut Names, &mut Diagnostics) -> Option<Declared>;
+
+/// The program in a file, unless it has a syntax error. `resolve` is asked only for an `{$if}` that needs it.
+pub fn parse(
+    file: FileId,
+    names: &mut Names,
+    resolve: Resolver,
+    diagnostics: &mut Diagnostics,
+) -> Outcome<syntax::Program> {
     let source = diagnostics.source(file).clone();
-    let (tokens, range_checks) = token::tokenise(source.text(), file, names, diagnostics);
+    let mut scratch = diagnostics.clone();
+    let mut look_up = |tokens: Tokens, word: &str, names: &mut Names| {
+        scratch.clear();
+        let prefix = Parser::new(&source, tokens, Extent::Prefix, names, &mut scratch).program().ok()?;
+        resolve(prefix, names.intern(word), names, &mut scratch)
+    };
+    let tokens = token::tokenise(source.text(), file, names, &mut look_up, diagnostics);
     if diagnostics.has_errors() {
         return Err(Reported);
     }
-    let mut parser = Parser { source: &source, tokens, next: 0, depth: 0, last_error: None, names, diagnostics };
-    let program = parser.program(range_checks)?;
+    let program = Parser::new(&source, tokens, Extent::Whole, names, diagnostics).program()?;
     if diagnostics.has_errors() { Err(Reported) } else { Ok(program) }
+}
+
+/// How much of a program the tokens are.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Extent {
+    Whole,
+    /// What comes before an `{$if}`. Only its finished declarations are kept.
+    Prefix,
 }
 
 struct Parser<'a> {
     source: &'a Source,
     tokens: Vec<(Token, Span)>,
+    settings: Settings,
+    extent: Extent,
     next: usize,
     depth: u32,
     /// The token that the last error was reported at.
@@ -46,6 +69,24 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
+    fn new(
+        source: &'a Source,
+        Tokens { tokens, settings }: Tokens,
+        extent: Extent,
+        names: &'a mut Names,
+        diagnostics: &'a mut Diagnostics,
+    ) -> Self {
+        Parser { source, tokens, settings, extent, next: 0, depth: 0, last_error: None, names, diagnostics }
+    }
+
+    fn is_cut_off(&self) -> bool {
+        self.extent == Extent::Prefix && self.at(Token::EndOfFile)
+    }
+
+    fn has(&self, switch: Switch) -> bool {
+        self.settings.at(self.span()).has(switch)
+    }
+
     fn peek(&self) -> Token {
         self.tokens[self.next].0
     }

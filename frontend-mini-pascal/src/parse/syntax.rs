@@ -2,7 +2,7 @@
 
 use ilcg_syntax::source::Span;
 
-use super::{Name, RangeChecks};
+use super::{Name, Settings};
 
 /// One use of a name. Labels are names too, even those made of digits.
 #[derive(Clone, Copy)]
@@ -14,18 +14,22 @@ pub struct Identifier {
 pub struct Program {
     pub units: Vec<Identifier>,
     pub block: Block,
-    pub range_checks: RangeChecks,
+    pub settings: Settings,
 }
 
 pub struct Block {
     pub declarations: Vec<Declaration>,
     pub body: Vec<Statement>,
+    /// Whether the text ends inside it, as that before an `{$if}` does.
+    pub is_cut_off: bool,
 }
 
 pub enum Declaration {
     Label(Identifier),
     Constant(Identifier, Expression),
-    /// A typed constant, or a variable with an initial value.
+    /// A variable that gets its value once, and lasts as long as the program.
+    TypedConstant(Identifier, Type, Initialiser),
+    /// A variable that gets its value each time that its block is entered.
     Initialised(Identifier, Type, Initialiser),
     /// A whole `type` section, within which a pointer may come before its target.
     Types(Vec<(Identifier, Type)>),
@@ -57,7 +61,16 @@ pub struct Signature {
 pub enum Mode {
     Value,
     Var,
+    /// As `Var`, but the caller first empties the long strings in it.
+    Out,
     Const,
+}
+
+impl Mode {
+    /// Whether the argument is a variable that the routine may change.
+    pub fn is_variable(self) -> bool {
+        matches!(self, Mode::Var | Mode::Out)
+    }
 }
 
 pub struct Type {

@@ -5,11 +5,17 @@ use std::ops::Range;
 use ilcg_syntax::source::{Diagnostics, FileId, Span};
 use logos::{Lexer, Logos};
 
-use super::directive::{Directives, RangeChecks};
+use super::directive::{Declared, Directives, Settings, Stage, Switch};
 use super::names::{Name, Names};
+use crate::report::outside_language;
+
+/// Whether comments nest, which depends on the mode.
+#[derive(Default)]
+pub struct NestsComments(bool);
 
 /// A word or symbol. The value of a literal is read from its span.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Logos)]
+#[logos(extras = NestsComments)]
 #[logos(skip r"[ \t\n\x0B\x0C\u{A0}]+")]
 pub enum Token {
     #[regex(r"[A-Za-z_][A-Za-z0-9_]*")]
@@ -20,8 +26,8 @@ pub enum Token {
     Real,
     #[regex(r"'|#[0-9]+|#\$[0-9A-Fa-f]+", finish_text)]
     Text,
-    #[token("{", |lexer| finish_comment(lexer, "}"))]
-    #[token("(*", |lexer| finish_comment(lexer, "*)"))]
+    #[token("{", |lexer| finish_comment(lexer, "{", "}"))]
+    #[token("(*", |lexer| finish_comment(lexer, "(*", "*)"))]
     #[regex(r"//[^\n]*")]
     Comment,
     #[token("+")]
@@ -117,10 +123,18 @@ pub fn names_with_keywords() -> Names {
     names
 }
 
-fn finish_comment(lexer: &mut Lexer<Token>, closer: &str) -> bool {
-    let end = lexer.remainder().find(closer);
-    lexer.bump(end.map_or(lexer.remainder().len(), |end| end + closer.len()));
-    end.is_some()
+fn finish_comment(lexer: &mut Lexer<Token>, opener: &str, closer: &str) -> bool {
+    let mut open = 1;
+    while open > 0 {
+        let rest = lexer.remainder();
+        let Some(end) = rest.find(closer) else {
+            lexer.bump(rest.len());
+            return false;
+        };
+        open = open - 1 + if lexer.extras.0 { rest[..end].matches(opener).count() } else { 0 };
+        lexer.bump(end + closer.len());
+    }
+    true
 }
 
 fn finish_text(lexer: &mut Lexer<Token>) -> bool {
@@ -134,33 +148,60 @@ fn finish_text(lexer: &mut Lexer<Token>) -> bool {
     is_closed
 }
 
-/// The tokens of a file, ending with [`Token::EndOfFile`], and where in it range checks are on.
+/// The tokens of a file or of its start, ending with [`Token::EndOfFile`], and the switches among them.
+pub struct Tokens {
+    pub tokens: Vec<(Token, Span)>,
+    pub settings: Settings,
+}
+
+/// `look_up` finds what a word has been declared as by the tokens so far.
 pub fn tokenise(
     text: &str,
     file: FileId,
     names: &mut Names,
+    look_up: &mut dyn FnMut(Tokens, &str, &mut Names) -> Option<Declared>,
     diagnostics: &mut Diagnostics,
-) -> (Vec<(Token, Span)>, RangeChecks) {
+) -> Tokens {
     let span = |bytes: Range<usize>| Span::new(file, bytes);
     let mut tokens = Vec::with_capacity(text.len() / 4);
     let mut directives = Directives::default();
-    for (token, bytes) in Token::lexer(text).spanned() {
+    let mut lexer = Token::lexer(text);
+    while let Some(token) = lexer.next() {
+        let (spelling, place) = (lexer.slice(), span(lexer.span()));
         let token = match token {
             Ok(Token::Comment) => {
-                directives.comment(&text[bytes.clone()], span(bytes), diagnostics);
+                let mut declared = |word: &str, settings: &Settings| {
+                    let tokens = [&tokens[..], &[(Token::EndOfFile, place)]].concat();
+                    look_up(Tokens { tokens, settings: settings.clone() }, word, names)
+                };
+                directives.comment(spelling, place, &mut declared, diagnostics);
+                lexer.extras.0 = directives.settings.latest().has(Switch::NestedComments);
                 continue;
             }
             _ if directives.is_skipping() => continue,
             Ok(Token::Word) => {
-                let name = names.intern(&text[bytes.clone()]);
+                if directives.is_macro(spelling) {
+                    diagnostics.push(outside_language(place, "macros outside directives"));
+                }
+                let name = names.intern(spelling);
                 KEYWORDS.get(name.index()).map_or(Token::Identifier(name), |entry| Token::Keyword(entry.0))
             }
             Ok(token) => token,
             Err(()) => Token::Invalid,
         };
-        tokens.push((token, span(bytes)));
+        tokens.push((token, place));
+        directives.stage = stage_after(&tokens, directives.stage);
     }
     let end = text.trim_end().len();
     tokens.push((Token::EndOfFile, span(end..end)));
-    (tokens, directives.finish(diagnostics))
+    Tokens { tokens, settings: directives.finish(diagnostics) }
+}
+
+fn stage_after(tokens: &[(Token, Span)], before: Stage) -> Stage {
+    match tokens {
+        [.., (Token::Keyword(Keyword::End), _), (Token::Dot, _)] => Stage::Ended,
+        [.., (Token::Semicolon, _), _] => Stage::Body,
+        [(Token::Keyword(Keyword::Program), _), ..] => before,
+        _ => Stage::Body,
+    }
 }

@@ -18,6 +18,8 @@ pub struct Expression {
     pub bounds: Bounds,
     /// Whether it holds a call, and so must be evaluated once and in its turn.
     pub has_calls: bool,
+    /// Whether one of those calls can change what other expressions give.
+    pub has_effects: bool,
     pub span: Span,
 }
 
@@ -36,6 +38,8 @@ pub enum Kind {
     Call(Callee, Vec<Argument>),
     Unary(Unary, Box<Expression>),
     Binary(Binary, Box<Expression>, Box<Expression>),
+    /// A sum, difference or product of integers, which ends the program unless this node's type holds it.
+    Checked(Binary, Box<Expression>, Box<Expression>),
     /// Two ordinals, reals, pointers, sets or texts.
     Compare(Comparison, Box<Expression>, Box<Expression>),
     /// Whether an ordinal is in a set.
@@ -171,25 +175,27 @@ impl Argument {
 }
 
 impl Kind {
-    pub fn has_calls(&self) -> bool {
+    pub fn has_operand(&self, is_wanted: fn(&Expression) -> bool) -> bool {
         match self {
             Kind::Constant(_) | Kind::Variable(_) | Kind::Routine(_) => false,
-            Kind::Call(..) => true,
+            Kind::Call(Callee::Value(routine), _) if is_wanted(routine) => true,
+            Kind::Call(_, arguments) => arguments.iter().map(Argument::expression).any(is_wanted),
             Kind::Part(inner, _)
             | Kind::Dereference(inner)
             | Kind::AddressOf(inner)
             | Kind::Unary(_, inner)
             | Kind::Convert(inner)
             | Kind::RangeCheck(inner)
-            | Kind::LengthCheck(inner) => inner.has_calls,
+            | Kind::LengthCheck(inner) => is_wanted(inner),
             Kind::Index(left, right)
             | Kind::Binary(_, left, right)
+            | Kind::Checked(_, left, right)
             | Kind::Compare(_, left, right)
-            | Kind::Member(left, right) => left.has_calls || right.has_calls,
+            | Kind::Member(left, right) => is_wanted(left) || is_wanted(right),
             Kind::Set(_, members) => {
-                members.iter().any(|(first, last)| first.has_calls || last.as_ref().is_some_and(|last| last.has_calls))
+                members.iter().any(|(first, last)| is_wanted(first) || last.as_ref().is_some_and(is_wanted))
             }
-            Kind::Concatenate(parts) => parts.iter().any(|part| part.has_calls),
+            Kind::Concatenate(parts) => parts.iter().any(is_wanted),
         }
     }
 }

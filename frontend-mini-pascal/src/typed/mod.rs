@@ -62,6 +62,10 @@ pub struct Program {
 }
 
 impl Program {
+    pub fn is_any_of(&self, routine: RoutineId, helpers: &[Helper]) -> bool {
+        helpers.iter().any(|&helper| self.helpers[helper as usize] == Some(routine))
+    }
+
     pub fn helper(&self, helper: Helper) -> RoutineId {
         self.helpers[helper as usize].expect("the library declares every helper, and before it needs it")
     }

@@ -37,6 +37,8 @@ impl TypeId {
     pub const POINTER: TypeId = TypeId(16);
     /// The library's unsigned integer, as wide as a pointer.
     pub const ADDRESS: TypeId = TypeId(17);
+    /// Turbo Pascal's `string`. [`TypeId::STRING`] has the same layout, but stands for Delphi's long string.
+    pub const SHORTSTRING: TypeId = TypeId(18);
 }
 
 /// Ordinal types of one family mix freely.
@@ -144,6 +146,8 @@ struct Entry {
     name: Option<String>,
     depth: u32,
     holds_strings: bool,
+    holds_long_strings: bool,
+    disobeys_packing: bool,
 }
 
 /// Every type of a program.
@@ -178,29 +182,37 @@ impl Types {
             (Type::String { capacity: MAX_STRING_LENGTH }, "string"),
             (Type::Pointer(TypeId::NOTHING), "pointer"),
             (Type::Address, "address"),
+            (Type::String { capacity: MAX_STRING_LENGTH }, "shortstring"),
         ];
         let mut types = Types { entries: Vec::new(), pointer: Layout::scalar(pointer_bytes), enumerations: Vec::new() };
         for (ty, name) in predefined {
             let id = types.add(ty);
             types.name(id, name);
         }
+        types.entries[TypeId::STRING.0 as usize].holds_long_strings = true;
         types
     }
 
     /// A new type, distinct from all others.
     pub fn add(&mut self, ty: Type) -> TypeId {
-        let (mut depth, mut holds_strings) = (0, matches!(ty, Type::String { .. }));
         let parts = match &ty {
             Type::Array { element, .. } => vec![*element],
             Type::Record(record) => record.fields.iter().map(|field| field.ty).collect(),
             Type::Routine(signature) => signature.parameters.iter().map(|it| it.1).chain([signature.result]).collect(),
             _ => Vec::new(),
         };
-        for part in parts {
-            depth = depth.max(self.entry(part).depth + 1);
-            holds_strings |= self.entry(part).holds_strings && !matches!(ty, Type::Routine(_));
-        }
-        self.entries.push(Entry { layout: self.lay_out(&ty), ty, name: None, depth, holds_strings });
+        let depth = parts.iter().map(|&part| self.entry(part).depth + 1).max().unwrap_or(0);
+        let inherits =
+            |has: fn(&Entry) -> bool| !matches!(ty, Type::Routine(_)) && parts.iter().any(|&it| has(self.entry(it)));
+        self.entries.push(Entry {
+            layout: self.lay_out(&ty),
+            name: None,
+            depth,
+            holds_strings: matches!(ty, Type::String { .. }) || inherits(|part| part.holds_strings),
+            holds_long_strings: inherits(|part| part.holds_long_strings),
+            disobeys_packing: inherits(|part| part.disobeys_packing),
+            ty,
+        });
         TypeId(self.entries.len() as u32 - 1)
     }
 
@@ -254,6 +266,25 @@ impl Types {
     /// Whether the type is a string or has one inside it. Strings start empty.
     pub fn holds_strings(&self, id: TypeId) -> bool {
         self.entry(id).holds_strings
+    }
+
+    /// Whether the type is a long string or has one inside it. An `out` parameter empties those.
+    pub fn holds_long_strings(&self, id: TypeId) -> bool {
+        self.entry(id).holds_long_strings
+    }
+
+    /// Whether a directive asks for another layout of the type, or of a part of it.
+    pub fn disobeys_packing(&self, id: TypeId) -> bool {
+        self.entry(id).disobeys_packing
+    }
+
+    /// Whether a type is `part`, or an array of it in any number of dimensions.
+    pub fn is_made_of(&self, whole: TypeId, part: TypeId) -> bool {
+        whole == part || matches!(self.get(whole), &Type::Array { element, .. } if self.is_made_of(element, part))
+    }
+
+    pub fn note_disobeyed_packing(&mut self, id: TypeId) {
+        self.entries[id.0 as usize].disobeys_packing = true;
     }
 
     /// Gives a type the name that messages call it by, unless it has one.
@@ -359,7 +390,7 @@ impl Types {
         let mut pairs = left.parameters.iter().zip(&right.parameters);
         left.parameters.len() == right.parameters.len()
             && pairs
-                .all(|(left, right)| (left.0 == Mode::Var) == (right.0 == Mode::Var) && self.are_alike(left.1, right.1))
+                .all(|(left, right)| left.0.is_variable() == right.0.is_variable() && self.are_alike(left.1, right.1))
             && self.are_alike(left.result, right.result)
     }
 

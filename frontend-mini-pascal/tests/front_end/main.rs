@@ -1,10 +1,15 @@
 //! Tests of the front end by itself, run in the evaluator, and of its command. Whole programs are in `tests/pascal`.
 
 mod command;
+mod data;
+mod directives;
 mod library;
 mod limits;
+mod numbers;
 mod reading;
 mod reals;
+#[cfg(unix)]
+mod streams;
 
 use frontend_mini_pascal::{Source, compile};
 use ilcg_runtime::evaluate::{self, Settings};
@@ -21,6 +26,12 @@ fn output_of(program: &Program, input: &str) -> String {
     let outcome = evaluate::run(program, input.as_bytes(), &Settings::default()).unwrap();
     assert_eq!(outcome.status, 0, "{}", outcome.errors.escape_ascii());
     String::from_utf8(outcome.output).unwrap()
+}
+
+/// What a program writes, and its exit status.
+fn ending_of(program: &Program, input: &str) -> (String, i32) {
+    let outcome = evaluate::run(program, input.as_bytes(), &Settings::default()).unwrap();
+    (String::from_utf8(outcome.output).unwrap(), outcome.status)
 }
 
 fn refusal(text: &str) -> String {

@@ -34,16 +34,6 @@ fn the_work_of_a_word_processor_is_named() {
 }
 
 #[test]
-fn only_directives_that_could_change_the_result_get_a_warning() {
-    let text = "{$mode objfpc}{$H+}{$R-,B+,S+}{$I-}{$I+}{$apptype console}{$Q+} var b: byte; begin b := 256 end.";
-    let warnings = compile(&Source::from_text("test.pas", text), Type::INT32).unwrap().warnings;
-    let messages: Vec<&str> = warnings.iter().map(|warning| warning.message.as_str()).collect();
-    let ignored = ["B+", "I-", "Q+"].map(|directive| format!("the directive `{directive}` is ignored"));
-    assert_eq!(messages[..3], ignored);
-    assert_eq!(messages[3..], ["the value 256 is outside the range 0..255"]);
-}
-
-#[test]
 fn what_other_dialects_have_is_refused_as_such() {
     for (text, features) in [
         ("uses crt; begin end.", "units other than `math`"),

@@ -2,7 +2,7 @@
 
 use ilcg_runtime::ir::{Monadic, Operator, Type};
 
-use crate::{output_of, translate, with_standin};
+use crate::{ending_of, output_of, translate, with_standin};
 
 /// A program that reads the bits of reals, and writes the bits of `Standin` of each.
 const BITS_TO_BITS: &str = "
@@ -60,12 +60,16 @@ fn reading_takes_the_nearest_real_and_the_even_one_of_two() {
         "var d: record case boolean of false: (value: real); true: (low, high: cardinal) end; s: single;
          begin while not eof do begin readln(d.value, s); writeln(d.low, ' ', d.high, ' ', cardinal(s)) end end.",
     );
-    let texts = "9007199254740993 9007199254740995 9007199254740993.0000000000000001 16777217 16777219 1e999 1e-999 \
-        16777217.000000000001 2.4703282292062327e-324 2.4703282292062328e-324 1.7976931348623158e308 1.4e-45 7e-46 \
-        1.7976931348623159e308 3.4028235e38 0.000 00012.50 2.2250738585072011e-308";
+    let texts = "9007199254740993 9007199254740995 9007199254740993.0000000000000001 16777217 16777219 1e9999 1e-999 \
+        16777217.000000000001 2.4703282292062327e-324 2.4703282292062328e-324 1.4e-45 7e-46 \
+        3.4028235e38 0.000 00012.50 2.2250738585072011e-308";
     for text in texts.split(' ') {
         let expected = format!("{} {}\n", halves(text.parse().unwrap()), text.parse::<f32>().unwrap().to_bits());
         assert_eq!(output_of(&program, &format!("{text} {text}")), expected, "{text}");
+    }
+    assert_eq!(output_of(&program, "1.7976931348623158e308 0"), format!("{} 0\n", halves(f64::MAX)));
+    for too_large in ["1.7976931348623159e308 0", "1e999 0", "0 3.4028236e38", "0 1e999"] {
+        assert_eq!(ending_of(&program, too_large), (String::new(), 205), "{too_large}");
     }
 }
 

@@ -3,8 +3,10 @@
 use ilcg_syntax::source::Span;
 
 use crate::check::Checker;
-use crate::report::Outcome;
-use crate::typed::{Binary, Bounds, Expression, Kind, TypeId, Unary};
+use crate::library::Helper;
+use crate::parse::Switch;
+use crate::report::{Outcome, outside_language};
+use crate::typed::{Argument, Binary, Bounds, Expression, Kind, TypeId, Unary};
 
 /// What the typing rules ask of an operand.
 #[derive(Clone, Copy)]
@@ -56,12 +58,54 @@ impl Checker<'_> {
         if matches!(operator, Binary::Divide | Binary::Remainder) && right.ordinal_value() == Some(0) {
             return self.error(span, "this divides by zero");
         }
+        if operator == Binary::Remainder && self.has(Switch::IsoMod, span) && left.bounds.low.min(right.bounds.low) < 0
+        {
+            return self.iso_mod(left, right, span);
+        }
         let constants = left.ordinal_value().zip(right.ordinal_value());
         if let Some(value) = constants.and_then(|(left, right)| operator.on_integers(left, right)) {
             return Ok(self.integer(value, span));
         }
         let ty = result_type(operator, self.shape(&left), self.shape(&right));
-        Ok(self.integer_operation(operator, left, right, ty, span))
+        Ok(self.checked_operation(operator, left, right, ty, span))
+    }
+
+    /// ISO's `mod`, which is never negative and needs a positive divisor.
+    fn iso_mod(&mut self, left: Expression, right: Expression, span: Span) -> Outcome<Expression> {
+        if let (Some(dividend), Some(divisor @ 1..)) = (left.ordinal_value(), right.ordinal_value()) {
+            return Ok(self.integer(dividend.rem_euclid(divisor), span));
+        }
+        if !left.bounds.union(right.bounds).within(Bounds::SIGNED) {
+            return self.report(outside_language(span, "64-bit remainders under `{$mode iso}`"));
+        }
+        Ok(self.helper(Helper::IsoRemainder, vec![Argument::Value(left), Argument::Value(right)], span))
+    }
+
+    /// As [`Self::integer_operation`], but under `{$Q+}` with a check wherever the result might not fit.
+    fn checked_operation(
+        &self,
+        operator: Binary,
+        left: Expression,
+        right: Expression,
+        ty: TypeId,
+        span: Span,
+    ) -> Expression {
+        let exact = left.bounds.after(operator, right.bounds, Bounds::ANY);
+        let may_overflow = matches!(operator, Binary::Add | Binary::Subtract | Binary::Multiply)
+            && (exact == Bounds::ANY || !exact.within(self.types().capacity(ty)));
+        if may_overflow && self.has(Switch::OverflowChecks, span) {
+            return self.node(Kind::Checked(operator, Box::new(left), Box::new(right)), ty, span);
+        }
+        self.integer_operation(operator, left, right, ty, span)
+    }
+
+    pub(super) fn negated(&self, operand: Expression, span: Span) -> Expression {
+        let storage = self.shape(&operand).storage;
+        let is_checked = operand.constant().is_none() && self.has(Switch::OverflowChecks, span);
+        if is_checked && [TypeId::INTEGER, TypeId::WIDE].contains(&storage) {
+            return self.checked_operation(Binary::Subtract, self.integer(0, span), operand, storage, span);
+        }
+        self.integer_unary(Unary::Negate, operand, span)
     }
 
     /// An operation on two ordinals, done in the type `ty`.

@@ -7,7 +7,7 @@ use ilcg_syntax::source::{Diagnostic, Span};
 
 use super::Checker;
 use super::build::constant_text;
-use crate::parse::syntax;
+use crate::parse::{Switch, syntax};
 use crate::report::Outcome;
 use crate::typed::{Binary, Bounds, Comparison, Constant, Expression, Family, Kind, Type, TypeId, Unary};
 
@@ -59,7 +59,7 @@ impl Checker<'_> {
         let types = self.types();
         match (operator, types.family(operand.ty)) {
             (syntax::Unary::Plus, _) if types.is_number(operand.ty) => Ok(Expression { span, ..operand }),
-            (syntax::Unary::Minus, Some(Family::Integer)) => Ok(self.integer_unary(Unary::Negate, operand, span)),
+            (syntax::Unary::Minus, Some(Family::Integer)) => Ok(self.negated(operand, span)),
             (syntax::Unary::Minus, _) if types.is_number(operand.ty) => self.real_unary(Unary::Negate, operand, span),
             (syntax::Unary::Not, Some(Family::Integer)) => Ok(self.integer_unary(Unary::Not, operand, span)),
             (syntax::Unary::Not, Some(Family::Boolean)) => Ok(match operand.ordinal_value() {
@@ -148,6 +148,12 @@ impl Checker<'_> {
     fn logical(&self, operator: Binary, left: Expression, right: Expression, span: Span) -> Expression {
         match (operator, left.ordinal_value(), right.ordinal_value()) {
             (_, Some(left), Some(right)) => self.boolean(operator.on_integers(left, right) == Some(1), span),
+            _ if self.has(Switch::CompleteEvaluation, span) => {
+                let [left, right] = [left, right].map(|operand| self.as_ordinal(operand, TypeId::BYTE));
+                let bits = self.integer_operation(operator, left, right, TypeId::BYTE, span);
+                let zero = self.integer(0, span);
+                self.node(Kind::Compare(Comparison::NotEqual, Box::new(bits), Box::new(zero)), TypeId::BOOLEAN, span)
+            }
             _ => self.node(Kind::Binary(operator, Box::new(left), Box::new(right)), TypeId::BOOLEAN, span),
         }
     }
@@ -156,11 +162,11 @@ impl Checker<'_> {
         if let (Some(first), Some(second)) = (constant_text(&left), constant_text(&right)) {
             return self.text_constant(&[first, second].concat(), span);
         }
-        let has_calls = left.has_calls || right.has_calls;
+        let (has_calls, has_effects) = (left.has_calls || right.has_calls, left.has_effects || right.has_effects);
         let bounds = self.types().capacity(TypeId::STRING);
         let mut parts = if let Kind::Concatenate(parts) = left.kind { parts } else { vec![left] };
         parts.push(right);
-        Ok(Expression { kind: Kind::Concatenate(parts), ty: TypeId::STRING, bounds, has_calls, span })
+        Ok(Expression { kind: Kind::Concatenate(parts), ty: TypeId::STRING, bounds, has_calls, has_effects, span })
     }
 
     fn set_operation(

@@ -99,7 +99,9 @@ impl Checker<'_> {
             Unary::Negate => -value,
             Unary::Abs => value.abs(),
             Unary::Square => value * value,
-            Unary::SquareRoot if value >= 0.0 => value.sqrt(),
+            // To Free Pascal, a constant outside the domain is no error.
+            Unary::SquareRoot => value.sqrt(),
+            Unary::Ln if value <= 0.0 => value.ln(),
             Unary::Truncate => value.trunc(),
             Unary::Round => value.round_ties_even(),
             // Elsewhere the library works these out, so that `ln(x) / ln(10)` is exactly 1 when `x` is 10.
@@ -107,7 +109,7 @@ impl Checker<'_> {
             Unary::Sin => value.sin(),
             Unary::Cos => value.cos(),
             Unary::Tan => value.tan(),
-            Unary::Ln if value > 0.0 => value.ln(),
+            Unary::Ln => value.ln(),
             _ => return None,
         })
     }

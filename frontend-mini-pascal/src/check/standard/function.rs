@@ -10,7 +10,7 @@ use crate::check::Checker;
 use crate::check::designator::{Access, bare_name};
 use crate::check::scope::Meaning;
 use crate::library::Helper;
-use crate::parse::syntax;
+use crate::parse::{Switch, syntax};
 use crate::report::{Outcome, Reported};
 use crate::typed::{Argument, Binary, Bounds, Callee, Expression, Family, Kind, Mode, Type, TypeId};
 
@@ -75,6 +75,9 @@ impl Checker<'_> {
             Function::High => self.end_of(&arguments[0], |range| range.high)?,
             Function::SizeOf => {
                 let ty = self.type_or_type_of(&arguments[0])?;
+                if self.counted_type.is_none_or(|counted| !self.types().is_made_of(counted, ty)) {
+                    self.require_known_layout(ty, span)?;
+                }
                 self.integer(self.types().layout(ty).bytes as i64, span)
             }
             Function::Assigned => self.assigned(&arguments[0], span)?,
@@ -119,18 +122,20 @@ impl Checker<'_> {
     ) -> Outcome<Expression> {
         let family = self.family_of(&value)?;
         let constants = value.ordinal_value().zip(distance.ordinal_value());
-        let ty = value.ty;
+        let (ty, is_checked) =
+            (value.ty, self.has(Switch::RangeChecks, span) || self.has(Switch::OverflowChecks, span));
         let moved = match constants.and_then(|(value, distance)| operator.on_integers(value, distance)) {
             Some(constant) if family == Family::Integer => return Ok(self.integer(constant, span)),
             Some(constant) => self.integer(constant, span),
+            // Under either check, Free Pascal makes this an ordinary sum or difference.
+            None if family == Family::Integer && is_checked => self.integer_binary(operator, value, distance, span)?,
             None => self.integer_operation(operator, value, distance, TypeId::WIDE, span),
         };
-        // Whole 32-bit integers wrap even under `{$R+}`: that would be an overflow check.
         let range = match family {
             Family::Integer => self.types().capacity(ty),
             _ => self.types().range(self.types().host(family)),
         };
-        let moved = if range.count() > u32::MAX.into() { moved } else { self.range_checked(moved, range)? };
+        let moved = self.range_checked(moved, range)?;
         Ok(self.as_ordinal(moved, ty))
     }
 
@@ -155,6 +160,7 @@ impl Checker<'_> {
     /// `low` or `high`.
     fn end_of(&mut self, syntax: &syntax::Expression, end: fn(Bounds) -> i64) -> Outcome<Expression> {
         let (ty, span) = (self.type_or_type_of(syntax)?, syntax.span);
+        self.refuse_zero_based(ty, span)?;
         let ordinal = match *self.types().get(ty) {
             Type::Array { index, .. } => index,
             Type::Ordinal(_) => ty,

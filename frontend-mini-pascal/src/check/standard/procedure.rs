@@ -49,7 +49,10 @@ impl Checker<'_> {
             Procedure::Str => return self.str(&arguments[0], &arguments[1], span),
             Procedure::Val => return self.val(arguments, span),
             Procedure::Flush => {
-                self.only_stream(arguments, Stream::Output).map(|()| (Helper::FlushOutput, Vec::new()))?
+                self.only_stream(arguments, Stream::Output)?;
+                return Ok(
+                    self.with_io_checks(vec![self.helper_statement(Helper::FlushOutput, Vec::new(), span)], span)
+                );
             }
             Procedure::Page => {
                 self.only_stream(arguments, Stream::Output)?;
@@ -62,7 +65,12 @@ impl Checker<'_> {
             Procedure::Move => {
                 let (source, target) =
                     (self.bytes_at(&arguments[0], Access::Read)?, self.bytes_at(&arguments[1], Access::Write)?);
-                (Helper::MoveBytes, vec![source, target, self.integer_argument(&arguments[2])?])
+                let (from, to) = (source.expression().ty, target.expression().ty);
+                if from != to {
+                    self.require_known_layout(from, span)?;
+                    self.require_known_layout(to, span)?;
+                }
+                (Helper::MoveBytes, vec![source, target, self.byte_count(&arguments[2], to)?])
             }
             Procedure::SetLength => {
                 let [string, capacity] = self.string_variable(&arguments[0])?;
@@ -88,11 +96,15 @@ impl Checker<'_> {
             Some(distance) => self.expression_of(distance, Family::Integer)?,
             None => self.integer(1, span),
         };
-        self.with_place_fixed(place, |checker, place| {
+        // As in Free Pascal, the calls in the distance are made before the variable is found.
+        let mut statements = Vec::new();
+        let distance = self.evaluated_early(distance, &mut statements);
+        statements.append(&mut self.with_place_fixed(place, |checker, place| {
             let moved = checker.step(operator, place.clone(), distance, span)?;
             let value = checker.assignable(moved, place.ty)?;
             Ok(vec![Statement::Assign(place, value)])
-        })
+        })?);
+        Ok(statements)
     }
 
     fn change_set(
@@ -161,8 +173,20 @@ impl Checker<'_> {
         Ok(Argument::Address(place))
     }
 
+    /// A count of the bytes of a variable of type `ty`. Made from that type's size, it is right for any layout.
+    fn byte_count(&mut self, syntax: &syntax::Expression, ty: TypeId) -> Outcome<Argument> {
+        if !matches!(syntax.kind, syntax::ExpressionKind::Call(..) | syntax::ExpressionKind::Binary(..)) {
+            self.require_known_layout(ty, syntax.span)?;
+        }
+        let outer = self.counted_type.replace(ty);
+        let count = self.integer_argument(syntax);
+        self.counted_type = outer;
+        count
+    }
+
     fn filling(&mut self, arguments: &[syntax::Expression]) -> Outcome<Vec<Argument>> {
-        let (target, count) = (self.bytes_at(&arguments[0], Access::Write)?, self.integer_argument(&arguments[1])?);
+        let target = self.bytes_at(&arguments[0], Access::Write)?;
+        let count = self.byte_count(&arguments[1], target.expression().ty)?;
         let value = self.expression(&arguments[2])?;
         self.family_of(&value)?;
         Ok(vec![target, count, Argument::Value(self.as_ordinal(value, TypeId::BYTE))])

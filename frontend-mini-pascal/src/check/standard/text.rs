@@ -8,7 +8,7 @@ use crate::library::Helper;
 use crate::limits::MAX_STRING_LENGTH;
 use crate::parse::syntax;
 use crate::report::Outcome;
-use crate::typed::{Argument, Expression, Family, Statement, Type, TypeId};
+use crate::typed::{Argument, Expression, Family, Kind, Statement, Type, TypeId};
 
 impl Checker<'_> {
     fn textual(&mut self, syntax: &syntax::Expression) -> Outcome<Expression> {
@@ -45,7 +45,11 @@ impl Checker<'_> {
     }
 
     pub(super) fn concat(&mut self, parts: &[syntax::Expression], span: Span) -> Outcome<Expression> {
-        parts.iter().try_fold(self.text(b"", span), |joined, part| {
+        let (first, rest) = match parts {
+            [first, rest @ ..] if !rest.is_empty() => (self.textual(first)?, rest),
+            _ => (self.text(b"", span), parts),
+        };
+        rest.iter().try_fold(first, |joined, part| {
             let part = self.textual(part)?;
             self.concatenation(joined, part, span)
         })
@@ -81,7 +85,16 @@ impl Checker<'_> {
         target: &syntax::Expression,
         span: Span,
     ) -> Outcome<Vec<Statement>> {
-        let (place, mut statements) = (self.target(target)?, vec![self.write_item(item)?]);
+        let (place, mut writing, mut statements) = (self.target(target)?, self.write_item(item, false)?, Vec::new());
+        // Unlike `write`, this evaluates its format first, from right to left.
+        if let Statement::Evaluate(Expression { kind: Kind::Call(_, arguments), .. }) = &mut writing {
+            for argument in arguments[1..].iter_mut().rev() {
+                if let Argument::Value(value) = argument {
+                    *value = self.evaluated_early(value.clone(), &mut statements);
+                }
+            }
+        }
+        statements.push(writing);
         let Type::String { capacity } = *self.types().get(place.ty) else {
             return self.lacks(&place, "a string is needed here");
         };
