@@ -1,6 +1,7 @@
 //! Takes a description's declarations in order; looks up their names, checks them, and gives the [`Description`].
 
 mod meaning;
+mod older_style;
 mod patterns;
 mod registers;
 mod scope;
@@ -93,6 +94,9 @@ impl Resolver {
             self.finish_sets(end);
             let order = self.finish_order(end, needs_order);
             self.finish_registers(order);
+            if !self.diagnostics.has_errors() {
+                older_style::spell_out(&mut self.description);
+            }
         }
         ((!self.diagnostics.has_errors()).then_some(self.description), self.diagnostics)
     }
