@@ -22,6 +22,7 @@ mod direct;
 mod generate;
 mod generator;
 mod instance;
+mod left_out;
 mod peephole;
 mod plan;
 #[doc(hidden)]
@@ -33,5 +34,7 @@ pub use coverage::Coverage;
 pub use direct::direct_backend;
 pub use generate::Runtime;
 pub use generator::{Error, Generator};
+#[doc(hidden)]
+pub use left_out::{explain_refusal, left_out_patterns};
 #[doc(hidden)]
 pub use peephole::test_cases as peephole_test_cases;

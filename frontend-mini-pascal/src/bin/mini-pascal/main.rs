@@ -31,14 +31,14 @@ fn main() -> ExitCode {
 
 fn compile(arguments: &Arguments) -> Result<ExitCode, Failure> {
     let source = Source::read(&arguments.program).map_err(Failure::input)?;
-    let (backend, description) = machine::load(&arguments.machine)?;
-    let destination = Destination::choose(arguments, &description)?;
+    let machine = machine::Machine::load(&arguments.machine)?;
+    let (backend, destination) = (&machine.backend, Destination::choose(arguments, &machine.files)?);
     let translation = frontend_mini_pascal::compile(&source, backend.pointer())?;
     output::show_diagnostics(&translation.warnings);
     if arguments.product() == Product::Ir {
         return destination.write(&translation.program.to_string());
     }
-    let compilation = backend.compile(&translation.program, &arguments.options()).map_err(Failure::input)?;
+    let compilation = machine.compile(&translation.program, &arguments.options())?;
     if arguments.explain {
         output::show(&explanation(&source, &compilation));
     }
@@ -49,7 +49,7 @@ fn compile(arguments: &Arguments) -> Result<ExitCode, Failure> {
         tempfile::tempdir().map_err(|cause| Failure::input(format!("cannot make a temporary folder: {cause}")))?;
     let executable = destination.file().map_or_else(|| folder.path().join("program"), ToOwned::to_owned);
     backend.toolchain().build(&compilation.assembly, &executable).map_err(Failure::input)?;
-    if arguments.run { run(&backend, &executable) } else { Ok(ExitCode::SUCCESS) }
+    if arguments.run { run(backend, &executable) } else { Ok(ExitCode::SUCCESS) }
 }
 
 fn explanation(source: &Source, compilation: &Compilation) -> String {

@@ -79,7 +79,8 @@ fn select(arguments: &Select) -> Outcome {
     (options.explain, options.peephole) = (arguments.explain, !arguments.no_peephole);
     let compilation = backend.compile(&program, &options).map_err(|error| {
         let fails = |part: &Program| backend.compile(part, &options).is_err_and(|other| other == error);
-        report(&ilcg_syntax::blame_statement(&source, &context, &error.to_string(), &fails))
+        let message = ilcg_gen::explain_refusal(&description, &program, &options, &error);
+        report(&ilcg_syntax::blame_statement(&source, &context, &message, &fails))
     })?;
     if arguments.explain {
         print(compilation.explanation + "\n")?;
