@@ -27,6 +27,7 @@ mod code;
 mod emit;
 mod error;
 pub mod evaluate;
+mod finish;
 mod frame;
 mod index;
 pub mod ir;
@@ -41,6 +42,7 @@ mod pipeline;
 mod print;
 #[doc(hidden)]
 pub mod select;
+mod setback;
 mod sets;
 mod target;
 pub mod toolchain;

@@ -4,25 +4,30 @@ use crate::Error;
 use crate::allocate::{allocate, check};
 use crate::backend::{Compilation, Options};
 use crate::emit::Emitter;
+use crate::finish::{Finisher, reserve_scavenging_slots};
 use crate::frame::Frame;
 use crate::ir::{Data, Label, Linkage, Node, Procedure, Program, Statement, Symbol, Tree, Trees};
 use crate::lower::{Callbacks, Lowered, Lowerer, Outline, Reach, Support, Trial, outgoing_bytes};
-use crate::machine::{Directive, Location};
+use crate::machine::Directive;
 use crate::optimise::Optimiser;
 use crate::order::sort_by_rank;
 use crate::peephole;
-use crate::print::{Moves, Names, Printer, Setback, print_data, print_directive};
+use crate::print::{Names, Printer, print_data, print_directive};
 use crate::select::{Model, RegisterNames, Selector};
+use crate::setback::{Remedy, Setback};
 use crate::sets::RegisterSets;
 use crate::unit::Unit;
 use crate::usage::Usage;
 
+/// How many attempts are made at one procedure before its first failure is reported.
+const MOST_ATTEMPTS: usize = 60;
+
 /// What is guessed about a procedure before its code is known. A wrong guess is put right, and the work done again.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone)]
 struct Guesses {
     outgoing: i64,
     reach: Reach,
-    spare: Option<Location>,
+    remedies: Vec<Remedy>,
 }
 
 struct Pipeline<'a> {
@@ -33,7 +38,7 @@ struct Pipeline<'a> {
     unit: Unit,
     sets: RegisterSets<'a>,
     names: Names,
-    moves: Moves,
+    finisher: Finisher<'a>,
     explanation: String,
     code: String,
     tables: String,
@@ -56,7 +61,7 @@ pub(crate) fn compile(
     }
     let (unit, registers) = Unit::new(model, program)?;
     let (sets, names) = (RegisterSets::new(&model.file), Names::new(program)?);
-    let (moves, explanation, code, tables, support) = Default::default();
+    let (explanation, code, tables, support) = Default::default();
     let mut pipeline = Pipeline {
         model,
         registers: &registers,
@@ -65,7 +70,7 @@ pub(crate) fn compile(
         unit,
         sets,
         names,
-        moves,
+        finisher: Finisher::new(model, &registers),
         explanation,
         code,
         tables,
@@ -83,20 +88,32 @@ pub(crate) fn compile(
 impl Pipeline<'_> {
     fn procedure(&mut self, mut procedure: Procedure) -> Result<(), Error> {
         let addressed = addressed_labels(&procedure);
-        let mut guesses = Guesses { outgoing: outgoing_bytes(self.model, &procedure), reach: Reach::Near, spare: None };
+        let outgoing = outgoing_bytes(self.model, &procedure);
+        let mut pending = vec![Guesses { outgoing, reach: Reach::Near, remedies: Vec::new() }];
         // Attempts leave trees of their own in the arena, so what the procedure itself names is found first.
         let frame = Frame::for_procedure(self.model, self.registers, &procedure);
         let marks = (self.code.len(), self.explanation.len());
-        loop {
-            let Some(better) = self.attempt(&mut procedure, &addressed, &frame, guesses)? else { return Ok(()) };
-            if better == guesses {
-                let what = "reaching into a large frame; add a pattern that loads any literal, or one that shifts by a literal";
-                return Err(Error::TooFewRegisters(what.to_owned()));
+        let mut failure: Option<Error> = None;
+        for _ in 0..MOST_ATTEMPTS {
+            let Some(guesses) = pending.pop() else { break };
+            match self.attempt(&mut procedure, &addressed, &frame, &guesses) {
+                Ok(None) => return Ok(()),
+                Ok(Some(better)) => pending.push(better),
+                Err(Setback { error, remedies }) => {
+                    // A remedy may itself leave a tree uncovered or registers short, and then another is tried.
+                    if remedies.is_empty() && !matches!(error, Error::Uncovered(_) | Error::TooFewRegisters(_)) {
+                        return Err(error);
+                    }
+                    for remedy in remedies.into_iter().rev().filter(|remedy| !guesses.remedies.contains(remedy)) {
+                        pending.push(Guesses { remedies: [&guesses.remedies[..], &[remedy]].concat(), ..guesses });
+                    }
+                    failure.get_or_insert(error);
+                }
             }
-            guesses = better;
             self.code.truncate(marks.0);
             self.explanation.truncate(marks.1);
         }
+        Err(failure.expect("guesses that lead to no failure are put right in a few attempts"))
     }
 
     /// Runs the stages on an optimised procedure. Gives better guesses if these were wrong.
@@ -105,11 +122,15 @@ impl Pipeline<'_> {
         procedure: &mut Procedure,
         addressed: &[Label],
         frame: &Frame,
-        guesses: Guesses,
-    ) -> Result<Option<Guesses>, Error> {
+        guesses: &Guesses,
+    ) -> Result<Option<Guesses>, Setback> {
         let (model, options, start) = (self.model, self.options, self.code.len());
         let mut frame = Frame { outgoing: guesses.outgoing, ..frame.clone() };
-        let mut selector = Selector::new(model, self.registers);
+        let has = |remedy: Remedy| guesses.remedies.contains(&remedy);
+        let slots = has(Remedy::ScavengingSlots).then(|| reserve_scavenging_slots(model, &mut frame));
+        let spare = if has(Remedy::SpareRegister) { model.spare_register() } else { None };
+        let avoided = guesses.remedies.iter().filter_map(|remedy| remedy.avoided()).collect();
+        let mut selector = Selector::avoiding(model, self.registers, avoided);
         let Procedure { symbol, parameters, trees, body, information, .. } = procedure;
         let outline = Outline { symbol: *symbol, parameters, body, addressed, information: *information };
 
@@ -117,7 +138,7 @@ impl Pipeline<'_> {
         let Lowered { steps, tables, outgoing, support } = lowerer.procedure(outline, self.callbacks)?;
         self.support = self.support.max(support);
         if outgoing > guesses.outgoing {
-            return Ok(Some(Guesses { outgoing, ..guesses }));
+            return Ok(Some(Guesses { outgoing, ..guesses.clone() }));
         }
 
         let explanation = options.explain.then_some(&mut self.explanation);
@@ -126,19 +147,19 @@ impl Pipeline<'_> {
         let pinned = peephole::unconventional_registers(model, &steps, &frame);
         drop(steps);
 
-        allocate(&mut selector, &mut self.sets, trees, &mut frame, &mut code, guesses.spare)?;
+        allocate(&mut selector, &mut self.sets, trees, &mut frame, &mut code, spare)?;
+        self.finisher.expand(&mut self.sets, &self.unit, &mut code, &frame, slots, trees.label_count())?;
         if options.check_allocation {
-            check(model, &code, &frame.withheld, trees.label_count())?;
+            check(&model.file, &code, &frame.withheld, trees.label_count())?;
         }
 
+        let finished = self.finisher.procedure(&mut selector, trees, *symbol, &code)?;
+        drop(code);
+
         self.names.begin(trees, symbol.is_none());
-        let (sets, unit, names, moves) = (&mut self.sets, &self.unit, &mut self.names, &mut self.moves);
-        let mut printer = Printer { selector: &mut selector, sets, unit, trees, names, moves, text: &mut self.code };
-        let volatile = match printer.procedure(*symbol, &code, &frame, guesses.spare) {
-            Err(Setback::NeedsSpare) => return Ok(Some(Guesses { spare: model.spare_register(), ..guesses })),
-            Err(Setback::Failed(error)) => return Err(error),
-            Ok(volatile) => volatile,
-        };
+        let (unit, names) = (&self.unit, &mut self.names);
+        let mut printer = Printer { selector: &mut selector, unit, trees, names, text: &mut self.code };
+        let volatile = printer.procedure(&finished);
         if options.peephole {
             peephole::improve(
                 model,
@@ -151,7 +172,7 @@ impl Pipeline<'_> {
         }
         let is_out_of_reach = |&reach: &i64| printer.text[start..].lines().count() as i64 > reach;
         if guesses.reach == Reach::Near && model.machine.flags.get("branchReach").is_some_and(is_out_of_reach) {
-            return Ok(Some(Guesses { reach: Reach::Far, ..guesses }));
+            return Ok(Some(Guesses { reach: Reach::Far, ..guesses.clone() }));
         }
         Printer { text: &mut self.tables, ..printer }.tables(&tables)?;
         Ok(None)
@@ -191,8 +212,8 @@ impl Pipeline<'_> {
             text.push_str(&self.tables);
         }
         let (selector, trees) = (&mut Selector::new(self.model, self.registers), &mut Trees::new(self.model.pointer));
-        let (sets, unit, names, moves) = (&mut self.sets, &self.unit, &mut self.names, &mut self.moves);
-        print_data(&mut Printer { selector, sets, unit, trees, names, moves, text: &mut text }, &data)?;
+        let (unit, names) = (&self.unit, &mut self.names);
+        print_data(&mut Printer { selector, unit, trees, names, text: &mut text }, &data)?;
         Ok(text)
     }
 }

@@ -7,10 +7,10 @@ use smallvec::SmallVec;
 
 use super::Allocator;
 use super::ranges::{Extent, Stage};
-use crate::Error;
 use crate::code::{Kind, Place, Virtual};
 use crate::machine::Location;
 use crate::order::sort_by_rank;
+use crate::setback::Setback;
 
 /// The weight of a range that has to have a register, and of one so short that spilling it would free nothing.
 const ESSENTIAL: f32 = 1e30;
@@ -33,7 +33,7 @@ enum Urgency {
 type Queue = BinaryHeap<(Urgency, u32, Reverse<Virtual>)>;
 
 impl Allocator<'_, '_> {
-    pub(super) fn assign_all(&mut self) -> Result<(), Error> {
+    pub(super) fn assign_all(&mut self) -> Result<(), Setback> {
         let mut queue = Queue::with_capacity(self.ranges.len());
         let mut weighed = 0;
         loop {
@@ -65,15 +65,16 @@ impl Allocator<'_, '_> {
         if let Stage::Piece(piece) = &self.ranges[range.index()].stage { Some(piece.extent) } else { None }
     }
 
-    fn shortage(&self, range: Virtual) -> Error {
+    fn shortage(&self, range: Virtual) -> Setback {
         let instruction = &self.code.instructions[self.ranges[range.index()].occurrences[0] as usize];
-        Error::TooFewRegisters(match instruction.kind {
+        let what = match instruction.kind {
             Kind::Pattern(cover, _) => {
                 let pattern = self.selector.pattern(cover);
                 format!("{} ({})", pattern.name, pattern.place)
             }
             _ => format!("a copy of {}", self.ranges[range.index()].ty),
-        })
+        };
+        super::shortage(self.selector, instruction, what)
     }
 
     /// How often the range is named, for each time that the procedure is entered.

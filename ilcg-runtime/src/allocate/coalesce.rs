@@ -1,7 +1,7 @@
 //! Takes live ranges; gives them with those merged that a copy joins, and with their occurrences listed.
 
-use super::flow::Graph;
 use super::ranges::{Range, Segment, Segments, representative};
+use crate::code::Graph;
 use crate::code::{Kind, MachineCode, Place, Virtual};
 use crate::order::sort_by_rank;
 use crate::sets::RegisterSets;

@@ -96,7 +96,7 @@ impl Allocator<'_, '_> {
                 }
                 _ => None,
             },
-            Cell::Incoming(_) => None,
+            Cell::Incoming(_) | Cell::At(..) => None,
         }
     }
 

@@ -8,25 +8,24 @@
 mod assign;
 mod checker;
 mod coalesce;
-mod flow;
 mod fold;
 mod occupancy;
 mod ranges;
 mod split;
 
 pub(crate) use checker::check;
-pub(crate) use flow::innermost_loop_heads;
 
-use self::flow::Graph;
 use self::occupancy::Occupancy;
 use self::ranges::{Range, Stage};
 use crate::Error;
+use crate::code::Graph;
 use crate::code::{Instruction, Kind, MachineCode, Place};
 use crate::frame::Frame;
 use crate::ir::Trees;
 use crate::machine::{Location, RegisterFile};
 use crate::order::sort_by_rank;
 use crate::select::Selector;
+use crate::setback::{Remedy, Setback};
 use crate::sets::RegisterSets;
 
 /// The allocator's state for one procedure.
@@ -50,24 +49,33 @@ pub(crate) fn allocate<'model>(
     frame: &mut Frame,
     code: &mut MachineCode,
     spare: Option<Location>,
-) -> Result<(), Error> {
+) -> Result<(), Setback> {
     let file = &selector.model.file;
     let graph = Graph::new(&code.instructions, trees.label_count());
     let mut ranges = ranges::find(code, &graph);
     coalesce::merge_copies(code, &graph, &mut ranges, sets);
     let mut occupancy = Occupancy::new(file, &code.instructions, &graph);
-    for location in frame.withheld.iter().copied().chain(spare) {
-        if !occupancy.withhold(file, location, &code.instructions, &graph) {
+    for &location in &frame.withheld {
+        if let Err(position) = occupancy.withhold(file, location, &code.instructions, &graph) {
             let name = &selector.model.machine.registers[file.register(location).index()].name;
-            return Err(Error::TooFewRegisters(format!(
-                "an instruction that overwrites {name} while the program has a value there"
-            )));
+            let what = format!("an instruction that overwrites {name} while the program has a value there");
+            return Err(shortage(selector, &code.instructions[position as usize], what));
         }
+    }
+    if let Some(spare) = spare {
+        occupancy.keep_clear(file, spare);
     }
     let mut allocator = Allocator { selector, sets, file, trees, frame, code, graph, ranges, occupancy };
     allocator.assign_all()?;
     allocator.rewrite();
     Ok(())
+}
+
+/// The failure of an instruction that does not fit the registers. Simpler operand forms or another pattern may.
+fn shortage(selector: &Selector<'_>, instruction: &Instruction, what: String) -> Setback {
+    let patterns =
+        if let Kind::Pattern(cover, _) = instruction.kind { selector.demanding_patterns(cover) } else { Vec::new() };
+    Setback { error: Error::TooFewRegisters(what), remedies: patterns.into_iter().map(Remedy::Avoid).collect() }
 }
 
 impl Allocator<'_, '_> {

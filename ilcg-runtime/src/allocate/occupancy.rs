@@ -1,7 +1,7 @@
 //! Who has each unit of the register file at each point: takes segments; gives whether they are free, and who is there.
 
-use super::flow::Graph;
 use super::ranges::Segment;
+use crate::code::Graph;
 use crate::code::{Flow, Instruction, Kind, Operand, Place, Role, Virtual};
 use crate::machine::{Location, RegisterFile, Unit};
 
@@ -63,14 +63,14 @@ impl Occupancy {
     }
 
     /// Keeps a register for the program's own use, except from its last use in a block up to where that overwrites it.
-    /// Gives whether no template overwrites it meanwhile.
+    /// Fails with the position of a template that overwrites it meanwhile.
     pub(super) fn withhold(
         &mut self,
         file: &RegisterFile,
         named: Location,
         instructions: &[Instruction],
         graph: &Graph,
-    ) -> bool {
+    ) -> Result<(), u32> {
         for block in graph.blocks.iter().filter(|_| file.is_allocatable(named)) {
             let mut needed_until = Some(2 * block.end);
             for position in (block.start..block.end).rev() {
@@ -87,14 +87,19 @@ impl Occupancy {
                 }
                 let clobbers = &instructions[position as usize].clobbers;
                 if needed_until.is_some() && file.units(named).any(|unit| clobbers.contains(&unit)) {
-                    return false;
+                    return Err(position);
                 }
             }
             if let Some(end) = needed_until {
                 file.units(named).for_each(|unit| self.mark(unit, (2 * block.start, end), FIXED));
             }
         }
-        true
+        Ok(())
+    }
+
+    /// Keeps every value out of a register.
+    pub(super) fn keep_clear(&mut self, file: &RegisterFile, location: Location) {
+        file.units(location).for_each(|unit| self.mark(unit, (0, self.points as u32), FIXED));
     }
 
     fn mark(&mut self, unit: Unit, segment: Segment, owner: u32) {

@@ -5,7 +5,7 @@
 
 use smallvec::SmallVec;
 
-use super::flow::Graph;
+use crate::code::Graph;
 use crate::code::{CellId, MachineCode, Place, Role, Virtual};
 use crate::ir::Type;
 use crate::machine::Location;

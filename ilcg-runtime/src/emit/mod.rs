@@ -30,7 +30,7 @@ pub(crate) struct Emitter<'a, 'model> {
     trees: &'a mut Trees,
     code: MachineCode,
     variables: Vec<Option<Virtual>>,
-    /// Whether registers have been allocated, so that an instruction has to take them as they are.
+    /// Whether registers have been allocated, so that only temporaries are virtual.
     is_late: bool,
     /// The frame's base register, which keeps its value through the procedure.
     steady_base: Option<Location>,
@@ -73,16 +73,19 @@ impl<'a, 'model> Emitter<'a, 'model> {
         Ok(self.code)
     }
 
-    /// The instructions for a subject whose registers are already chosen.
-    pub(crate) fn late(mut self, subject: Subject, cover: Cover) -> Result<MachineCode, Error> {
-        self.is_late = true;
-        let target = if let Destination::Location(location) = subject.destination {
-            Some(Place::Physical(location))
-        } else {
-            None
-        };
-        let ty = self.trees.type_of(subject.roots[0]);
-        let result = self.instruction(subject, cover, target)?;
+    /// The instructions for code that is added after allocation, whose value has to end up in `target`. `base` is the
+    /// register that its address is computed from.
+    pub(crate) fn added(
+        mut self,
+        subject: Subject,
+        cover: Cover,
+        target: Option<Location>,
+        base: Option<Location>,
+    ) -> Result<MachineCode, Error> {
+        (self.is_late, self.steady_base) = (true, base);
+        let (ty, target) = (self.trees.type_of(subject.roots[0]), target.map(Place::Physical));
+        let is_direct = matches!(subject.destination, Destination::Location(_));
+        let result = self.instruction(subject, cover, target.filter(|_| is_direct))?;
         if let (Some(target), Some(result)) = (target, result) {
             self.copy(target, result, ty);
         }
@@ -110,8 +113,7 @@ impl<'a, 'model> Emitter<'a, 'model> {
         if !latest.iter().any(needs) || latest.iter().flat_map(|instruction| &instruction.operands).any(assigns) {
             return;
         }
-        let declared = self.selector.model.machine.registers[file.register(named).index()].ty;
-        let ty = if declared.is_format() { declared.with_sign(true) } else { declared };
+        let ty = self.selector.model.storage_type(file.register(named));
         let candidates = self.sets.anywhere(file.bank_of(named), ty);
         let saved = self.new_virtual(ty, candidates);
         self.code.instructions.insert(start, Instruction::transfer(Kind::Copy, saved, Place::Physical(named), ty));

@@ -89,7 +89,7 @@ impl Emitter<'_, '_> {
             self.selector.explain(&self.unit.program, self.trees, &subject, cover, text);
         }
         let mut needs = Needs { is_undeclared: self.selector.pattern(cover).destroys.is_none(), ..Needs::default() };
-        self.gather(cover, needs.is_undeclared && !self.is_late, &mut needs);
+        self.gather(cover, needs.is_undeclared, &mut needs);
         // The larger operands come first, so that fewer values wait in registers.
         sort_by_rank(&mut needs.inputs, |input| !self.trees.size(input.source.holder));
         let mut values: SmallVec<[Held; 4]> = SmallVec::new();
@@ -125,8 +125,8 @@ impl Emitter<'_, '_> {
         }
         self.clobber(&mut instruction, &needs.clobbers);
         for &(binding, class) in &needs.scratch {
-            let ty = file.class_types(class).first().copied();
-            let ty = ty.ok_or_else(|| Error::TooFewRegisters(self.selector.pattern(cover).name.clone()))?;
+            // A class with no register to allocate has no type either, and the allocator reports the shortage.
+            let ty = file.class_types(class).first().copied().unwrap_or(self.trees.pointer());
             let candidates = self.sets.allowed(class, ty, ty);
             let operand = Operand::new(self.new_virtual(ty, candidates), Role::EarlyWrite, ty);
             instruction.operands.push(Operand { naming: Some(Naming { binding, class, tree: None }), ..operand });
@@ -172,17 +172,36 @@ impl Emitter<'_, '_> {
         let in_class = |location: Location| {
             file.low_part(location, ty.bits()).and_then(|part| file.name_in(input.class, part, ty))
         };
+        let role = if is_destroyed { Role::Destroy } else { Role::Read };
         let (place, role) = match held.place {
-            // No template is taken to destroy a reserved register, such as the frame pointer.
-            Place::Physical(location)
-                if in_class(location).is_some() && (!is_destroyed || self.selector.model.is_reserved(location)) =>
-            {
-                (held.place, Role::Read)
+            Place::Physical(location) if in_class(location).is_some() => {
+                let is_steady = !file.is_allocatable(location) || Some(location) == self.steady_base;
+                let is_reserved = self.selector.model.is_reserved(location) && (is_steady || !self.is_late);
+                let can_be_copied = !self.sets.get(allowed).is_empty();
+                if is_reserved && (needs.is_undeclared || !can_be_copied) {
+                    // Unless it says so, no template is taken to destroy a reserved register such as the frame pointer.
+                    (held.place, Role::Read)
+                } else if self.is_in_the_way(location, allowed, needs) || (is_destroyed && (is_steady || !self.is_late))
+                {
+                    (self.restricted(held, allowed, is_destroyed), role)
+                } else {
+                    // Added code may destroy a register in place: it saves the value itself, if that is still needed.
+                    (held.place, role)
+                }
             }
-            _ => (self.restricted(held, allowed, is_destroyed), if is_destroyed { Role::Destroy } else { Role::Read }),
+            _ => (self.restricted(held, allowed, is_destroyed), role),
         };
         let naming = Naming { binding: input.binding, class: input.class, tree: Some(input.source.tree) };
         Operand { naming: Some(naming), ..Operand::new(place, role, ty) }
+    }
+
+    /// Whether the template clobbers a real register that would be its operand, though the class has others.
+    fn is_in_the_way(&self, location: Location, allowed: SetId, needs: &Needs) -> bool {
+        let is_avoidable = |clobber: &Location| !self.sets.must_overlap(self.sets.get(allowed), &[*clobber]);
+        needs
+            .clobbers
+            .iter()
+            .any(|clobber| self.selector.model.file.overlap(*clobber, location) && is_avoidable(clobber))
     }
 
     fn output(
@@ -217,7 +236,8 @@ impl Emitter<'_, '_> {
                 let narrowed = self.sets.narrowed(self.code.values[value.index()].candidates, allowed);
                 narrowed.map(|narrowed| self.code.values[value.index()].candidates = narrowed).is_some()
             }
-            _ => true,
+            Place::Physical(location) => !self.is_in_the_way(location, allowed, needs),
+            Place::Cell(_) => true,
         });
         let place = match (target, tied) {
             (None, Some((_, held))) if held.ty.bits() == ty.bits() => self.restricted(held, allowed, true),

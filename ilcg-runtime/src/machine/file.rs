@@ -32,6 +32,8 @@ struct Bits {
     units: Range<usize>,
     allocatable: bool,
     preserved: bool,
+    /// Whether it overlaps a callee-saved register or the one for the return address.
+    is_callers: bool,
     /// The narrower locations that start at the same bit.
     parts: Vec<Location>,
 }
@@ -129,6 +131,7 @@ impl RegisterFile {
             let own = register(location.register);
             location.allocatable =
                 own.depth.is_none() && (!own.reserved || freed.is_some_and(|frame| frame.overlaps(own)));
+            location.is_callers = saved.iter().chain(&machine.convention.link).any(|&id| register(id).overlaps(own));
             location.preserved = saved.iter().map(|&id| register(id)).any(|saved| {
                 saved.root == own.root
                     && saved.low_bit <= location.bits.start
@@ -181,9 +184,10 @@ impl RegisterFile {
         self.locations[location.index()].allocatable
     }
 
-    /// Whether a value may ever be kept on these bits, as none is on the flags.
+    /// Whether a value may ever be kept on these bits, this procedure's or its caller's, as none is on the flags.
     pub(crate) fn holds_values(&self, location: Location) -> bool {
-        self.is_allocatable(location) && self.bank_of(location).index() + 1 < self.bank_count
+        self.locations[location.index()].is_callers
+            || (self.is_allocatable(location) && self.bank_of(location).index() + 1 < self.bank_count)
     }
 
     /// Whether a call leaves the location as it was.
@@ -284,6 +288,7 @@ fn locate(machine: &Machine) -> (Vec<Bits>, Vec<Location>) {
                 units: 0..0,
                 allocatable: false,
                 preserved: false,
+                is_callers: false,
                 parts: vec![],
             });
             Location::new(locations.len() - 1)

@@ -1,98 +1,49 @@
-//! Printing: takes allocated code and data; gives assembly text.
-//!
-//! Copies, spills and a frame's entry and exit have no patterns of their own. They are selected here, as trees over the
-//! registers that they were given, so they too come from the description.
+//! Printing: takes finished code and data; gives assembly text.
 
 mod data;
-mod frames;
-mod moves;
 mod names;
 mod templates;
 
+use std::ops::Range;
+
 pub(crate) use data::print_data;
-pub(crate) use moves::Moves;
 pub(crate) use names::Names;
 
 use crate::Error;
-use crate::allocate::innermost_loop_heads;
-use crate::code::{Kind, MachineCode};
-use crate::frame::Frame;
+use crate::code::finished::{Finished, Item};
+use crate::finish::describe;
 use crate::ir::{Label, Symbol, Tree, Trees};
-use crate::machine::{Directive, Location};
+use crate::machine::Directive;
 use crate::select::{Form, Selector, Subject};
-use crate::sets::RegisterSets;
 use crate::unit::Unit;
-
-/// Why printing stopped.
-#[derive(Debug)]
-pub(crate) enum Setback {
-    /// Part of the frame is too far away to reach without a register to spare.
-    NeedsSpare,
-    Failed(Error),
-}
-
-impl From<Error> for Setback {
-    fn from(error: Error) -> Setback {
-        Setback::Failed(error)
-    }
-}
 
 /// Writes the text of trees in one arena.
 pub(crate) struct Printer<'a, 'model> {
     pub(crate) selector: &'a mut Selector<'model>,
-    pub(crate) sets: &'a mut RegisterSets<'model>,
     pub(crate) unit: &'a Unit,
     pub(crate) trees: &'a mut Trees,
     pub(crate) names: &'a mut Names,
-    pub(crate) moves: &'a mut Moves,
     pub(crate) text: &'a mut String,
 }
 
 impl Printer<'_, '_> {
-    /// The stage's entry point. `spare` is a register that allocation has kept clear.
-    pub(crate) fn procedure(
-        &mut self,
-        symbol: Option<Symbol>,
-        code: &MachineCode,
-        frame: &Frame,
-        spare: Option<Location>,
-    ) -> Result<Vec<std::ops::Range<usize>>, Setback> {
-        let (model, start, mut volatile) = (self.selector.model, self.text.len(), Vec::new());
-        let layout = frames::Layout::new(model, code, frame, spare)?;
-        if let Some(symbol) = symbol {
-            self.directive(Directive::Procedure, "");
-            let address = self.trees.address(symbol);
-            self.label(address)?;
-        }
-        let aligns_loops = symbol.is_some() && model.machine.assembler.directives.contains_key(&Directive::Loop);
-        let heads =
-            if aligns_loops { innermost_loop_heads(&code.instructions, self.trees.label_count()) } else { Vec::new() };
-        for (position, instruction) in code.instructions.iter().enumerate() {
-            match &instruction.kind {
-                Kind::Pattern(cover, _) => {
+    /// The stage's entry point. Gives the lines of the volatile accesses, as runs of bytes from the code's start.
+    pub(crate) fn procedure(&mut self, code: &Finished) -> Vec<Range<usize>> {
+        let (start, mut volatile) = (self.text.len(), Vec::new());
+        for item in &code.items {
+            match *item {
+                Item::Instruction(used) => self.instruction(used, &code.arguments),
+                Item::Volatile(used) => {
                     let first = self.text.len() - start;
-                    self.instruction(*cover, &instruction.operands);
-                    volatile.extend(instruction.is_volatile.then_some(first..self.text.len() - start));
+                    self.instruction(used, &code.arguments);
+                    volatile.push(first..self.text.len() - start);
                 }
-                Kind::Copy | Kind::Move => self.transfer(instruction, code, &layout)?,
-                Kind::Label(label) => {
-                    if heads.binary_search(&position).is_ok() {
-                        self.directive(Directive::Loop, "");
-                    }
-                    let address = self.trees.label_address(*label);
-                    self.label(address)?;
-                }
-                Kind::Enter => self.enter(&layout)?,
-                Kind::Leave => self.leave(&layout)?,
-                Kind::System(number) => {
-                    let system = model.machine.convention.system.iter();
-                    system.for_each(|system| self.lines(&system.template.fill(&[&number.to_string()])));
-                }
-                Kind::Text(text) => self.lines(&text.replace("{frame}", &layout.size.to_string())),
-                Kind::Alias | Kind::Nothing | Kind::Cold => {}
+                Item::Label(used) => self.unindented(used, &code.arguments),
+                Item::Directive(directive) => self.directive(directive, ""),
+                Item::Text(ref text) => self.lines(text),
             }
         }
-        Ok(volatile)
+        volatile
     }
 
     /// Prints a procedure's jump tables, which belong in the data section.
@@ -115,10 +66,17 @@ impl Printer<'_, '_> {
 
     /// Prints a statement that has no register operands, if a pattern covers it.
     fn try_plain(&mut self, form: Form, roots: &[Tree]) -> bool {
+        let mut code = Finished::default();
         let cover = self.selector.instruction(self.trees, &Subject::statement(form, roots));
-        cover
-            .map(|cover| if form == Form::Label { self.unindented(cover) } else { self.instruction(cover, &[]) })
-            .is_some()
+        let Some(Ok(used)) = cover.map(|cover| describe(self.selector, self.trees, cover, &[], &mut code)) else {
+            return false;
+        };
+        if form == Form::Label {
+            self.unindented(used, &code.arguments)
+        } else {
+            self.instruction(used, &code.arguments)
+        }
+        true
     }
 
     fn required(&mut self, form: Form, roots: &[Tree], what: &str) -> Result<(), Error> {

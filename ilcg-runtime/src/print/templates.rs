@@ -1,30 +1,29 @@
-//! Takes a cover and its operands' registers; gives its template with the holes filled.
+//! Takes the use of a pattern; gives its template with the holes filled.
 
 use std::fmt::Write;
 
 use smallvec::SmallVec;
 
 use super::Printer;
-use crate::code::{Operand, Place};
-use crate::ir::{Node, Tree, Type};
-use crate::machine::{Piece, Temporary};
-use crate::select::{Binding, Cover};
+use crate::code::finished::{Argument, Use};
+use crate::ir::Type;
+use crate::machine::Piece;
 
 const INDENT: &str = "    ";
 
 impl Printer<'_, '_> {
-    pub(super) fn instruction(&mut self, cover: Cover, operands: &[Operand]) {
-        self.filled(cover, operands, INDENT);
+    pub(super) fn instruction(&mut self, used: Use, arguments: &[Argument]) {
+        self.filled(used, arguments, INDENT);
     }
 
-    pub(super) fn unindented(&mut self, cover: Cover) {
-        self.filled(cover, &[], "");
+    pub(super) fn unindented(&mut self, used: Use, arguments: &[Argument]) {
+        self.filled(used, arguments, "");
     }
 
-    fn filled(&mut self, cover: Cover, operands: &[Operand], indent: &str) {
+    fn filled(&mut self, used: Use, arguments: &[Argument], indent: &str) {
         let mut buffer = std::mem::take(&mut self.names.buffer);
         buffer.clear();
-        self.fill(cover, operands, &mut buffer);
+        self.fill(used, arguments, &mut buffer);
         append_lines(&buffer, indent, self.text);
         self.names.buffer = buffer;
     }
@@ -33,9 +32,11 @@ impl Printer<'_, '_> {
         append_lines(text, INDENT, self.text);
     }
 
-    fn fill(&mut self, cover: Cover, operands: &[Operand], text: &mut String) {
-        let (machine, pattern) = (&self.selector.model.machine, self.selector.pattern(cover));
-        let labels = pattern.temporaries.iter().filter(|(_, temporary)| *temporary == Temporary::Label);
+    fn fill(&mut self, used: Use, arguments: &[Argument], text: &mut String) {
+        let machine = &self.selector.model.machine;
+        let pattern = &machine.patterns[used.pattern.index()];
+        let own = &arguments[used.first_argument as usize..][..pattern.parameters.len()];
+        let labels = pattern.temporaries.iter().filter(|&&(position, _)| own[position] == Argument::LocalLabel);
         let labels: SmallVec<[(usize, usize); 2]> =
             labels.map(|&(position, _)| (position, self.names.local_label())).collect();
         for piece in &pattern.template.0 {
@@ -46,50 +47,33 @@ impl Printer<'_, '_> {
                 }
                 Piece::Parameter(position) => *position,
             };
-            let (first, bindings) = self.selector.bindings(cover);
-            match bindings.get(position).copied().unwrap_or(Binding::Unbound) {
-                Binding::Pattern(inner) => self.fill(inner, operands, text),
-                Binding::Constant(tree) => self.constant(tree, text),
-                Binding::Operation(operation) => text.push_str(&machine.operations[operation]),
-                Binding::Number(number) => drop(write!(text, "{number}")),
-                Binding::Type(ty) => match machine.type_names.get(&ty) {
+            match own[position] {
+                Argument::Unbound => {}
+                Argument::Pattern(inner) => self.fill(inner, arguments, text),
+                Argument::Register(register) => text.push_str(&machine.registers[register.index()].text),
+                Argument::Integer(value, ty) if ty.is_signed() => drop(write!(text, "{value}")),
+                Argument::Integer(value, _) => drop(write!(text, "{}", value as u64)),
+                Argument::Real(bits, ty) => text.push_str(&real(f64::from_bits(bits), ty)),
+                Argument::Operation(operation) => text.push_str(&machine.operations[operation]),
+                Argument::Type(ty) => match machine.type_names.get(&ty) {
                     Some(name) => text.push_str(name),
                     None => drop(write!(text, "{ty}")),
                 },
-                _ => match labels.iter().find(|label| label.0 == position) {
-                    Some(&(_, number)) => self.names.private("", "l", number, text),
-                    None => text.push_str(self.register_text(first + position, operands).unwrap_or_default()),
-                },
+                Argument::Symbol(symbol) => self.names.symbol(machine, &self.unit.program, symbol, text),
+                Argument::Label(label) => self.names.label(machine, self.trees, label, text),
+                Argument::LocalLabel => {
+                    let label = labels.iter().find(|label| label.0 == position).expect("each local label has a number");
+                    self.names.private("", "l", label.1, text);
+                }
             }
         }
     }
+}
 
-    fn register_text(&self, binding: usize, operands: &[Operand]) -> Option<&str> {
-        let model = self.selector.model;
-        let operand =
-            operands.iter().find(|operand| operand.naming.is_some_and(|naming| naming.binding as usize == binding))?;
-        let Place::Physical(location) = operand.place else { return None };
-        let register =
-            model.file.name_in(operand.naming?.class, model.file.low_part(location, operand.ty.bits())?, operand.ty)?;
-        Some(&model.machine.registers[register.index()].text)
-    }
-
-    fn constant(&mut self, tree: Tree, text: &mut String) {
-        let (machine, ty) = (&self.selector.model.machine, self.trees.type_of(tree));
-        match self.trees.node(tree) {
-            Node::Integer(value) if ty.is_signed() => drop(write!(text, "{value}")),
-            Node::Integer(value) => drop(write!(text, "{}", value as u64)),
-            Node::Real(bits) => {
-                let value = f64::from_bits(bits);
-                let digits = if ty == Type::IEEE32 { format!("{:?}", value as f32) } else { format!("{value:?}") };
-                // Some assemblers take a number without a point for an integer, whatever its exponent.
-                text.push_str(&if digits.contains('.') { digits } else { digits.replace('e', ".0e") });
-            }
-            Node::Symbol(symbol) => self.names.symbol(machine, &self.unit.program, symbol, text),
-            Node::Label(label) => self.names.label(machine, self.trees, label, text),
-            _ => {}
-        }
-    }
+fn real(value: f64, ty: Type) -> String {
+    let digits = if ty == Type::IEEE32 { format!("{:?}", value as f32) } else { format!("{value:?}") };
+    // Some assemblers take a number without a point for an integer, whatever its exponent.
+    if digits.contains('.') { digits } else { digits.replace('e', ".0e") }
 }
 
 /// A template's later lines are indented if it indents them, so that a label among them can stand in the first column.

@@ -25,6 +25,7 @@ pub(super) enum Reason {
     Operand(Tree),
     Destination,
     Depth,
+    Avoided,
     Precondition,
 }
 
@@ -109,6 +110,7 @@ impl Selector<'_> {
             Some(Reason::Operand(tree)) => format!("{} is none of its operand forms", quote(tree)),
             Some(Reason::Destination) => "it cannot leave a result of this type where that is wanted".to_owned(),
             Some(Reason::Depth) => "its operands would overflow the stack".to_owned(),
+            Some(Reason::Avoided) => "this procedure has too few registers for its operands".to_owned(),
             Some(Reason::Precondition) | None => "its precondition does not hold".to_owned(),
         };
         let pattern = &self.model.machine.patterns[attempt.pattern.index()];

@@ -42,8 +42,17 @@ pub(super) enum Mode {
     Hopeful(Option<Tree>),
     /// That a variable is wherever it is wanted: for finding out where each type is at home.
     Probing,
-    /// That registers stay where they are: after allocation there is nowhere to copy them to.
-    Allocated,
+    /// Nothing, for code that is added after allocation.
+    Allocated(Operands),
+}
+
+/// What may be done with the real registers that added code names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Operands {
+    /// A pattern has to take them where they are.
+    InPlace,
+    /// They may first be copied to the registers that a pattern wants.
+    Copied,
 }
 
 /// The matches found for one arena of trees.
@@ -76,6 +85,8 @@ pub struct Selection<'a> {
     pub(super) trees: &'a Trees,
     memo: &'a mut Memo,
     pub(super) mode: Mode,
+    /// The patterns that may not be used. Exact answers are remembered, so for those it has to stay the same.
+    pub(super) avoided: &'a [PatternId],
     depth: u32,
     /// The least depth of a pending goal that the current one has run into.
     cycle: u32,
@@ -94,7 +105,7 @@ impl<'a> Selection<'a> {
         if !memo.passing.is_empty() {
             memo.passing.clear();
         }
-        Selection { model, names, trees, memo, mode, depth: 0, cycle: u32::MAX, trace: None }
+        Selection { model, names, trees, memo, mode, avoided: &[], depth: 0, cycle: u32::MAX, trace: None }
     }
 
     /// The top of a tree.
@@ -266,8 +277,12 @@ impl<'a> Selection<'a> {
         if let Some(Binding::Popped(_, source)) = found { Some(source) } else { None }
     }
 
-    /// Records that a pattern has matched with these bindings, unless its operands would overflow a stack.
+    /// Records that a pattern has matched with these bindings, unless it is avoided or its operands would overflow a
+    /// stack.
     pub fn finish(&mut self, pattern: PatternId, bindings: &[Binding]) -> Option<Cover> {
+        if self.avoided.contains(&pattern) {
+            return self.verdict(None, || Reason::Avoided);
+        }
         let mut depths = [0; COUNTED_STACKS];
         if !self.model.stacks.is_empty() {
             let fits = self.measure(pattern, bindings, &mut [0; COUNTED_STACKS], &mut depths);

@@ -12,6 +12,7 @@ mod selector;
 mod steps;
 mod winner;
 
+pub(crate) use goals::Operands;
 pub use goals::Selection;
 pub(crate) use homes::{Home, Homes};
 pub use precondition::{compute_dyadic, compute_monadic};

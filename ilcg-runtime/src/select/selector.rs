@@ -1,12 +1,12 @@
 //! The selection driver: takes subjects from the later stages; gives covers, and what is inside them.
 
 use super::explain::Attempt;
-use super::goals::{Memo, Mode};
+use super::goals::{Memo, Mode, Operands};
 use super::{Binding, Cover, Destination, Home, Homes, Matcher, Selection, Source, Subject};
 use std::sync::OnceLock;
 
 use crate::ir::{Register, Tree, Trees, Type};
-use crate::machine::{Location, Machine, Pattern, RegisterFile, RegisterId};
+use crate::machine::{Location, Machine, Pattern, PatternId, RegisterFile, RegisterId};
 use crate::peephole::Engine;
 
 /// A machine's tables and matcher, with everything that follows from them.
@@ -43,6 +43,12 @@ impl Model {
     /// Whether the description reserves the register, even if its convention frees it as a frame pointer.
     pub(crate) fn is_reserved(&self, location: Location) -> bool {
         self.machine.registers[self.file.register(location).index()].reserved
+    }
+
+    /// The type in which all of a register is saved.
+    pub(crate) fn storage_type(&self, register: RegisterId) -> Type {
+        let declared = self.machine.registers[register.index()].ty;
+        if declared.is_format() { declared.with_sign(true) } else { declared }
     }
 
     /// The last register for addresses that the convention has no use for.
@@ -100,16 +106,24 @@ impl RegisterNames {
 pub(crate) struct Selector<'a> {
     pub(crate) model: &'a Model,
     pub(crate) names: &'a RegisterNames,
+    avoided: Vec<PatternId>,
     memo: Memo,
 }
 
 impl<'a> Selector<'a> {
     pub(crate) fn new(model: &'a Model, names: &'a RegisterNames) -> Self {
-        Selector { model, names, memo: Memo::default() }
+        Selector::avoiding(model, names, Vec::new())
+    }
+
+    /// A selector that never uses these patterns.
+    pub(crate) fn avoiding(model: &'a Model, names: &'a RegisterNames, avoided: Vec<PatternId>) -> Self {
+        Selector { model, names, avoided, memo: Memo::default() }
     }
 
     fn search<'b>(&'b mut self, trees: &'b Trees, mode: Mode) -> Selection<'b> {
-        Selection::new(self.model, self.names, trees, &mut self.memo, mode)
+        let mut search = Selection::new(self.model, self.names, trees, &mut self.memo, mode);
+        search.avoided = &self.avoided;
+        search
     }
 
     /// The instruction for a statement, or for a value that goes to one particular register.
@@ -117,9 +131,17 @@ impl<'a> Selector<'a> {
         self.search(trees, Mode::Exact).run(subject)
     }
 
-    /// The same, where the registers that the subject names cannot be copied elsewhere.
-    pub(crate) fn allocated(&mut self, trees: &Trees, subject: &Subject) -> Option<Cover> {
-        self.search(trees, Mode::Allocated).run(subject)
+    /// The same for a subject over real registers, without some patterns.
+    pub(crate) fn allocated(
+        &mut self,
+        trees: &Trees,
+        subject: &Subject,
+        operands: Operands,
+        avoided: &[PatternId],
+    ) -> Option<Cover> {
+        let mut search = self.search(trees, Mode::Allocated(operands));
+        search.avoided = avoided;
+        search.run(subject)
     }
 
     /// How a value gets into a bank or onto a stack.
@@ -192,6 +214,23 @@ impl<'a> Selector<'a> {
         });
     }
 
+    /// The patterns to do without if a cover needs too many registers: its operand patterns that take any, those with
+    /// the most first, and then the instruction itself.
+    pub(crate) fn demanding_patterns(&self, cover: Cover) -> Vec<PatternId> {
+        let mut forms: Vec<(PatternId, u32)> = Vec::new();
+        self.each_binding(cover, &mut |binding| {
+            if let Binding::Pattern(inner) = binding {
+                let mut registers = self.pattern(inner).temporaries.len() as u32;
+                self.each_source(inner, &mut |_| registers += 1);
+                // A pattern that only wraps another is needed by the simpler forms too, so the inner one comes first.
+                forms.insert(0, (self.pattern_id(inner), registers));
+            }
+        });
+        forms.retain(|&(_, registers)| registers > 0);
+        crate::order::sort_by_rank(&mut forms, |&(_, registers)| !registers);
+        forms.into_iter().map(|(pattern, _)| pattern).chain([self.pattern_id(cover)]).collect()
+    }
+
     /// Whether an instruction's operands are all in place, so that nothing has to be computed for it.
     pub(crate) fn stands_alone(&self, cover: Cover) -> bool {
         let mut alone = true;
@@ -199,7 +238,7 @@ impl<'a> Selector<'a> {
         alone
     }
 
-    pub(super) fn pattern_id(&self, cover: Cover) -> crate::machine::PatternId {
+    pub(crate) fn pattern_id(&self, cover: Cover) -> PatternId {
         self.memo.pattern(cover)
     }
 

@@ -1,7 +1,7 @@
 //! The tests that patterns are made of: each takes a tree; gives its operands or a binding, or `None`.
 
 use super::explain::{Attempt, Reason};
-use super::goals::Mode;
+use super::goals::{Mode, Operands};
 use super::{Binding, Destination, Form, Home, Selection, Source, Subject};
 use crate::ir::{Dyadic, Monadic, Node, Tree, Type};
 use crate::machine::{ClassId, PatternId, RegisterId};
@@ -203,7 +203,7 @@ impl Selection<'_> {
         if let Some(named) = self.named_location(tree) {
             if file.name_in(class, named, ty).is_some() && (self.fits_named(class, ty) || !file.is_allocatable(named)) {
                 return Some(Source { tree, holder: tree, cover: None });
-            } else if self.mode == Mode::Allocated {
+            } else if self.mode == Mode::Allocated(Operands::InPlace) {
                 return None;
             }
         }

@@ -7,6 +7,7 @@ mod machines;
 mod optimiser;
 mod peephole;
 mod selection;
+mod unusual;
 mod volatile;
 
 use std::path::{Path, PathBuf};

@@ -1,10 +1,18 @@
 //! Machine code between selection and printing: instructions over virtual registers, and then over real ones.
 
+pub(crate) mod finished;
+#[cfg(test)]
+pub(crate) mod fixtures;
+mod graph;
+
+use std::rc::Rc;
+
+pub(crate) use graph::{Graph, innermost_loop_heads};
 use smallvec::SmallVec;
 
 use crate::index::typed_index;
 use crate::ir::{Label, Tree, Type};
-use crate::machine::{ClassId, Location, Unit};
+use crate::machine::{ClassId, Location, RegisterFile, RegisterId, Unit};
 use crate::select::{Cover, Subject};
 use crate::sets::SetId;
 
@@ -25,6 +33,13 @@ pub(crate) enum Place {
     Cell(CellId),
 }
 
+impl Place {
+    /// The real register, if it is one.
+    pub(crate) fn register(self) -> Option<Location> {
+        if let Place::Physical(location) = self { Some(location) } else { None }
+    }
+}
+
 /// Where a value is while it has no register.
 #[derive(Clone, Debug)]
 pub(crate) enum Cell {
@@ -32,6 +47,8 @@ pub(crate) enum Cell {
     Frame(i64),
     /// At this offset among the arguments on the stack.
     Incoming(i64),
+    /// At this offset from a register, for the code that finishing adds.
+    At(RegisterId, i64),
     /// Nowhere: this instruction makes it again.
     Constant(Box<Instruction>),
 }
@@ -94,6 +111,8 @@ pub(crate) enum Kind {
     Copy,
     /// The same between two places of one value: a spill or a reload.
     Move,
+    /// Gives its first operand the address in its second, moved by this many bytes: a change of `SP` or `FP`.
+    Adjust(i64),
     /// A copy whose two sides have become one, so that its operands' places mean nothing.
     Alias,
     /// Prints nothing: the definition of a constant that is made where it is used.
@@ -130,6 +149,8 @@ pub(crate) struct Instruction {
     pub(crate) is_constant: bool,
     /// Whether it is part of a volatile access, which no peephole rule may touch.
     pub(crate) is_volatile: bool,
+    /// For a copy, a move or an adjustment, the instructions that finishing has found to carry it out.
+    pub(crate) parts: Option<Rc<[Instruction]>>,
 }
 
 impl Instruction {
@@ -141,14 +162,39 @@ impl Instruction {
             flow: Flow::Next,
             is_constant: false,
             is_volatile: false,
+            parts: None,
         }
     }
 
-    /// A [`Kind::Copy`] or [`Kind::Move`].
+    /// A [`Kind::Copy`], [`Kind::Move`] or [`Kind::Adjust`].
     pub(crate) fn transfer(kind: Kind, to: Place, from: Place, ty: Type) -> Instruction {
         let mut instruction = Instruction::new(kind);
         instruction.operands.extend([Operand::new(to, Role::Write, ty), Operand::new(from, Role::Read, ty)]);
         instruction
+    }
+
+    fn registers(&self, has_role: fn(Role) -> bool) -> impl Iterator<Item = Location> {
+        self.operands
+            .iter()
+            .filter(move |operand| has_role(operand.role))
+            .filter_map(|operand| operand.place.register())
+    }
+
+    pub(crate) fn registers_read(&self) -> impl Iterator<Item = Location> {
+        self.registers(Role::reads)
+    }
+
+    pub(crate) fn registers_written(&self) -> impl Iterator<Item = Location> {
+        self.registers(Role::writes)
+    }
+
+    /// The real registers among its operands that it writes or destroys.
+    pub(crate) fn registers_changed(&self) -> impl Iterator<Item = Location> {
+        self.registers(|role| role != Role::Read)
+    }
+
+    pub(crate) fn clobbers_any_of(&self, file: &RegisterFile, location: Location) -> bool {
+        file.units(location).any(|unit| self.clobbers.contains(&unit))
     }
 
     pub(crate) fn labels(&self) -> &[Label] {
@@ -173,6 +219,8 @@ pub(crate) struct MachineCode {
     pub(crate) instructions: Vec<Instruction>,
     pub(crate) values: Vec<Value>,
     pub(crate) cells: Vec<Cell>,
+    /// The registers that have to hold at each exit what they did on entry. Finishing lists them.
+    pub(crate) preserved: Vec<Location>,
 }
 
 impl MachineCode {

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::code::{Flow, Instruction, Kind};
+use super::{Flow, Instruction, Kind};
 use crate::order::sort_by_rank;
 
 /// How many times a loop is taken to go round.
@@ -13,41 +13,41 @@ const RARELY: f32 = 0.01;
 const MOST_OFTEN: f32 = 1e9;
 
 #[derive(Debug)]
-pub(super) struct Block {
+pub(crate) struct Block {
     /// Its first instruction, and the one after its last.
-    pub(super) start: u32,
-    pub(super) end: u32,
-    pub(super) predecessors: SmallVec<[u32; 2]>,
-    pub(super) successors: SmallVec<[u32; 2]>,
-    pub(super) frequency: f32,
+    pub(crate) start: u32,
+    pub(crate) end: u32,
+    pub(crate) predecessors: SmallVec<[u32; 2]>,
+    pub(crate) successors: SmallVec<[u32; 2]>,
+    pub(crate) frequency: f32,
     /// The innermost loop around it.
-    pub(super) within: Option<usize>,
+    pub(crate) within: Option<usize>,
 }
 
 /// A run of blocks with a jump from its last back to its first.
 #[derive(Debug)]
-pub(super) struct Loop {
-    pub(super) first: u32,
-    pub(super) last: u32,
-    pub(super) parent: Option<usize>,
+pub(crate) struct Loop {
+    pub(crate) first: u32,
+    pub(crate) last: u32,
+    pub(crate) parent: Option<usize>,
     /// Whether the only way in is to fall into its first block.
-    pub(super) has_one_entry: bool,
+    pub(crate) has_one_entry: bool,
     /// The blocks outside it that it jumps to.
-    pub(super) exits: Vec<u32>,
+    pub(crate) exits: Vec<u32>,
 }
 
 #[derive(Debug)]
-pub(super) struct Graph {
-    pub(super) blocks: Vec<Block>,
-    pub(super) loops: Vec<Loop>,
+pub(crate) struct Graph {
+    pub(crate) blocks: Vec<Block>,
+    pub(crate) loops: Vec<Loop>,
     /// The block of each instruction.
-    pub(super) block_of: Vec<u32>,
+    pub(crate) block_of: Vec<u32>,
     /// The positions of the calls, in order.
-    pub(super) calls: Vec<u32>,
+    pub(crate) calls: Vec<u32>,
 }
 
 impl Graph {
-    pub(super) fn new(instructions: &[Instruction], label_count: usize) -> Graph {
+    pub(crate) fn new(instructions: &[Instruction], label_count: usize) -> Graph {
         let mut graph = Graph {
             blocks: Vec::new(),
             loops: Vec::new(),
@@ -171,18 +171,18 @@ impl Graph {
         }
     }
 
-    pub(super) fn frequency(&self, position: u32) -> f32 {
+    pub(crate) fn frequency(&self, position: u32) -> f32 {
         self.blocks[self.block_of[position as usize] as usize].frequency
     }
 
     /// Whether there is a call at or after the one position and before the other.
-    pub(super) fn has_call(&self, from: u32, to: u32) -> bool {
+    pub(crate) fn has_call(&self, from: u32, to: u32) -> bool {
         self.calls.get(self.calls.partition_point(|&call| call < from)).is_some_and(|&call| call < to)
     }
 }
 
 impl Loop {
-    pub(super) fn contains(&self, block: u32) -> bool {
+    pub(crate) fn contains(&self, block: u32) -> bool {
         (self.first..=self.last).contains(&block)
     }
 }

@@ -1,0 +1,55 @@
+//! Finished code: a procedure as a list of the description's patterns, with every parameter given its final value.
+//!
+//! It refers to no tree, cover or virtual register, so whatever reads it selects nothing.
+
+use crate::ir::{Label, Symbol, Type};
+use crate::machine::{Directive, PatternId, RegisterId};
+
+/// One use of a pattern.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Use {
+    pub(crate) pattern: PatternId,
+    /// Where its arguments start in [`Finished::arguments`]. There is one for each of the pattern's parameters.
+    pub(crate) first_argument: u32,
+}
+
+/// What a pattern's parameter stands for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Argument {
+    /// Nothing that a template could print.
+    Unbound,
+    Register(RegisterId),
+    /// An integer, held as a literal of its type is.
+    Integer(i64, Type),
+    /// A real, as the bits of the `f64` with its value.
+    Real(u64, Type),
+    Type(Type),
+    /// The operation at this position of the machine's table.
+    Operation(usize),
+    Symbol(Symbol),
+    Label(Label),
+    /// A label that belongs to this one use of the template.
+    LocalLabel,
+    /// An operand pattern.
+    Pattern(Use),
+}
+
+/// One entry of finished code.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Item {
+    Instruction(Use),
+    /// An instruction of a volatile access, which no peephole rule may touch.
+    Volatile(Use),
+    /// A use of the pattern that plants a label.
+    Label(Use),
+    Directive(Directive),
+    /// Lines that the convention or a front end spells out.
+    Text(String),
+}
+
+/// Some finished code.
+#[derive(Debug, Default)]
+pub(crate) struct Finished {
+    pub(crate) items: Vec<Item>,
+    pub(crate) arguments: Vec<Argument>,
+}

@@ -1,0 +1,176 @@
+//! Takes allocated code and its frame; gives the frame's final layout, and adds the prologue and the epilogues.
+
+use super::search::Slots;
+use super::transfers::{End, Transfer};
+use crate::Error;
+use crate::code::{Cell, Flow, Instruction, Kind, MachineCode, Place};
+use crate::frame::{Base, Frame, round_up};
+use crate::ir::Type;
+use crate::machine::{Location, RegisterId};
+use crate::select::Model;
+
+/// The largest frame, which keeps every offset within 32 bits.
+const LARGEST_FRAME: i64 = 1 << 30;
+
+pub(super) struct Layout {
+    base: Base,
+    /// The bytes by which the prologue lowers `SP`.
+    size: i64,
+    pushed: i64,
+    moves_stack: bool,
+    /// The registers to save, each with its type and its offset from `SP`.
+    saved: Vec<(Location, Type, i64)>,
+}
+
+/// The registers that the caller expects back: the return address, the frame pointer and the callee-saved ones.
+///
+/// There are none in a procedure that never returns, and one that a front end's callback chooses for its result is not
+/// among them.
+pub(super) fn preserved_registers(model: &Model, code: &MachineCode, frame: &Frame) -> Vec<RegisterId> {
+    let (file, convention) = (&model.file, &model.machine.convention);
+    let mut exits = code.instructions.iter().filter(|instruction| matches!(instruction.kind, Kind::Leave)).peekable();
+    if exits.peek().is_none() {
+        return Vec::new();
+    }
+    let mut taken: Vec<Location> = exits.flat_map(Instruction::registers_read).collect();
+    taken.retain(|&passed| !convention.results.iter().any(|&result| file.overlap(file.location(result), passed)));
+    taken.extend(model.machine.register("SP").map(|stack| file.location(stack)));
+    let frame_pointer = if let Base::FramePointer(register) = frame.base { Some(register) } else { None };
+    let mut preserved = Vec::new();
+    for register in convention.link.into_iter().chain(frame_pointer).chain(convention.saved.iter().copied()) {
+        let location = file.location(register);
+        if !taken.iter().any(|&other| file.overlap(other, location)) {
+            taken.push(location);
+            preserved.push(register);
+        }
+    }
+    preserved
+}
+
+impl Layout {
+    pub(super) fn new(
+        model: &Model,
+        code: &MachineCode,
+        frame: &Frame,
+        preserved: &[RegisterId],
+    ) -> Result<Layout, Error> {
+        let file = &model.file;
+        let mut is_written = vec![false; file.unit_count()];
+        let (mut calls, mut returns_from_call) = (false, false);
+        for (position, instruction) in code.instructions.iter().enumerate() {
+            let written = instruction.registers_changed().flat_map(|location| file.units(location));
+            for unit in written.chain(instruction.clobbers.iter().copied()) {
+                is_written[unit.index()] = true;
+            }
+            if instruction.flow == Flow::Call {
+                let stops = |next: &Instruction| matches!((&next.kind, &next.flow), (Kind::Nothing, Flow::Jump(_)));
+                calls = true;
+                returns_from_call |= !code.instructions.get(position + 1).is_some_and(stops);
+            }
+        }
+        let frame_pointer = if let Base::FramePointer(register) = frame.base { Some(register) } else { None };
+        let overwritten = model.machine.convention.link.filter(|_| returns_from_call).into_iter().chain(frame_pointer);
+        for unit in overwritten.flat_map(|register| file.units(file.location(register))) {
+            is_written[unit.index()] = true;
+        }
+        let mut saved = Vec::new();
+        let mut top = frame.outgoing + if frame_pointer.is_some() { 0 } else { frame.used };
+        for &register in preserved {
+            let (location, ty) = (file.location(register), model.storage_type(register));
+            if file.units(location).any(|unit| is_written[unit.index()]) {
+                let offset = round_up(top, i64::from(ty.bytes()).clamp(1, frame.alignment));
+                top = offset + i64::from(ty.bytes());
+                saved.push((location, ty, offset));
+            }
+        }
+        top += if frame_pointer.is_some() { frame.used } else { 0 };
+        let size = if top == 0 && !calls { 0 } else { round_up(top + frame.pushed, frame.alignment) - frame.pushed };
+        if size > LARGEST_FRAME {
+            return Err(Error::Limit(format!("a frame of {size} bytes is larger than the limit of {LARGEST_FRAME}")));
+        }
+        Ok(Layout { base: frame.base, size, pushed: frame.pushed, moves_stack: frame.moves_stack, saved })
+    }
+
+    /// Where a cell is in memory.
+    pub(super) fn address(&self, cell: &Cell) -> Result<End, Error> {
+        Ok(match (self.base, cell) {
+            (_, &Cell::At(base, offset)) => End::Memory(base, offset),
+            (Base::StackPointer(base) | Base::FramePointer(base), Cell::Frame(offset)) => End::Memory(base, *offset),
+            (Base::StackPointer(base), Cell::Incoming(offset)) => End::Memory(base, self.size + self.pushed + offset),
+            (Base::FramePointer(base), Cell::Incoming(offset)) => End::Memory(base, self.pushed + offset),
+            _ => {
+                return Err(Error::Undeclared("a register called FP or SP, which arguments on the stack need".into()));
+            }
+        })
+    }
+
+    /// How a transfer reaches the scavenging slots, which start at this offset from the frame's base.
+    ///
+    /// The prologue and the epilogue cannot rely on `FP`, and nothing is in reach while `SP` itself changes.
+    pub(super) fn slots(&self, model: &Model, transfer: Transfer, offset: i64) -> Option<Slots> {
+        let stack = model.machine.register("SP");
+        let names_stack = |end: End| match end {
+            End::Register(location) => stack.is_some_and(|stack| model.file.location(stack) == location),
+            End::Memory(base, _) => Some(base) == stack,
+        };
+        let (base, offset) = match self.base {
+            _ if matches!(transfer.to, End::Register(_)) && names_stack(transfer.to) => return None,
+            Base::FramePointer(_) if transfer.is_for_frame(names_stack) => (stack?, offset + self.size),
+            Base::StackPointer(base) | Base::FramePointer(base) => (base, offset),
+            Base::Missing => return None,
+        };
+        Some(Slots::at(model, base, offset))
+    }
+
+    /// Puts the prologue after each entry and the epilogue before each exit, and the frame's size in a front end's text.
+    pub(super) fn complete(&self, model: &Model, code: &mut MachineCode) -> Result<(), Error> {
+        let mut has_entry_or_exit = false;
+        for instruction in &mut code.instructions {
+            match &mut instruction.kind {
+                Kind::Text(text) => *text = text.replace("{frame}", &self.size.to_string()),
+                Kind::Enter | Kind::Leave => has_entry_or_exit = true,
+                _ => {}
+            }
+        }
+        if !has_entry_or_exit || (self.size == 0 && !matches!(self.base, Base::FramePointer(_))) {
+            return Ok(());
+        }
+        let [prologue, epilogue] = self.prologue_and_epilogue(model, code)?;
+        let body = std::mem::take(&mut code.instructions);
+        code.instructions.reserve(body.len() + prologue.len() + epilogue.len());
+        for instruction in body {
+            let is_entry = matches!(instruction.kind, Kind::Enter);
+            if matches!(instruction.kind, Kind::Leave) {
+                code.instructions.extend_from_slice(&epilogue);
+            }
+            code.instructions.push(instruction);
+            if is_entry {
+                code.instructions.extend_from_slice(&prologue);
+            }
+        }
+        Ok(())
+    }
+
+    fn prologue_and_epilogue(&self, model: &Model, code: &mut MachineCode) -> Result<[Vec<Instruction>; 2], Error> {
+        let missing = || Error::Undeclared("a register called SP, which a procedure's frame needs".to_owned());
+        let stack = model.machine.register("SP").ok_or_else(missing)?;
+        let adjust = |to: RegisterId, from: RegisterId, bytes: i64| {
+            let [to, from] = [to, from].map(|register| Place::Physical(model.file.location(register)));
+            Instruction::transfer(Kind::Adjust(bytes), to, from, model.pointer)
+        };
+        let (mut prologue, mut epilogue) = (vec![adjust(stack, stack, -self.size)], Vec::new());
+        if let (Base::FramePointer(frame), true) = (self.base, self.moves_stack && self.size != 0) {
+            epilogue.push(adjust(stack, frame, -self.size));
+        }
+        for &(register, ty, offset) in &self.saved {
+            let (register, cell) = (Place::Physical(register), Place::Cell(code.add_cell(Cell::At(stack, offset))));
+            prologue.push(Instruction::transfer(Kind::Move, cell, register, ty));
+            epilogue.push(Instruction::transfer(Kind::Move, register, cell, ty));
+        }
+        if let Base::FramePointer(frame) = self.base {
+            prologue.push(adjust(frame, stack, self.size));
+        }
+        epilogue.push(adjust(stack, stack, self.size));
+        Ok([prologue, epilogue])
+    }
+}

@@ -1,0 +1,73 @@
+//! Takes code over real registers; gives the registers whose values are still needed after each instruction.
+
+use crate::code::{Flow, Graph, Instruction, Kind, MachineCode};
+use crate::machine::{Location, RegisterFile};
+
+/// The registers that hold values which are still needed.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct Live(Vec<Location>);
+
+impl Live {
+    pub(super) fn locations(&self) -> impl Iterator<Item = Location> {
+        self.0.iter().copied()
+    }
+
+    pub(super) fn insert(&mut self, location: Location) {
+        if let Err(position) = self.0.binary_search(&location) {
+            self.0.insert(position, location);
+        }
+    }
+
+    /// Takes out all that shares a bit with the location.
+    pub(super) fn remove(&mut self, file: &RegisterFile, location: Location) {
+        self.0.retain(|&other| !file.overlap(other, location));
+    }
+
+    pub(super) fn overlaps(&self, file: &RegisterFile, location: Location) -> bool {
+        self.0.iter().any(|&other| file.overlap(other, location))
+    }
+
+    /// Turns what is live after an instruction into what is live before it.
+    pub(super) fn step_back(&mut self, file: &RegisterFile, instruction: &Instruction) {
+        if instruction.flow == Flow::Call {
+            self.0.retain(|&location| file.is_preserved(location));
+        }
+        for written in instruction.registers_written() {
+            // A value that is only partly overwritten keeps the rest.
+            self.0.retain(|&other| !file.units(other).all(|unit| file.units(written).any(|own| own == unit)));
+        }
+        instruction.registers_read().for_each(|read| self.insert(read));
+    }
+}
+
+/// What is live after each of a procedure's transfers, by its position. Other positions get nothing.
+pub(super) fn after_transfers(file: &RegisterFile, code: &MachineCode, label_count: usize) -> Vec<Live> {
+    let graph = Graph::new(&code.instructions, label_count);
+    let mut after = vec![Live::default(); code.instructions.len()];
+    let mut entries = vec![Live::default(); graph.blocks.len()];
+    let mut is_pending = vec![true; graph.blocks.len()];
+    let mut pending: Vec<usize> = (0..graph.blocks.len()).collect();
+    while let Some(number) = pending.pop() {
+        let (block, mut live) = (&graph.blocks[number], Live::default());
+        is_pending[number] = false;
+        for &successor in &block.successors {
+            entries[successor as usize].locations().for_each(|location| live.insert(location));
+        }
+        for position in (block.start as usize..block.end as usize).rev() {
+            let instruction = &code.instructions[position];
+            match instruction.kind {
+                Kind::Copy | Kind::Move | Kind::Adjust(_) => after[position].clone_from(&live),
+                Kind::Leave => code.preserved.iter().for_each(|&location| live.insert(location)),
+                Kind::Alias => continue,
+                _ => {}
+            }
+            live.step_back(file, instruction);
+        }
+        if live != entries[number] {
+            entries[number] = live;
+            let before = block.predecessors.iter().map(|&predecessor| predecessor as usize);
+            pending.extend(before.filter(|&predecessor| !std::mem::replace(&mut is_pending[predecessor], true)));
+        }
+    }
+    after
+}

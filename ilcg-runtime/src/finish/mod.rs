@@ -1,0 +1,183 @@
+//! Finishing: takes allocated code and its frame; gives nothing but the description's own instructions.
+//!
+//! Copies, spills, the prologue and the epilogue have no patterns of their own. Each is a *transfer* between registers
+//! and memory, which is selected here like any other tree, so what a pattern clobbers holds for it too.
+//!
+//! ```text
+//! enter                         addi sp, sp, -16
+//! s1 := copy a0         =>      sw s1, 12(sp)
+//! ...                           mv s1, a0
+//! ```
+
+mod describe;
+mod frames;
+mod liveness;
+mod search;
+mod temporaries;
+mod transfers;
+
+pub(crate) use describe::describe;
+use rustc_hash::FxHashMap;
+
+use self::describe::required;
+use self::frames::Layout;
+use self::search::{Search, Situation, Slots};
+use self::transfers::{End, Transfer, Transfers, Ways};
+use crate::Error;
+use crate::code::finished::{Finished, Item};
+use crate::code::{Cell, Instruction, Kind, MachineCode, Place, innermost_loop_heads};
+use crate::frame::Frame;
+use crate::ir::{Symbol, Trees};
+use crate::machine::Directive;
+use crate::select::{Form, Model, RegisterNames, Selector};
+use crate::setback::Setback;
+use crate::sets::RegisterSets;
+use crate::unit::Unit;
+
+/// Sets the scavenging slots aside, and gives their offset. They come first, so that they are in reach of the base.
+pub(crate) fn reserve_scavenging_slots(model: &Model, frame: &mut Frame) -> i64 {
+    let (bytes, alignment) = Slots::sizes(model);
+    frame.allocate(bytes, alignment)
+}
+
+/// Finishes the procedures of one compilation, and remembers how each transfer is done.
+pub(crate) struct Finisher<'model> {
+    model: &'model Model,
+    transfers: Transfers<'model>,
+}
+
+impl<'model> Finisher<'model> {
+    pub(crate) fn new(model: &'model Model, names: &'model RegisterNames) -> Self {
+        Finisher { model, transfers: Transfers::new(model, names) }
+    }
+
+    /// Adds the prologue and the epilogues, and gives every transfer the instructions that carry it out.
+    pub(crate) fn expand(
+        &mut self,
+        sets: &mut RegisterSets<'model>,
+        unit: &Unit,
+        code: &mut MachineCode,
+        frame: &Frame,
+        scavenging_slots: Option<i64>,
+        label_count: usize,
+    ) -> Result<(), Setback> {
+        let model = self.model;
+        let preserved = frames::preserved_registers(model, code, frame);
+        let layout = Layout::new(model, code, frame, &preserved)?;
+        code.preserved = preserved.into_iter().map(|register| model.file.location(register)).collect();
+        layout.complete(model, code)?;
+        let (mut liveness, mut addresses) = (None, FxHashMap::default());
+        for position in 0..code.instructions.len() {
+            let Some(transfer) = self.transfer_of(&code.instructions[position], code, &layout)? else { continue };
+            let parts = match self.transfers.ways(sets, unit, transfer) {
+                Ways::Plain(parts) => parts,
+                Ways::Several(_) => {
+                    let liveness =
+                        liveness.get_or_insert_with(|| liveness::after_transfers(&model.file, code, label_count));
+                    let mut live = std::mem::take(&mut liveness[position]);
+                    frame.withheld.iter().for_each(|&named| live.insert(named));
+                    let slots = scavenging_slots.and_then(|offset| layout.slots(model, transfer, offset));
+                    Search::new(&mut self.transfers, sets, unit, &mut code.cells, &mut addresses)
+                        .carry_out(transfer, &Situation { live, slots })?
+                }
+            };
+            code.instructions[position].parts = Some(parts);
+        }
+        Ok(())
+    }
+
+    /// What a copy, a spill, a reload or a change of a frame register has to do.
+    fn transfer_of(
+        &self,
+        instruction: &Instruction,
+        code: &MachineCode,
+        layout: &Layout,
+    ) -> Result<Option<Transfer>, Error> {
+        let bytes = match instruction.kind {
+            Kind::Copy | Kind::Move if rematerialised(instruction, code).is_none() => 0,
+            Kind::Adjust(bytes) => bytes,
+            _ => return Ok(None),
+        };
+        let (to, from) = (instruction.operands[0], instruction.operands[1]);
+        let end = |place: Place| match place {
+            Place::Physical(location) => Ok(End::register(&self.model.file, location, to.ty)),
+            Place::Cell(cell) => layout.address(&code.cells[cell.index()]),
+            Place::Virtual(_) => unreachable!("allocation leaves no virtual register in a transfer"),
+        };
+        Ok(Some(Transfer { to: end(to.place)?, from: end(from.place)?, ty: to.ty, bytes }))
+    }
+
+    /// The expanded code as data. `selector` and `trees` are those that the procedure was selected with.
+    pub(crate) fn procedure(
+        &self,
+        selector: &mut Selector<'_>,
+        trees: &mut Trees,
+        symbol: Option<Symbol>,
+        code: &MachineCode,
+    ) -> Result<Finished, Error> {
+        let (machine, mut finished) = (&self.model.machine, Finished::default());
+        let convention = &machine.convention;
+        finished.items.reserve(code.instructions.len());
+        finished.arguments.reserve(code.instructions.len() * 4);
+        if let Some(symbol) = symbol {
+            let address = trees.address(symbol);
+            let label = required(selector, trees, Form::Label, &[address], &mut finished)?;
+            finished.items.extend([Item::Directive(Directive::Procedure), Item::Label(label)]);
+        }
+        let aligns_loops = symbol.is_some() && machine.assembler.directives.contains_key(&Directive::Loop);
+        let heads =
+            if aligns_loops { innermost_loop_heads(&code.instructions, trees.label_count()) } else { Vec::new() };
+        for (position, instruction) in code.instructions.iter().enumerate() {
+            let item = match &instruction.kind {
+                Kind::Pattern(cover, _) => {
+                    let used = describe(selector, trees, *cover, &instruction.operands, &mut finished)?;
+                    if instruction.is_volatile { Item::Volatile(used) } else { Item::Instruction(used) }
+                }
+                Kind::Copy | Kind::Move | Kind::Adjust(_) => {
+                    match (&instruction.parts, rematerialised(instruction, code)) {
+                        (Some(parts), _) => {
+                            self.transfers.append(parts, &mut finished)?;
+                            continue;
+                        }
+                        (None, Some(Instruction { kind: Kind::Pattern(cover, _), operands, .. })) => {
+                            let mut operands = operands.clone();
+                            for result in operands.iter_mut().filter(|operand| operand.role.writes()) {
+                                result.place = instruction.operands[0].place;
+                            }
+                            Item::Instruction(describe(selector, trees, *cover, &operands, &mut finished)?)
+                        }
+                        _ => unreachable!("every transfer but the reload of a constant has been expanded"),
+                    }
+                }
+                Kind::Label(label) => {
+                    let is_head = heads.binary_search(&position).is_ok();
+                    finished.items.extend(is_head.then_some(Item::Directive(Directive::Loop)));
+                    let address = trees.label_address(*label);
+                    Item::Label(required(selector, trees, Form::Label, &[address], &mut finished)?)
+                }
+                Kind::Enter => match &convention.entry {
+                    Some(entry) => Item::Text(entry.fill(&[])),
+                    None => continue,
+                },
+                Kind::Leave => {
+                    let missing = || Error::Undeclared("how a procedure returns: see `convention exit`".to_owned());
+                    Item::Text(convention.exit.as_ref().ok_or_else(missing)?.fill(&[]))
+                }
+                Kind::System(number) => {
+                    let system = convention.system.as_ref().expect("lowering has found the system call");
+                    Item::Text(system.template.fill(&[&number.to_string()]))
+                }
+                Kind::Text(text) => Item::Text(text.clone()),
+                Kind::Alias | Kind::Nothing | Kind::Cold => continue,
+            };
+            finished.items.push(item);
+        }
+        Ok(finished)
+    }
+}
+
+/// For the reload of a constant, the instruction that makes it again, which the allocator has found to clobber nothing.
+fn rematerialised<'code>(transfer: &Instruction, code: &'code MachineCode) -> Option<&'code Instruction> {
+    let Place::Cell(cell) = transfer.operands[1].place else { return None };
+    if let Cell::Constant(definition) = &code.cells[cell.index()] { Some(definition) } else { None }
+}

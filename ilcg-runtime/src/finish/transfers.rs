@@ -1,0 +1,249 @@
+//! Takes a transfer between registers and memory; gives the ways in which the description's patterns can do it.
+//!
+//! A way is selected and emitted just as a tree of the program's is. It may have temporaries and clobbers, which is why
+//! there can be several: [`search`](super::search) finds the one that suits the registers that are live at the time.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::describe;
+use crate::Error;
+use crate::code::finished::{Finished, Item};
+use crate::code::{Instruction, Kind, MachineCode, Role};
+use crate::emit::Emitter;
+use crate::frame::displaced;
+use crate::ir::{Dyadic, Tree, Trees, Type};
+use crate::machine::{Location, RegisterFile, RegisterId};
+use crate::select::{Destination, Form, Model, Operands, RegisterNames, Selector, Subject};
+use crate::sets::RegisterSets;
+use crate::unit::Unit;
+
+/// Any machine has literals of this many bits.
+const PIECE_BITS: u32 = 7;
+/// How many patterns are tried for one tree, in their order.
+const ALTERNATIVES: usize = 6;
+
+/// A register, or the memory at an offset from one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum End {
+    Register(Location),
+    Memory(RegisterId, i64),
+}
+
+impl End {
+    /// The part of a register that holds a value of this type.
+    pub(super) fn register(file: &RegisterFile, location: Location, ty: Type) -> End {
+        End::Register(file.low_part(location, ty.bits()).unwrap_or(location))
+    }
+}
+
+/// `to := from + bytes`. Only the changes of `SP` and `FP` add anything.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Transfer {
+    pub(super) to: End,
+    pub(super) from: End,
+    pub(super) ty: Type,
+    pub(super) bytes: i64,
+}
+
+impl Transfer {
+    /// Whether it saves or restores a register at `SP`, or computes `FP` from that.
+    pub(super) fn is_for_frame(self, names_stack: impl Fn(End) -> bool) -> bool {
+        match (self.to, self.from) {
+            (memory @ End::Memory(..), _) | (_, memory @ End::Memory(..)) => names_stack(memory),
+            _ => self.bytes != 0 && names_stack(self.from),
+        }
+    }
+}
+
+/// The ways of doing one transfer.
+#[derive(Clone)]
+pub(super) enum Ways {
+    /// These instructions, at most one, change nothing but the destination, and so will do anywhere.
+    Plain(Rc<[Instruction]>),
+    /// The shortest first.
+    Several(Rc<[MachineCode]>),
+}
+
+/// How an offset in the frame is written.
+#[derive(Clone, Copy, PartialEq)]
+enum Offset {
+    Literal,
+    /// By shifts and sums, where no pattern takes so large a literal.
+    BuiltUp,
+}
+
+/// The transfers of one compilation, with an arena and covers of their own that outlive any procedure.
+pub(super) struct Transfers<'model> {
+    pub(super) selector: Selector<'model>,
+    trees: Trees,
+    known: FxHashMap<Transfer, Ways>,
+}
+
+impl<'model> Transfers<'model> {
+    pub(super) fn new(model: &'model Model, names: &'model RegisterNames) -> Self {
+        Transfers {
+            selector: Selector::new(model, names),
+            trees: Trees::new(model.pointer),
+            known: FxHashMap::default(),
+        }
+    }
+
+    pub(super) fn ways(&mut self, sets: &mut RegisterSets<'model>, unit: &Unit, transfer: Transfer) -> Ways {
+        if let Some(known) = self.known.get(&transfer) {
+            return known.clone();
+        }
+        let ways = self.find_ways(sets, unit, transfer);
+        self.known.insert(transfer, ways.clone());
+        ways
+    }
+
+    fn find_ways(&mut self, sets: &mut RegisterSets<'model>, unit: &Unit, transfer: Transfer) -> Ways {
+        if transfer.to == transfer.from && transfer.bytes == 0 {
+            return Ways::Plain(Rc::new([]));
+        }
+        let base = match (transfer.to, transfer.from) {
+            (End::Memory(base, _), _) | (_, End::Memory(base, _)) => Some(self.selector.model.file.location(base)),
+            (_, End::Register(from)) => Some(from).filter(|_| transfer.bytes != 0),
+        };
+        let (spellings, mut found) = (self.spellings(transfer), Vec::new());
+        for operands in [Operands::InPlace, Operands::Copied] {
+            for form in [Offset::Literal, Offset::BuiltUp] {
+                for &spelling in &spellings {
+                    for (subject, target) in self.subjects(spelling, form, operands) {
+                        let mut avoided = Vec::new();
+                        while avoided.len() < ALTERNATIVES
+                            && let Some(cover) = self.selector.allocated(&self.trees, &subject, operands, &avoided)
+                        {
+                            avoided.push(self.selector.pattern_id(cover));
+                            let emitter = Emitter::new(&mut self.selector, sets, unit, &mut self.trees, None);
+                            match emitter.added(subject.clone(), cover, target, base) {
+                                Ok(way) if is_plain(&way) => return Ways::Plain(way.instructions.into()),
+                                way => found.extend(way),
+                            }
+                        }
+                    }
+                }
+            }
+        }
+        crate::order::sort_by_rank(&mut found, |way| way.instructions.len() as u64);
+        Ways::Several(found.into())
+    }
+
+    /// The transfer as it is, then as other types of its width, then between the whole registers around it.
+    fn spellings(&self, transfer: Transfer) -> Vec<Transfer> {
+        let (model, file) = (self.selector.model, &self.selector.model.file);
+        let types_of = |location: Location| {
+            let declared = model.machine.registers.iter().enumerate();
+            let declared = declared
+                .filter(move |&(index, _)| file.location(RegisterId::new(index)) == location)
+                .map(|(_, register)| register.ty);
+            let lanes = u16::try_from(file.bits(location) / 32)
+                .ok()
+                .filter(|&lanes| lanes > 1)
+                .map(|lanes| Type::INT32.with_lanes(lanes));
+            let integer = move |signed: bool| Type::integer(file.bits(location), signed);
+            integer(true).into_iter().chain(declared).chain(lanes).chain(integer(false))
+        };
+        let mut spellings = vec![transfer];
+        let mut add = |spelling: Transfer| {
+            if !spellings.contains(&spelling) && (spelling.bytes == 0 || spelling.ty.is_integer()) {
+                spellings.push(spelling);
+            }
+        };
+        if let (End::Register(location), _) | (_, End::Register(location)) = (transfer.to, transfer.from) {
+            types_of(location).for_each(|ty| add(Transfer { ty, ..transfer }));
+        }
+        if let (End::Register(to), End::Register(from), 0) = (transfer.to, transfer.from, transfer.bytes) {
+            for whole in file.wholes(to) {
+                if let Some(source) = file.wholes(from).find(|&source| file.bits(source) == file.bits(whole)) {
+                    let (to, from) = (End::Register(whole), End::Register(source));
+                    types_of(whole).for_each(|ty| add(Transfer { to, from, ty, bytes: 0 }));
+                }
+            }
+        }
+        spellings
+    }
+
+    /// What to select for a transfer, each with the register that its value has to end up in.
+    fn subjects(&mut self, transfer: Transfer, form: Offset, operands: Operands) -> Vec<(Subject, Option<Location>)> {
+        let Transfer { to, from, ty, bytes } = transfer;
+        let is_copy = matches!((to, from, bytes), (End::Register(_), End::Register(_), 0));
+        // A copy has no offset, and its operand cannot be copied first.
+        if is_copy && (form == Offset::BuiltUp || operands == Operands::Copied) {
+            return Vec::new();
+        }
+        let source = self.tree(from, ty, form);
+        let End::Register(location) = to else {
+            return vec![(Subject::statement(Form::Store, &[self.tree(to, ty, form), source]), None)];
+        };
+        let values = match (bytes, form) {
+            (0, _) if is_copy && ty.is_integer() => vec![source, self.trees.with_integer(Dyadic::Add, source, 0)],
+            (0, _) => vec![source],
+            (_, Offset::BuiltUp) => vec![self.displaced(source, bytes, form)],
+            (_, Offset::Literal) => {
+                let sum = self.displaced(source, bytes, form);
+                let difference = self.trees.with_integer(Dyadic::Subtract, source, -bytes);
+                if bytes < 0 { vec![difference, sum] } else { vec![sum, difference] }
+            }
+        };
+        let destination = match operands {
+            Operands::InPlace => Some(Destination::Location(location)),
+            Operands::Copied => {
+                self.selector.model.homes.destination(ty).filter(|home| matches!(home, Destination::Bank(_)))
+            }
+        };
+        values.into_iter().filter_map(|value| Some((Subject::value(value, destination?), Some(location)))).collect()
+    }
+
+    fn tree(&mut self, end: End, ty: Type, form: Offset) -> Tree {
+        let name = |register: RegisterId| self.selector.names.name(register);
+        match end {
+            End::Register(location) => self.trees.register(name(self.selector.model.file.register(location)), ty),
+            End::Memory(base, offset) => {
+                let base = self.trees.register(name(base), self.trees.pointer());
+                let address = self.displaced(base, offset, form);
+                self.trees.memory(address, ty)
+            }
+        }
+    }
+
+    /// An address moved by a number of bytes.
+    fn displaced(&mut self, base: Tree, bytes: i64, form: Offset) -> Tree {
+        let trees = &mut self.trees;
+        if form == Offset::Literal || bytes == 0 {
+            return displaced(trees, base, bytes);
+        }
+        let size = bytes.abs();
+        let pieces = size.ilog2() / PIECE_BITS;
+        let mut built = trees.integer(size >> (pieces * PIECE_BITS), trees.type_of(base));
+        for piece in (0..pieces).rev() {
+            built = trees.with_integer(Dyadic::ShiftLeft, built, PIECE_BITS.into());
+            built = displaced(trees, built, size >> (piece * PIECE_BITS) & ((1 << PIECE_BITS) - 1));
+        }
+        trees.dyadic(if bytes < 0 { Dyadic::Subtract } else { Dyadic::Add }, base, built)
+    }
+
+    /// Adds the instructions that carry out a transfer to finished code.
+    pub(super) fn append(&self, parts: &[Instruction], finished: &mut Finished) -> Result<(), Error> {
+        for part in parts {
+            match (&part.kind, &part.parts) {
+                (Kind::Pattern(cover, _), _) => {
+                    let used = describe(&self.selector, &self.trees, *cover, &part.operands, finished)?;
+                    finished.items.push(Item::Instruction(used));
+                }
+                (_, inner) => self.append(inner.as_deref().expect("a transfer's parts are expanded too"), finished)?,
+            }
+        }
+        Ok(())
+    }
+}
+
+fn is_plain(way: &MachineCode) -> bool {
+    let [only] = &way.instructions[..] else { return false };
+    matches!(only.kind, Kind::Pattern(..))
+        && way.values.is_empty()
+        && only.clobbers.is_empty()
+        && only.operands.iter().all(|operand| operand.role != Role::Destroy)
+}
