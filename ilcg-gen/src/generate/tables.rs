@@ -2,7 +2,7 @@
 //!
 //! It goes through constructors and single fields only, so that it still builds when the runtime's types grow.
 
-use ilcg_runtime::machine::{Assembler, Convention, Machine, Pattern, Temporary};
+use ilcg_runtime::machine::{Assembler, Convention, Machine, NameRules, Pattern, Temporary};
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -109,10 +109,19 @@ fn pattern_row(pattern: &Pattern) -> TokenStream {
 fn convention(convention: &Convention) -> TokenStream {
     let (pointer, byte_order) = (option(convention.pointer.map(ty)), variant(convention.byte_order));
     let arguments = convention.arguments.iter().map(|list| registers(list));
-    let [results, saved, flags] =
-        [&convention.results, &convention.saved, &convention.flags].map(|list| registers(list));
+    let [overflow, results, saved, flags] =
+        [&convention.overflow, &convention.results, &convention.saved, &convention.flags].map(|list| registers(list));
     let (link, alignment) = (option(convention.link.map(register)), option(convention.alignment.map(number)));
     let [entry, exit] = [&convention.entry, &convention.exit].map(|text| option(text.as_ref().map(template)));
+    let count = option(convention.count.as_ref().map(|count| {
+        let (register, counted) = (register(count.register), registers(&count.counted));
+        quote!(machine::ArgumentCount::new(#register, #counted))
+    }));
+    let modes = convention.modes.iter().map(|mode| {
+        let (registers, enter, leave) =
+            (registers(&mode.registers), option(mode.enter.as_ref().map(template)), template(&mode.leave));
+        quote!(convention.modes.push(machine::Mode::new(#registers, #enter, #leave));)
+    });
     let services = convention.services.iter().map(|(&service, &code)| (variant(service), number(code)));
     let services = services.map(|(service, code)| quote!(convention.services.insert(ir::Service::#service, #code);));
     let system = convention.system.iter().map(|system| {
@@ -133,6 +142,8 @@ fn convention(convention: &Convention) -> TokenStream {
         convention.pointer = #pointer;
         convention.byte_order = machine::ByteOrder::#byte_order;
         #(convention.arguments.push(#arguments);)*
+        convention.overflow = #overflow;
+        convention.count = #count;
         convention.results = #results;
         convention.saved = #saved;
         convention.flags = #flags;
@@ -140,6 +151,7 @@ fn convention(convention: &Convention) -> TokenStream {
         convention.alignment = #alignment;
         convention.entry = #entry;
         convention.exit = #exit;
+        #(#modes)*
         #(#services)*
         #(#system)*
     }
@@ -158,5 +170,11 @@ fn assembler(assembler: &Assembler) -> TokenStream {
             command.package = #package;
         }
     });
-    quote!(#(#directives)* #(#commands)*)
+    let NameRules { first, others, longest, except, .. } = &assembler.names;
+    let longest = option(longest.map(number));
+    quote! {
+        #(#directives)*
+        machine.assembler.names = machine::NameRules::new(#first, #others, #longest, #except);
+        #(#commands)*
+    }
 }

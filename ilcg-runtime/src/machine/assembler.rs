@@ -68,6 +68,8 @@ pub enum Directive {
     Symbol,
     /// The program's entry point, which calls its parameter.
     Start,
+    /// Plants as many zero bytes as its parameter says.
+    Zeros,
 }
 
 impl Directive {
@@ -79,6 +81,7 @@ impl Directive {
         (Directive::Zeroed, "zeroed", 0),
         (Directive::Align, "align", 1),
         (Directive::AlignZeroed, "alignzeroed", 1),
+        (Directive::Zeros, "zeros", 1),
         (Directive::Procedure, "procedure", 0),
         (Directive::Loop, "loop", 0),
         (Directive::Export, "export", 1),
@@ -110,12 +113,59 @@ pub struct Command {
     pub package: Option<String>,
 }
 
+/// `convention names first '_' others '_.$' longest 255 except '. .text';` The names that the assembler reads as they
+/// are written. Any may start with a letter, and go on with letters and digits.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct NameRules {
+    /// What else a name may start with.
+    pub first: String,
+    /// What else it may go on with.
+    pub others: String,
+    /// How many characters it may have.
+    pub longest: Option<u32>,
+    /// The names that mean something else, with spaces between them.
+    pub except: String,
+}
+
+impl Default for NameRules {
+    fn default() -> NameRules {
+        NameRules::new("_.$@", "_.$@", None, "")
+    }
+}
+
+impl NameRules {
+    /// The rules with these parts.
+    pub fn new(first: &str, others: &str, longest: Option<u32>, except: &str) -> NameRules {
+        NameRules { first: first.to_owned(), others: others.to_owned(), longest, except: except.to_owned() }
+    }
+
+    /// Why the assembler would misread the name, if it would.
+    pub(crate) fn objection(&self, name: &str) -> Option<String> {
+        let mut characters = name.chars();
+        let Some(first) = characters.next() else { return Some("it is empty".to_owned()) };
+        if !first.is_ascii_alphabetic() && !self.first.contains(first) {
+            return Some(format!("the assembler takes no name that starts with {first:?}"));
+        }
+        if let Some(other) = characters.find(|&other| !other.is_ascii_alphanumeric() && !self.others.contains(other)) {
+            return Some(format!("the assembler takes no name with {other:?} in it"));
+        }
+        if let Some(longest) = self.longest.filter(|&longest| name.len() > longest as usize) {
+            return Some(format!("the assembler takes no name of more than {longest} characters"));
+        }
+        let is_excepted = self.except.split_whitespace().any(|excepted| excepted == name);
+        is_excepted.then(|| "it means something else to the assembler".to_owned())
+    }
+}
+
 /// What a description says about its assembler and tools.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Assembler {
     /// The text for each occasion that has any.
     pub directives: BTreeMap<Directive, Template>,
+    /// The names that it takes.
+    pub names: NameRules,
     /// The command for each step that has one.
     pub commands: BTreeMap<Tool, Command>,
 }

@@ -26,6 +26,10 @@ pub struct Convention {
     /// One list for each `convention arguments[A|B];`. An argument takes the next register of the first list whose
     /// registers can hold it, or else goes on the stack.
     pub arguments: Vec<Vec<RegisterId>>,
+    /// `convention overflow[A|B];` A real that finds no register takes the next of these, a word to each, and then the stack.
+    pub overflow: Vec<RegisterId>,
+    /// `convention count[A] arguments[F|G];`
+    pub count: Option<ArgumentCount>,
     /// `convention results[A|F];` A result takes the first register or register stack that can hold it.
     pub results: Vec<RegisterId>,
     /// `convention saved[A|B];` What a procedure leaves as it found it. Listing `FP` frees it for allocation.
@@ -40,10 +44,49 @@ pub struct Convention {
     pub entry: Option<Template>,
     /// `convention exit assembles[...];` Returns to the caller, once the frame is gone.
     pub exit: Option<Template>,
+    /// One for each `convention mode[...] ...;`
+    pub modes: Vec<Mode>,
     /// `convention system ...;`
     pub system: Option<SystemCall>,
     /// `convention service write = 4;` The number of each service.
     pub services: BTreeMap<Service, i64>,
+}
+
+/// What tells a procedure with a variable number of arguments how many of them came in certain registers.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ArgumentCount {
+    /// Where the number goes.
+    pub register: RegisterId,
+    /// The registers whose arguments count.
+    pub counted: Vec<RegisterId>,
+}
+
+impl ArgumentCount {
+    /// The number of arguments in `counted`, passed in `register`.
+    pub fn new(register: RegisterId, counted: Vec<RegisterId>) -> ArgumentCount {
+        ArgumentCount { register, counted }
+    }
+}
+
+/// `convention mode[V|W] enter assembles[...] leave assembles[...];` A state of the processor that goes with the use of
+/// some registers, and that other procedures must not meet.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Mode {
+    /// The registers or register stacks.
+    pub registers: Vec<RegisterId>,
+    /// Sets the state, unless using the registers does. Its parameters are the base and the offset of a word in the frame.
+    pub enter: Option<Template>,
+    /// Undoes that, with the same parameters.
+    pub leave: Template,
+}
+
+impl Mode {
+    /// The mode of these registers.
+    pub fn new(registers: Vec<RegisterId>, enter: Option<Template>, leave: Template) -> Mode {
+        Mode { registers, enter, leave }
+    }
 }
 
 /// `convention system number[A] arguments[B|C|D] results[A] assembles['trap'] clobbers[E];`

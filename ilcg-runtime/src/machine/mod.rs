@@ -7,8 +7,8 @@ mod convention;
 mod file;
 mod patterns;
 
-pub use assembler::{Assembler, Command, Directive, Piece, Template, Tool};
-pub use convention::{ByteOrder, Convention, SystemCall};
+pub use assembler::{Assembler, Command, Directive, NameRules, Piece, Template, Tool};
+pub use convention::{ArgumentCount, ByteOrder, Convention, Mode, SystemCall};
 pub use file::{Bank, Location};
 pub(crate) use file::{RegisterFile, Unit};
 pub use patterns::{Class, ClassId, Pattern, PatternId, Temporary};

@@ -226,6 +226,7 @@ pub(crate) enum Piece {
 pub(crate) enum Part {
     Word(String),
     Integer(i128),
+    Text(Text),
     Equals,
     List(Vec<Type>),
     Template(Vec<Piece>),

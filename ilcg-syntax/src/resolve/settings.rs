@@ -1,7 +1,9 @@
 //! Takes `type`, `convention`, `directive` and `command` declarations; gives the tables that a back end reads.
 
 use ilcg_runtime::ir::{Base, Service, Type};
-use ilcg_runtime::machine::{ByteOrder, Command, Directive, Piece, RegisterId, SystemCall, Template, Tool};
+use ilcg_runtime::machine::{
+    ArgumentCount, ByteOrder, Command, Directive, Mode, NameRules, Piece, RegisterId, SystemCall, Template, Tool,
+};
 
 use super::Resolver;
 use crate::parse::ast::{self, Name, Part, Spanned, Text};
@@ -12,6 +14,8 @@ const CONVENTIONS: &[(&str, &str)] = &[
     ("pointer", " int32"),
     ("endian", " big"),
     ("arguments", "[A|B]"),
+    ("overflow", "[A|B]"),
+    ("count", "[A] arguments[F|G]"),
     ("results", "[A|F]"),
     ("saved", "[A|B]"),
     ("link", "[R]"),
@@ -21,6 +25,8 @@ const CONVENTIONS: &[(&str, &str)] = &[
     ("exit", " assembles['ret']"),
     ("system", " number[A] arguments[B|C|D] results[A] assembles['trap'] clobbers[E]"),
     ("service", " write = 4"),
+    ("mode", "[V|W] enter assembles['save ' offset '(' base ')'] leave assembles['load ' offset '(' base ')']"),
+    ("names", " first '_' others '_.$' longest 255 except '. .text'"),
 ];
 const TOOLS: &[(&str, Tool)] = &[("assemble", Tool::Assemble), ("link", Tool::Link), ("run", Tool::Run)];
 const MAX_ALIGNMENT: u32 = 4096;
@@ -70,6 +76,17 @@ impl Resolver {
             ("endian", [Part::Word(word)]) if word == "big" => convention.byte_order = ByteOrder::Big,
             ("endian", [Part::Word(word)]) if word == "little" => convention.byte_order = ByteOrder::Little,
             ("arguments", [Part::List(list)]) => convention.arguments.push(self.register_list(list)),
+            ("overflow", [Part::List(list)]) => convention.overflow = self.register_list(list),
+            ("count", [Part::List(register), Part::Word(word), Part::List(counted)]) if word == "arguments" => {
+                let (register, counted) = (self.at_most_one(register), self.register_list(counted));
+                convention.count = register.map(|register| ArgumentCount::new(register, counted));
+            }
+            ("mode", [Part::List(list), rest @ ..]) => {
+                let mode = self.mode(list, rest)?;
+                convention.modes.retain(|earlier| earlier.registers != mode.registers);
+                convention.modes.push(mode);
+            }
+            ("names", _) => self.description.assembler.names = self.name_rules(parts)?,
             ("results", [Part::List(list)]) => convention.results = self.register_list(list),
             ("saved", [Part::List(list)]) => convention.saved = self.register_list(list),
             ("flags", [Part::List(list)]) => convention.flags = self.register_list(list),
@@ -107,6 +124,38 @@ impl Resolver {
             self.diagnostics.error(list[0].span.to(list[list.len() - 1].span), "only one register can stand here");
         }
         registers.first().copied()
+    }
+
+    fn mode(&mut self, list: &[ast::Type], parts: &[&Part]) -> Option<Mode> {
+        const CELL: &[&str] = &["base", "offset"];
+        let (enter, rest) = match parts {
+            [Part::Word(word), Part::Template(pieces), rest @ ..] if word == "enter" => {
+                (Some(self.fixed_template(pieces, CELL)), rest)
+            }
+            _ => (None, parts),
+        };
+        match rest {
+            [Part::Word(word), Part::Template(pieces)] if word == "leave" => {
+                let leave = self.fixed_template(pieces, if enter.is_some() { CELL } else { &[] });
+                Some(Mode::new(self.register_list(list), enter, leave))
+            }
+            _ => None,
+        }
+    }
+
+    fn name_rules(&mut self, parts: &[&Part]) -> Option<NameRules> {
+        let mut rules = NameRules::default();
+        for pair in parts.chunks(2) {
+            let [Part::Word(word), value] = pair else { return None };
+            match (word.as_str(), value) {
+                ("first", Part::Text(text)) => rules.first = self.text(text),
+                ("others", Part::Text(text)) => rules.others = self.text(text),
+                ("except", Part::Text(text)) => rules.except = self.text(text),
+                ("longest", Part::Integer(length)) => rules.longest = Some(u32::try_from(*length).ok()?),
+                _ => return None,
+            }
+        }
+        Some(rules)
     }
 
     fn system_call(&mut self, mut parts: &[&Part]) -> Option<SystemCall> {
