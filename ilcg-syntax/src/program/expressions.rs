@@ -335,8 +335,21 @@ impl Reader<'_, '_> {
             let known: Vec<&str> = Service::ALL.iter().map(|service| service.name()).collect();
             Diagnostic::error(name.span, format!("expected one of the services {}", known.join(", ")))
         })?;
-        let values = arguments(list).iter().map(|argument| self.address(argument)).collect::<Read<Vec<Tree>>>()?;
+        let values =
+            arguments(list).iter().map(|argument| self.system_argument(argument)).collect::<Read<Vec<Tree>>>()?;
         Ok(self.procedure.trees.system_call(*service, &values))
+    }
+
+    /// An integer narrower than an address is extended, so that one text serves machines of any width.
+    fn system_argument(&mut self, term: &Term) -> Read<Tree> {
+        let pointer = self.pointer();
+        match self.guess(term) {
+            Guess::Fixed(ty) if ty.is_integer() && Monadic::Extend.applies(ty, pointer) => {
+                let narrow = self.typed(term, ty)?;
+                Ok(self.procedure.trees.cast(narrow, pointer))
+            }
+            _ => self.address(term),
+        }
     }
 }
 
