@@ -34,11 +34,13 @@ pub mod ir;
 mod lower;
 #[doc(hidden)]
 pub mod machine;
+mod modes;
 mod optimise;
 mod order;
 #[doc(hidden)]
 pub mod peephole;
 mod pipeline;
+mod placement;
 mod print;
 #[doc(hidden)]
 pub mod select;

@@ -7,8 +7,9 @@ use crate::emit::Emitter;
 use crate::finish::{Finisher, reserve_scavenging_slots};
 use crate::frame::Frame;
 use crate::ir::{Data, Label, Linkage, Node, Procedure, Program, Statement, Symbol, Tree, Trees};
-use crate::lower::{Callbacks, Lowered, Lowerer, Outline, Reach, Support, Trial, outgoing_bytes};
+use crate::lower::{Callbacks, Lowered, Lowerer, Outline, Reach, Support, Trial, outgoing_bytes, room_needed};
 use crate::machine::Directive;
+use crate::modes;
 use crate::optimise::Optimiser;
 use crate::order::sort_by_rank;
 use crate::peephole;
@@ -26,6 +27,8 @@ const MOST_ATTEMPTS: usize = 60;
 #[derive(Clone)]
 struct Guesses {
     outgoing: i64,
+    room: i64,
+    callbacks_move_stack: bool,
     reach: Reach,
     remedies: Vec<Remedy>,
 }
@@ -60,7 +63,7 @@ pub(crate) fn compile(
         )));
     }
     let (unit, registers) = Unit::new(model, program)?;
-    let (sets, names) = (RegisterSets::new(&model.file), Names::new(program)?);
+    let (sets, names) = (RegisterSets::new(&model.file), Names::new(&model.machine, program)?);
     let (explanation, code, tables, support) = Default::default();
     let mut pipeline = Pipeline {
         model,
@@ -77,7 +80,7 @@ pub(crate) fn compile(
         support,
     };
     let (mut optimiser, mut trial) = (Optimiser::new(program, options.level), Trial::new(model, &registers));
-    let mut used = Usage::new(program);
+    let mut used = Usage::new(program, &pipeline.unit);
     while let Some(position) = used.next_procedure(&mut pipeline.names.mentioned) {
         pipeline.procedure(optimiser.procedure(position, &mut trial))?;
     }
@@ -89,7 +92,8 @@ impl Pipeline<'_> {
     fn procedure(&mut self, mut procedure: Procedure) -> Result<(), Error> {
         let addressed = addressed_labels(&procedure);
         let outgoing = outgoing_bytes(self.model, &procedure);
-        let mut pending = vec![Guesses { outgoing, reach: Reach::Near, remedies: Vec::new() }];
+        let mut pending =
+            vec![Guesses { outgoing, room: 0, callbacks_move_stack: false, reach: Reach::Near, remedies: Vec::new() }];
         // Attempts leave trees of their own in the arena, so what the procedure itself names is found first.
         let frame = Frame::for_procedure(self.model, self.registers, &procedure);
         let marks = (self.code.len(), self.explanation.len());
@@ -125,7 +129,11 @@ impl Pipeline<'_> {
         guesses: &Guesses,
     ) -> Result<Option<Guesses>, Setback> {
         let (model, options, start) = (self.model, self.options, self.code.len());
-        let mut frame = Frame { outgoing: guesses.outgoing, ..frame.clone() };
+        let mut frame = Frame { outgoing: guesses.outgoing, room: guesses.room, ..frame.clone() };
+        if guesses.callbacks_move_stack {
+            frame.moves_stack = true;
+            frame.use_frame_pointer(model);
+        }
         let has = |remedy: Remedy| guesses.remedies.contains(&remedy);
         let slots = has(Remedy::ScavengingSlots).then(|| reserve_scavenging_slots(model, &mut frame));
         let spare = if has(Remedy::SpareRegister) { model.spare_register() } else { None };
@@ -135,8 +143,12 @@ impl Pipeline<'_> {
         let outline = Outline { symbol: *symbol, parameters, body, addressed, information: *information };
 
         let lowerer = Lowerer::new(&mut selector, &mut self.unit, trees, &mut frame, options.level, guesses.reach);
-        let Lowered { steps, tables, outgoing, support } = lowerer.procedure(outline, self.callbacks)?;
+        let Lowered { steps, tables, outgoing, support, callbacks_move_stack } =
+            lowerer.procedure(outline, self.callbacks)?;
         self.support = self.support.max(support);
+        if callbacks_move_stack {
+            return Ok(Some(Guesses { callbacks_move_stack, ..guesses.clone() }));
+        }
         if outgoing > guesses.outgoing {
             return Ok(Some(Guesses { outgoing, ..guesses.clone() }));
         }
@@ -148,6 +160,11 @@ impl Pipeline<'_> {
         drop(steps);
 
         allocate(&mut selector, &mut self.sets, trees, &mut frame, &mut code, spare)?;
+        let room = room_needed(model, &frame, &code)?;
+        if room > guesses.room {
+            return Ok(Some(Guesses { room, ..guesses.clone() }));
+        }
+        modes::switch(model, &self.unit, trees, &mut frame, &mut code)?;
         self.finisher.expand(&mut self.sets, &self.unit, &mut code, &frame, slots, trees.label_count())?;
         if options.check_allocation {
             check(&model.file, &code, &frame.withheld, trees.label_count())?;

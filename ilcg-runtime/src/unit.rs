@@ -3,7 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use crate::Error;
-use crate::ir::{Data, Datum, Dyadic, Linkage, Program, Symbol, Type};
+use crate::ir::{Data, Datum, Dyadic, Linkage, Node, Program, Symbol, Tree, Trees, Type};
+use crate::placement::far_symbols;
 use crate::select::{Model, RegisterNames};
 
 /// The program's symbols and routines, with the data that lowering adds.
@@ -12,6 +13,10 @@ pub(crate) struct Unit {
     pub(crate) program: Program,
     first_added: usize,
     constants: FxHashMap<(Type, Vec<i64>), Symbol>,
+    /// For data that code cannot name, the pointer to it.
+    pointers: FxHashMap<Symbol, Symbol>,
+    /// Whether the program starts itself and shares no name with other object files, so that it meets no foreign code.
+    pub(crate) is_self_contained: bool,
     /// Which operators have a pattern of their own for which type and literal, outside an address and in one.
     pub(crate) spelt_out: FxHashMap<(Dyadic, Type, i64, bool), bool>,
 }
@@ -22,14 +27,23 @@ impl Unit {
             program: Program::new(pointer),
             first_added: 0,
             constants: FxHashMap::default(),
+            pointers: FxHashMap::default(),
+            is_self_contained: false,
             spelt_out: FxHashMap::default(),
         }
     }
 
     pub(crate) fn new(model: &Model, program: &Program) -> Result<(Unit, RegisterNames), Error> {
         let mut unit = Unit { first_added: program.symbol_count(), ..Unit::empty(program.pointer()) };
+        unit.is_self_contained = program.start.is_some();
         for symbol in (0..program.symbol_count()).map(Symbol::new) {
             unit.program.symbol(program.symbol_name(symbol), program.linkage(symbol));
+            unit.is_self_contained &= program.linkage(symbol) == Linkage::Private;
+        }
+        for far in far_symbols(&model.machine, program) {
+            let pointer = unit.program.symbol("pointer", Linkage::Private);
+            unit.program.data.push(Data::new(pointer, program.pointer().bytes(), vec![Datum::Address(far)]));
+            unit.pointers.insert(far, pointer);
         }
         unit.program.routines.clone_from(&program.routines);
         for name in program.register_names() {
@@ -57,6 +71,19 @@ impl Unit {
             ));
             symbol
         })
+    }
+
+    /// The data that holds a symbol's address, if that is out of the code's reach.
+    pub(crate) fn pointer_to(&self, symbol: Symbol) -> Option<Symbol> {
+        self.pointers.get(&symbol).copied()
+    }
+
+    /// Whether a call of this address may lead to code that was not compiled with the program.
+    pub(crate) fn may_be_foreign(&self, trees: &Trees, address: Tree) -> bool {
+        match trees.node(address) {
+            Node::Symbol(symbol) => self.program.linkage(symbol) == Linkage::Imported,
+            _ => !self.is_self_contained,
+        }
     }
 
     /// Whether the data at a symbol is one of lowering's, which never change.

@@ -3,12 +3,15 @@
 use std::collections::VecDeque;
 
 use crate::ir::{Data, Datum, Linkage, Program, Symbol};
+use crate::unit::Unit;
 
 #[derive(Clone, Copy)]
 enum Definition<'a> {
     Elsewhere,
     Procedure(usize),
     Data(&'a Data),
+    /// The pointer to data that code cannot name.
+    Pointer(Symbol),
 }
 
 /// What a program uses, found as its code is printed.
@@ -21,14 +24,17 @@ pub(crate) struct Usage<'a> {
 
 impl<'a> Usage<'a> {
     /// Bare statements, the start and what is exported are used. A program that has neither of the last two keeps everything.
-    pub(crate) fn new(program: &'a Program) -> Usage<'a> {
+    pub(crate) fn new(program: &'a Program, unit: &Unit) -> Usage<'a> {
         let mut usage = Usage {
-            definitions: vec![Definition::Elsewhere; program.symbol_count()],
+            definitions: vec![Definition::Elsewhere; unit.program.symbol_count()],
             is_used: Vec::new(),
             waiting: VecDeque::new(),
         };
         for data in &program.data {
             usage.definitions[data.symbol.index()] = Definition::Data(data);
+            if let Some(pointer) = unit.pointer_to(data.symbol) {
+                usage.definitions[pointer.index()] = Definition::Pointer(data.symbol);
+            }
         }
         for (position, procedure) in program.procedures.iter().enumerate() {
             match procedure.symbol {
@@ -61,6 +67,7 @@ impl<'a> Usage<'a> {
             self.is_used[symbol.index()] = true;
             match self.definitions.get(symbol.index()) {
                 Some(Definition::Procedure(position)) => self.waiting.push_back(*position),
+                Some(Definition::Pointer(far)) => mentioned.push(*far),
                 Some(Definition::Data(data)) => {
                     mentioned.extend(
                         data.items

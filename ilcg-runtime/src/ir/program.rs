@@ -42,6 +42,28 @@ pub enum Datum {
     Zeros(u64),
 }
 
+impl Datum {
+    pub(crate) fn bytes(&self, pointer: Type) -> u64 {
+        match self {
+            Datum::Bytes(bytes) => bytes.len() as u64,
+            Datum::Integer(_, ty) | Datum::Real(_, ty) => ty.bytes().into(),
+            Datum::Address(_) => pointer.bytes().into(),
+            Datum::Zeros(bytes) => *bytes,
+        }
+    }
+
+    /// Whether all its bytes are zero.
+    pub(crate) fn is_zero(&self) -> bool {
+        match self {
+            Datum::Bytes(bytes) => bytes.iter().all(|&byte| byte == 0),
+            Datum::Integer(value, _) => *value == 0,
+            Datum::Real(value, _) => value.to_bits() == 0,
+            Datum::Address(_) => false,
+            Datum::Zeros(_) => true,
+        }
+    }
+}
+
 /// A piece of static memory.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -62,13 +84,7 @@ impl Data {
 
     /// The size in bytes, where addresses have the type `pointer`.
     pub fn bytes(&self, pointer: Type) -> u64 {
-        let size = |item: &Datum| match item {
-            Datum::Bytes(bytes) => bytes.len() as u64,
-            Datum::Integer(_, ty) | Datum::Real(_, ty) => ty.bytes().into(),
-            Datum::Address(_) => pointer.bytes().into(),
-            Datum::Zeros(bytes) => *bytes,
-        };
-        self.items.iter().map(size).fold(0, u64::saturating_add)
+        self.items.iter().map(|item| item.bytes(pointer)).fold(0, u64::saturating_add)
     }
 }
 

@@ -115,7 +115,7 @@ pub enum Node {
 pub struct SlotLayout {
     /// The size in bytes.
     pub bytes: u32,
-    /// A power of two that its address is a multiple of, as far as the machine's stack is aligned.
+    /// A power of two that its address is a multiple of.
     pub alignment: u32,
 }
 

@@ -11,12 +11,13 @@ use crate::order::sort_by_rank;
 use crate::select::{Form, Home, Model};
 
 /// Where an argument or result travels.
-#[derive(Clone, Copy)]
 enum Passage {
     Register(Location),
     /// At this offset among the arguments on the stack.
     Memory(i64),
     Stack(RegisterId),
+    /// A real, as the words that it is in memory.
+    Words(Vec<Passage>),
 }
 
 /// The part of a register that can hold a value of this type, which must be no carried one.
@@ -41,7 +42,22 @@ fn locate_arguments(model: &Model, types: impl Iterator<Item = Type>) -> (Vec<Pa
             taken.push(model.file.location(register));
             Some(Passage::Register(location))
         });
-        in_register.unwrap_or_else(|| {
+        let as_words = || {
+            let is_free = |whole: Location| !taken.iter().any(|&other| model.file.overlap(other, whole));
+            let free =
+                convention.overflow.iter().filter(|&&register| ty.is_real() && is_free(model.file.location(register)));
+            let count = ty.bytes().div_ceil(model.pointer.bytes()) as usize;
+            let registers: Vec<Location> =
+                free.filter_map(|&free| part_for(model, free, model.pointer)).take(count).collect();
+            registers.first()?;
+            taken.extend_from_slice(&registers);
+            let on_stack = std::iter::repeat_with(|| {
+                bytes += word;
+                Passage::Memory(bytes - word)
+            });
+            Some(Passage::Words(registers.into_iter().map(Passage::Register).chain(on_stack).take(count).collect()))
+        };
+        in_register.or_else(as_words).unwrap_or_else(|| {
             let size = round_up(ty.bytes().into(), word);
             let offset = round_up(bytes, size.min(convention.alignment.map_or(word, i64::from)).max(1));
             bytes = offset + size;
@@ -99,34 +115,85 @@ impl Lowerer<'_, '_> {
     pub(super) fn pass_arguments(&mut self, arguments: &[Tree]) -> Outcome<()> {
         let (passages, bytes) = locate_arguments(self.model, arguments.iter().map(|&argument| self.type_of(argument)));
         self.lowered.outgoing = self.lowered.outgoing.max(bytes);
+        let moves_stack = self.call_moves_stack(arguments.len(), bytes);
         // Lowering an argument may itself call a routine, which would overwrite the ones that are already in place.
         let mut values = Vec::with_capacity(arguments.len());
-        for (&argument, passage) in arguments.iter().zip(&passages) {
+        for (&argument, passage) in arguments.iter().zip(passages) {
             let value = self.widened(argument);
-            let value = self.value(value)?;
-            values.push(if matches!(passage, Passage::Register(_)) && self.trees.size(value) > 1 {
-                self.copied(value)?
-            } else {
-                value
-            });
+            let pieces = match passage {
+                Passage::Words(words) => self.words_of(value)?.into_iter().zip(words).collect(),
+                whole => vec![(value, whole)],
+            };
+            for (piece, passage) in pieces {
+                let value = self.value(piece)?;
+                let is_computed_now = (matches!(passage, Passage::Register(_)) && self.trees.size(value) > 1)
+                    || (moves_stack && self.trees.reads_registers(value));
+                values.push((if is_computed_now { self.copied(value)? } else { value }, passage));
+            }
         }
-        for (value, passage) in values.into_iter().zip(passages) {
+        if moves_stack {
+            self.lower_stack_for_call(bytes)?;
+        }
+        for (value, passage) in values {
             match passage {
                 Passage::Register(location) => self.pass(location, value)?,
-                Passage::Stack(stack) => self.push_value(stack, value)?,
                 Passage::Memory(offset) => {
-                    let stack = self.model.machine.register("SP");
-                    let stack = stack.ok_or_else(|| {
-                        Error::Undeclared("a register called SP, which arguments on the stack need".into())
-                    })?;
-                    let top = self.trees.register(self.selector.names.name(stack), self.model.pointer);
+                    let top = self.stack_pointer()?;
                     let address = displaced(self.trees, top, offset);
                     let location = self.trees.memory(address, self.type_of(value));
                     self.assign(location, value)?;
                 }
+                Passage::Stack(_) | Passage::Words(_) => unreachable!("a piece goes in a register or in memory"),
             }
         }
         Ok(())
+    }
+
+    /// The words of a real that travels as integers.
+    fn words_of(&mut self, real: Tree) -> Outcome<Vec<Tree>> {
+        let (ty, word) = (self.type_of(real), self.model.pointer);
+        if ty.bits() <= word.bits() {
+            let bits = self.trees.cast(real, ty.with_sign(true));
+            return Ok(vec![self.trees.cast(bits, word)]);
+        }
+        let cell = self.frame_cell(ty)?;
+        self.assign(cell, real)?;
+        Ok(self.words_in(cell))
+    }
+
+    /// The reverse of that.
+    fn real_of(&mut self, words: &[Tree], ty: Type) -> Outcome<Tree> {
+        if let [word] = *words {
+            let bits = self.trees.cast(word, ty.with_sign(true));
+            return Ok(self.trees.cast(bits, ty));
+        }
+        let cell = self.frame_cell(ty)?;
+        self.words_in(cell).into_iter().zip(words).try_for_each(|(location, &word)| self.assign(location, word))?;
+        Ok(cell)
+    }
+
+    /// Passes the number that `convention count` asks for, unless the program sees to that register itself.
+    fn pass_count(&mut self) -> Outcome<()> {
+        let (model, file) = (self.model, &self.model.file);
+        let Some(count) = &model.machine.convention.count else { return Ok(()) };
+        let (location, passed) = (file.location(count.register), self.passing.iter().map(|&(passed, _)| passed));
+        if self.passing.is_empty()
+            || passed.clone().chain(self.frame.withheld.iter().copied()).any(|it| file.overlap(it, location))
+        {
+            return Ok(());
+        }
+        let counts =
+            |&passed: &Location| count.counted.iter().any(|&counted| file.overlap(file.location(counted), passed));
+        let number = passed.filter(counts).count() as i64;
+        let ty = Type::integer(file.bits(location), true).map(|ty| model.homes.carrier(ty));
+        let Some((ty, location)) = ty.and_then(|ty| Some((ty, part_for(model, count.register, ty)?))) else {
+            let name = &model.machine.registers[count.register.index()].name;
+            return Err(
+                Error::Undeclared(format!("integer arithmetic in {name}, which `convention count` names")).into()
+            );
+        };
+        let literal = self.trees.integer(number, ty);
+        self.pass(location, literal)
     }
 
     pub(super) fn transfer(&mut self, transfer: Transfer) {
@@ -138,8 +205,12 @@ impl Lowerer<'_, '_> {
     pub(super) fn call(&mut self, address: Tree) -> Outcome<()> {
         let address = if matches!(self.trees.node(address), Node::Symbol(_)) { address } else { self.hold(address)? };
         let subject = self.required(Form::Call, &[address])?;
+        // The IR has no procedure with a variable number of arguments, so only foreign code can be one.
+        if self.unit.may_be_foreign(self.trees, address) {
+            self.pass_count()?;
+        }
         self.transfer(Transfer::Call(subject.roots[0]));
-        Ok(())
+        self.restore_stack_after_call()
     }
 
     /// A variable of the carrier type to receive a value for a prepared location: that location's own if it has one.
@@ -174,7 +245,7 @@ impl Lowerer<'_, '_> {
                 let value = self.trees.cast(top, ty);
                 self.assign(location, value)
             }
-            Passage::Memory(_) => Ok(()),
+            Passage::Memory(_) | Passage::Words(_) => unreachable!("a result comes in a register"),
         }
     }
 
@@ -192,7 +263,7 @@ impl Lowerer<'_, '_> {
         match self.result_passage(self.type_of(value))? {
             Passage::Register(location) => self.pass(location, value),
             Passage::Stack(stack) => self.push_value(stack, value),
-            Passage::Memory(_) => Ok(()),
+            Passage::Memory(_) | Passage::Words(_) => unreachable!("a result goes in a register"),
         }
     }
 
@@ -220,7 +291,19 @@ impl Lowerer<'_, '_> {
                     let receiver = self.receiver(location);
                     self.push(Step::Incoming(receiver, offset));
                 }
-                (Passage::Stack(_), _) => {}
+                (Passage::Words(passages), _) => {
+                    let words: Vec<Tree> = passages.iter().map(|_| self.trees.variable(self.model.pointer)).collect();
+                    for (&word, passage) in words.iter().zip(passages) {
+                        self.push(match passage {
+                            Passage::Register(register) => Step::Receive(word, register),
+                            Passage::Memory(offset) => Step::Incoming(word, offset),
+                            _ => unreachable!("a word comes in a register or in memory"),
+                        });
+                    }
+                    let real = self.real_of(&words, self.type_of(parameter))?;
+                    self.assign(location, real)?;
+                }
+                (Passage::Stack(_), _) => unreachable!("no argument comes on a register stack"),
             }
         }
         Ok(())

@@ -31,12 +31,19 @@ impl Lowerer<'_, '_> {
         } else if !self.cold.is_empty() {
             self.jump(end)?;
         }
+        if !self.routine_calls.is_empty() {
+            let steps = std::mem::take(&mut self.lowered.steps);
+            self.write_routine_calls(steps, 0, &mut context)?;
+        }
         if !self.cold.is_empty() {
             self.push(Step::Cold);
-            self.lowered.steps.append(&mut self.cold);
+        }
+        while !self.cold.is_empty() {
+            let cold = std::mem::take(&mut self.cold);
+            self.write_routine_calls(cold, 0, &mut context)?;
         }
         self.plant(end);
-        Ok(())
+        if self.frame.room > 0 { self.make_room() } else { Ok(()) }
     }
 
     pub(super) fn sequence(&mut self, sequence: &[Statement], context: &mut Context<'_>) -> Outcome<()> {
@@ -60,6 +67,9 @@ impl Lowerer<'_, '_> {
                 let address = self.prepare(*address)?;
                 let subject = self.required(Form::Goto, &[address])?;
                 let is_outside = matches!(self.trees.node(address), Node::Symbol(_));
+                if !is_outside {
+                    self.allow_computed_jump()?;
+                }
                 self.push(Step::Indirect(
                     subject.roots[0],
                     if is_outside { Vec::new() } else { context.outline.addressed.to_vec() },
@@ -75,7 +85,9 @@ impl Lowerer<'_, '_> {
                 let value = self.prepare(*value)?;
                 self.push_value(self.selector.names.resolve(*stack), value)
             }
-            Statement::Interrupt(number) => self.plain(Form::Interrupt, &[*number]),
+            Statement::Interrupt(number) => {
+                self.prepare(*number).and_then(|number| self.plain(Form::Interrupt, &[number]))
+            }
             Statement::Plant(value) => self.plain(Form::Plant, &[*value]),
             Statement::Reserve(symbol, bytes) => {
                 let roots = [self.trees.address(*symbol), self.trees.integer(*bytes as i64, self.model.pointer)];
@@ -85,8 +97,7 @@ impl Lowerer<'_, '_> {
     }
 
     fn plain(&mut self, form: Form, roots: &[Tree]) -> Outcome<()> {
-        let roots = roots.iter().map(|&root| self.prepare(root)).collect::<Outcome<Vec<Tree>>>()?;
-        let subject = self.required(form, &roots)?;
+        let subject = self.required(form, roots)?;
         self.push(Step::Do(subject));
         Ok(())
     }
@@ -114,7 +125,7 @@ impl Lowerer<'_, '_> {
                 let address =
                     if matches!(self.trees.node(address), Node::Symbol(_)) { address } else { self.hold(address)? };
                 let call = Call { address, arguments: &arguments, result, result_type: self.type_of(value) };
-                Ok(context.callbacks.call(&mut Code::new(self, context.outline), &call)?)
+                self.write_call(&call, context)
             }
             (Node::Call(Callee::System(service), list), result) => {
                 let arguments = self.trees.arguments(list).to_vec();
@@ -130,6 +141,12 @@ impl Lowerer<'_, '_> {
             (_, None) if self.trees.has_effects(value) => self.copied(value).map(drop),
             (_, None) => Ok(()),
         }
+    }
+
+    pub(super) fn write_call(&mut self, call: &Call<'_>, context: &mut Context<'_>) -> Outcome<()> {
+        context.callbacks.call(&mut Code::new(self, context.outline), call)?;
+        // The callback may have made the call with text of its own.
+        self.restore_stack_after_call()
     }
 
     pub(super) fn prepare_and_assign(&mut self, location: Tree, value: Tree) -> Outcome<()> {
@@ -182,7 +199,9 @@ impl Lowerer<'_, '_> {
             [Statement::Assign(location, value)] if self.is_cheap_and_safe(&[value], 1) => {
                 (Form::IfAssign, vec![location, value])
             }
-            [Statement::GotoAddress(outside)] if matches!(self.trees.node(outside), Node::Symbol(_)) => {
+            [Statement::GotoAddress(outside)]
+                if matches!(self.trees.node(outside), Node::Symbol(_)) && self.frame.room == 0 =>
+            {
                 (Form::IfGoto, vec![outside])
             }
             [Statement::Interrupt(number)] => (Form::IfInterrupt, vec![number]),

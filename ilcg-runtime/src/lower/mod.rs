@@ -4,6 +4,7 @@
 //! covers is rewritten, from the top down, into simpler ones until one does. So a short description is correct, and a
 //! long one is fast.
 
+mod bare;
 mod branches;
 mod by_constant;
 mod callbacks;
@@ -17,12 +18,16 @@ mod jumps;
 mod loops;
 mod operators;
 mod prepare;
+mod routines;
+mod stack;
 mod switch;
 mod trial;
 mod values;
 mod vectors;
 mod volatile;
+mod wide_lanes;
 
+pub(crate) use bare::room_needed;
 pub(crate) use callbacks::Conventional;
 pub use callbacks::{Call, Callbacks, Code};
 pub(crate) use calls::outgoing_bytes;
@@ -33,7 +38,7 @@ pub(crate) use trial::Trial;
 use crate::Level;
 use crate::error::{Error, Uncovered};
 use crate::frame::Frame;
-use crate::ir::{Label, Statement, Symbol, Tree, Trees, Type};
+use crate::ir::{Label, Slot, Statement, Symbol, Tree, Trees, Type};
 use crate::machine::{Location, RegisterId};
 use crate::select::{Model, Selector, Subject};
 use crate::unit::Unit;
@@ -90,6 +95,8 @@ pub(crate) struct Lowered {
     pub(crate) tables: Vec<(Symbol, Vec<Label>)>,
     /// The room that the arguments of its calls turned out to need.
     pub(crate) outgoing: i64,
+    /// Whether callbacks have moved `SP`, so that the frame has to be addressed from `FP` instead.
+    pub(crate) callbacks_move_stack: bool,
     /// The worst means that lowering has had to use.
     pub(crate) support: Support,
 }
@@ -146,9 +153,13 @@ pub(crate) struct Lowerer<'a, 'model> {
     shared_cold: FxHashMap<Vec<Tree>, Label>,
     /// What stands for each variable that cannot be in a register as it is.
     variables: FxHashMap<Tree, Tree>,
-    slots: FxHashMap<Tree, i64>,
+    slots: FxHashMap<Slot, i64>,
     /// The values for the registers of the next transfer.
     passing: Vec<(Location, Tree)>,
+    /// The variable that has the value of `SP` to go back to after the next call.
+    stack_before_call: Option<Tree>,
+    /// The calls of routines that are still to be written, by the labels that keep their places.
+    routine_calls: FxHashMap<Label, routines::RoutineCall>,
     /// How many more rewrites may nest, which stops any circle of them.
     fuel: u32,
 }
@@ -177,12 +188,15 @@ impl<'a, 'model> Lowerer<'a, 'model> {
             variables: FxHashMap::default(),
             slots: FxHashMap::default(),
             passing: Vec::new(),
+            stack_before_call: None,
+            routine_calls: FxHashMap::default(),
         }
     }
 
     /// The stage's entry point.
     pub(crate) fn procedure(mut self, outline: Outline<'_>, callbacks: &mut dyn Callbacks) -> Result<Lowered, Error> {
         self.whole_procedure(outline, callbacks).map_err(|failure| self.report(*failure, outline.symbol))?;
+        self.lowered.callbacks_move_stack = self.callbacks_move_frame();
         let named =
             (0..self.trees.label_count()).map(Label::new).filter(|&label| self.trees.label_name(label).is_some());
         let mut kept = outline.addressed.to_vec();

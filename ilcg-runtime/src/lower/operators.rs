@@ -1,8 +1,8 @@
 //! Takes a tree whose top no pattern covers; gives one with the same value in simpler terms.
 
 use super::carried::ignores_sign;
-use super::{Lowerer, Outcome, Support};
-use crate::ir::{Dyadic, Monadic, Node, Operator, Tree, Type};
+use super::{Lowerer, Outcome};
+use crate::ir::{Dyadic, Monadic, Node, Tree, Type};
 use crate::select::Home;
 
 impl Lowerer<'_, '_> {
@@ -117,28 +117,12 @@ impl Lowerer<'_, '_> {
         Ok(if low == 0 { high } else { self.trees.with_integer(Dyadic::Add, high, low) })
     }
 
-    pub(super) fn routine(&self, tree: Tree) -> Option<crate::ir::Symbol> {
-        let operator = match self.trees.node(tree) {
-            Node::Monadic(operator, _) if !operator.is_conversion() => Operator::Monadic(operator),
-            Node::Dyadic(operator, ..) => Operator::Dyadic(operator),
-            _ => return None,
-        };
-        self.unit.program.routines.get(&(operator, self.type_of(tree))).copied()
-    }
-
     /// Calls the front end's routine for the tree's operator.
     pub(super) fn by_routine(&mut self, tree: Tree) -> Outcome<Tree> {
-        let Some(routine) = self.routine(tree) else { return self.in_wider_type(tree) };
-        self.resort_to(Support::Routine);
-        let ty = self.type_of(tree);
-        let arguments: Vec<Tree> = self.trees.operands(tree).map(|operand| self.trees.cast(operand, ty)).collect();
-        let (address, result) = (self.trees.address(routine), self.temporary(ty)?);
-        let waiting = std::mem::take(&mut self.passing);
-        self.pass_arguments(&arguments)?;
-        self.call(address)?;
-        self.passing = waiting;
-        self.receive_result(result)?;
-        Ok(result)
+        match self.routine(tree) {
+            Some(routine) => self.call_routine(routine, tree),
+            None => self.in_wider_type(tree),
+        }
     }
 
     /// The last resort for a narrow integer operator: the same in the type of addresses.

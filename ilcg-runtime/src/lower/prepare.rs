@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::{Lowerer, Outcome};
 use crate::frame::displaced;
-use crate::ir::{Dyadic, Monadic, Node, Tree, Type};
+use crate::ir::{Dyadic, Monadic, Node, SlotLayout, Tree, Type};
 use crate::select::Home;
 use crate::{Error, Level};
 
@@ -30,11 +30,15 @@ impl Lowerer<'_, '_> {
     pub(super) fn prepare_for(&mut self, tree: Tree, purpose: Purpose) -> Outcome<Tree> {
         let ty = self.type_of(tree);
         match self.trees.node(tree) {
-            Node::Integer(_) | Node::Symbol(_) => Ok(tree),
+            Node::Integer(_) => Ok(tree),
+            Node::Symbol(symbol) => Ok(self.unit.pointer_to(symbol).map_or(tree, |pointer| {
+                let address = self.trees.address(pointer);
+                self.trees.memory(address, ty)
+            })),
             Node::Variable(_) => self.place_of(tree),
             Node::Slot(_) => {
-                let offset = self.slot_offset(tree);
-                self.frame_address(offset)
+                let (base, offset) = self.slot_place(tree)?;
+                Ok(displaced(self.trees, base, offset))
             }
             Node::Memory(address) => {
                 let address = self.prepare_for(address, Purpose::Address)?;
@@ -109,13 +113,12 @@ impl Lowerer<'_, '_> {
             (Some(slot), terms) if is_slot(slot) => (Some(terms), slot),
             _ => return Ok(None),
         };
-        let offset = self.slot_offset(slot).wrapping_add(literal);
-        let mut address = self.frame_address(0)?;
+        let (mut address, offset) = self.slot_place(slot)?;
         if let Some(terms) = terms {
             let terms = self.prepare_for(terms, Purpose::Address)?;
             address = self.trees.dyadic(Dyadic::Add, address, terms);
         }
-        Ok(Some(displaced(self.trees, address, offset)))
+        Ok(Some(displaced(self.trees, address, offset.wrapping_add(literal))))
     }
 
     /// How little is lost if an instruction overwrites the register that has this operand.
@@ -160,17 +163,28 @@ impl Lowerer<'_, '_> {
         Ok(place)
     }
 
-    /// A slot gets its room when it is first used, so one that the optimiser has emptied takes none.
-    fn slot_offset(&mut self, slot: Tree) -> i64 {
-        let Node::Slot(number) = self.trees.node(slot) else { return 0 };
-        let layout = self.trees.slots()[number.index()];
-        *self.slots.entry(slot).or_insert_with(|| self.frame.allocate(layout.bytes, layout.alignment))
+    /// A slot's address, as a base and an offset. It gets its room when it is first used, so one that the optimiser has
+    /// emptied takes none. One that is to be aligned better than the frame lies somewhere within a larger room.
+    fn slot_place(&mut self, slot: Tree) -> Outcome<(Tree, i64)> {
+        let Node::Slot(number) = self.trees.node(slot) else { unreachable!("only a slot has a place in the frame") };
+        let SlotLayout { bytes, alignment, .. } = self.trees.slots()[number.index()];
+        let slack = alignment.saturating_sub(self.frame.alignment as u32);
+        let room = || self.frame.allocate(bytes.saturating_add(slack), alignment);
+        let offset = *self.slots.entry(number).or_insert_with(room);
+        if slack == 0 {
+            return Ok((self.frame_address(0)?, offset));
+        }
+        let highest = self.frame_address(offset + i64::from(slack))?;
+        Ok((self.trees.with_integer(Dyadic::And, highest, -i64::from(alignment)), 0))
     }
 
     pub(super) fn frame_address(&mut self, offset: i64) -> Outcome<Tree> {
         let base = self.frame.base_value(self.selector.names, self.trees);
-        let base =
-            base.ok_or_else(|| Error::Undeclared("a register called FP or SP, which a frame needs".to_owned()))?;
+        let missing = match self.frame.moves_stack {
+            true => "a register called FP, which a frame needs where SP moves",
+            false => "a register called FP or SP, which a frame needs",
+        };
+        let base = base.ok_or_else(|| Error::Undeclared(missing.to_owned()))?;
         Ok(displaced(self.trees, base, offset))
     }
 }

@@ -174,6 +174,8 @@ impl Lowerer<'_, '_> {
             let from = self.type_of(operand);
             operands.push((if from.is_vector() { self.in_memory(operand)? } else { self.hold(operand)? }, from));
         }
+        let is_wide = operands.iter().all(|(_, from)| from.is_vector())
+            && (self.has_wide_lanes(ty) || self.has_wide_lanes(operands[0].1));
         let cell = self.frame_cell(ty)?;
         let address = self.address_of(cell)?;
         for lane in 0..ty.lanes() {
@@ -181,6 +183,12 @@ impl Lowerer<'_, '_> {
                 if from.is_vector() { self.lane_in(operand, from, lane) } else { operand }
             };
             let lanes: SmallVec<[Tree; 3]> = operands.iter().map(lane_of).collect();
+            if is_wide {
+                let location = self.lane_in(address, ty, lane);
+                if self.assign_wide_lane(location, node, &lanes)? {
+                    continue;
+                }
+            }
             let value = match node {
                 _ if is_filling => lanes[0],
                 Node::Monadic(operator, _) => self.trees.convert(operator, lanes[0], ty.element()),
@@ -199,16 +207,19 @@ impl Lowerer<'_, '_> {
         let (ty, source) = (self.type_of(location), self.in_memory(value)?);
         let destination = self.address_of(location)?;
         // Every lane is read before any is written, since the two may overlap.
-        let mut lanes = Vec::new();
-        for lane in 0..ty.lanes() {
-            let loaded = self.lane_in(source, ty, lane);
-            lanes.push(self.copied(loaded)?);
-        }
-        for (lane, value) in (0..).zip(lanes) {
-            let location = self.lane_in(destination, ty, lane);
-            self.assign(location, value)?;
-        }
-        Ok(())
+        let loaded = self.all_pieces(source, ty).into_iter().map(|piece| self.copied(piece));
+        let values = loaded.collect::<Outcome<Vec<Tree>>>()?;
+        let locations = self.all_pieces(destination, ty);
+        locations.into_iter().zip(values).try_for_each(|(location, value)| self.assign(location, value))
+    }
+
+    /// The lanes of a vector in memory, or their words where they are wide.
+    fn all_pieces(&mut self, address: Tree, ty: Type) -> Vec<Tree> {
+        let pieces = |lane: u16| {
+            let lane = self.lane_in(address, ty, lane);
+            self.pieces_of(lane)
+        };
+        (0..ty.lanes()).flat_map(pieces).collect()
     }
 
     /// One lane of a vector.
@@ -224,11 +235,7 @@ impl Lowerer<'_, '_> {
     pub(super) fn any_lane(&mut self, vector: Tree) -> Outcome<Tree> {
         self.resort_to(Support::LaneByLane);
         let (ty, address) = (self.type_of(vector), self.in_memory(vector)?);
-        let mut any = self.lane_in(address, ty, 0);
-        for lane in 1..ty.lanes() {
-            let next = self.lane_in(address, ty, lane);
-            any = self.trees.dyadic(Dyadic::Or, any, next);
-        }
-        Ok(any)
+        let pieces = self.all_pieces(address, ty);
+        Ok(self.any_of(&pieces))
     }
 }

@@ -14,8 +14,10 @@ const LONGEST: usize = 48;
 /// The names of one assembly file.
 #[derive(Debug, Default)]
 pub(crate) struct Names {
-    /// The names that other files see, which private ones keep clear of.
+    /// The names that are printed as they are, which private ones keep clear of.
     public: FxHashSet<String>,
+    /// The names of labels in bare statements that something else in the file has too.
+    ambiguous: FxHashSet<String>,
     /// The number of the current procedure's first label.
     first_label: usize,
     next_label: usize,
@@ -27,26 +29,49 @@ pub(crate) struct Names {
     pub(super) buffer: String,
 }
 
-fn is_identifier(name: &str) -> bool {
-    let is_allowed = |character: char| character.is_ascii_alphanumeric() || "_.$@".contains(character);
-    name.starts_with(|first: char| !first.is_ascii_digit()) && name.chars().all(is_allowed)
+/// Whether the description's entry point plants a label of this name.
+fn is_start_label(machine: &Machine, name: &str) -> bool {
+    let start = machine.assembler.directives.get(&Directive::Start).map(|start| start.fill(&[])).unwrap_or_default();
+    start.lines().any(|line| line.trim_start().strip_prefix(name).is_some_and(|rest| rest.starts_with(':')))
 }
 
 impl Names {
-    pub(crate) fn new(program: &Program) -> Result<Names, Error> {
+    /// Refuses a name that has to be printed as it is, and cannot be.
+    pub(crate) fn new(machine: &Machine, program: &Program) -> Result<Names, Error> {
         let mut names = Names::default();
-        for symbol in
-            (0..program.symbol_count()).map(Symbol::new).filter(|&symbol| program.linkage(symbol) != Linkage::Private)
-        {
+        for symbol in (0..program.symbol_count()).map(Symbol::new) {
             let name = program.symbol_name(symbol);
-            if !is_identifier(name) {
-                return Err(Error::Limit(format!(
-                    "{name:?} cannot be exported or imported: only letters, digits and _ . $ @ can"
-                )));
+            let objection = match program.linkage(symbol) {
+                Linkage::Private => continue,
+                Linkage::Exported if program.start.is_some() && is_start_label(machine, name) => {
+                    Some("it is the name of the program's entry point".to_owned())
+                }
+                _ => machine.assembler.names.objection(name),
+            };
+            if let Some(objection) = objection {
+                let mut shown: String = name.chars().take(LONGEST).collect();
+                shown.push_str(if shown.len() < name.len() { "..." } else { "" });
+                return Err(Error::Limit(format!("{shown:?} cannot be exported or imported: {objection}")));
             }
             names.public.insert(name.to_owned());
         }
+        let exported =
+            (0..program.symbol_count()).map(Symbol::new).filter(|&it| program.linkage(it) == Linkage::Exported);
+        let mut defined: FxHashSet<&str> = exported.map(|symbol| program.symbol_name(symbol)).collect();
+        for bare in program.procedures.iter().filter(|procedure| procedure.symbol.is_none()) {
+            let labels = (0..bare.trees.label_count()).filter_map(|label| bare.trees.label_name(Label::new(label)));
+            for name in labels {
+                if !defined.insert(name) || (program.start.is_some() && is_start_label(machine, name)) {
+                    names.ambiguous.insert(name.to_owned());
+                }
+                names.public.insert(name.to_owned());
+            }
+        }
         Ok(names)
+    }
+
+    fn keeps_label(&self, machine: &Machine, name: &str) -> bool {
+        machine.assembler.names.objection(name).is_none() && !self.ambiguous.contains(name)
     }
 
     /// Gives the labels of a new arena numbers of their own.
@@ -71,7 +96,7 @@ impl Names {
 
     pub(super) fn label(&self, machine: &Machine, trees: &Trees, label: Label, text: &mut String) {
         match trees.label_name(label) {
-            Some(name) if self.are_labels_bare && is_identifier(name) => verbatim(machine, name, text),
+            Some(name) if self.are_labels_bare && self.keeps_label(machine, name) => verbatim(machine, name, text),
             name => self.private(name.unwrap_or_default(), "l", self.first_label + label.index(), text),
         }
     }
