@@ -1,10 +1,11 @@
 //! Runs the commands that the README and the docs show, and checks the ILCG that they quote.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::PathBuf;
 use std::process::Command;
 
-use crate::root;
+use crate::{root, shipped};
 
 fn pages() -> Vec<(PathBuf, String)> {
     let docs = fs::read_dir(root().join("docs")).unwrap().map(|entry| entry.unwrap().path());
@@ -56,6 +57,31 @@ fn each_quoted_piece_of_a_description_is_in_one() {
             assert!(descriptions.contains(line), "{}: {line}", page.display());
         }
     }
+}
+
+#[test]
+fn the_example_of_ir_text_runs_on_every_machine() {
+    let page = fs::read_to_string(root().join("docs/ir.md")).unwrap();
+    let example = blocks(&page, "il").find(|block| block.starts_with("start main")).unwrap();
+    for machine in shipped() {
+        let behaviour = machine.run(&machine.assembly(example, ilcg_runtime::Level::Full));
+        assert_eq!((&behaviour.output[..], behaviour.status), (&b"tick\ntick\ntick\n"[..], 42));
+    }
+}
+
+/// A front end that depends on a generated crate alone can name whatever the runtime's documentation shows.
+#[test]
+fn a_generated_crate_exports_all_that_the_runtime_does() {
+    let exports = |path: &str| {
+        let text = fs::read_to_string(root().join(path)).unwrap();
+        let code: String = text.lines().filter(|line| !line.starts_with("//")).collect();
+        let items = code.split(';').filter_map(|item| item.strip_prefix("pub use ").or(item.strip_prefix("pub mod ")));
+        let names = items.flat_map(|item| item.rsplit("::").next().unwrap().split(['{', '}', ',', ' ']));
+        names.filter(|name| !name.is_empty()).map(str::to_owned).collect::<BTreeSet<String>>()
+    };
+    let runtime = exports("ilcg-runtime/src/lib.rs");
+    assert!(["Call", "Code", "toolchain"].iter().all(|name| runtime.contains(*name)), "{runtime:?}");
+    assert_eq!(exports("ilcg-gen/src/generate/templates/lib.rs.in"), runtime);
 }
 
 #[test]

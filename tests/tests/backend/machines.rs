@@ -1,20 +1,13 @@
 //! Whole programs on the shipped machines and on the small one in `examples`.
 
 use std::fs;
-use std::time::Duration;
 
 use frontend_mini_pascal::Source;
 use ilcg_runtime::Level;
 use ilcg_runtime::ir::Program;
 use ilcg_tests::run;
 
-use crate::{Machine, root};
-
-const PATIENCE: Duration = Duration::from_secs(60);
-
-fn shipped() -> impl Iterator<Item = Machine> {
-    ilcg_machines::NAMES.iter().map(|name| Machine::load(&format!("machines/{name}.ilc")))
-}
+use crate::{Machine, PATIENCE, root, shipped};
 
 fn pascal(machine: &Machine, text: &str) -> Program {
     let translation = frontend_mini_pascal::compile(&Source::from_text("test.pas", text), machine.backend.pointer());
@@ -22,7 +15,7 @@ fn pascal(machine: &Machine, text: &str) -> Program {
 }
 
 /// Gives the assembly at the full level, after checking that the program does what the evaluator says at both.
-fn agrees_with_evaluator(machine: &Machine, program: &Program, input: &[u8], what: &str) -> String {
+pub(crate) fn agrees_with_evaluator(machine: &Machine, program: &Program, input: &[u8], what: &str) -> String {
     let expected = run::evaluated(program, input, &Default::default()).unwrap();
     let [_, assembly] = [Level::None, Level::Full].map(|level| {
         let place = format!("{what} on {} at {level:?}", machine.backend.name());
@@ -41,7 +34,7 @@ fn each_program_in_ir_text_runs_as_the_evaluator_does() {
     for machine in shipped() {
         for file in &files {
             agrees_with_evaluator(
-                &machine,
+                machine,
                 &machine.program(&fs::read_to_string(file).unwrap()),
                 b"",
                 &file.to_string_lossy(),
