@@ -29,6 +29,7 @@ impl Checker<'_> {
     }
 
     fn sound_denoter(&mut self, denoter: &syntax::Type) -> Outcome<TypeId> {
+        let mut members = None;
         let ty = match &denoter.kind {
             TypeKind::Named(name) => return self.named_type(*name),
             TypeKind::Enumeration(names) => return Ok(self.enumeration(names, denoter.span)),
@@ -44,10 +45,15 @@ impl Checker<'_> {
                 self.fields(fields, Layout::EMPTY, &mut builder);
                 Type::Record(Rc::new(builder.record))
             }
-            TypeKind::Set(member) => self.set_type(member)?,
+            TypeKind::Set(member) => {
+                let base = self.set_base(member)?;
+                members = Some(base.range);
+                Type::Set { family: Some(base.family), words: base.range.high as usize / 32 + 1 }
+            }
             TypeKind::Routine(signature) => Type::Routine(self.signature(signature, denoter.span)),
         };
         let ty = self.program.types.add(ty);
+        self.set_members.extend(members.map(|members| (ty, members)));
         if self.types().layout(ty).bytes > MAX_TYPE_BYTES {
             return self.error(denoter.span, "this type is larger than the limit of 2 GiB");
         }
@@ -147,13 +153,13 @@ impl Checker<'_> {
         }
     }
 
-    fn set_type(&mut self, member: &syntax::Type) -> Outcome<Type> {
+    fn set_base(&mut self, member: &syntax::Type) -> Outcome<Ordinal> {
         let (_, ordinal) = self.ordinal_denoter(member, "a set's members")?;
         if !ordinal.range.within(SET_MEMBERS) {
             let error = Diagnostic::error(member.span, format!("a set's members must lie within {SET_MEMBERS}"));
             return self.report(error.hint("an array of boolean can be of any size"));
         }
-        Ok(Type::Set { family: Some(ordinal.family), words: ordinal.range.high as usize / 32 + 1 })
+        Ok(ordinal)
     }
 
     /// Lays out fields after those that take up `used`. Each variant starts at the same place.

@@ -117,7 +117,7 @@ impl Checker<'_> {
                 self.require_family(&subscript, family)?;
                 (self.range_checked(subscript, self.types().range(index))?, element)
             }
-            Type::String { .. } => {
+            Type::String { capacity } => {
                 self.require_family(&subscript, Family::Integer)?;
                 if whole.constant().is_none() {
                     self.refuse_zero_based(whole.ty, span)?;
@@ -130,6 +130,8 @@ impl Checker<'_> {
                 // `s[0]` is Turbo Pascal's way to the length.
                 if !self.has(Switch::RangeChecks, span) || subscript.ordinal_value() == Some(0) {
                     (subscript, TypeId::CHAR)
+                } else if whole.ty != TypeId::STRING {
+                    (self.range_checked(subscript, Bounds { low: 0, high: capacity.into() })?, TypeId::CHAR)
                 } else {
                     (self.node(Kind::LengthCheck(Box::new(subscript)), TypeId::INTEGER, span), TypeId::CHAR)
                 }

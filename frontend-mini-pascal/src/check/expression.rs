@@ -9,7 +9,7 @@ use crate::limits::MAX_TEXT_LENGTH;
 use crate::parse::Switch;
 use crate::parse::syntax::{self, ExpressionKind, Identifier, Range};
 use crate::report::Outcome;
-use crate::typed::{Constant, Expression, Family, Kind, SET_WORDS, Type, TypeId};
+use crate::typed::{Bounds, Constant, Expression, Family, Kind, SET_WORDS, Type, TypeId};
 
 impl Checker<'_> {
     /// An expression that has a value.
@@ -132,7 +132,8 @@ impl Checker<'_> {
             let is_integer = self.types().is_integer(end.ty);
             highest = highest.max(if is_integer { end.bounds.high } else { self.highest_of_family(end) });
             let (Some(low), Some(high)) = (first.ordinal_value(), end.ordinal_value()) else {
-                others.push((first, last));
+                let last = last.map(|last| self.checked_member(last, SET_MEMBERS)).transpose()?;
+                others.push((self.checked_member(first, SET_MEMBERS)?, last));
                 continue;
             };
             if low <= high && !(SET_MEMBERS.contains(low) && SET_MEMBERS.contains(high)) {
@@ -143,6 +144,11 @@ impl Checker<'_> {
         let ty = self.program.types.add(Type::Set { family, words: highest.min(SET_MEMBERS.high) as usize / 32 + 1 });
         let kind = if others.is_empty() { Kind::Constant(Constant::Set(bits)) } else { Kind::Set(bits, others) };
         Ok(self.node(kind, ty, span))
+    }
+
+    /// A member that ought to lie within `range`, which only `{$R+}` insists on.
+    pub(super) fn checked_member(&mut self, member: Expression, range: Bounds) -> Outcome<Expression> {
+        if self.has(Switch::RangeChecks, member.span) { self.range_checked(member, range) } else { Ok(member) }
     }
 
     fn highest_of_family(&self, value: &Expression) -> i64 {

@@ -23,11 +23,12 @@ mod statement;
 use std::rc::Rc;
 
 use ilcg_syntax::source::{Diagnostic, Diagnostics, Span};
+use rustc_hash::FxHashMap;
 
 use crate::library::{self, Helper};
 use crate::parse::{Names, Settings, Switch, syntax};
 use crate::report::{Outcome, Reported, outside_language};
-use crate::typed::{Expression, LabelId, Program, RoutineId, Signature, TypeId, Types, VariableId};
+use crate::typed::{Bounds, Expression, LabelId, Program, RoutineId, Signature, TypeId, Types, VariableId};
 use prefix::Enquiry;
 pub use prefix::declared_at_end;
 use scope::{Meaning, Scopes};
@@ -54,6 +55,8 @@ struct Checker<'a> {
     /// Whether the program has `{$I-}` anywhere, so that an error of input or output may be waiting.
     keeps_io_errors: bool,
     enquiry: Option<Enquiry>,
+    /// The values of the base type of each set type that is declared.
+    set_members: FxHashMap<TypeId, Bounds>,
     /// The type whose own bytes the count at hand is for, in `fillchar` or `move`.
     counted_type: Option<TypeId>,
     is_in_library: bool,
@@ -104,6 +107,7 @@ impl<'a> Checker<'a> {
             settings: Settings::default(),
             keeps_io_errors: false,
             enquiry: None,
+            set_members: FxHashMap::default(),
             counted_type: None,
             is_in_library: true,
             is_in_constant: false,

@@ -133,7 +133,20 @@ fn checks_end_the_program_where_free_pascal_does() {
                 ("write(-trunc(x) - trunc(x) - trunc(x))", 215),
             ],
         ),
-        ("{$R+}", &[("inc(most); inc(c)", 0), ("dec(zero)", 201), ("inc(most, c)", 201), ("inc(b)", 201)]),
+        (
+            "{$R+}",
+            &[
+                ("inc(most); inc(c)", 0),
+                ("dec(zero)", 201),
+                ("inc(most, c)", 201),
+                ("inc(b)", 201),
+                ("few := [b]; short := 'a'; short[3] := 'c'; write(most in few)", 0),
+                ("short[b] := 'c'", 201),
+                ("few := [1..most]", 201),
+                ("include(few, b)", 201),
+                ("digit := 9; write(succ(digit))", 201),
+            ],
+        ),
         (
             "{$B+}",
             &[("if (p <> nil) and (p^ > 0) then write(1)", 216), ("if (b > 0) or (1 div zero = 0) then write(1)", 200)],
@@ -143,6 +156,7 @@ fn checks_end_the_program_where_free_pascal_does() {
         for (statement, status) in statements {
             let program = translate(&format!(
                 "{directive} var i, most, least: integer; c, zero: cardinal; b: byte; x: real; p: ^integer;
+                   few: set of 0..9; digit: 0..9; short: string[5];
                  begin most := maxint; least := -maxint - 1; c := $FFFFFFFF; b := 255; x := 4e18; {statement} end."
             ));
             assert_eq!(ending_of(&program, "").1, *status, "{directive} {statement}");

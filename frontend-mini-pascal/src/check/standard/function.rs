@@ -131,10 +131,7 @@ impl Checker<'_> {
             None if family == Family::Integer && is_checked => self.integer_binary(operator, value, distance, span)?,
             None => self.integer_operation(operator, value, distance, TypeId::WIDE, span),
         };
-        let range = match family {
-            Family::Integer => self.types().capacity(ty),
-            _ => self.types().range(self.types().host(family)),
-        };
+        let range = self.types().range(if family == Family::Char { TypeId::CHAR } else { ty });
         let moved = self.range_checked(moved, range)?;
         Ok(self.as_ordinal(moved, ty))
     }

@@ -6,6 +6,7 @@ use ilcg_syntax::source::Span;
 
 use super::{Procedure, Stream};
 use crate::check::Checker;
+use crate::check::denoter::SET_MEMBERS;
 use crate::check::designator::Access;
 use crate::library::Helper;
 use crate::parse::syntax;
@@ -118,6 +119,7 @@ impl Checker<'_> {
             return self.lacks(&place, "a set is needed here");
         };
         let member = self.expression_of(&arguments[1], family)?;
+        let member = self.checked_member(member, self.set_members.get(&place.ty).copied().unwrap_or(SET_MEMBERS))?;
         let change = self.set_of(vec![(member, None)], span)?;
         self.with_place_fixed(place, |checker, place| {
             let value = checker.binary(operator, place.clone(), change, span)?;
