@@ -36,7 +36,7 @@ impl Checker<'_> {
             }
             &Type::Set { words, .. } => switches.set_grain.is_some_and(|grain| match grain {
                 32 => words != 1 && words != 8,
-                _ => grain < 4 || words as u32 * 4 % grain != 0,
+                _ => grain < 4 || !(words as u32 * 4).is_multiple_of(grain),
             }),
             _ => false,
         }
