@@ -37,17 +37,17 @@ impl Live {
     }
 }
 
-/// For each loop index, what is live between two turns of a loop over it, or after the last.
-pub(super) type BetweenTurns = FxHashMap<Tree, Live>;
+/// For each loop index, what is live between two iterations of a loop over it, or after the last.
+pub(super) type BetweenIterations = FxHashMap<Tree, Live>;
 
-pub(super) fn run(procedure: &mut Procedure) -> BetweenTurns {
+pub(super) fn run(procedure: &mut Procedure) -> BetweenIterations {
     let jumps = Jumps::of(procedure);
     let trees = &mut procedure.trees;
     let mut live = Live(smallvec![0; trees.variables().len().div_ceil(64)]);
     let labels = vec![None; trees.label_count()];
-    let mut sweeper = Sweeper { trees, jumps, labels, between_turns: BetweenTurns::default() };
+    let mut sweeper = Sweeper { trees, jumps, labels, between_iterations: BetweenIterations::default() };
     sweeper.sweep(&mut procedure.body, &mut live);
-    sweeper.between_turns
+    sweeper.between_iterations
 }
 
 /// The variables that a statement is the last to read.
@@ -58,7 +58,7 @@ struct Sweeper<'trees> {
     jumps: Jumps,
     /// What is live at each tame label that has been passed.
     labels: Vec<Option<Live>>,
-    between_turns: BetweenTurns,
+    between_iterations: BetweenIterations,
 }
 
 impl Sweeper<'_> {
@@ -153,7 +153,7 @@ impl Sweeper<'_> {
                 live.remove(self.trees, counted.index);
                 self.repeat(&mut counted.body, Some(counted.index), live, changes);
                 if changes {
-                    self.between_turns.entry(counted.index).or_insert_with(|| live.clone()).add_all(live);
+                    self.between_iterations.entry(counted.index).or_insert_with(|| live.clone()).add_all(live);
                 }
             }
             Statement::Loop(body) => {
@@ -171,12 +171,12 @@ impl Sweeper<'_> {
         edit::each_value(self.trees, statement, |tree| self.read(tree, live, last_reads));
     }
 
-    /// A first walk finds what the next turn reads, before a second one removes anything.
+    /// A first walk finds what the next iteration reads, before a second one removes anything.
     fn repeat(&mut self, body: &mut Vec<Statement>, index: Option<Tree>, live: &mut Live, changes: bool) {
-        let mut next_turn = live.clone();
-        self.sequence(body, &mut next_turn, false);
-        index.inspect(|&index| next_turn.remove(self.trees, index));
-        live.add_all(&next_turn);
+        let mut next_iteration = live.clone();
+        self.sequence(body, &mut next_iteration, false);
+        index.inspect(|&index| next_iteration.remove(self.trees, index));
+        live.add_all(&next_iteration);
         if changes {
             self.sweep(body, &mut live.clone());
         }

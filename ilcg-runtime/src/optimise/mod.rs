@@ -90,14 +90,14 @@ struct Job<'job> {
     procedure: Procedure,
     summary: &'job Summary,
     /// As the last removal of dead assignments found it.
-    between_turns: dead::BetweenTurns,
+    between_iterations: dead::BetweenIterations,
 }
 
 impl<'job> Job<'job> {
     fn new(position: usize, procedure: &Procedure, summary: &'job Summary) -> Self {
         let mut procedure = procedure.clone();
         procedure.trees.reserve();
-        Job { position, procedure, summary, between_turns: dead::BetweenTurns::default() }
+        Job { position, procedure, summary, between_iterations: dead::BetweenIterations::default() }
     }
 }
 
@@ -210,9 +210,9 @@ impl<'program> Optimiser<'program> {
 
     fn widen_loops(&mut self, job: &mut Job, costs: &mut Costs) {
         self.loop_pass(job, "jam", loops::jam::run);
-        let (between_turns, mut reports) = (std::mem::take(&mut job.between_turns), Vec::new());
+        let (between_iterations, mut reports) = (std::mem::take(&mut job.between_iterations), Vec::new());
         if self.loop_pass(job, "vectorise", |context, body| {
-            vectorise::run(context, costs, body, &between_turns, &mut reports)
+            vectorise::run(context, costs, body, &between_iterations, &mut reports)
         }) {
             self.pass(job, "unshare", unshare::run);
             self.clean(job);
@@ -230,7 +230,7 @@ impl<'program> Optimiser<'program> {
         let summary = job.summary;
         self.pass(job, "propagate", |procedure| propagate::run(procedure, summary, spread));
         self.pass(job, "tidy", tidy::run);
-        job.between_turns = self.pass(job, "dead", dead::run);
+        job.between_iterations = self.pass(job, "dead", dead::run);
     }
 
     fn inline(&mut self, job: &mut Job) {

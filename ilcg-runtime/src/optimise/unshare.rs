@@ -4,8 +4,8 @@
 //! return u * u, where u is t + t and t is a large tree    becomes    v := t; w := v + v; return w * w
 //! ```
 //!
-//! A front end can build a tree of twenty nodes that has a million when written out. After this pass, walking a tree as if
-//! nothing in it were shared takes linear time, and the other passes and lowering do just that.
+//! A front end can build a tree of twenty nodes that has a million when written out. After this pass, walking a tree as
+//! if nothing in it were shared takes linear time, and the other passes and lowering do just that.
 
 use rustc_hash::FxHashMap;
 

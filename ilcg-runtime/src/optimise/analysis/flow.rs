@@ -35,7 +35,7 @@ pub(in crate::optimise) trait Pass {
     /// The condition was true, or false, at the time `since`.
     fn assume(&mut self, _: &mut Flow<Self::Fact>, _: &mut Trees, _condition: Tree, _holds: bool, _since: Time) {}
 
-    /// A turn of the loop begins; its bounds were evaluated before any of its changes.
+    /// An iteration of the loop begins; its bounds were evaluated before any of its changes.
     fn enter(&mut self, _: &mut Flow<Self::Fact>, _: &mut Trees, _: &For) {}
 }
 

@@ -58,13 +58,13 @@ pub(in crate::optimise) fn run(context: &mut Context, body: &mut Vec<Statement>)
 /// Whether a small loop with iterations enough ends in an inner one that updates an element.
 fn is_worth_trying(trees: &Trees, repeated: &Statement) -> bool {
     let (Statement::For(outer), [.., Statement::For(inner)]) = (repeated, edit::body(repeated)) else { return false };
-    let updates = |statement: &Statement| {
-        matches!(*statement, Statement::Assign(to, _)
-        if inner.body.iter().any(|other| matches!(*other, Statement::Assign(_, from) if edit::mentions(trees, from, to))))
+    let is_read = |location| {
+        let reads = |from| edit::mentions(trees, from, location);
+        inner.body.iter().any(|statement| matches!(*statement, Statement::Assign(_, from) if reads(from)))
     };
     tidy::trip_count(trees, outer).is_none_or(|iterations| iterations > GROUP.into())
         && edit::size(trees, &outer.body) <= SIZE_LIMIT
-        && inner.body.iter().any(updates)
+        && inner.body.iter().filter_map(edit::destination).any(is_read)
 }
 
 fn is_legal(context: &Context, repeated: &Statement) -> bool {

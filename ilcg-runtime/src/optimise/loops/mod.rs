@@ -1,4 +1,5 @@
-//! The passes over loops, and what they share: what a first iteration is sure to do, and the ways into and out of a loop.
+//! The passes over loops, and what they share: what a first iteration is sure to do, and the ways into and out of a
+//! loop.
 //!
 //! Each pass lists under "Legality" when it may be applied. `part_N` in its code is the test of item N, and
 //! `tests/tests/backend/optimiser/legality` has a program that goes wrong without it.

@@ -4,7 +4,8 @@
 //! for i := 1 to n do mem(g) := mem(g) + i    becomes    v := mem(g); for i := 1 to n do v := v + i; mem(g) := v
 //! ```
 //!
-//! The variable is also written back on every jump or return out of the loop, and before a failed check that may read it.
+//! The variable is also written back on every jump or return out of the loop, and before a failed check that may read
+//! it.
 //!
 //! # Legality
 //!
@@ -12,8 +13,8 @@
 //! 2. No call in the loop may read or write the location.
 //! 3. No other store in the loop may overlap it.
 //! 4. No load in the loop may overlap it under another name.
-//! 5. It can be loaded and stored without a fault: it lies at a constant place in a symbol or slot, or the loop is counted
-//!    and every iteration stores to it before it can leave.
+//! 5. It can be loaded and stored without a fault: it lies at a constant place in a symbol or slot, or the loop is
+//!    counted and every iteration stores to it before it can leave.
 //! 6. The loop is entered only at its top.
 
 use super::{Cached, Context, certain_statements, guarded};
@@ -57,7 +58,7 @@ struct Plan {
 fn plan(context: &mut Context, costs: &mut Costs, repeated: &mut Statement) -> Option<Plan> {
     let changes = Changes::of(context.trees, &context.aliases, repeated);
     let body = edit::body(repeated);
-    // A variable would only be saved and restored around a call that every turn makes.
+    // A variable would only be saved and restored around a call that every iteration makes.
     let always_calls = body.iter().any(|statement| edit::call_of(context.trees, statement).is_some());
     if changes.stores.is_empty() || always_calls {
         return None;

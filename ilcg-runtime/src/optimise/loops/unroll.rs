@@ -1,4 +1,5 @@
-//! Takes a procedure; gives one in which short counted loops are straight code, and small ones do several iterations at once.
+//! Takes a procedure; gives one in which short counted loops are straight code, and small ones do several iterations at
+//! once.
 //!
 //! ```text
 //! for i := 0 to 2 do a[i] := 0     becomes    a[0] := 0; a[1] := 0; a[2] := 0

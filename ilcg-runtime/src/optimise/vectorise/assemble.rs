@@ -1,9 +1,10 @@
-//! Takes one turn of a loop; gives the guard and the vector loops, and the index at which the original loop goes on.
+//! Takes one iteration of a loop; gives the guard and the vector loops, and the index at which the original loop goes
+//! on.
 
 use super::dependences::{self, Dependences};
+use super::iteration::Iteration;
 use super::lanes::{self, Accumulator, Kernel, Layout, Work};
 use super::scalars::Scalars;
-use super::turn::Turn;
 use super::{Obstacle, Span};
 use crate::ir::{Dyadic, For, Label, Node, Statement, Tree, Trees, Type};
 use crate::optimise::analysis::costs::Costs;
@@ -28,7 +29,7 @@ pub(super) fn quotient(
     context: &mut Context,
     costs: &mut Costs,
     span: Span,
-    mut turn: Turn,
+    mut iteration: Iteration,
     scalars: &Scalars,
     sizes: &[u32],
 ) -> Result<Quotient, Obstacle> {
@@ -36,16 +37,16 @@ pub(super) fn quotient(
     if trees.type_of(span.index).bits() > trees.pointer().bits() {
         return Err(Obstacle::Stride);
     }
-    let echoes = express_by_index(trees, span, &mut turn, scalars);
-    let dependences = dependences::find(trees, &context.aliases, span, &mut turn, scalars)?;
+    let echoes = express_by_index(trees, span, &mut iteration, scalars);
+    let dependences = dependences::find(trees, &context.aliases, span, &mut iteration, scalars)?;
     let ty = trees.type_of(span.index);
     let extreme = trees.integer(if span.direction > 0 { ty.highest() } else { ty.lowest() } as i64, ty);
-    let spared = i64::from(scalars.needs_last_turn || span.last == extreme);
+    let spared = i64::from(scalars.needs_last_iteration || span.last == extreme);
     let distance = simplify::apply(trees, Dyadic::Subtract, span.ends()[1], span.ends()[0]);
     let distance = simplify::cast(trees, distance, ty.with_sign(false));
-    let turns =
+    let iterations =
         trees.integer_value(distance).map(|distance| ty.with_sign(false).value(distance) + 1 - i128::from(spared));
-    let kernel = widest_kernel(context, costs, &turn, scalars, &dependences, turns, sizes)?;
+    let kernel = widest_kernel(context, costs, &iteration, scalars, &dependences, iterations, sizes)?;
 
     let trees = &mut *context.trees;
     let mut conditions = fills_a_vector(trees, span, distance, i64::from(kernel.lanes) - 1 + spared);
@@ -58,12 +59,12 @@ pub(super) fn quotient(
 
     let (next, lanes) = (trees.variable(ty), kernel.lanes);
     let size = edit::size(trees, &kernel.probe.0) + edit::size(trees, &kernel.body);
-    let is_repeatable = dependences.is_repeatable && kernel.accumulators.is_empty() && turn.exits.is_empty();
+    let is_repeatable = dependences.is_repeatable && kernel.accumulators.is_empty() && iteration.exits.is_empty();
     let mut builder = Builder::new(trees, span, spared, kernel);
     if is_repeatable && span.direction > 0 {
         builder.align_stores();
     }
-    builder.loops(turns, is_repeatable);
+    builder.loops(iterations, is_repeatable);
     let mut vectors = builder.finish(next);
     let last_done = simplify::with_integer(trees, Dyadic::Subtract, next, span.direction);
     let echo = |(location, value)| Statement::Assign(location, edit::substitute(trees, value, span.index, last_done));
@@ -87,10 +88,11 @@ fn fills_a_vector(trees: &mut Trees, span: Span, distance: Tree, least: i64) -> 
     }
 }
 
-/// Writes each counter in terms of the index. Gives the scalars that a turn leaves with a value of the index alone.
-fn express_by_index(trees: &mut Trees, span: Span, turn: &mut Turn, scalars: &Scalars) -> Vec<(Tree, Tree)> {
+/// Writes each counter in terms of the index. Gives the scalars that an iteration leaves with a value of the index
+/// alone.
+fn express_by_index(trees: &mut Trees, span: Span, iteration: &mut Iteration, scalars: &Scalars) -> Vec<(Tree, Tree)> {
     let is_echo = |entry: &&(Tree, Tree)| scalars.echoes.contains(&entry.0);
-    let mut echoes: Vec<(Tree, Tree)> = turn.values.iter().filter(is_echo).copied().collect();
+    let mut echoes: Vec<(Tree, Tree)> = iteration.values.iter().filter(is_echo).copied().collect();
     for &(counter, step) in &scalars.counters {
         let ty = trees.type_of(counter);
         let [index, first] = [span.index, span.first].map(|tree| simplify::cast(trees, tree, ty));
@@ -98,8 +100,8 @@ fn express_by_index(trees: &mut Trees, span: Span, turn: &mut Turn, scalars: &Sc
         value.add(trees, index, step.wrapping_mul(span.direction));
         value.add(trees, first, step.wrapping_mul(-span.direction));
         let value = value.build(trees);
-        turn.values.retain(|entry| entry.0 != counter);
-        turn.map_trees(|tree| edit::substitute(trees, tree, counter, value));
+        iteration.values.retain(|entry| entry.0 != counter);
+        iteration.map_trees(|tree| edit::substitute(trees, tree, counter, value));
         echoes.push((counter, simplify::with_integer(trees, Dyadic::Add, value, step)));
     }
     echoes
@@ -109,25 +111,25 @@ fn express_by_index(trees: &mut Trees, span: Span, turn: &mut Turn, scalars: &Sc
 fn widest_kernel(
     context: &mut Context,
     costs: &mut Costs,
-    turn: &Turn,
+    iteration: &Iteration,
     scalars: &Scalars,
     dependences: &Dependences,
-    turns: Option<i128>,
+    iterations: Option<i128>,
     sizes: &[u32],
 ) -> Result<Kernel, Obstacle> {
-    let (trees, index) = (&mut *context.trees, turn.index);
+    let (trees, index) = (&mut *context.trees, iteration.index);
     let is_narrow = trees.type_of(index).bits() < trees.pointer().bits();
     let counter = trees.variable(if is_narrow { trees.pointer().with_sign(true) } else { trees.type_of(index) });
-    let narrowest = turn.touches.iter().map(|touch| trees.type_of(touch.location).bits()).min().unwrap_or(32);
+    let narrowest = iteration.touches.iter().map(|touch| trees.type_of(touch.location).bits()).min().unwrap_or(32);
     let mut obstacle = None;
     for floor in [8, 16, 32].into_iter().filter(|&floor| floor >= narrowest.min(32)) {
-        let Some(work) = Work::of(trees, turn, scalars, floor) else { continue };
-        let layouts: Vec<Layout> = sizes.iter().flat_map(|&size| work.layouts(trees, turn, size)).collect();
+        let Some(work) = Work::of(trees, iteration, scalars, floor) else { continue };
+        let layouts: Vec<Layout> = sizes.iter().flat_map(|&size| work.layouts(trees, iteration, size)).collect();
         for layout @ Layout { lanes, .. } in layouts {
             let outcome = match dependences.distance {
                 Some(distance) if distance < lanes.into() => Err(Obstacle::Dependence(distance)),
-                _ if turns.is_some_and(|turns| turns < lanes.into()) => Err(Obstacle::TooShort),
-                _ => lanes::kernel(trees, costs, turn, &work, counter, layout),
+                _ if iterations.is_some_and(|iterations| iterations < lanes.into()) => Err(Obstacle::TooShort),
+                _ => lanes::kernel(trees, costs, iteration, &work, counter, layout),
             };
             match outcome {
                 Ok(kernel) => return Ok(kernel),
@@ -176,8 +178,8 @@ impl<'trees> Builder<'trees> {
         Builder { trees, kernel, direction: span.direction, position, end, exit, done }
     }
 
-    fn plus(&mut self, index: Tree, turns: i64) -> Tree {
-        simplify::with_integer(self.trees, Dyadic::Add, index, turns * self.direction)
+    fn plus(&mut self, index: Tree, iterations: i64) -> Tree {
+        simplify::with_integer(self.trees, Dyadic::Add, index, iterations * self.direction)
     }
 
     /// If it is known how far the first store is from a multiple of its size, one overlapping vector makes that up.
@@ -198,15 +200,16 @@ impl<'trees> Builder<'trees> {
 
     fn one_vector(&mut self) {
         self.start_indices();
-        let statements = self.turns(self.position, 1);
+        let statements = self.iterations(self.position, 1);
         self.done.extend(statements);
     }
 
-    fn loops(&mut self, turns: Option<i128>, is_repeatable: bool) {
+    fn loops(&mut self, iterations: Option<i128>, is_repeatable: bool) {
         let lanes = i64::from(self.kernel.lanes);
         let size = edit::size(self.trees, &self.kernel.body) + 4;
         let fits = |copies: &u32| {
-            size * copies <= UNROLLED_SIZE && turns.is_none_or(|turns| turns >= (lanes * i64::from(*copies) * 2).into())
+            size * copies <= UNROLLED_SIZE
+                && iterations.is_none_or(|iterations| iterations >= (lanes * i64::from(*copies) * 2).into())
         };
         let copies = [MOST_COPIES, 2].into_iter().find(fits).filter(|_| self.kernel.probe.1.is_none());
         copies.inspect(|&copies| self.repeat(copies.into()));
@@ -230,7 +233,7 @@ impl<'trees> Builder<'trees> {
         let after = edit::name(self.trees, after, &mut self.done);
         self.start_indices();
         let index = self.trees.variable(ty);
-        let mut body = self.turns(index, copies);
+        let mut body = self.iterations(index, copies);
         if [self.position, after].iter().all(|&bound| self.trees.integer_value(bound).is_some()) {
             let (stop, step) = (self.plus(after, -width), self.trees.integer(width * self.direction, ty));
             self.done.extend((after != self.position).then(|| For::new(index, self.position, stop, step, body).into()));
@@ -244,9 +247,9 @@ impl<'trees> Builder<'trees> {
         self.position = after;
     }
 
-    /// The index in the first lane of the vector that starts with this turn.
-    fn first_lane(&mut self, turn: Tree) -> Tree {
-        if self.direction > 0 { turn } else { self.plus(turn, i64::from(self.kernel.lanes) - 1) }
+    /// The index in the first lane of the vector that starts with this iteration.
+    fn first_lane(&mut self, iteration: Tree) -> Tree {
+        if self.direction > 0 { iteration } else { self.plus(iteration, i64::from(self.kernel.lanes) - 1) }
     }
 
     fn start_indices(&mut self) {
@@ -260,17 +263,17 @@ impl<'trees> Builder<'trees> {
     }
 
     /// The parts of a reduction are gathered before they join its total, so that each group waits for one operation.
-    fn turns(&mut self, from: Tree, copies: i64) -> Vec<Statement> {
+    fn iterations(&mut self, from: Tree, copies: i64) -> Vec<Statement> {
         let lanes = i64::from(self.kernel.lanes);
         let mut body = Vec::new();
         let mut gathered: Vec<Tree> = Vec::new();
         for copy in 0..copies {
-            let (start, turn) = (body.len(), self.plus(from, copy * lanes));
+            let (start, iteration) = (body.len(), self.plus(from, copy * lanes));
             body.extend_from_slice(&self.kernel.probe.0);
-            let leave = vec![Statement::Assign(self.exit.1, turn), Statement::Goto(self.exit.0)];
+            let leave = vec![Statement::Assign(self.exit.1, iteration), Statement::Goto(self.exit.0)];
             body.extend(self.kernel.probe.1.map(|leaves| Statement::If(leaves, leave, Vec::new())));
             body.extend_from_slice(&self.kernel.body);
-            let first = self.first_lane(turn);
+            let first = self.first_lane(iteration);
             edit::substitute_all(self.trees, &mut body[start..], self.kernel.counter, first);
             for (position, Accumulator { reduction, part, .. }) in self.kernel.accumulators.iter().enumerate() {
                 match gathered.get(position) {

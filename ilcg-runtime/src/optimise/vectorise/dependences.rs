@@ -1,25 +1,26 @@
-//! Takes one iteration of a loop; gives the conditions under which lanes can do all their loads and then all their stores.
+//! Takes one iteration of a loop; gives the conditions under which lanes can do all their loads and then all their
+//! stores.
 //!
 //! # Legality
 //!
-//! The loop steps by 1 or -1, and its body only assigns and branches, but for the arms that leave it. Part 1 is tested as
-//! the scalars are sorted. [`find`] tests the others once counters and widened indices are written in terms of the index,
-//! and leaves to the guard what only run time can tell.
+//! The loop steps by 1 or -1, and its body only assigns and branches, but for the arms that leave it. Part 1 is tested
+//! as the scalars are sorted. [`find`] tests the others once counters and widened indices are written in terms of the
+//! index, and leaves to the guard what only run time can tell.
 //!
 //! 1. A scalar that one iteration leaves for the next is a counter, or a reduction that nothing else reads.
 //! 2. A temporary that can be seen after an exit is assigned before any exit.
 //! 3. An address either stays the same or moves by one element, and a store does whichever it seemed to as first spelt.
 //! 4. An operator that may be undefined is computed only where the loop would have computed it.
-//! 5. Memory that only some iterations touch, or that is touched to find out whether a lane leaves, lies within a symbol
-//!    or slot.
+//! 5. Memory that only some iterations touch, or that is touched to find out whether a lane leaves, lies within a
+//!    symbol or slot.
 //! 6. No access meets a store that is less than a vector before it, or that has another spelling in its own iteration.
 //! 7. The guard tests an exit that might fault only if a first iteration would have tested it.
 //! 8. A guard that might fault reads no memory that a first iteration may have stored to by then.
 //! 9. The addresses that the guard compares do not wrap, even if the loop's count goes far beyond its exit.
 //! 10. Memory that may be read-only is stored to only where the loop would have stored something.
 
+use super::iteration::{Iteration, Touch};
 use super::scalars::Scalars;
-use super::turn::{Touch, Turn};
 use super::{Obstacle, Span};
 use crate::ir::{Dyadic, Monadic, Node, Tree, Trees, Type};
 use crate::optimise::analysis::aliases::Aliases;
@@ -83,31 +84,31 @@ pub(super) fn find(
     trees: &mut Trees,
     aliases: &Aliases,
     span: Span,
-    turn: &mut Turn,
+    iteration: &mut Iteration,
     scalars: &Scalars,
 ) -> Result<Dependences, Obstacle> {
     let dependences =
         Dependences { conditions: Vec::new(), separations: Vec::new(), distance: None, is_repeatable: true };
     let mut finder = Finder { trees, aliases, span, found: dependences };
     let demand = |holds: bool, obstacle| if holds { Ok(()) } else { Err(obstacle) };
-    finder.widen_indices(turn);
-    finder.guard_exits(turn);
-    let (touched, has_exits) = (turn.touches.clone(), !turn.exits.is_empty());
-    demand(turn.elements(finder.trees).next().is_some(), Obstacle::NoMemory)?;
+    finder.widen_indices(iteration);
+    finder.guard_exits(iteration);
+    let (touched, has_exits) = (iteration.touches.clone(), !iteration.exits.is_empty());
+    demand(iteration.elements(finder.trees).next().is_some(), Obstacle::NoMemory)?;
 
     let part_2 = !(has_exits && scalars.has_late_temporary);
     demand(part_2, Obstacle::Recurrence)?;
-    let part_3 = touched.iter().all(|touch| finder.has_stride(turn, touch));
+    let part_3 = touched.iter().all(|touch| finder.has_stride(iteration, touch));
     demand(part_3, Obstacle::Stride)?;
-    let part_4 = !finder.computes_too_soon(turn);
+    let part_4 = !finder.computes_too_soon(iteration);
     demand(part_4, Obstacle::Speculation)?;
     for &Touch { location, .. } in &touched {
         // An invariant is loaded before any exit is tested.
-        let is_early = match turn.is_element(finder.trees, location) {
-            true => turn.exits.iter().any(|&exit| edit::mentions(finder.trees, exit, location)),
+        let is_early = match iteration.is_element(finder.trees, location) {
+            true => iteration.exits.iter().any(|&exit| edit::mentions(finder.trees, exit, location)),
             false => has_exits,
         };
-        let part_5 = !is_early && turn.certain.contains(&location) || finder.keep_within_object(location);
+        let part_5 = !is_early && iteration.certain.contains(&location) || finder.keep_within_object(location);
         demand(part_5, Obstacle::Speculation)?;
     }
     let mut tests = 0;
@@ -115,17 +116,17 @@ pub(super) fn find(
         for (other_position, other) in touched.iter().enumerate() {
             let before = finder.found.conditions.len() + finder.found.separations.len();
             let is_new_pair = !other.is_store || other_position < position;
-            let part_6 = !is_new_pair || finder.keep_apart(turn, *store, *other, other_position < position);
+            let part_6 = !is_new_pair || finder.keep_apart(iteration, *store, *other, other_position < position);
             demand(part_6, Obstacle::Dependence(1))?;
             tests += usize::from(finder.found.conditions.len() + finder.found.separations.len() > before);
         }
     }
     demand(tests <= TEST_LIMIT, Obstacle::TooManyPointers)?;
-    let part_8 = !finder.may_fault_by_stale_load(turn);
+    let part_8 = !finder.may_fault_by_stale_load(iteration);
     demand(part_8, Obstacle::Speculation)?;
     for Touch { location, is_store, .. } in touched {
-        let part_10 = !is_store || turn.stored.contains(&location) || aliases.is_writable(finder.trees, location);
-        turn.cautious.extend((!part_10).then_some(location));
+        let part_10 = !is_store || iteration.stored.contains(&location) || aliases.is_writable(finder.trees, location);
+        iteration.cautious.extend((!part_10).then_some(location));
     }
     Ok(finder.found)
 }
@@ -150,24 +151,23 @@ impl Finder<'_> {
     }
 
     /// Whether a tree goes up by one with the index, unless it wraps.
-    fn follows_index(&self, turn: &Turn, tree: Tree) -> bool {
+    fn follows_index(&self, iteration: &Iteration, tree: Tree) -> bool {
         let mut rest = Linear::of(self.trees, tree);
-        rest.extract_index(self.trees, turn.index) == 1
-            && rest
-                .terms
-                .iter()
-                .all(|term| turn.is_invariant(self.trees, term.0) && self.aliases.can_speculate(self.trees, term.0))
+        rest.extract_index(self.trees, iteration.index) == 1
+            && rest.terms.iter().all(|term| {
+                iteration.is_invariant(self.trees, term.0) && self.aliases.can_speculate(self.trees, term.0)
+            })
     }
 
     /// Where addresses are wider than the index, `EXTEND(i + k)` is `EXTEND(i)` plus a constant if the sum never wraps.
-    fn widen_indices(&mut self, turn: &mut Turn) {
+    fn widen_indices(&mut self, iteration: &mut Iteration) {
         let mut widened = Vec::new();
-        for touch in &turn.touches {
+        for touch in &iteration.touches {
             for &(term, _) in &Linear::address(self.trees, touch.location).terms {
                 if let Node::Monadic(Monadic::Extend, sum) = self.trees.node(term)
-                    && sum != turn.index
-                    && self.trees.type_of(sum).bits() == self.trees.type_of(turn.index).bits()
-                    && self.follows_index(turn, sum)
+                    && sum != iteration.index
+                    && self.trees.type_of(sum).bits() == self.trees.type_of(iteration.index).bits()
+                    && self.follows_index(iteration, sum)
                     && widened.iter().all(|&(known, _)| known != term)
                 {
                     widened.push((term, self.widened(term, sum)));
@@ -176,7 +176,7 @@ impl Finder<'_> {
         }
         if !widened.is_empty() {
             let trees = &mut *self.trees;
-            turn.map_trees(|tree| {
+            iteration.map_trees(|tree| {
                 widened.iter().fold(tree, |tree, &(old, new)| edit::substitute(trees, tree, old, new))
             });
         }
@@ -198,14 +198,15 @@ impl Finder<'_> {
         simplify::apply(self.trees, Dyadic::Add, wide_index, offset)
     }
 
-    fn guard_exits(&mut self, turn: &mut Turn) {
-        let exits = turn.exits.drain(..).enumerate().rev();
-        let mut pending: Vec<(Tree, bool)> = exits.map(|(position, exit)| (exit, position < turn.sure_exits)).collect();
+    fn guard_exits(&mut self, iteration: &mut Iteration) {
+        let exits = iteration.exits.drain(..).enumerate().rev();
+        let mut pending: Vec<(Tree, bool)> =
+            exits.map(|(position, exit)| (exit, position < iteration.sure_exits)).collect();
         while let Some((exit, is_sure)) = pending.pop() {
             // A first iteration gets as far as this exit if the guard has ruled out all those before it.
-            let part_7 = is_sure && turn.exits.is_empty() || self.aliases.can_speculate(self.trees, exit);
+            let part_7 = is_sure && iteration.exits.is_empty() || self.aliases.can_speculate(self.trees, exit);
             match self.trees.node(exit) {
-                _ if part_7 && turn.is_invariant(self.trees, exit) => {
+                _ if part_7 && iteration.is_invariant(self.trees, exit) => {
                     let stays = simplify::negated(self.trees, exit);
                     self.require_that(stays);
                 }
@@ -217,9 +218,9 @@ impl Finder<'_> {
                     left,
                     right,
                 ) if self.trees.type_of(left).is_integer()
-                    && self.trees.type_of(left).bits() >= self.trees.type_of(turn.index).bits()
-                    && self.follows_index(turn, left)
-                    && turn.is_invariant(self.trees, right)
+                    && self.trees.type_of(left).bits() >= self.trees.type_of(iteration.index).bits()
+                    && self.follows_index(iteration, left)
+                    && iteration.is_invariant(self.trees, right)
                     && self.aliases.can_speculate(self.trees, right) =>
                 {
                     let [low, high] = self.span.at_ends(self.trees, left);
@@ -229,32 +230,33 @@ impl Finder<'_> {
                         self.require_that(stays);
                     }
                 }
-                _ => turn.exits.push(exit),
+                _ => iteration.exits.push(exit),
             }
         }
     }
 
-    fn has_stride(&self, turn: &Turn, &Touch { location, is_store, was_element, .. }: &Touch) -> bool {
-        let (mut rest, is_element) = (Linear::address(self.trees, location), turn.is_element(self.trees, location));
+    fn has_stride(&self, iteration: &Iteration, &Touch { location, is_store, was_element, .. }: &Touch) -> bool {
+        let (mut rest, is_element) =
+            (Linear::address(self.trees, location), iteration.is_element(self.trees, location));
         let wanted = if is_element { self.trees.type_of(location).bytes() } else { 0 };
-        rest.extract_index(self.trees, turn.index) == i64::from(wanted)
-            && rest.terms.iter().all(|term| turn.is_invariant(self.trees, term.0))
+        rest.extract_index(self.trees, iteration.index) == i64::from(wanted)
+            && rest.terms.iter().all(|term| iteration.is_invariant(self.trees, term.0))
             && (!is_store || is_element == was_element)
     }
 
     /// Lanes compute both arms of a branch, test exits for iterations that may never come, and compute invariants
     /// before they test any exit.
-    fn computes_too_soon(&self, turn: &Turn) -> bool {
-        let touched = turn.touches.iter().map(|touch| touch.location);
-        let mut computed = turn.values.iter().map(|entry| entry.1).chain(touched);
-        turn.has_partial_in_branch
-            || turn.exits.iter().any(|&exit| self.trees.is_partial(exit))
-            || !turn.exits.is_empty() && computed.any(|tree| turn.has_partial_invariant(self.trees, tree))
+    fn computes_too_soon(&self, iteration: &Iteration) -> bool {
+        let touched = iteration.touches.iter().map(|touch| touch.location);
+        let mut computed = iteration.values.iter().map(|entry| entry.1).chain(touched);
+        iteration.has_partial_in_branch
+            || iteration.exits.iter().any(|&exit| self.trees.is_partial(exit))
+            || !iteration.exits.is_empty() && computed.any(|tree| iteration.has_partial_invariant(self.trees, tree))
     }
 
-    /// The guard reads an invariant before a first iteration's stores. If one of them changes it, the guard fails in the
-    /// end, but on the way it may follow the old value to where the loop would not have gone.
-    fn may_fault_by_stale_load(&self, turn: &Turn) -> bool {
+    /// The guard reads an invariant before a first iteration's stores. If one of them changes it, the guard fails in
+    /// the end, but on the way it may follow the old value to where the loop would not have gone.
+    fn may_fault_by_stale_load(&self, iteration: &Iteration) -> bool {
         let (trees, aliases) = (&*self.trees, self.aliases);
         let tested =
             || self.found.conditions.iter().copied().chain(self.found.separations.iter().map(|apart| apart.lead));
@@ -262,11 +264,11 @@ impl Finder<'_> {
         let is_stale = |(position, load): (usize, &Touch)| {
             !load.is_store
                 && tested().any(|test| edit::mentions(trees, test, load.location))
-                && turn.touches[..position]
+                && iteration.touches[..position]
                     .iter()
                     .any(|store| store.is_store && aliases.may_share(object(store), object(load)))
         };
-        !tested().all(|test| aliases.can_speculate(trees, test)) && turn.touches.iter().enumerate().any(is_stale)
+        !tested().all(|test| aliases.can_speculate(trees, test)) && iteration.touches.iter().enumerate().any(is_stale)
     }
 
     /// The first address that a location covers in the whole loop, and the one after its last.
@@ -316,9 +318,9 @@ impl Finder<'_> {
     }
 
     /// [`Finder::extent`], for comparing with another. A loop that may leave early need not have all its elements.
-    fn unwrapped_extent(&mut self, turn: &Turn, location: Tree) -> [Tree; 2] {
+    fn unwrapped_extent(&mut self, iteration: &Iteration, location: Tree) -> [Tree; 2] {
         let [low, end] = self.extent(location);
-        let part_9 = turn.exits.is_empty() || !turn.is_element(self.trees, location);
+        let part_9 = iteration.exits.is_empty() || !iteration.is_element(self.trees, location);
         if !part_9 {
             let quarter_of_memory = 1 << (self.trees.pointer().bits() - 2);
             self.limit_iterations(quarter_of_memory / i64::from(self.trees.type_of(location).bytes()));
@@ -327,22 +329,22 @@ impl Finder<'_> {
         [low, end]
     }
 
-    /// Notes what the guard and the number of lanes must see to for a store not to disturb another access. Gives whether
-    /// they can.
-    fn keep_apart(&mut self, turn: &Turn, store: Touch, other: Touch, other_is_first: bool) -> bool {
+    /// Notes what the guard and the number of lanes must see to for a store not to disturb another access. Gives
+    /// whether they can.
+    fn keep_apart(&mut self, iteration: &Iteration, store: Touch, other: Touch, other_is_first: bool) -> bool {
         let (is_spelt_alike, store) = (store.spelling == other.spelling, store.location);
         let accesses = [store, other.location].map(|location| self.aliases.access(self.trees, location));
         if !self.aliases.may_share(accesses[0].object, accesses[1].object) {
             return true;
         }
         self.found.is_repeatable = false;
-        let moves = [store, other.location].map(|location| turn.is_element(self.trees, location));
+        let moves = [store, other.location].map(|location| iteration.is_element(self.trees, location));
         if is_spelt_alike || moves == [false; 2] && !self.aliases.may_overlap(self.trees, &accesses[0], &accesses[1]) {
             return true;
         }
         if moves != [true; 2] || accesses[0].bytes != accesses[1].bytes {
             let [[low, end], [other_low, other_end]] =
-                [store, other.location].map(|location| self.unwrapped_extent(turn, location));
+                [store, other.location].map(|location| self.unwrapped_extent(iteration, location));
             let [is_below, is_above] =
                 [(end, other_low), (other_end, low)].map(|(end, start)| self.at_most(end, start));
             let always = self.trees.integer(-1, self.trees.type_of(is_above));

@@ -1,18 +1,19 @@
-//! Takes the narrowed values of one turn; gives the vector statements for several turns, if the machine has them.
+//! Takes the narrowed values of one iteration; gives the vector statements for several iterations, if the machine has
+//! them.
 
 use rustc_hash::FxHashMap;
 
 use super::Obstacle;
+use super::iteration::Iteration;
 use super::narrow::Narrower;
 use super::pairs::{self, Part};
 use super::scalars::{Reduction, Scalars};
-use super::turn::Turn;
 use super::widen;
 use crate::ir::{Dyadic, Monadic, Node, Statement, Tree, Trees};
 use crate::optimise::analysis::costs::Costs;
 use crate::optimise::{edit, simplify};
 
-/// What one turn must compute, as scalar trees that suit lanes.
+/// What one iteration must compute, as scalar trees that suit lanes.
 pub(super) struct Work {
     pub(super) exits: Vec<Tree>,
     pub(super) parts: Vec<(Reduction, Part)>,
@@ -20,29 +21,31 @@ pub(super) struct Work {
 }
 
 impl Work {
-    pub(super) fn of(trees: &mut Trees, turn: &Turn, scalars: &Scalars, floor: u32) -> Option<Work> {
-        let stores: Vec<_> = turn.values.iter().filter(|entry| turn.is_element(trees, entry.0)).copied().collect();
-        let widest = turn.elements(trees).map(|element| trees.type_of(element).bits()).max()?;
+    pub(super) fn of(trees: &mut Trees, iteration: &Iteration, scalars: &Scalars, floor: u32) -> Option<Work> {
+        let stores: Vec<_> =
+            iteration.values.iter().filter(|entry| iteration.is_element(trees, entry.0)).copied().collect();
+        let widest = iteration.elements(trees).map(|element| trees.type_of(element).bits()).max()?;
         let mut parts = Vec::new();
         for &reduction in &scalars.reductions {
             let Reduction { total, operator } = reduction;
-            let value = turn.values.iter().find(|entry| entry.0 == total)?.1;
+            let value = iteration.values.iter().find(|entry| entry.0 == total)?.1;
             let whole = |value| Part { value, factor: None };
             let part = match edit::contribution(trees, value, total, operator) {
                 Some(part) => {
                     let is_sum = operator == Dyadic::Add;
-                    let narrow = is_sum.then(|| pairs::narrowed(trees, turn, part, widest.max(floor), floor)).flatten();
-                    narrow.unwrap_or_else(|| whole(Narrower::new(trees, turn, floor).exact(part)))
+                    let narrow =
+                        is_sum.then(|| pairs::narrowed(trees, iteration, part, widest.max(floor), floor)).flatten();
+                    narrow.unwrap_or_else(|| whole(Narrower::new(trees, iteration, floor).exact(part)))
                 }
                 None => {
-                    let value = Narrower::new(trees, turn, floor).exact(value);
+                    let value = Narrower::new(trees, iteration, floor).exact(value);
                     whole(edit::contribution(trees, value, total, operator)?)
                 }
             };
             parts.push((reduction, part));
         }
-        let mut narrower = Narrower::new(trees, turn, floor);
-        let exits = turn.exits.iter().map(|&exit| narrower.mask(exit, widest)).collect();
+        let mut narrower = Narrower::new(trees, iteration, floor);
+        let exits = iteration.exits.iter().map(|&exit| narrower.mask(exit, widest)).collect();
         let stores = stores.into_iter().map(|(location, value)| (location, narrower.exact(value))).collect();
         Some(Work { exits, parts, stores })
     }
@@ -53,14 +56,15 @@ impl Work {
     }
 
     /// How often each tree that differs from lane to lane is used, and the size of the widest.
-    pub(super) fn uses(&self, trees: &Trees, turn: &Turn) -> (FxHashMap<Tree, u32>, u32) {
+    pub(super) fn uses(&self, trees: &Trees, iteration: &Iteration) -> (FxHashMap<Tree, u32>, u32) {
         let (mut uses, mut widest) = (FxHashMap::default(), 1);
         let mut pending: Vec<Tree> = self.values().collect();
         while let Some(tree) = pending.pop() {
             widest = widest.max(trees.type_of(tree).bytes());
             let count = uses.entry(tree).or_insert(0);
             *count += 1;
-            let is_leaf = edit::is_memory(trees, tree) || is_index(trees, turn, tree) || turn.is_invariant(trees, tree);
+            let is_leaf =
+                edit::is_memory(trees, tree) || is_index(trees, iteration, tree) || iteration.is_invariant(trees, tree);
             if *count == 1 && !is_leaf {
                 match pairs::high_product_factors(trees, tree) {
                     Some(factors) => pending.extend(factors),
@@ -72,43 +76,49 @@ impl Work {
     }
 
     /// The layouts to try for vectors of a size, the best first.
-    pub(super) fn layouts(&self, trees: &Trees, turn: &Turn, size: u32) -> impl Iterator<Item = Layout> + use<> {
-        let (uses, widest) = self.uses(trees, turn);
-        let narrow = turn.elements(trees).map(|location| trees.type_of(location).bytes()).min().unwrap_or(widest);
+    pub(super) fn layouts(
+        &self,
+        trees: &Trees,
+        iteration: &Iteration,
+        size: u32,
+    ) -> impl Iterator<Item = Layout> + use<> {
+        let (uses, widest) = self.uses(trees, iteration);
+        let narrow = iteration.elements(trees).map(|location| trees.type_of(location).bytes()).min().unwrap_or(widest);
         let suits_phases = |tree: Tree| {
             let ty = trees.type_of(tree);
-            let is_leaf = edit::is_memory(trees, tree) && turn.is_element(trees, tree) || is_index(trees, turn, tree);
+            let is_leaf =
+                edit::is_memory(trees, tree) && iteration.is_element(trees, tree) || is_index(trees, iteration, tree);
             ty.is_integer() && (ty.bytes() == narrow || ty.bytes() == widest && !is_leaf)
         };
-        let has_phases = narrow < widest && uses.into_keys().chain(turn.elements(trees)).all(suits_phases);
+        let has_phases = narrow < widest && uses.into_keys().chain(iteration.elements(trees)).all(suits_phases);
         let layout = |bytes: u32| Layout { lanes: (size / bytes).min(64) as u16, phases: (widest / bytes) as u16 };
         let layouts = [has_phases.then(|| layout(narrow)), Some(layout(widest))];
         layouts.into_iter().flatten().filter(|layout| layout.lanes > layout.phases && layout.lanes.is_power_of_two())
     }
 }
 
-pub(super) fn is_index(trees: &Trees, turn: &Turn, tree: Tree) -> bool {
+pub(super) fn is_index(trees: &Trees, iteration: &Iteration, tree: Tree) -> bool {
     match trees.node(tree) {
         Node::Monadic(Monadic::Extend | Monadic::Narrow | Monadic::Reinterpret, operand) => {
-            operand == turn.index && trees.type_of(tree).is_integer()
+            operand == iteration.index && trees.type_of(tree).is_integer()
         }
-        _ => tree == turn.index,
+        _ => tree == iteration.index,
     }
 }
 
 /// A reduction over lanes.
 pub(super) struct Accumulator {
     pub(super) reduction: Reduction,
-    /// The variable that a vector turn leaves its part in.
+    /// The variable that a vector iteration leaves its part in.
     pub(super) part: Tree,
     pub(super) running: Tree,
 }
 
-/// One vector turn, whose first lane is at the index `counter`.
+/// One vector iteration, whose first lane is at the index `counter`.
 pub(super) struct Kernel {
     pub(super) lanes: u16,
     pub(super) counter: Tree,
-    /// Runs once, before the first vector turn.
+    /// Runs once, before the first vector iteration.
     pub(super) setup: Vec<Statement>,
     /// Ends in a condition that holds if any lane leaves the loop.
     pub(super) probe: (Vec<Statement>, Option<Tree>),
@@ -118,7 +128,7 @@ pub(super) struct Kernel {
     pub(super) indices: Vec<Tree>,
 }
 
-/// How many turns a vector turn does, and in how many pieces it computes what is wider than its elements.
+/// How many iterations a vector iteration does, and in how many pieces it computes what is wider than its elements.
 #[derive(Clone, Copy)]
 pub(super) struct Layout {
     pub(super) lanes: u16,
@@ -128,12 +138,12 @@ pub(super) struct Layout {
 pub(super) fn kernel(
     trees: &mut Trees,
     costs: &mut Costs,
-    turn: &Turn,
+    iteration: &Iteration,
     work: &Work,
     counter: Tree,
     layout: Layout,
 ) -> Result<Kernel, Obstacle> {
-    let mut kernel = widen::kernel(trees, costs, turn, work, counter, layout).ok_or(Obstacle::TooShort)?;
+    let mut kernel = widen::kernel(trees, costs, iteration, work, counter, layout).ok_or(Obstacle::TooShort)?;
     ask_machine(trees, costs, &mut kernel)?;
     Ok(kernel)
 }

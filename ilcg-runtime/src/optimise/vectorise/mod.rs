@@ -11,7 +11,7 @@
 //! known at run time goes into the guard, and if that fails the original loop does all the work. [`dependences`] states
 //! when this is legal.
 //!
-//! - [`turn`] works out one iteration as values over the state at its start;
+//! - [`iteration`] works out one iteration as values over the state at its start;
 //! - [`scalars`] sorts the scalars that it assigns into reductions, counters and temporaries;
 //! - [`dependences`] finds what must hold for lanes not to disturb each other;
 //! - [`narrow`] puts each value in the narrowest lanes that give the same result;
@@ -23,11 +23,11 @@
 
 mod assemble;
 mod dependences;
+mod iteration;
 mod lanes;
 mod narrow;
 mod pairs;
 mod scalars;
-mod turn;
 mod versions;
 mod widen;
 
@@ -35,7 +35,7 @@ use std::fmt;
 
 use super::analysis::changes::Changes;
 use super::analysis::costs::Costs;
-use super::dead::{BetweenTurns, Live};
+use super::dead::{BetweenIterations, Live};
 use super::loops::{Context, leading_exit};
 use super::{LoopReport, edit, simplify, tidy};
 use crate::ir::{Dyadic, Node, Statement, Tree, Trees};
@@ -85,7 +85,7 @@ impl fmt::Display for Obstacle {
     }
 }
 
-/// The turns of a loop, whose bounds are literals or variables that it leaves alone.
+/// The iterations of a loop, whose bounds are literals or variables that it leaves alone.
 #[derive(Clone, Copy)]
 struct Span {
     index: Tree,
@@ -112,7 +112,7 @@ pub(super) fn run(
     context: &mut Context,
     costs: &mut Costs,
     body: &mut Vec<Statement>,
-    between_turns: &BetweenTurns,
+    between_iterations: &BetweenIterations,
     reports: &mut Vec<LoopReport>,
 ) -> bool {
     let sizes = costs.target.vector_sizes();
@@ -123,7 +123,7 @@ pub(super) fn run(
         }
         let done = match repeated {
             Statement::For(counted) => {
-                let (line, live) = (counted.line, between_turns.get(&counted.index).cloned().unwrap_or_default());
+                let (line, live) = (counted.line, between_iterations.get(&counted.index).cloned().unwrap_or_default());
                 let outcome = counted_loop(context, costs, repeated, &live, &sizes);
                 let report = outcome.as_ref().map(|done| done.1).map_err(Obstacle::to_string);
                 reports.push(LoopReport { line, outcome: report });
@@ -146,19 +146,20 @@ fn counted_loop(
 ) -> Result<(Vec<Statement>, u16), Obstacle> {
     let Statement::For(counted) = repeated else { return Err(Obstacle::Control) };
     let direction = tidy::literal_step(context.trees, counted).filter(|step| step.abs() == 1).ok_or(Obstacle::Step)?;
-    let turn = turn::of(context.trees, counted.index, &counted.body, sizes)?;
-    let scalars = scalars::sort(context.trees, &turn, live)?;
+    let iteration = iteration::of(context.trees, counted.index, &counted.body, sizes)?;
+    let scalars = scalars::sort(context.trees, &iteration, live)?;
     let mut done = Vec::new();
     let [first, last] = [counted.start, counted.stop].map(|bound| edit::name(context.trees, bound, &mut done));
     let span = Span { index: counted.index, first, last, direction };
-    let quotient = versions::quotient(context, costs, span, turn, &scalars, sizes)?;
+    let quotient = versions::quotient(context, costs, span, iteration, &scalars, sizes)?;
     done.extend(quotient.statements);
     (counted.start, counted.stop) = (quotient.next, last);
     done.push(edit::take(repeated));
     Ok((done, quotient.lanes))
 }
 
-/// `while i < n do begin ...; i := i + 1 end` counts too; vectors take it as far as they can, and it goes on from there.
+/// `while i < n do begin ...; i := i + 1 end` counts too; vectors take it as far as they can, and it goes on from
+/// there.
 fn while_loop(
     context: &mut Context,
     costs: &mut Costs,
@@ -186,13 +187,13 @@ fn while_loop(
     if !Changes::of(trees, &context.aliases, repeated).keeps(trees, &context.aliases, limit) {
         return None;
     }
-    let turn = turn::of(trees, index, body, sizes).ok().filter(|turn| !turn.assigns(index))?;
-    let scalars = scalars::sort(trees, &turn, &Live::default()).ok()?;
+    let iteration = iteration::of(trees, index, body, sizes).ok().filter(|iteration| !iteration.assigns(index))?;
+    let scalars = scalars::sort(trees, &iteration, &Live::default()).ok()?;
     let mut done = Vec::new();
     let last = simplify::with_integer(trees, Dyadic::Add, limit, shortfall);
     let [first, last] = [index, last].map(|bound| edit::name(trees, bound, &mut done));
     let quotient =
-        versions::quotient(context, costs, Span { index, first, last, direction }, turn, &scalars, sizes).ok()?;
+        versions::quotient(context, costs, Span { index, first, last, direction }, iteration, &scalars, sizes).ok()?;
     done.extend(quotient.statements);
     done.push(Statement::Assign(index, quotient.next));
     Some(vec![Statement::If(simplify::negated(context.trees, leaves), done, Vec::new()), edit::take(repeated)])

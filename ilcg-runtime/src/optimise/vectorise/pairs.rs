@@ -1,14 +1,16 @@
-//! Takes the part that a turn adds to a sum; gives it in narrow lanes, whose neighbours are then added in wider ones.
+//! Takes the part that an iteration adds to a sum; gives it in narrow lanes, whose neighbours are then added in wider
+//! ones.
 //!
-//! A sum does not care which lane holds which turn. So bytes that go into a 32-bit total fill a whole vector, rather
-//! than the quarter of one that could be extended lane by lane. The top halves of products are found in pairs too.
+//! A sum does not care which lane holds which iteration. So bytes that go into a 32-bit total fill a whole vector,
+//! rather than the quarter of one that could be extended lane by lane. The top halves of products are found in pairs
+//! too.
 
+use super::iteration::Iteration;
 use super::narrow::Narrower;
-use super::turn::Turn;
 use crate::ir::{Dyadic, Monadic, Node, Tree, Trees, Type};
 use crate::optimise::analysis::bounds::Bounds;
 
-/// What a turn gives to a reduction: a value, or the product of two that is twice as wide as they are.
+/// What an iteration gives to a reduction: a value, or the product of two that is twice as wide as they are.
 #[derive(Clone, Copy)]
 pub(super) struct Part {
     pub(super) value: Tree,
@@ -16,7 +18,13 @@ pub(super) struct Part {
 }
 
 /// The part in the narrowest type that is at least `least_bits` wide, if that is narrower than its own.
-pub(super) fn narrowed(trees: &mut Trees, turn: &Turn, part: Tree, least_bits: u32, floor: u32) -> Option<Part> {
+pub(super) fn narrowed(
+    trees: &mut Trees,
+    iteration: &Iteration,
+    part: Tree,
+    least_bits: u32,
+    floor: u32,
+) -> Option<Part> {
     let bits = trees.type_of(part).bits();
     let holds = |ty: &Type, value| (least_bits..bits).contains(&ty.bits()) && Bounds::of(trees, value).fits(*ty);
     let factors = match trees.node(part) {
@@ -24,13 +32,13 @@ pub(super) fn narrowed(trees: &mut Trees, turn: &Turn, part: Tree, least_bits: u
         Node::Monadic(Monadic::Square, operand) => Some([operand; 2]),
         _ => None,
     };
-    let is_short = |&factor: &Tree| holds(&Type::INT16, factor) && !turn.is_invariant(trees, factor);
+    let is_short = |&factor: &Tree| holds(&Type::INT16, factor) && !iteration.is_invariant(trees, factor);
     if let Some(factors) = factors.filter(|factors| bits == 32 && factors.iter().all(is_short)) {
-        let [value, factor] = factors.map(|factor| Narrower::new(trees, turn, floor).cast(factor, Type::INT16));
+        let [value, factor] = factors.map(|factor| Narrower::new(trees, iteration, floor).cast(factor, Type::INT16));
         return Some(Part { value, factor: Some(factor) });
     }
     let ty = [Type::UINT8, Type::INT8, Type::INT16, Type::UINT16].into_iter().find(|ty| holds(ty, part))?;
-    Some(Part { value: Narrower::new(trees, turn, floor).cast(part, ty), factor: None })
+    Some(Part { value: Narrower::new(trees, iteration, floor).cast(part, ty), factor: None })
 }
 
 /// The lanes at even and at odd places of a vector in a variable, each extended in half as many lanes.

@@ -1,11 +1,12 @@
-//! Takes one turn of a loop; gives its vector loops, in a second version too if small invariants allow narrower lanes.
+//! Takes one iteration of a loop; gives its vector loops, in a second version too if small invariants allow narrower
+//! lanes.
 //!
 //! `min(a[i] + k, 255)` on bytes needs 32-bit lanes for an arbitrary `k`, but in practice `k` fits in a byte. A test
 //! before the loop picks the version.
 
 use super::assemble::{self, Quotient};
+use super::iteration::Iteration;
 use super::scalars::Scalars;
-use super::turn::Turn;
 use super::{Obstacle, Span};
 use crate::ir::{Dyadic, Node, Statement, Tree, Trees, Type};
 use crate::optimise::analysis::costs::Costs;
@@ -19,14 +20,14 @@ pub(super) fn quotient(
     context: &mut Context,
     costs: &mut Costs,
     span: Span,
-    turn: Turn,
+    iteration: Iteration,
     scalars: &Scalars,
     sizes: &[u32],
 ) -> Result<Quotient, Obstacle> {
-    let assumption = Assumption::of(context, &turn);
-    let general = assemble::quotient(context, costs, span, turn, scalars, sizes);
-    let Some(Assumption { holds, mut before, turn }) = assumption else { return general };
-    let Ok(narrow) = assemble::quotient(context, costs, span, turn, scalars, sizes) else { return general };
+    let assumption = Assumption::of(context, &iteration);
+    let general = assemble::quotient(context, costs, span, iteration, scalars, sizes);
+    let Some(Assumption { holds, mut before, iteration }) = assumption else { return general };
+    let Ok(narrow) = assemble::quotient(context, costs, span, iteration, scalars, sizes) else { return general };
     let otherwise = match general {
         // A second version is only worth its room if it saves a third of the work.
         Ok(general) if 3 * narrow.size * u32::from(general.lanes) > 2 * general.size * u32::from(narrow.lanes) => {
@@ -45,22 +46,27 @@ struct Assumption {
     /// Puts the invariants in narrow variables.
     before: Vec<Statement>,
     /// With its values in terms of those. It still touches what it did, so a store to an invariant is still ruled out.
-    turn: Turn,
+    iteration: Iteration,
 }
 
 impl Assumption {
-    fn of(context: &mut Context, turn: &Turn) -> Option<Assumption> {
+    fn of(context: &mut Context, iteration: &Iteration) -> Option<Assumption> {
         let trees = &mut *context.trees;
-        let narrow = turn.elements(trees).map(|element| trees.type_of(element)).max_by_key(|ty| ty.bits());
+        let narrow = iteration.elements(trees).map(|element| trees.type_of(element)).max_by_key(|ty| ty.bits());
         let narrow = narrow.filter(|ty| ty.is_integer() && ty.bits() <= 16)?;
         let mut invariants = Vec::new();
-        let mut turn_of_small = turn.clone();
-        for value in turn_of_small.values.iter_mut().map(|entry| &mut entry.1).chain(&mut turn_of_small.exits) {
+        let mut iteration_of_small = iteration.clone();
+        for value in iteration_of_small.values.iter_mut().map(|entry| &mut entry.1).chain(&mut iteration_of_small.exits)
+        {
             *value = edit::replace(trees, *value, &mut |trees, part| {
                 let (ty, is_leaf) =
                     (trees.type_of(part), matches!(trees.node(part), Node::Variable(_) | Node::Memory(_)));
                 let is_wide = ty.is_integer() && ty.bits() > narrow.bits() && (ty.is_signed() || !narrow.is_signed());
-                if is_leaf && is_wide && turn.is_invariant(trees, part) && context.aliases.can_speculate(trees, part) {
+                if is_leaf
+                    && is_wide
+                    && iteration.is_invariant(trees, part)
+                    && context.aliases.can_speculate(trees, part)
+                {
                     let small = stand_in(trees, &mut invariants, part, narrow);
                     return Some(trees.cast(small, ty));
                 }
@@ -78,7 +84,7 @@ impl Assumption {
             conditions.push(simplify::apply(trees, Dyadic::Equal, restored, wide));
             before.push(Statement::Assign(small, cut));
         }
-        Some(Assumption { holds: assemble::all_of(trees, conditions), before, turn: turn_of_small })
+        Some(Assumption { holds: assemble::all_of(trees, conditions), before, iteration: iteration_of_small })
     }
 }
 

@@ -1,4 +1,4 @@
-//! Takes the narrowed values of one turn and a layout; gives the statements that compute them in lanes.
+//! Takes the narrowed values of one iteration and a layout; gives the statements that compute them in lanes.
 //!
 //! Where all elements have one width but some values are wider, each wide value is computed in several *phases*. A
 //! vector of elements is read as wide lanes, and a phase takes the element at one place of each by shifting. So vectors
@@ -6,10 +6,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::iteration::Iteration;
 use super::lanes::{Accumulator, Kernel, Layout, Work, is_index};
 use super::pairs::{self, Part};
 use super::scalars::Reduction;
-use super::turn::Turn;
 use crate::ir::{Dyadic, Monadic, Node, Statement, Tree, Trees, Type};
 use crate::optimise::analysis::bounds::Bounds;
 use crate::optimise::analysis::costs::Costs;
@@ -23,17 +23,18 @@ const WORKING_REGISTERS: usize = 3;
 pub(super) fn kernel(
     trees: &mut Trees,
     costs: &mut Costs,
-    turn: &Turn,
+    iteration: &Iteration,
     work: &Work,
     counter: Tree,
     layout: Layout,
 ) -> Option<Kernel> {
-    let (Layout { lanes, phases }, (uses, widest)) = (layout, work.uses(trees, turn));
+    let (Layout { lanes, phases }, (uses, widest)) = (layout, work.uses(trees, iteration));
     let registers = costs.registers(Type::integer(widest * 8, true)?.with_lanes(lanes / phases));
     let room = registers.saturating_sub(WORKING_REGISTERS + 2 * work.parts.len());
     let (setup, probe, body, accumulators, indices) = Default::default();
     let kernel = Kernel { lanes, counter, setup, probe, body, accumulators, indices };
-    let mut widener = Widener { trees, costs, turn, phases, widest, uses, known: FxHashMap::default(), room, kernel };
+    let mut widener =
+        Widener { trees, costs, iteration, phases, widest, uses, known: FxHashMap::default(), room, kernel };
     let exits: Vec<Tree> = work.exits.iter().map(|&exit| widener.vector(exit, 0)).collect();
     let leaves = exits.into_iter().reduce(|one, other| widener.trees.dyadic(Dyadic::Or, one, other));
     widener.kernel.probe = (std::mem::take(&mut widener.kernel.body), leaves);
@@ -45,7 +46,7 @@ pub(super) fn kernel(
     let mut stores = Vec::new();
     for &(location, value) in &work.stores {
         let mut value = widener.vector(value, 0);
-        let is_cautious = turn.cautious.contains(&location);
+        let is_cautious = iteration.cautious.contains(&location);
         if is_cautious || !stores.is_empty() && widener.trees.reads_memory(value) {
             value = widener.named(value);
         }
@@ -72,7 +73,7 @@ fn differs(trees: &mut Trees, one: Tree, other: Tree) -> Tree {
 struct Widener<'widen, 'costs> {
     trees: &'widen mut Trees,
     costs: &'widen mut Costs<'costs>,
-    turn: &'widen Turn,
+    iteration: &'widen Iteration,
     phases: u16,
     /// The size of the widest scalar.
     widest: u32,
@@ -89,7 +90,7 @@ impl Widener<'_, '_> {
     }
 
     fn vector(&mut self, scalar: Tree, phase: u16) -> Tree {
-        let (phases, is_invariant) = (self.phases_of(scalar), self.turn.is_invariant(self.trees, scalar));
+        let (phases, is_invariant) = (self.phases_of(scalar), self.iteration.is_invariant(self.trees, scalar));
         let phase = if is_invariant { 0 } else { phase % phases };
         if let Some(&known) = self.known.get(&(scalar, phase)) {
             return known;
@@ -97,7 +98,7 @@ impl Widener<'_, '_> {
         let ty = self.trees.type_of(scalar).with_lanes(self.kernel.lanes / phases);
         let vector = if is_invariant {
             self.replicated(scalar, ty.lanes())
-        } else if is_index(self.trees, self.turn, scalar) {
+        } else if is_index(self.trees, self.iteration, scalar) {
             let indices = self.trees.variable(ty);
             self.kernel.indices.push(indices);
             indices
@@ -198,7 +199,7 @@ impl Widener<'_, '_> {
             Node::Monadic(operator, operand) => Node::Monadic(operator, self.vector(operand, phase)),
             // The selector needs to see that a count or a divisor is the same in every lane.
             Node::Dyadic(operator @ (ShiftLeft | ShiftRight | Divide | Remainder), left, right)
-                if ty.is_integer() && self.turn.is_invariant(self.trees, right) =>
+                if ty.is_integer() && self.iteration.is_invariant(self.trees, right) =>
             {
                 let right = edit::name(self.trees, right, &mut self.kernel.setup);
                 Node::Dyadic(operator, self.vector(left, phase), self.trees.replicate(right, ty.lanes()))
@@ -276,7 +277,7 @@ impl Widener<'_, '_> {
     fn elements(&mut self, location: Tree) -> Tree {
         let trees = &mut *self.trees;
         let mut address = Linear::address(trees, location);
-        let stride = address.extract_index(trees, self.turn.index);
+        let stride = address.extract_index(trees, self.iteration.index);
         let origin = address.extract(|term| !matches!(trees.node(term), Node::Symbol(_) | Node::Slot(_)));
         if !origin.terms.is_empty() {
             let origin = origin.build(trees);

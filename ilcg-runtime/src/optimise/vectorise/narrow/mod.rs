@@ -1,4 +1,4 @@
-//! Takes a scalar value of one turn; gives an equal one that suits lanes: as narrow as its result allows, with
+//! Takes a scalar value of one iteration; gives an equal one that suits lanes: as narrow as its result allows, with
 //! saturating operators where it clamps, and with conditions that are masks as wide as what they choose between.
 
 mod factors;
@@ -6,8 +6,8 @@ mod reals;
 
 use rustc_hash::FxHashMap;
 
+use super::iteration::Iteration;
 use super::pairs;
-use super::turn::Turn;
 use crate::ir::{Dyadic, Monadic, Node, Tree, Trees, Type};
 use crate::optimise::analysis::bounds::Bounds;
 use crate::optimise::analysis::linear::Linear;
@@ -19,15 +19,15 @@ const LANE_TYPES: [Type; 8] =
 
 pub(super) struct Narrower<'narrow> {
     trees: &'narrow mut Trees,
-    turn: &'narrow Turn,
+    iteration: &'narrow Iteration,
     /// No arithmetic is narrowed below this many bits.
     floor: u32,
     known: FxHashMap<(Tree, Type), Tree>,
 }
 
 impl<'narrow> Narrower<'narrow> {
-    pub(super) fn new(trees: &'narrow mut Trees, turn: &'narrow Turn, floor: u32) -> Self {
-        Narrower { trees, turn, floor, known: FxHashMap::default() }
+    pub(super) fn new(trees: &'narrow mut Trees, iteration: &'narrow Iteration, floor: u32) -> Self {
+        Narrower { trees, iteration, floor, known: FxHashMap::default() }
     }
 
     /// The value in its own type.
@@ -42,7 +42,7 @@ impl<'narrow> Narrower<'narrow> {
         }
         let from = self.trees.type_of(tree);
         let narrowed = match self.trees.node(tree) {
-            _ if self.turn.is_invariant(self.trees, tree) => simplify::cast(self.trees, tree, ty),
+            _ if self.iteration.is_invariant(self.trees, tree) => simplify::cast(self.trees, tree, ty),
             Node::Memory(_) | Node::Variable(_) => self.trees.cast(tree, ty),
             _ if from.is_real() => self.real(tree),
             Node::Monadic(Monadic::Extend | Monadic::Narrow | Monadic::Reinterpret, operand)
@@ -255,7 +255,7 @@ impl<'narrow> Narrower<'narrow> {
         let ty = Type::integer(bits, true).unwrap_or(Type::INT8);
         let zero = self.trees.integer(0, self.trees.type_of(condition));
         let (operator, left, right) = match self.trees.node(condition) {
-            _ if self.turn.is_invariant(self.trees, condition) => {
+            _ if self.iteration.is_invariant(self.trees, condition) => {
                 return simplify::compare(self.trees, Dyadic::NotEqual, condition, zero, ty);
             }
             Node::Choose(first, yes, no) => {

@@ -1,4 +1,4 @@
-//! Takes a real value of one turn; gives it in singles wherever a double on the way changes nothing.
+//! Takes a real value of one iteration; gives it in singles wherever a double on the way changes nothing.
 
 use super::Narrower;
 use crate::ir::{Dyadic, Monadic, Node, Tree, Type};

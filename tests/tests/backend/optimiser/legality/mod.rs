@@ -8,8 +8,8 @@
 //! for i := 0 to n ... {?bad|good?} ...   the body of f, with the legal twin's text after each bar
 //! ```
 //!
-//! Both twins must behave after the pass as they did before it. The pass must change the legal twin, and leave the other
-//! alone. These lines may come before `call`:
+//! Both twins must behave after the pass as they did before it. The pass must change the legal twin, and leave the
+//! other alone. These lines may come before `call`:
 //!
 //! - `both`: the pass changes both twins, because it leaves the question to a guard or spares a part of the loop;
 //! - `keeps TEXT`: it changes both, but `TEXT` is then only in the illegal one;

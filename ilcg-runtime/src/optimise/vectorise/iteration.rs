@@ -1,4 +1,5 @@
-//! Takes a loop's body; gives one turn of it as the values that it leaves, each over the state at the turn's start.
+//! Takes a loop's body; gives one iteration of it as the values that it leaves, each over the state at the iteration's
+//! start.
 //!
 //! Temporaries are substituted, a load after a store to the same element takes the stored value, and a branch becomes a
 //! choice. All loads can then come before all stores.
@@ -39,17 +40,17 @@ struct State {
 }
 
 #[derive(Clone)]
-pub(super) struct Turn {
+pub(super) struct Iteration {
     pub(super) index: Tree,
     /// Each location that is assigned, with its value at the end.
     pub(super) values: Vec<(Tree, Tree)>,
-    /// Conditions of which one holds if the turn leaves the loop.
+    /// Conditions of which one holds if the iteration leaves the loop.
     pub(super) exits: Vec<Tree>,
     /// The locations that are assigned for sure before the first exit.
     pub(super) settled: Vec<Tree>,
     /// In the order written.
     pub(super) touches: Vec<Touch>,
-    /// The memory that a turn touches whichever way it goes, unless it leaves.
+    /// The memory that an iteration touches whichever way it goes, unless it leaves.
     pub(super) certain: Vec<Tree>,
     /// The memory that an iteration stores to whichever way it goes, unless it leaves.
     pub(super) stored: Vec<Tree>,
@@ -61,12 +62,12 @@ pub(super) struct Turn {
     pub(super) has_partial_in_branch: bool,
 }
 
-impl Turn {
+impl Iteration {
     pub(super) fn assigns(&self, location: Tree) -> bool {
         self.values.iter().any(|entry| entry.0 == location)
     }
 
-    /// Whether a tree reads what the turn assigns. A store by another name is for the guard to rule out.
+    /// Whether a tree reads what the iteration assigns. A store by another name is for the guard to rule out.
     pub(super) fn depends_on_state(&self, trees: &Trees, tree: Tree) -> bool {
         self.values.iter().any(|entry| edit::mentions(trees, tree, entry.0))
     }
@@ -75,19 +76,19 @@ impl Turn {
         !edit::mentions(trees, tree, self.index) && !self.depends_on_state(trees, tree)
     }
 
-    /// Whether a part of the tree that is the same in every turn might be undefined.
+    /// Whether a part of the tree that is the same in every iteration might be undefined.
     pub(super) fn has_partial_invariant(&self, trees: &Trees, tree: Tree) -> bool {
         trees.is_partial(tree)
             && (self.is_invariant(trees, tree)
                 || !edit::all_operands(trees, tree, |part| !self.has_partial_invariant(trees, part)))
     }
 
-    /// Whether a location is another in each turn.
+    /// Whether a location is another in each iteration.
     pub(super) fn is_element(&self, trees: &Trees, location: Tree) -> bool {
         !edit::all_operands(trees, location, |address| self.is_invariant(trees, address))
     }
 
-    /// The elements that the turn touches.
+    /// The elements that the iteration touches.
     pub(super) fn elements(&self, trees: &Trees) -> impl Iterator<Item = Tree> {
         self.touches.iter().map(|touch| touch.location).filter(|&location| self.is_element(trees, location))
     }
@@ -104,14 +105,14 @@ impl Turn {
     }
 }
 
-pub(super) fn of(trees: &mut Trees, index: Tree, body: &[Statement], sizes: &[u32]) -> Result<Turn, Obstacle> {
+pub(super) fn of(trees: &mut Trees, index: Tree, body: &[Statement], sizes: &[u32]) -> Result<Iteration, Obstacle> {
     if sizes.is_empty() {
         return Err(Obstacle::NoVectors);
     }
     if edit::size(trees, body) > SIZE_LIMIT {
         return Err(Obstacle::TooLarge);
     }
-    let turn = Turn {
+    let iteration = Iteration {
         index,
         values: Vec::new(),
         exits: Vec::new(),
@@ -123,19 +124,19 @@ pub(super) fn of(trees: &mut Trees, index: Tree, body: &[Statement], sizes: &[u3
         cautious: Vec::new(),
         has_partial_in_branch: false,
     };
-    let mut runner = Runner { trees, turn, state: State::default(), in_branch: false };
+    let mut runner = Runner { trees, iteration, state: State::default(), in_branch: false };
     runner.sequence(body)?;
     let State { values, certain, stored } = runner.state;
-    let mut turn = Turn { values, certain, stored, ..runner.turn };
-    for position in 0..turn.touches.len() {
-        turn.touches[position].was_element = turn.is_element(trees, turn.touches[position].location);
+    let mut iteration = Iteration { values, certain, stored, ..runner.iteration };
+    for position in 0..iteration.touches.len() {
+        iteration.touches[position].was_element = iteration.is_element(trees, iteration.touches[position].location);
     }
-    Ok(turn)
+    Ok(iteration)
 }
 
 struct Runner<'trees> {
     trees: &'trees mut Trees,
-    turn: Turn,
+    iteration: Iteration,
     state: State,
     in_branch: bool,
 }
@@ -169,8 +170,8 @@ impl Runner<'_> {
                     };
                     self.touch(location, true);
                     self.state.set(location, value);
-                    if !self.in_branch && self.turn.exits.is_empty() {
-                        self.turn.settled.push(location);
+                    if !self.in_branch && self.iteration.exits.is_empty() {
+                        self.iteration.settled.push(location);
                     }
                 }
                 Statement::If(condition, yes, no) => self.branch(*condition, yes, no)?,
@@ -193,8 +194,9 @@ impl Runner<'_> {
             (false, true) if !has_label(no) => (simplify::negated(self.trees, condition), yes),
             _ => return Err(Obstacle::Calls),
         };
-        self.turn.sure_exits += usize::from(!self.in_branch && self.turn.sure_exits == self.turn.exits.len());
-        self.turn.exits.push(leaves);
+        self.iteration.sure_exits +=
+            usize::from(!self.in_branch && self.iteration.sure_exits == self.iteration.exits.len());
+        self.iteration.exits.push(leaves);
         self.sequence(rest)
     }
 
@@ -212,7 +214,7 @@ impl Runner<'_> {
             let values = [after_yes.value(location), self.state.value(location)];
             if values.contains(&None) && edit::is_memory(self.trees, location) {
                 // The arm that leaves the element alone stores it again.
-                self.turn.touches.push(Touch::new(location, false));
+                self.iteration.touches.push(Touch::new(location, false));
             }
             let [yes, no] = values.map(|value| value.unwrap_or(location));
             let value = self.choice(condition, yes, no)?;
@@ -233,7 +235,7 @@ impl Runner<'_> {
 
     fn touch(&mut self, location: Tree, is_store: bool) {
         if edit::is_memory(self.trees, location) {
-            self.turn.touches.push(Touch::new(location, is_store));
+            self.iteration.touches.push(Touch::new(location, is_store));
             self.state.stored.extend(is_store.then_some(location));
             self.state.certain.push(location);
         }
@@ -273,7 +275,7 @@ impl Runner<'_> {
             }
             _ => return Ok(tree),
         };
-        self.turn.has_partial_in_branch |= self.in_branch && self.trees.is_partial(tree);
+        self.iteration.has_partial_in_branch |= self.in_branch && self.trees.is_partial(tree);
         let value = self.trees.add(node, ty);
         self.within_limit(value).map(|value| simplify::tree(self.trees, value))
     }
