@@ -11,7 +11,7 @@ use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
 use super::comment;
-use super::tokens::{self, index, number, option, variant};
+use super::tokens::{self, index, number, option, snake_case, variant};
 
 /// A value that can be written as a Rust expression.
 trait Spell {
@@ -146,7 +146,10 @@ pub(super) fn module(rules: &Rules) -> TokenStream {
     ]
     .into_iter()
     .unzip();
-    let names: Vec<_> = (0..rules.rules.len()).map(|position| format_ident!("rule_{position}")).collect();
+    let names: Vec<_> = (0..)
+        .zip(&rules.rules)
+        .map(|(position, rule): (u32, _)| format_ident!("{}_{position}", snake_case(&rule.name)))
+        .collect();
     let comments = rules.rules.iter().map(|rule| comment(&format!("{}, {}", rule.name, rule.place)));
     let (bodies, syntax) = (rules.rules.iter().map(Spell::spell), rules.syntax.spell());
     quote! {

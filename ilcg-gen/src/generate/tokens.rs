@@ -12,6 +12,22 @@ pub(super) fn variant(value: impl Debug) -> Ident {
     format_ident!("{}", format!("{value:?}"))
 }
 
+/// A name that Rust accepts after a prefix or in capitals, whatever the description called the thing.
+pub(super) fn snake_case(name: &str) -> String {
+    let (mut words, mut previous) = (String::new(), '_');
+    for character in name.chars().map(|character| if character.is_ascii_alphanumeric() { character } else { '_' }) {
+        if character.is_ascii_uppercase() && previous.is_ascii_lowercase() {
+            words.push('_');
+        }
+        if character != '_' || previous != '_' {
+            words.push(character.to_ascii_lowercase());
+        }
+        previous = character;
+    }
+    let words = words.trim_end_matches('_');
+    if words.starts_with(|first: char| first.is_ascii_alphabetic()) { words.to_owned() } else { format!("n{words}") }
+}
+
 pub(super) fn index(position: usize) -> Literal {
     Literal::usize_unsuffixed(position)
 }

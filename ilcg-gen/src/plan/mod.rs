@@ -6,10 +6,11 @@
 
 mod dispatch;
 mod expand;
+mod names;
 mod rule;
 pub(crate) mod stated;
 
-pub(crate) use dispatch::{Arm, Dispatch};
+pub(crate) use dispatch::{Arm, Choice, Dispatch};
 use ilcg_runtime::ir::{Dyadic, Monadic, Type};
 use ilcg_runtime::machine::{self, Class, ClassId, Machine, PatternId, RegisterId, Temporary};
 use ilcg_runtime::select::{Form, Goal};
@@ -145,6 +146,7 @@ pub(crate) struct Plan {
     /// The alternatives of each [`Goal`].
     pub(crate) goals: Vec<Vec<Alternative>>,
     pub(crate) dispatch: Dispatch,
+    pub(crate) names: names::Names,
 }
 
 /// The tables that grow while rules are made.
@@ -257,6 +259,7 @@ impl Plan {
             .enumerate()
             .map(|(position, pattern)| planner.table_entry(position, pattern))
             .collect();
+        let names = names::Names::new(description, &planner.classes, &planner.goals);
         machine.classes = planner.classes.into_iter().collect();
         machine.operations = description.operations.iter().map(|operation| operation.text.clone()).collect();
         machine.type_names = description.type_names.clone().into_iter().collect();
@@ -265,6 +268,6 @@ impl Plan {
         machine.assembler = description.assembler.clone();
         machine.rules = description.rules.clone();
         let dispatch = Dispatch::new(&machine, &instructions, &goals);
-        Plan { machine, instructions, goals, dispatch }
+        Plan { machine, instructions, goals, dispatch, names }
     }
 }
