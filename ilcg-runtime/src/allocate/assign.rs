@@ -1,4 +1,7 @@
 //! Takes live ranges; gives each a register, by finding one free, by evicting others, or by having it split.
+//!
+//! Long ranges choose first, since they are the hardest to place. A range's *spill weight* says what is lost by evicting
+//! it: how often it is used for each point that it occupies.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -7,17 +10,27 @@ use smallvec::SmallVec;
 
 use super::Allocator;
 use super::ranges::{Extent, Stage};
-use crate::code::{Kind, Place, Virtual};
+use crate::code::{Kind, Place, Segment, Virtual};
 use crate::machine::Location;
 use crate::order::sort_by_rank;
 use crate::setback::Setback;
 
-/// The weight of a range that has to have a register, and of one so short that spilling it would free nothing.
+/// The weight of a piece for one instruction, which has to have a register. It outweighs every other range.
 const ESSENTIAL: f32 = 1e30;
+/// The weight of a range so short that spilling it would free nothing. Only an essential piece may evict it.
 const SHORT: f32 = 1e20;
-/// The longest range, in points, that counts as short.
+/// The longest range, in points, that counts as short: a result that the next instruction or the one after reads.
 const SHORT_LENGTH: u32 = 3;
-/// The loads and stores, per call of the procedure, that a value has to save to be worth saving a register for.
+/// Added to a range's length in its weight, so that a brief range with one use does not outweigh a loop's variable.
+const LENGTH_BIAS: u32 = 16;
+/// The share of its weight that a piece within a block keeps. It only saves a load, so whole ranges come first.
+const RUN_SHARE: f32 = 1.0 / 8.0;
+/// The share that a constant keeps. Making it again needs no store, which is half the cost of spilling.
+const CONSTANT_SHARE: f32 = 1.0 / 2.0;
+/// The most candidates of a range that chooses early, before others take the few registers that it can use.
+const FEW_CANDIDATES: usize = 2;
+/// How many uses for each call of the procedure repay saving a callee-saved register. That takes a store and a load, and
+/// the margin above 2 sends a value with one definition and one use, in code that does not always run, to the frame.
 const SAVING_COST: f32 = 2.6;
 
 /// Which ranges choose first.
@@ -33,6 +46,7 @@ enum Urgency {
 type Queue = BinaryHeap<(Urgency, u32, Reverse<Virtual>)>;
 
 impl Allocator<'_, '_> {
+    /// Takes ranges from the queue until it is empty. Those that are evicted, and new pieces, join it.
     pub(super) fn assign_all(&mut self) -> Result<(), Setback> {
         let mut queue = Queue::with_capacity(self.ranges.len());
         let mut weighed = 0;
@@ -82,15 +96,16 @@ impl Allocator<'_, '_> {
         self.ranges[range.index()].occurrences.iter().map(|&position| self.graph.frequency(position)).sum()
     }
 
+    /// Among ranges that cannot usefully be spilled, those with fewer candidates weigh more.
     fn weigh(&mut self, range: Virtual) {
         let own = &self.ranges[range.index()];
         let (choices, length) = (self.sets.get(own.candidates).len().max(1) as f32, own.length());
-        let density = self.cost(range) / (length + 16) as f32;
+        let density = self.cost(range) / (length + LENGTH_BIAS) as f32;
         self.ranges[range.index()].weight = match self.extent(range) {
             Some(Extent::Instruction) => ESSENTIAL / choices,
-            Some(Extent::Run) => density / 8.0,
+            Some(Extent::Run) => density * RUN_SHARE,
             _ if length <= SHORT_LENGTH => SHORT / choices,
-            _ if self.constant_definition(range).is_some() => density / 2.0,
+            _ if self.constant_definition(range).is_some() => density * CONSTANT_SHARE,
             _ => density,
         };
     }
@@ -100,7 +115,7 @@ impl Allocator<'_, '_> {
         let urgency = match self.extent(range) {
             Some(Extent::Instruction) => Urgency::Constrained,
             Some(Extent::Run) => Urgency::Optional,
-            _ if self.sets.get(own.candidates).len() <= 2 => Urgency::Constrained,
+            _ if self.sets.get(own.candidates).len() <= FEW_CANDIDATES => Urgency::Constrained,
             _ => Urgency::Ordinary,
         };
         queue.push((urgency, own.length(), Reverse(range)));
@@ -113,7 +128,7 @@ impl Allocator<'_, '_> {
     /// The range's candidates that survive its calls, with those last that would have to be saved just for it.
     fn usable_candidates(&self, range: Virtual) -> SmallVec<[Location; 32]> {
         let own = &self.ranges[range.index()];
-        let outlives_call = |&(start, end): &(u32, u32)| self.graph.has_call(start.div_ceil(2), (end - 1) / 2);
+        let outlives_call = |segment: &Segment| self.graph.has_call(segment.spanned());
         let crosses_call = !self.graph.calls.is_empty() && own.segments.iter().any(outlives_call);
         let is_worth_saving = !crosses_call || self.cost(range) >= SAVING_COST;
         let all = self

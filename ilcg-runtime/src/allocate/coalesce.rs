@@ -1,11 +1,18 @@
 //! Takes live ranges; gives them with those merged that a copy joins, and with their occurrences listed.
+//!
+//! Two ranges are merged only if they never overlap, are equally wide, and leave each other enough candidates.
+//!
+//! ```text
+//! r0 := load; r1 := copy r0; use r1    =>    r0 := load; use r0
+//! ```
 
-use super::ranges::{Range, Segment, Segments, representative};
+use super::ranges::{Range, Segments, representative};
 use crate::code::Graph;
-use crate::code::{Kind, MachineCode, Place, Virtual};
+use crate::code::{Kind, MachineCode, Place, Segment, Virtual};
 use crate::order::sort_by_rank;
 use crate::sets::RegisterSets;
 
+/// The copies that run most often are merged first, since each merger may stand in the way of others.
 pub(super) fn merge_copies(code: &mut MachineCode, graph: &Graph, ranges: &mut [Range], sets: &mut RegisterSets<'_>) {
     let mut copies = Vec::new();
     for (position, instruction) in (0..).zip(&code.instructions) {
@@ -59,18 +66,20 @@ pub(super) fn merge_copies(code: &mut MachineCode, graph: &Graph, ranges: &mut [
 }
 
 fn overlap(large: &Range, small: &Range) -> bool {
-    small.segments.iter().any(|&(start, end)| large.segments_after(start).first().is_some_and(|other| other.0 < end))
+    let meets =
+        |&segment: &Segment| large.segments_after(segment.start).first().is_some_and(|other| other.overlaps(segment));
+    small.segments.iter().any(meets)
 }
 
 /// Adds a segment that overlaps none, joining it to those that it touches.
-fn insert(segments: &mut Segments, (start, end): Segment) {
-    let position = segments.partition_point(|other| other.0 < start);
-    let joins_before = position > 0 && segments[position - 1].1 == start;
-    let joins_after = segments.get(position).is_some_and(|other| other.0 == end);
+fn insert(segments: &mut Segments, segment: Segment) {
+    let position = segments.partition_point(|other| other.start < segment.start);
+    let joins_before = position > 0 && segments[position - 1].end == segment.start;
+    let joins_after = segments.get(position).is_some_and(|other| other.start == segment.end);
     match (joins_before, joins_after) {
-        (true, true) => segments[position - 1].1 = segments.remove(position).1,
-        (true, false) => segments[position - 1].1 = end,
-        (false, true) => segments[position].0 = start,
-        (false, false) => segments.insert(position, (start, end)),
+        (true, true) => segments[position - 1].end = segments.remove(position).end,
+        (true, false) => segments[position - 1].end = segment.end,
+        (false, true) => segments[position].start = segment.start,
+        (false, false) => segments.insert(position, segment),
     }
 }

@@ -1,4 +1,11 @@
 //! Takes an instruction with a spilled operand; gives it that operand from memory, if a pattern takes it there.
+//!
+//! This is legal only if the new pattern needs nothing more than the old one did: no other register, no narrower class,
+//! and no clobber.
+//!
+//! ```text
+//! reload r1; r0 := r0 + r1    =>    r0 := r0 + [spill slot]
+//! ```
 
 use smallvec::SmallVec;
 
@@ -17,6 +24,8 @@ impl Allocator<'_, '_> {
         self.folded(position, range, home).is_some()
     }
 
+    /// Rebuilds the subject with the slot in place of the spilled operand, and a new variable for each other register, so
+    /// that the new cover's bindings can be traced back to the old operands.
     fn folded(&mut self, position: u32, range: Virtual, home: CellId) -> Option<()> {
         let old = self.code.instructions[position as usize].clone();
         let Kind::Pattern(_, subject) = &old.kind else { return None };

@@ -4,6 +4,10 @@
 //! overlap. The long ones choose first, and a range may evict those that are used less densely. One that gets no
 //! register goes to the frame, or is made again if it is a constant; its pieces then try again, first around loops,
 //! then within blocks, and last for single instructions, unless a pattern takes the operand from memory.
+//!
+//! ```text
+//! v0 := load a; v1 := load b; v1 := v1 + v0    =>    r0 := load a; r1 := load b; r1 := r1 + r0
+//! ```
 
 mod assign;
 mod checker;
@@ -12,6 +16,8 @@ mod fold;
 mod occupancy;
 mod ranges;
 mod split;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use checker::check;
 
@@ -107,7 +113,7 @@ impl Allocator<'_, '_> {
             return;
         }
         // In one gap the stores come first, since a load may take a register that a store frees.
-        sort_by_rank(&mut moves, |&(gap, is_load, _)| 2 * u64::from(gap) + u64::from(is_load));
+        sort_by_rank(&mut moves, |&(gap, is_load, _)| u64::from(gap) << 1 | u64::from(is_load));
         let old = std::mem::take(&mut self.code.instructions);
         let new = &mut self.code.instructions;
         new.reserve(old.len() + moves.len());

@@ -1,8 +1,7 @@
 //! Who has each unit of the register file at each point: takes segments; gives whether they are free, and who is there.
 
-use super::ranges::Segment;
 use crate::code::Graph;
-use crate::code::{Flow, Instruction, Kind, Operand, Place, Role, Virtual};
+use crate::code::{Flow, Instruction, Kind, Operand, Place, ProgramPoint, Role, Segment, Virtual};
 use crate::machine::{Location, RegisterFile, Unit};
 
 /// The owner of a point that an instruction's own registers take.
@@ -17,14 +16,16 @@ struct Row {
 
 pub(super) struct Occupancy {
     rows: Vec<Row>,
-    points: usize,
+    /// All of the procedure.
+    whole: Segment,
 }
 
 /// The words that a segment touches, each with the segment's bits in it.
-fn words((start, end): Segment) -> impl Iterator<Item = (usize, u64)> {
+fn words(segment: Segment) -> impl Iterator<Item = (usize, u64)> {
+    let (start, end) = (segment.start.index(), segment.end.index());
     (start / 64..end.div_ceil(64)).map(move |word| {
         let (low, high) = (start.saturating_sub(word * 64), (end - word * 64).min(64));
-        (word as usize, (u64::MAX << low) & (u64::MAX >> (64 - high)))
+        (word, (u64::MAX << low) & (u64::MAX >> (64 - high)))
     })
 }
 
@@ -32,32 +33,35 @@ impl Occupancy {
     /// With the points taken at which instructions need particular registers. Those hold values only within a block.
     pub(super) fn new(file: &RegisterFile, instructions: &[Instruction], graph: &Graph) -> Occupancy {
         let rows = (0..file.unit_count()).map(|_| Row::default()).collect();
-        let mut occupancy = Occupancy { rows, points: instructions.len() * 2 };
-        let mut awaited: Vec<(Unit, u32)> = Vec::new();
+        let mut occupancy = Occupancy { rows, whole: Segment::of_instructions(0, instructions.len() as u32) };
+        // Going backwards, these are the units that are read later, each with the end of its last reading.
+        let mut awaited: Vec<(Unit, ProgramPoint)> = Vec::new();
         for block in &graph.blocks {
             for position in (block.start..block.end).rev() {
-                let (instruction, point) = (&instructions[position as usize], 2 * position);
+                let (instruction, written) = (&instructions[position as usize], ProgramPoint::writing(position));
                 if instruction.flow == Flow::Call || matches!(instruction.kind, Kind::Enter) {
-                    awaited.drain(..).for_each(|(unit, end)| occupancy.mark(unit, (point + 1, end), FIXED));
+                    awaited.drain(..).for_each(|(unit, end)| occupancy.mark(unit, Segment::new(written, end), FIXED));
                 }
                 for &unit in &instruction.clobbers {
-                    occupancy.mark(unit, (point, point + 2), FIXED);
+                    occupancy.mark(unit, Segment::of_instructions(position, position + 1), FIXED);
                 }
                 for reading in [false, true] {
                     for operand in instruction.operands.iter().filter(|operand| operand.role.reads() == reading) {
                         let Place::Physical(location) = operand.place else { continue };
                         for unit in file.units(location).filter(|_| file.is_allocatable(location)) {
                             if reading {
-                                awaited.push((unit, point + 1));
+                                awaited.push((unit, written));
                             } else {
                                 let reads = awaited.extract_if(.., |(other, _)| *other == unit).map(|(_, end)| end);
-                                occupancy.mark(unit, (point + 1, reads.max().unwrap_or(point + 2)), FIXED);
+                                let end = reads.max().unwrap_or(ProgramPoint::after(position));
+                                occupancy.mark(unit, Segment::new(written, end), FIXED);
                             }
                         }
                     }
                 }
             }
-            awaited.drain(..).for_each(|(unit, end)| occupancy.mark(unit, (2 * block.start, end), FIXED));
+            let start = ProgramPoint::reading(block.start);
+            awaited.drain(..).for_each(|(unit, end)| occupancy.mark(unit, Segment::new(start, end), FIXED));
         }
         occupancy
     }
@@ -72,18 +76,19 @@ impl Occupancy {
         graph: &Graph,
     ) -> Result<(), u32> {
         for block in graph.blocks.iter().filter(|_| file.is_allocatable(named)) {
-            let mut needed_until = Some(2 * block.end);
+            let mut needed_until = Some(ProgramPoint::reading(block.end));
             for position in (block.start..block.end).rev() {
                 let operands = &instructions[position as usize].operands;
                 let overwrites =
                     |operand: &Operand| operand.role == Role::Write && operand.place == Place::Physical(named);
                 if let Some(end) = needed_until.take_if(|_| operands.iter().any(overwrites)) {
-                    file.units(named).for_each(|unit| self.mark(unit, (2 * position + 1, end), FIXED));
+                    file.units(named)
+                        .for_each(|unit| self.mark(unit, Segment::new(ProgramPoint::writing(position), end), FIXED));
                 }
                 let touches =
                     |operand: &Operand| matches!(operand.place, Place::Physical(other) if file.overlap(other, named));
                 if operands.iter().any(|operand| touches(operand) && !overwrites(operand)) {
-                    needed_until.get_or_insert(2 * position + 1);
+                    needed_until.get_or_insert(ProgramPoint::writing(position));
                 }
                 let clobbers = &instructions[position as usize].clobbers;
                 if needed_until.is_some() && file.units(named).any(|unit| clobbers.contains(&unit)) {
@@ -91,7 +96,8 @@ impl Occupancy {
                 }
             }
             if let Some(end) = needed_until {
-                file.units(named).for_each(|unit| self.mark(unit, (2 * block.start, end), FIXED));
+                file.units(named)
+                    .for_each(|unit| self.mark(unit, Segment::new(ProgramPoint::reading(block.start), end), FIXED));
             }
         }
         Ok(())
@@ -99,16 +105,17 @@ impl Occupancy {
 
     /// Keeps every value out of a register.
     pub(super) fn keep_clear(&mut self, file: &RegisterFile, location: Location) {
-        file.units(location).for_each(|unit| self.mark(unit, (0, self.points as u32), FIXED));
+        file.units(location).for_each(|unit| self.mark(unit, self.whole, FIXED));
     }
 
     fn mark(&mut self, unit: Unit, segment: Segment, owner: u32) {
         let row = &mut self.rows[unit.index()];
         if row.owners.is_empty() {
-            (row.taken, row.owners) = (vec![0; self.points.div_ceil(64)], vec![0; self.points]);
+            let points = self.whole.end.index();
+            (row.taken, row.owners) = (vec![0; points.div_ceil(64)], vec![0; points]);
         }
         words(segment).for_each(|(word, bits)| row.taken[word] |= bits);
-        row.owners[segment.0 as usize..segment.1 as usize].fill(owner);
+        row.owners[segment.start.index()..segment.end.index()].fill(owner);
     }
 
     pub(super) fn take(&mut self, unit: Unit, segments: &[Segment], owner: Virtual) {

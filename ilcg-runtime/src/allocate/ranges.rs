@@ -1,18 +1,20 @@
 //! Takes instructions and their blocks; gives live ranges, and renames the virtual operands after them.
 //!
-//! Instruction `i` reads at point `2i` and writes at point `2i + 1`. A virtual register that is used for unrelated values
-//! becomes several ranges. The work is in proportion to the blocks that each one is live in.
+//! A virtual register that is used for unrelated values becomes several ranges, which can then have different registers.
+//! The work is in proportion to the blocks that each one is live in.
+//!
+//! ```text
+//! v0 := 1; use v0; v0 := 2; use v0    =>    r0 := 1; use r0; r1 := 2; use r1
+//! ```
 
 use smallvec::SmallVec;
 
 use crate::code::Graph;
-use crate::code::{CellId, MachineCode, Place, Role, Virtual};
+use crate::code::{CellId, MachineCode, Place, ProgramPoint, Role, Segment, Virtual};
 use crate::ir::Type;
 use crate::machine::Location;
 use crate::sets::SetId;
 
-/// The points from the first up to the second.
-pub(super) type Segment = (u32, u32);
 pub(super) type Segments = SmallVec<[Segment; 2]>;
 
 /// How far a range has been cut down.
@@ -74,22 +76,23 @@ impl Range {
     }
 
     pub(super) fn length(&self) -> u32 {
-        self.segments.iter().map(|(start, end)| end - start).sum()
+        self.segments.iter().map(|segment| segment.length()).sum()
     }
 
     /// The segments that reach beyond this point.
-    pub(super) fn segments_after(&self, point: u32) -> &[Segment] {
-        &self.segments[self.segments.partition_point(|&(_, end)| end <= point)..]
+    pub(super) fn segments_after(&self, point: ProgramPoint) -> &[Segment] {
+        &self.segments[self.segments.partition_point(|segment| segment.end <= point)..]
     }
 
-    pub(super) fn covers(&self, point: u32) -> bool {
-        self.segments_after(point).first().is_some_and(|&(start, _)| start <= point)
+    pub(super) fn covers(&self, point: ProgramPoint) -> bool {
+        self.segments_after(point).first().is_some_and(|segment| segment.contains(point))
     }
 
-    fn extend(&mut self, (start, end): Segment) {
+    /// Adds a segment that starts no earlier than the last one does.
+    fn extend(&mut self, segment: Segment) {
         match self.segments.last_mut() {
-            Some(last) if last.1 >= start => last.1 = last.1.max(end),
-            _ => self.segments.push((start, end)),
+            Some(last) if last.end >= segment.start => last.end = last.end.max(segment.end),
+            _ => self.segments.push(segment),
         }
     }
 }
@@ -123,6 +126,7 @@ struct Occurrence {
     write: Option<Role>,
 }
 
+/// The working storage for one virtual register, which is used again for the next.
 struct Finder<'a> {
     graph: &'a Graph,
     marks: Vec<Marks>,
@@ -134,6 +138,10 @@ struct Finder<'a> {
     touched: Vec<[u32; 2]>,
 }
 
+/// The live ranges of all virtual registers, whose operands are renumbered after them.
+///
+/// For each register, `spread` finds the blocks that it is live in, and `cut` makes its segments and groups those that
+/// one value flows through. Each group is a range.
 pub(super) fn find(code: &mut MachineCode, graph: &Graph) -> Vec<Range> {
     let mut occurrences: Vec<SmallVec<[Occurrence; 4]>> = vec![SmallVec::new(); code.values.len()];
     for (position, instruction) in (0..).zip(&code.instructions) {
@@ -214,9 +222,9 @@ impl Finder<'_> {
         self.blocks.sort_unstable();
     }
 
-    fn open(&mut self, start: u32, end: u32) -> u32 {
+    fn open(&mut self, start: ProgramPoint, end: ProgramPoint) -> u32 {
         self.parents.push(self.segments.len() as u32);
-        self.segments.push((start, end));
+        self.segments.push(Segment::new(start, end));
         self.segments.len() as u32 - 1
     }
 
@@ -229,23 +237,23 @@ impl Finder<'_> {
         for index in 0..self.blocks.len() {
             let number = self.blocks[index] as usize;
             let block = &self.graph.blocks[number];
-            let mut current =
-                if self.marks[number].live_in == mark { self.open(2 * block.start, 2 * block.start) } else { 0 };
+            let whole = Segment::of_instructions(block.start, block.end);
+            let mut current = if self.marks[number].live_in == mark { self.open(whole.start, whole.start) } else { 0 };
             self.marks[number].entry = current;
-            while let Some(occurrence) = rest.next_if(|occurrence| occurrence.position < block.end) {
-                let (point, read) = (2 * occurrence.position, current);
-                if occurrence.reads {
-                    self.segments[current as usize].1 = point + 1;
+            while let Some(&Occurrence { position, reads, write }) = rest.next_if(|next| next.position < block.end) {
+                let read = current;
+                if reads {
+                    self.segments[current as usize].end = ProgramPoint::writing(position);
                 }
-                match occurrence.write {
-                    Some(Role::Update) => self.segments[current as usize].1 = point + 2,
-                    Some(role) => current = self.open(point + u32::from(role == Role::Write), point + 2),
+                match write {
+                    Some(Role::Update) => self.segments[current as usize].end = ProgramPoint::after(position),
+                    Some(role) => current = self.open(role.start(position), ProgramPoint::after(position)),
                     None => {}
                 }
                 self.touched.push([read, current]);
             }
             if self.marks[number].live_out == mark {
-                self.segments[current as usize].1 = 2 * block.end;
+                self.segments[current as usize].end = whole.end;
             }
             self.marks[number].exit = current;
         }
@@ -256,5 +264,53 @@ impl Finder<'_> {
                 self.parents[from.max(to) as usize] = from.min(to);
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::code::fixtures::{flowing, label, on_values, with_values};
+    use crate::code::{Flow, Instruction};
+    use crate::ir::Label;
+
+    /// The segments of each range, as indices of points.
+    fn segments(instructions: Vec<Instruction>) -> Vec<Vec<(usize, usize)>> {
+        let mut code = with_values(instructions, 2);
+        let graph = Graph::new(&code.instructions, 1);
+        let ends = |segment: &Segment| (segment.start.index(), segment.end.index());
+        find(&mut code, &graph).iter().map(|range| range.segments.iter().map(ends).collect()).collect()
+    }
+
+    #[test]
+    fn a_result_starts_where_an_operand_may_end_unless_it_is_early() {
+        let with = |role| {
+            let sum = on_values(&[(0, Role::Read), (1, role)]);
+            segments(vec![on_values(&[(0, Role::Write)]), sum, on_values(&[(1, Role::Read)])])
+        };
+        assert_eq!(with(Role::Write), [[(1, 3)], [(3, 5)]]);
+        assert_eq!(with(Role::EarlyWrite), [[(1, 3)], [(2, 5)]]);
+    }
+
+    #[test]
+    fn unrelated_values_in_one_register_are_two_ranges_but_an_update_is_one() {
+        let with =
+            |role| segments([Role::Write, Role::Read, role, Role::Read].map(|role| on_values(&[(0, role)])).into());
+        assert_eq!(with(Role::Write), [[(1, 3)], [(5, 7)]]);
+        assert_eq!(with(Role::Update), [[(1, 7)]]);
+    }
+
+    #[test]
+    fn a_value_that_a_loop_reads_lives_to_the_loops_end() {
+        let (define, read) = (on_values(&[(0, Role::Write)]), on_values(&[(0, Role::Read)]));
+        let back = flowing(Flow::Branch(Label::new(0)));
+        assert_eq!(segments(vec![define, label(0), read, back, on_values(&[])]), [[(1, 8)]]);
+    }
+
+    #[test]
+    fn definitions_that_reach_one_use_are_one_range() {
+        let (define, read) = (on_values(&[(0, Role::Write)]), on_values(&[(0, Role::Read)]));
+        let skip = flowing(Flow::Branch(Label::new(0)));
+        assert_eq!(segments(vec![define.clone(), skip, define, label(0), read]), [[(1, 4), (5, 9)]]);
     }
 }

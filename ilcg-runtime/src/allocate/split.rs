@@ -2,13 +2,17 @@
 //!
 //! Outside the pieces that end up with a register, the cell has the value. So each piece loads at its start and stores
 //! what it writes, and no two pieces need to agree about anything.
+//!
+//! ```text
+//! r0 := 1 + x; call; loop { use r0 }    =>    r1 := 1 + x; spill r1; call; reload r2; loop { use r2 }
+//! ```
 
 use smallvec::SmallVec;
 
 use super::Allocator;
-use super::ranges::{Extent, Piece, Range, Segment, Stage};
+use super::ranges::{Extent, Piece, Range, Stage};
 use crate::Error;
-use crate::code::{Cell, CellId, Flow, Instruction, Kind, Operand, Place, Role, Virtual};
+use crate::code::{Cell, CellId, Flow, Instruction, Kind, Operand, Place, ProgramPoint, Segment, Virtual};
 use crate::frame::Base;
 
 /// The range that pieces are cut from.
@@ -82,6 +86,8 @@ impl Allocator<'_, '_> {
         operands.filter(|operand| operand.place == Place::Virtual(range)).for_each(|operand| operand.place = place);
     }
 
+    /// Cuts a whole range or a loop's piece into pieces around inner loops and within blocks, and a piece within a block
+    /// in half.
     pub(super) fn split(&mut self, range: Virtual) -> Result<(), Error> {
         let (whole, home, extent) = match &self.ranges[range.index()].stage {
             Stage::Whole => (range, self.rehouse(range)?, None),
@@ -105,7 +111,7 @@ impl Allocator<'_, '_> {
             let (group, after) = match around {
                 Some(_) => rest.split_at(rest.partition_point(|&position| position < end)),
                 None => rest.split_at(
-                    rest.partition_point(|&position| position < end && !self.graph.has_call(first, position)),
+                    rest.partition_point(|&position| position < end && !self.graph.has_call(first..position)),
                 ),
             };
             match around {
@@ -121,10 +127,10 @@ impl Allocator<'_, '_> {
     fn outermost_loop(&self, block: u32, outer: Option<usize>, parent: Parent) -> Option<usize> {
         let segments = &self.ranges[parent.range.index()].segments;
         let is_useful = |&index: &usize| {
-            let (start, end) = self.points_of(index);
+            let points = self.points_of(index);
             self.graph.loops[index].has_one_entry
-                && parent.dropped.is_none_or(|dropped| !(start..end).contains(&(2 * dropped)))
-                && (segments[0].0 < start || segments[segments.len() - 1].1 > end)
+                && parent.dropped.is_none_or(|dropped| !points.contains(ProgramPoint::reading(dropped)))
+                && (segments[0].start < points.start || segments[segments.len() - 1].end > points.end)
         };
         let around =
             std::iter::successors(self.graph.blocks[block as usize].within, |&index| self.graph.loops[index].parent);
@@ -133,14 +139,17 @@ impl Allocator<'_, '_> {
 
     fn points_of(&self, index: usize) -> Segment {
         let found = &self.graph.loops[index];
-        (2 * self.graph.blocks[found.first as usize].start, 2 * self.graph.blocks[found.last as usize].end)
+        Segment::of_instructions(
+            self.graph.blocks[found.first as usize].start,
+            self.graph.blocks[found.last as usize].end,
+        )
     }
 
-    fn add_piece(&mut self, parent: Parent, occurrences: &[u32], (start, end): Segment, piece: Piece) {
+    fn add_piece(&mut self, parent: Parent, occurrences: &[u32], Segment { start, end }: Segment, piece: Piece) {
         let whole = &self.ranges[parent.whole.index()];
         let mut range = Range::new(whole.ty, whole.candidates, Stage::Piece(piece));
-        let inside = whole.segments_after(start).iter().take_while(|segment| segment.0 < end);
-        range.segments = inside.map(|segment| (segment.0.max(start), segment.1.min(end))).collect();
+        let inside = whole.segments_after(start).iter().take_while(|segment| segment.start < end);
+        range.segments = inside.map(|segment| Segment::new(segment.start.max(start), segment.end.min(end))).collect();
         range.occurrences = SmallVec::from_slice(occurrences);
         for &position in occurrences {
             self.rename(position, parent.range, Place::Virtual(Virtual::new(self.ranges.len())));
@@ -148,34 +157,39 @@ impl Allocator<'_, '_> {
         self.ranges.push(range);
     }
 
+    /// Makes a piece that is loaded before a loop. If the loop writes it, it is stored once where control falls out of the
+    /// loop, or after each write if the value is also needed where a jump leaves.
     fn around_loop(&mut self, parent: Parent, index: usize, occurrences: &[u32]) {
-        let (whole, found, (start, end)) =
+        let (whole, found, points) =
             (&self.ranges[parent.whole.index()], &self.graph.loops[index], self.points_of(index));
         let writes = occurrences.iter().filter(|&&position| self.writes(position, parent.range));
-        let leaves_by_jump = found.exits.iter().any(|&exit| whole.covers(2 * self.graph.blocks[exit as usize].start));
-        let falls_out =
-            !matches!(self.code.instructions[end as usize / 2 - 1].flow, Flow::Jump(_)) && whole.covers(end);
-        let stores = if leaves_by_jump {
+        let is_needed_in = |&exit: &u32| whole.covers(ProgramPoint::reading(self.graph.blocks[exit as usize].start));
+        let last = &self.code.instructions[points.end.position() as usize - 1];
+        let falls_out = !matches!(last.flow, Flow::Jump(_)) && whole.covers(points.end);
+        let stores = if found.exits.iter().any(is_needed_in) {
             writes.map(|position| position + 1).collect()
         } else {
-            writes.take(usize::from(falls_out)).map(|_| end / 2).collect()
+            writes.take(usize::from(falls_out)).map(|_| points.end.position()).collect()
         };
-        let load = whole.covers(start).then_some(start / 2);
+        let load = whole.covers(points.start).then_some(points.start.position());
         let piece = Piece { whole: parent.whole, home: parent.home, extent: Extent::Loop(index), load, stores };
-        self.add_piece(parent, occurrences, (start, end), piece);
+        self.add_piece(parent, occurrences, points, piece);
     }
 
+    /// Makes a piece for some instructions of one block, unless there is only one and it can take the operand from memory.
     fn run(&mut self, parent: Parent, occurrences: &[u32]) {
         let (first, last) = (occurrences[0], occurrences[occurrences.len() - 1]);
         if first == last && (self.copy_with_cell(first, parent) || self.fold(first, parent.range, parent.home)) {
             return;
         }
         let reads = self.operands_of(first, parent.range).any(|operand| operand.role.reads());
-        let starts_early =
-            reads || self.operands_of(first, parent.range).any(|operand| operand.role == Role::EarlyWrite);
-        let segment = (2 * first + u32::from(!starts_early), 2 * last + 1 + u32::from(self.writes(last, parent.range)));
+        let start = self.operands_of(first, parent.range).map(|operand| operand.role.start(first)).min();
+        let end = if self.writes(last, parent.range) { ProgramPoint::after(last) } else { ProgramPoint::writing(last) };
+        let segment = Segment::new(start.expect("a range is named wherever it occurs"), end);
+        // The next instruction's first point belongs to another block if this one ends here.
         let ends_block = self.graph.block_of.get(last as usize + 1) != Some(&self.graph.block_of[last as usize]);
-        let lives_on = self.ranges[parent.whole.index()].covers(2 * last + 2 - u32::from(ends_block));
+        let beyond = if ends_block { ProgramPoint::writing(last) } else { ProgramPoint::after(last) };
+        let lives_on = self.ranges[parent.whole.index()].covers(beyond);
         let last_write = occurrences.iter().rev().find(|&&position| self.writes(position, parent.range));
         let stores = last_write.filter(|_| lives_on).map(|position| position + 1).into_iter().collect();
         let extent = if first == last { Extent::Instruction } else { Extent::Run };

@@ -1,9 +1,15 @@
 //! Small machine code for unit tests, over four registers of which the last is callee-saved.
 
-use super::{Flow, Instruction, Kind, MachineCode, Operand, Place, Role, Virtual};
-use crate::ir::{Label, Type};
-use crate::machine::{Class, Location, Machine, Register, RegisterFile, RegisterId};
-use crate::select::{Cover, Form, Subject};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use super::{Flow, Instruction, Kind, MachineCode, Operand, Place, Role, Value, Virtual};
+use crate::ir::{Dyadic, Label, Tree, Type};
+use crate::machine::{
+    Class, ClassId, Location, Machine, Pattern, PatternId, Register, RegisterFile, RegisterId, Template,
+};
+use crate::select::{Binding, Cover, Form, Goal, Matcher, Selection, Subject};
+use crate::sets::SetId;
 
 pub(crate) fn machine() -> Machine {
     let mut machine = Machine::default();
@@ -11,6 +17,10 @@ pub(crate) fn machine() -> Machine {
         machine.registers.push(Register::new(name, name, Type::INT32, RegisterId::new(index), 0));
     }
     machine.classes.push(Class::new(RegisterId::list(&[0, 1, 2, 3]), false));
+    machine
+        .registers
+        .push(Register { reserved: true, ..Register::new("SP", "sp", Type::INT32, RegisterId::new(4), 0) });
+    machine.patterns.push(Pattern::new("Sum", "test:1", "d := +(^(a), ^(b))", &["d", "a", "b"], Template::default()));
     machine.convention.saved = RegisterId::list(&[3]);
     machine
 }
@@ -29,7 +39,8 @@ pub(crate) fn value(number: usize) -> Place {
 
 /// An instruction with these operands, each as what selection gave it, where it is now, and its role.
 pub(crate) fn instruction(operands: &[(Place, Place, Role)]) -> Instruction {
-    let mut instruction = Instruction::new(Kind::Pattern(Cover::new(0), Subject::statement(Form::Compute, &[])));
+    let mut instruction =
+        Instruction::new(Kind::Pattern(Cover::new(0), Subject::statement(Form::Compute, &[Tree::new(0)])));
     let operand = |&(original, place, role): &_| Operand { place, ..Operand::new(original, role, Type::INT32) };
     instruction.operands.extend(operands.iter().map(operand));
     instruction
@@ -45,4 +56,33 @@ pub(crate) fn flowing(flow: Flow) -> Instruction {
 
 pub(crate) fn code(instructions: Vec<Instruction>) -> MachineCode {
     MachineCode { instructions, ..MachineCode::default() }
+}
+
+/// An instruction over virtual registers.
+pub(crate) fn on_values(operands: &[(usize, Role)]) -> Instruction {
+    instruction(&operands.iter().map(|&(number, role)| (value(number), value(number), role)).collect::<Vec<_>>())
+}
+
+/// Code with this many virtual registers, each of which may be in any register of the first set that is asked for.
+pub(crate) fn with_values(instructions: Vec<Instruction>, count: usize) -> MachineCode {
+    MachineCode { values: vec![Value { ty: Type::INT32, candidates: SetId::new(0) }; count], ..code(instructions) }
+}
+
+/// The matcher of a machine whose one pattern is `d := +(^(a), ^(b))`, which counts how often it is tried.
+#[derive(Default)]
+pub(crate) struct Sums(pub(crate) Arc<AtomicUsize>);
+
+impl Matcher for Sums {
+    fn instruction(&self, selection: &mut Selection<'_>, subject: &Subject) -> Option<Cover> {
+        self.0.fetch_add(1, Ordering::Relaxed);
+        let (&[sum], all) = (subject.roots(), ClassId::new(0)) else { return None };
+        let result = selection.result(subject, all)?;
+        let [left, right] = selection.dyadic(sum, Dyadic::Add)?;
+        let operands = [selection.read(left, all)?, selection.read(right, all)?];
+        selection.finish(PatternId::new(0), &[result, operands[0], operands[1]])
+    }
+
+    fn operand(&self, _: &mut Selection<'_>, _: Goal, _: Tree) -> Option<Binding> {
+        None
+    }
 }

@@ -9,6 +9,8 @@ use crate::order::sort_by_rank;
 const TRIPS: f32 = 8.0;
 /// How often a block that is hardly ever run is taken to run, where the entry runs once.
 const RARELY: f32 = 0.01;
+/// The least share of its loop's iterations that a block is taken to run in, however many branches lead to it.
+const LEAST_SHARE: f32 = 1.0 / 32.0;
 /// A bound that keeps the sums of deeply nested loops finite.
 const MOST_OFTEN: f32 = 1e9;
 
@@ -47,6 +49,7 @@ pub(crate) struct Graph {
 }
 
 impl Graph {
+    /// A block starts at each label and after each jump or branch. A call does not end one.
     pub(crate) fn new(instructions: &[Instruction], label_count: usize) -> Graph {
         let mut graph = Graph {
             blocks: Vec::new(),
@@ -95,6 +98,7 @@ impl Graph {
         graph
     }
 
+    /// Each backward jump closes a loop, since lowering lays loops out in one piece. `jumps` are pairs of blocks.
     fn find_loops(&mut self, jumps: &[(u32, u32)]) {
         let mut spans: Vec<(u32, u32)> =
             jumps.iter().filter(|(from, to)| to <= from).map(|&(from, to)| (to, from)).collect();
@@ -154,7 +158,7 @@ impl Graph {
             let outside = if is_head { within.and_then(|found| self.loops[found].parent) } else { within };
             let most = outside.map_or(1.0, |found| (entering[found] * TRIPS).min(MOST_OFTEN));
             let mut frequency =
-                if index >= first_cold { RARELY } else { self.blocks[index].frequency.clamp(most / 32.0, most) };
+                if index >= first_cold { RARELY } else { self.blocks[index].frequency.clamp(most * LEAST_SHARE, most) };
             if let (Some(found), true) = (within, is_head) {
                 entering[found] = frequency;
                 frequency = (frequency * TRIPS).min(MOST_OFTEN);
@@ -175,9 +179,10 @@ impl Graph {
         self.blocks[self.block_of[position as usize] as usize].frequency
     }
 
-    /// Whether there is a call at or after the one position and before the other.
-    pub(crate) fn has_call(&self, from: u32, to: u32) -> bool {
-        self.calls.get(self.calls.partition_point(|&call| call < from)).is_some_and(|&call| call < to)
+    /// Whether there is a call at one of these positions.
+    pub(crate) fn has_call(&self, positions: std::ops::Range<u32>) -> bool {
+        let first = self.calls.partition_point(|&call| call < positions.start);
+        self.calls.get(first).is_some_and(|&call| call < positions.end)
     }
 }
 

@@ -4,10 +4,12 @@ pub(crate) mod finished;
 #[cfg(test)]
 pub(crate) mod fixtures;
 mod graph;
+mod points;
 
 use std::rc::Rc;
 
 pub(crate) use graph::{Graph, innermost_loop_heads};
+pub(crate) use points::{ProgramPoint, Segment};
 use smallvec::SmallVec;
 
 use crate::index::typed_index;
@@ -70,6 +72,11 @@ pub(crate) enum Role {
 impl Role {
     pub(crate) fn reads(self) -> bool {
         matches!(self, Role::Read | Role::Destroy | Role::Update)
+    }
+
+    /// The first point at which an instruction needs its register for an operand with this role.
+    pub(crate) fn start(self, position: u32) -> ProgramPoint {
+        if self == Role::Write { ProgramPoint::writing(position) } else { ProgramPoint::reading(position) }
     }
 
     pub(crate) fn writes(self) -> bool {

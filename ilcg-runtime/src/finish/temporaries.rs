@@ -1,13 +1,10 @@
 //! Takes the few instructions of one transfer; gives each of their temporaries a register, if need be one that is live.
 
 use super::liveness::Live;
-use crate::code::{Instruction, MachineCode, Place, Role, Virtual};
+use crate::code::{Instruction, MachineCode, Place, ProgramPoint, Role, Segment, Virtual};
 use crate::machine::{Location, RegisterFile};
 use crate::order::sort_by_rank;
 use crate::sets::RegisterSets;
-
-/// The first and the last point at which a place is needed. Instruction `i` reads at `2i` and writes at `2i + 1`.
-type Span = (usize, usize);
 
 /// The way's instructions over real registers, unless its temporaries cannot be kept apart.
 ///
@@ -22,22 +19,26 @@ pub(super) fn assign(
     let candidates = |value: Virtual| sets.get(way.values[value.index()].candidates);
     let mut temporaries: Vec<Virtual> = (0..way.values.len()).map(Virtual::new).collect();
     sort_by_rank(&mut temporaries, |&value| candidates(value).len() as u64);
-    let mut taken: Vec<(Location, Span)> = Vec::new();
-    for (position, part) in parts.iter().enumerate() {
-        taken.extend(part.registers_read().map(|location| (location, (0, 2 * position))));
+    // A real register that is read is needed from the start, and one that is written until the end.
+    let whole = Segment::of_instructions(0, parts.len() as u32);
+    let mut taken: Vec<(Location, Segment)> = Vec::new();
+    for (position, part) in (0..).zip(&parts) {
+        taken.extend(
+            part.registers_read().map(|read| (read, Segment { end: ProgramPoint::writing(position), ..whole })),
+        );
         for operand in part.operands.iter().filter(|operand| operand.role != Role::Read) {
-            let start = 2 * position + usize::from(operand.role == Role::Write);
-            taken.extend(operand.place.register().map(|location| (location, (start, usize::MAX))));
+            let start = operand.role.start(position);
+            taken.extend(operand.place.register().map(|written| (written, Segment { start, ..whole })));
         }
     }
     for value in temporaries {
         let Some(span) = span_of(&parts, Place::Virtual(value)) else { continue };
         let is_clobbered = |location: Location| {
-            let during = &parts[span.0 / 2..=span.1 / 2];
-            during.iter().any(|part| part.clobbers_any_of(file, location))
+            let is_during = |position: u32| span.overlaps(Segment::of_instructions(position, position + 1));
+            (0..).zip(&parts).any(|(position, part)| is_during(position) && part.clobbers_any_of(file, location))
         };
         let is_taken = |location: Location| {
-            taken.iter().any(|&(other, (start, end))| file.overlap(other, location) && start <= span.1 && span.0 <= end)
+            taken.iter().any(|&(other, segment)| file.overlap(other, location) && segment.overlaps(span))
         };
         let possible =
             candidates(value).iter().copied().filter(|&location| !is_taken(location) && !is_clobbered(location));
@@ -52,13 +53,17 @@ pub(super) fn assign(
     Some(parts)
 }
 
-fn span_of(parts: &[Instruction], place: Place) -> Option<Span> {
-    let mut span: Option<Span> = None;
-    for (position, part) in parts.iter().enumerate() {
-        for operand in part.operands.iter().filter(|operand| operand.place == place) {
-            let start = 2 * position + usize::from(operand.role == Role::Write);
-            let end = 2 * position + usize::from(operand.role != Role::Read);
-            span = Some(span.map_or((start, end), |(first, last)| (first.min(start), last.max(end))));
+/// From the first point at which the place is needed to the last.
+fn span_of(parts: &[Instruction], place: Place) -> Option<Segment> {
+    let mut span: Option<Segment> = None;
+    for (position, part) in (0..).zip(parts) {
+        for role in part.operands.iter().filter(|operand| operand.place == place).map(|operand| operand.role) {
+            let start = role.start(position);
+            let end = if role == Role::Read { ProgramPoint::writing(position) } else { ProgramPoint::after(position) };
+            span =
+                Some(span.map_or(Segment::new(start, end), |known| {
+                    Segment::new(known.start.min(start), known.end.max(end))
+                }));
         }
     }
     span

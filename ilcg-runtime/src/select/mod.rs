@@ -10,6 +10,8 @@ mod homes;
 mod precondition;
 mod selector;
 mod steps;
+#[cfg(test)]
+mod tests;
 mod winner;
 
 pub(crate) use goals::Operands;
