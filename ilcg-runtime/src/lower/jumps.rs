@@ -69,7 +69,7 @@ fn thread(steps: &mut Vec<Step>, label_count: usize) {
         }
         let destination = destinations[target.index()];
         let jumps_away = matches!(steps[position], Step::Jump(_))
-            && (destination < position
+            && (destination <= position
                 || steps[position + 1..destination].iter().any(|step| !matches!(step, Step::Label(_))));
         match steps[destination..] {
             [Step::Transfer(Transfer::Leave, _), ..] if jumps_away => {
