@@ -2,9 +2,12 @@
 
 use crate::{ending_of, translate};
 
+/// An input, with what is then written or else the exit status.
+type Reading = (&'static str, Result<&'static str, i32>);
+
 #[test]
 fn each_type_takes_or_refuses_a_number_as_free_pascal_does() {
-    let cases: [(&str, &[(&str, Result<&str, i32>)]); 8] = [
+    let cases: [(&str, &[Reading]); 8] = [
         ("byte", &[("-1", Err(106)), ("-0", Err(106)), ("256", Ok("0")), ("4294967295", Ok("255")), ("", Ok("0"))]),
         ("word", &[("-1", Err(106)), ("70000", Ok("4464")), ("4294967296", Err(106))]),
         ("cardinal", &[("-1", Err(106)), ("$FFFFFFFF", Ok("4294967295"))]),
