@@ -41,13 +41,13 @@ pub(super) struct Counter {
     progress: Progress,
     /// The array that it points into, if it is a pointer.
     walks: Option<Array>,
-    /// Whether the loop's body steps it.
-    is_stepped: bool,
+    /// Whether the loop's body assigns it.
+    is_assigned: bool,
 }
 
 impl Counter {
     pub(super) fn number(name: String, progress: Progress) -> Counter {
-        Counter { name, progress, walks: None, is_stepped: false }
+        Counter { name, progress, walks: None, is_assigned: false }
     }
 }
 
@@ -58,6 +58,9 @@ pub(super) struct Location {
     pub(super) element: Type,
     /// Whether only a tame call may use it.
     pub(super) is_wild: bool,
+    array: Array,
+    /// Its subscript's value, if that is a sum of counters.
+    subscript: Option<Progress>,
 }
 
 /// A sum of counters, and the literal that makes it a subscript.
@@ -65,6 +68,14 @@ pub(super) struct Location {
 struct Subscript {
     terms: String,
     literal: i64,
+    /// That of the terms.
+    progress: Progress,
+}
+
+impl Subscript {
+    fn value(&self) -> Progress {
+        Progress { first: self.progress.first + self.literal, ..self.progress }
+    }
 }
 
 impl Writer<'_> {
@@ -88,7 +99,7 @@ impl Writer<'_> {
                 }
                 self.line(&format!("{name} := {first};"));
                 self.unstepped.push(self.counters.len());
-                self.counters.push(Counter { name, progress, walks: None, is_stepped: true });
+                self.counters.push(Counter { name, progress, walks: None, is_assigned: true });
             }
             if self.tape.chance(pointers >> halvings) {
                 let (name, array) = (self.variable("w", self.arrays.pointer), self.array());
@@ -96,7 +107,7 @@ impl Writer<'_> {
                 self.line(&format!("{name} := +({}, {});", array.name, first * i64::from(array.element.bytes())));
                 self.unstepped.push(self.counters.len());
                 let progress = Progress { first, inner: step, ..Progress::default() };
-                self.counters.push(Counter { name, progress, walks: Some(array), is_stepped: true });
+                self.counters.push(Counter { name, progress, walks: Some(array), is_assigned: true });
             }
         }
     }
@@ -119,7 +130,7 @@ impl Writer<'_> {
     /// After the loop, makes the result depend on where some counters stopped.
     pub(super) fn use_counters(&mut self) {
         for counter in self.counters.clone() {
-            if counter.is_stepped && self.tape.chance(30) {
+            if counter.is_assigned && self.tape.chance(50) {
                 let value =
                     counter.walks.map_or(counter.name.clone(), |array| format!("-({}, {})", counter.name, array.name));
                 self.line(&format!("other := +(other, ({}){value});", self.work));
@@ -129,12 +140,12 @@ impl Writer<'_> {
 
     /// Gives a sum of counters a name.
     pub(super) fn respell(&mut self) {
-        let (terms, mut progress) = self.terms();
+        let (terms, progress) = self.terms();
         let (name, literal) = (self.variable("j", self.range.ty), self.tape.pick(&[1, 0, 2, -1]));
-        progress.first += literal;
-        let value = self.sum(&Subscript { terms, literal });
-        self.line(&format!("{name} := {value};"));
-        self.counters.push(Counter::number(name, progress));
+        let sum = Subscript { terms, literal, progress };
+        self.declarations.insert_str(self.declarations.len() - 1, &format!(" {name} := 0;"));
+        self.line(&format!("{name} := {};", self.sum(&sum)));
+        self.counters.push(Counter { name, progress: sum.value(), walks: None, is_assigned: true });
     }
 
     /// Puts a sentinel in the element of the present index, and gives the condition that finds it.
@@ -153,14 +164,14 @@ impl Writer<'_> {
     pub(super) fn counter(&mut self) -> Counter {
         let numbers: Vec<&Counter> = self.counters.iter().filter(|counter| counter.walks.is_none()).collect();
         // The latest are the most likely to be of interest.
-        let position = self.tape.below(numbers.len()).max(self.tape.below(numbers.len()));
+        let position = if self.tape.chance(40) { numbers.len() - 1 } else { self.tape.below(numbers.len()) };
         numbers[position].clone()
     }
 
     fn terms(&mut self) -> (String, Progress) {
         let index = self.counters[0].clone();
         let unusual = match self.theme {
-            Theme::Counters | Theme::Mixed => 60,
+            Theme::Counters | Theme::Respellings | Theme::Mixed => 60,
             Theme::Nest | Theme::BlockMove | Theme::Endless => 35,
             _ => 20,
         };
@@ -192,18 +203,22 @@ impl Writer<'_> {
 
     fn index_subscript(&mut self, shift: i64) -> Subscript {
         let Counter { name, progress, .. } = self.counters[0].clone();
-        Subscript { terms: name, literal: self.placement(progress, shift).expect("the index's range fits an array") }
+        Subscript {
+            terms: name,
+            progress,
+            literal: self.placement(progress, shift).expect("the index's range fits an array"),
+        }
     }
 
     fn subscript(&mut self) -> Subscript {
         let ((terms, progress), shift) = (self.terms(), self.shift());
         match self.placement(progress, shift) {
-            Some(literal) => Subscript { terms, literal },
+            Some(literal) => Subscript { terms, literal, progress },
             None => self.index_subscript(shift),
         }
     }
 
-    fn sum(&self, Subscript { terms, literal }: &Subscript) -> String {
+    fn sum(&self, Subscript { terms, literal, .. }: &Subscript) -> String {
         let ty = self.range.ty;
         if *literal == 0 { terms.clone() } else { format!("+({terms}, {})", ty.value(ty.wrap(*literal))) }
     }
@@ -231,7 +246,18 @@ impl Writer<'_> {
     }
 
     fn element(&mut self, array: Array, subscript: &Subscript) -> Location {
-        at(array, &self.address(array, subscript))
+        Location { subscript: Some(subscript.value()), ..at(array, &self.address(array, subscript)) }
+    }
+
+    /// The same element by way of any counter that keeps pace with it.
+    fn respelt(&mut self, location: Location) -> Location {
+        let (Counter { name, progress, .. }, Some(wanted)) = (self.counter(), location.subscript) else {
+            return location;
+        };
+        if (progress.inner, progress.outer, progress.doubt + wanted.doubt) != (wanted.inner, wanted.outer, 0) {
+            return location;
+        }
+        self.element(location.array, &Subscript { terms: name, literal: wanted.first - progress.first, progress })
     }
 
     /// An address by way of a pointer that walks this array or another, if there is one.
@@ -274,8 +300,10 @@ impl Writer<'_> {
     pub(super) fn location(&mut self) -> Location {
         let usable = self.locations.iter().filter(|location| self.is_guarded || !location.is_wild);
         let usable: Vec<Location> = usable.cloned().collect();
-        if self.tape.chance(if self.is_guarded { 50 } else { 30 }) && !usable.is_empty() {
-            return usable[self.tape.below(usable.len())].clone();
+        let is_likely = self.is_guarded || self.theme == Theme::Respellings;
+        if self.tape.chance(if is_likely { 55 } else { 30 }) && !usable.is_empty() {
+            let location = usable[self.tape.below(usable.len())].clone();
+            return if self.tape.chance(60) { self.respelt(location) } else { location };
         }
         let array = self.array();
         self.new_location(array)
@@ -330,5 +358,11 @@ impl Writer<'_> {
 }
 
 fn at(array: Array, address: &str) -> Location {
-    Location { text: format!("(ref {})mem({address})", array.element), element: array.element, is_wild: false }
+    Location {
+        text: format!("(ref {})mem({address})", array.element),
+        element: array.element,
+        is_wild: false,
+        array,
+        subscript: None,
+    }
 }

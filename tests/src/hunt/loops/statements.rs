@@ -9,6 +9,7 @@ const SIMPLE: &[(usize, Kind)] = &[(4, Kind::Store), (2, Kind::Update), (2, Kind
 impl Writer<'_> {
     /// The statements of a body, which is now and then empty.
     pub(super) fn statements(&mut self) {
+        self.theme.opening().iter().for_each(|&kind| self.statement(kind));
         for count in 0..6 {
             let start = self.tape.position();
             if !self.tape.chance(if count == 0 { 98 } else { self.theme.length() }) {
@@ -101,17 +102,22 @@ impl Writer<'_> {
 
     /// Leaves the iteration, the loop, the procedure or the program, perhaps after changing and looking at memory.
     fn leave(&mut self) {
+        let halts = match self.theme {
+            Theme::Guards => 1,
+            Theme::Recurrences => 15,
+            _ => 4,
+        };
         let ways = [
             (10, "goto done;"),
             (1, "goto next;"),
             (2, "goto finished;"),
             (2, "return (int32)sum;"),
-            (if self.theme == Theme::Guards { 1 } else { 4 }, "APPLY(halt, void); unreachable;"),
+            (halts, "APPLY(halt, void); unreachable;"),
         ];
         let way = self.tape.weighted(&ways);
         self.has_continue |= way == "goto next;";
         if self.tape.chance(if way.starts_with("goto") { 20 } else { 70 }) {
-            match self.tape.below(3) {
+            match self.tape.below(4) {
                 0 => {}
                 1 => self.store(),
                 _ => self.line(&format!("APPLY(change, [0, {}]);", if self.has_continue { 3 } else { LENGTH - 1 })),

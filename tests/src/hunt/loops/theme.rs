@@ -38,10 +38,14 @@ pub(super) enum Kind {
 pub(super) enum Theme {
     Plain,
     Counters,
+    /// One element is reached by way of different variables.
+    Respellings,
     /// Pointers that walk one array, and reach others by their distance from it.
     Pointers,
     Guards,
     Exits,
+    /// What one iteration stores the next loads, unless the program halts.
+    Recurrences,
     /// The bound lies beyond the array, and a sentinel in its last element ends the loop.
     Search,
     /// Every run of the inner loop updates the same elements.
@@ -58,10 +62,12 @@ impl Theme {
     /// Those of the loops that end, with their weights.
     pub(super) const FINITE: &[(usize, Theme)] = &[
         (5, Theme::Plain),
-        (8, Theme::Counters),
+        (6, Theme::Counters),
+        (4, Theme::Respellings),
         (4, Theme::Pointers),
         (8, Theme::Guards),
-        (7, Theme::Exits),
+        (5, Theme::Exits),
+        (4, Theme::Recurrences),
         (3, Theme::Search),
         (4, Theme::Nest),
         (4, Theme::BlockMove),
@@ -74,6 +80,8 @@ impl Theme {
         match self {
             Theme::Plain => &[(4, Store), (3, Update), (1, Recurrence), (2, Reduce), (2, Temporary), (2, Branch)],
             Theme::Counters => &[(5, Store), (3, Update), (1, Recurrence), (1, Reduce), (4, Respell), (2, Step)],
+            Theme::Respellings => &[(6, Store), (2, Update), (2, Reduce), (1, Respell)],
+            Theme::Recurrences => &[(6, Exit), (1, Recurrence), (1, Store), (1, Reduce), (1, Call)],
             Theme::Pointers => &[(5, Store), (2, Update), (1, Reduce), (1, Step), (1, Branch)],
             Theme::Guards => {
                 &[(4, Store), (1, Update), (1, Reduce), (2, Guarded), (3, GuardedExit), (3, ExitIfWild), (1, Exit)]
@@ -102,14 +110,23 @@ impl Theme {
         }
     }
 
+    /// The statements that every body starts with.
+    pub(super) fn opening(self) -> &'static [Kind] {
+        match self {
+            Theme::Respellings => &[Kind::Respell, Kind::Store],
+            Theme::Recurrences => &[Kind::Recurrence],
+            _ => &[],
+        }
+    }
+
     /// The chance in a hundred that a body has another statement.
     pub(super) fn length(self) -> usize {
         match self {
             Theme::BlockMove | Theme::Chains => 0,
             Theme::Nest => 25,
             Theme::Plain | Theme::Pointers | Theme::Search | Theme::Endless => 45,
-            Theme::Exits => 55,
-            Theme::Counters | Theme::Guards | Theme::Mixed => 70,
+            Theme::Exits | Theme::Recurrences => 55,
+            Theme::Counters | Theme::Respellings | Theme::Guards | Theme::Mixed => 70,
         }
     }
 }
