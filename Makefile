@@ -56,3 +56,5 @@ fuzz: release
 	@tools/setup test
 	$(RELEASE)/hunt trees --count 50000 --seed $(SEED)
 	$(RELEASE)/hunt pascal --count 5000 --seed $(SEED)
+	$(RELEASE)/hunt loops --count 20000 --seed $(SEED)
+	$(RELEASE)/hunt descriptions --count 1000 --seed $(SEED)

@@ -1,14 +1,15 @@
 //! The long hunts for miscompilations: takes a seed and a count; prints each case that goes wrong, shrunk.
 
 use std::process::ExitCode;
+use std::sync::Mutex;
 
 use clap::builder::PossibleValuesParser;
 use clap::{Args, Parser};
 use ilcg_runtime::Backend;
-use ilcg_tests::hunt::loops;
 use ilcg_tests::hunt::pascal::{self, Rival};
 use ilcg_tests::hunt::search::{Catch, Depth, Search};
 use ilcg_tests::hunt::trees::{self, Quarry};
+use ilcg_tests::hunt::{descriptions, loops};
 
 /// Looks for miscompilations in random programs. The machines take turns.
 #[derive(Parser)]
@@ -19,6 +20,8 @@ enum Hunt {
     Trees(Ground),
     /// Compares loops in the evaluator, after optimising and on the machines
     Loops(PrintableHunt),
+    /// Changes a description without changing its processor, and runs programs on it
+    Descriptions(PrintableHunt),
 }
 
 #[derive(Args)]
@@ -70,6 +73,7 @@ fn main() -> ExitCode {
             let quarry = loops::Quarry::new(hunt.ground.machines());
             hunt.run(|seed| quarry.case(seed), |seed, depth| quarry.try_seed(seed, depth))
         }
+        Hunt::Descriptions(hunt) => hunt_descriptions(&hunt),
     };
     if is_clean { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
@@ -108,6 +112,19 @@ impl PrintableHunt {
         }
         outcome.is_ok()
     }
+}
+
+/// Also says how many programs were refused, since those show less than the ones that run.
+fn hunt_descriptions(hunt: &PrintableHunt) -> bool {
+    let (quarry, fates) = (descriptions::Quarry::new(&hunt.ground.names()), Mutex::new(Vec::new()));
+    let try_seed = |seed, depth| quarry.try_seed(seed, depth).map(|more| fates.lock().unwrap().extend(more));
+    let is_clean = hunt.run(|seed| quarry.case(seed), try_seed);
+    let fates = fates.into_inner().unwrap();
+    if is_clean && !hunt.print {
+        let refused = fates.iter().filter(|&&fate| fate == descriptions::Fate::Refused).count();
+        println!("{} programs ran, and {refused} were honestly refused", fates.len() - refused);
+    }
+    is_clean
 }
 
 /// Each machine has a thread, and its own share of the seeds.

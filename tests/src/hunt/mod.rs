@@ -1,5 +1,6 @@
 //! Seeded searches for miscompilations.
 
+pub mod descriptions;
 mod guard;
 pub mod loops;
 mod oracle;

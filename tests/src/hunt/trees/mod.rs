@@ -17,6 +17,7 @@ use ilcg_runtime::ir::{Program, Type};
 use ilcg_runtime::{Backend, ByteOrder, Level, Options};
 
 use self::case::DIGEST_BYTES;
+pub(super) use self::case::program;
 use super::tape::Tape;
 use super::{blame_pass, kind};
 use crate::run::assembled;
