@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::analysis::jumps::is_fatal;
 use super::analysis::shape::Shape;
-use super::analysis::summary::Routine;
+use super::analysis::summary::ProcedureSummary;
 use super::edit;
 use crate::ir::{Callee, Label, Node, Procedure, Statement, Symbol, Tree, Trees};
 
@@ -20,7 +20,7 @@ const RECURSIVE_GROWTH: u32 = 240;
 const FRAME_BYTES: u32 = 128;
 
 /// How large a callee may be, at a call that runs often or not.
-pub(super) fn size_limit(callee: &Routine, is_hot: bool) -> u32 {
+pub(super) fn size_limit(callee: &ProcedureSummary, is_hot: bool) -> u32 {
     match callee.shape {
         // A counted loop outweighs the call, and is better off with all the registers.
         Shape { has_counted_loops: true, .. } | Shape { uses_machine: true, .. } | Shape { is_rigid: true, .. } => 0,

@@ -3,21 +3,22 @@
 //! [`Optimiser::prepare`] and [`Optimiser::finish`] list the passes in order; `docs/optimiser.md` says what each does.
 
 mod analysis;
-mod choices;
-mod dead;
+mod cleanup;
+mod common_subexpressions;
+mod dead_code;
+mod dead_stores;
 mod edit;
-mod effects;
+mod if_conversion;
 mod inline;
 pub mod inspect;
 mod loops;
-mod overwritten;
+mod pass;
 mod propagate;
-mod share;
+mod scalar_replacement;
+mod side_effects;
 pub(crate) mod simplify;
-mod slots;
 mod tail_calls;
-mod tidy;
-mod unshare;
+mod tree_splitting;
 mod vectorise;
 
 use std::rc::Rc;
@@ -26,7 +27,8 @@ use self::analysis::costs::{Answers, Costs};
 use self::analysis::shape::Shape;
 use self::analysis::summary::{Argument, Regions, Summary};
 use self::loops::Context;
-pub(crate) use self::loops::whole as whole_loop;
+pub(crate) use self::loops::idioms as whole_loop;
+pub(crate) use self::pass::Pass;
 use self::propagate::Spread;
 use crate::ir::{Procedure, Program, Statement, Symbol};
 use crate::target::Target;
@@ -90,14 +92,14 @@ struct Job<'job> {
     procedure: Procedure,
     summary: &'job Summary,
     /// As the last removal of dead assignments found it.
-    between_iterations: dead::BetweenIterations,
+    between_iterations: dead_code::BetweenIterations,
 }
 
 impl<'job> Job<'job> {
     fn new(position: usize, procedure: &Procedure, summary: &'job Summary) -> Self {
         let mut procedure = procedure.clone();
         procedure.trees.reserve();
-        Job { position, procedure, summary, between_iterations: dead::BetweenIterations::default() }
+        Job { position, procedure, summary, between_iterations: dead_code::BetweenIterations::default() }
     }
 }
 
@@ -135,9 +137,9 @@ impl<'program> Optimiser<'program> {
     /// What every level does.
     fn start<'job>(&mut self, position: usize, summary: &'job Summary) -> Job<'job> {
         let mut job = Job::new(position, &self.program.procedures[position], summary);
-        self.pass(&mut job, "effects", effects::hoist);
-        self.pass(&mut job, "unshare", unshare::run);
-        self.pass(&mut job, "tidy", tidy::run);
+        self.pass(&mut job, Pass::SideEffects, side_effects::hoist);
+        self.pass(&mut job, Pass::TreeSplitting, tree_splitting::run);
+        self.pass(&mut job, Pass::Cleanup, cleanup::run);
         job
     }
 
@@ -145,20 +147,20 @@ impl<'program> Optimiser<'program> {
     fn prepare<'job>(&mut self, position: usize, summary: &'job Summary) -> Job<'job> {
         let (mut job, routine) = (self.start(position, summary), &summary.routines[position]);
         if routine.shape.has_index_in_memory {
-            self.loop_pass(&mut job, "indices", loops::indices::run);
+            self.loop_pass(&mut job, Pass::InductionVariables, loops::induction_variables::run);
         }
-        self.pass(&mut job, "arguments", |procedure| assume_arguments(procedure, &routine.arguments));
+        self.pass(&mut job, Pass::ConstantArguments, |procedure| assume_arguments(procedure, &routine.arguments));
         if self.level == Level::Full {
             self.inline(&mut job);
         }
         self.clean(&mut job);
-        if self.pass(&mut job, "slots", |procedure| slots::promote(procedure, summary)) {
+        if self.pass(&mut job, Pass::ScalarReplacement, |procedure| scalar_replacement::promote(procedure, summary)) {
             self.clean(&mut job);
         }
-        if routine.calls_itself && !routine.shape.uses_machine && !slots::are_used(&job.procedure) {
+        if routine.calls_itself && !routine.shape.uses_machine && !scalar_replacement::are_used(&job.procedure) {
             let writes = routine.footprint.writes != Regions::NONE;
-            self.pass(&mut job, "tail calls", |procedure| tail_calls::run(procedure, summary, writes));
-            self.pass(&mut job, "tidy", tidy::run);
+            self.pass(&mut job, Pass::TailCalls, |procedure| tail_calls::run(procedure, summary, writes));
+            self.pass(&mut job, Pass::Cleanup, cleanup::run);
         }
         job
     }
@@ -168,53 +170,62 @@ impl<'program> Optimiser<'program> {
         let routine = &summary.routines[job.position];
         if routine.calls_itself {
             if is_full && !routine.shape.uses_machine {
-                self.pass(job, "recursion", inline::recursion);
+                self.pass(job, Pass::InlineRecursion, inline::recursion);
             }
             self.clean(job);
         }
         let shape = Shape::of(&job.procedure);
         if shape.has_loops {
-            self.pass(job, "exits", loops::exits::run);
+            self.pass(job, Pass::ExitSinking, loops::exit_sinking::run);
         }
-        if shape.has_loops && self.loop_pass(job, "promote", |context, body| loops::promote::run(context, costs, body))
+        if shape.has_loops
+            && self.loop_pass(job, Pass::StoreMotion, |context, body| loops::store_motion::run(context, costs, body))
         {
             self.clean(job);
         }
         if shape.has_loops && is_full {
             self.widen_loops(job, costs);
         }
-        self.loop_pass(job, "choices", |context, body| choices::run(context.trees, &context.aliases, costs, body));
+        self.loop_pass(job, Pass::IfConversion, |context, body| {
+            if_conversion::run(context.trees, &context.aliases, costs, body)
+        });
         if shape.has_counted_loops {
-            self.loop_pass(job, "carry", |context, body| loops::carry::run(context, costs, body));
+            self.loop_pass(job, Pass::PredictiveCommoning, |context, body| {
+                loops::predictive_commoning::run(context, costs, body)
+            });
         }
         if shape.has_counted_loops
             && is_full
-            && self.loop_pass(job, "unroll", |context, body| loops::unroll::run(context.trees, body))
+            && self.loop_pass(job, Pass::Unroll, |context, body| loops::unroll::run(context.trees, body))
         {
             self.clean(job);
         }
         let variables = job.procedure.trees.variables().len();
         if shape.has_loops {
-            self.loop_pass(job, "pointers", |context, body| loops::pointers::run(context, costs, body));
-            self.loop_pass(job, "invariants", |context, body| loops::invariants::run(context, costs, body));
+            self.loop_pass(job, Pass::StrengthReduction, |context, body| {
+                loops::strength_reduction::run(context, costs, body)
+            });
+            self.loop_pass(job, Pass::InvariantMotion, |context, body| {
+                loops::invariant_motion::run(context, costs, body)
+            });
         }
-        self.pass(job, "share", |procedure| share::run(procedure, summary, costs));
-        self.loop_pass(job, "overwritten", |context, body| overwritten::run(context.trees, &context.aliases, body));
+        self.pass(job, Pass::CommonSubexpressions, |procedure| common_subexpressions::run(procedure, summary, costs));
+        self.loop_pass(job, Pass::DeadStores, |context, body| dead_stores::run(context.trees, &context.aliases, body));
         if shape.has_checks || job.procedure.trees.variables().len() > variables {
             self.clean_with(job, Spread::Copies);
         } else {
-            self.pass(job, "dead", dead::run);
+            self.pass(job, Pass::DeadCode, dead_code::run);
         }
-        self.pass(job, "tidy", tidy::run);
+        self.pass(job, Pass::Cleanup, cleanup::run);
     }
 
     fn widen_loops(&mut self, job: &mut Job, costs: &mut Costs) {
-        self.loop_pass(job, "jam", loops::jam::run);
+        self.loop_pass(job, Pass::UnrollAndJam, loops::unroll_and_jam::run);
         let (between_iterations, mut reports) = (std::mem::take(&mut job.between_iterations), Vec::new());
-        if self.loop_pass(job, "vectorise", |context, body| {
+        if self.loop_pass(job, Pass::Vectorise, |context, body| {
             vectorise::run(context, costs, body, &between_iterations, &mut reports)
         }) {
-            self.pass(job, "unshare", unshare::run);
+            self.pass(job, Pass::TreeSplitting, tree_splitting::run);
             self.clean(job);
         }
         // A loop that was copied is still one loop of the source.
@@ -228,9 +239,9 @@ impl<'program> Optimiser<'program> {
 
     fn clean_with(&mut self, job: &mut Job, spread: Spread) {
         let summary = job.summary;
-        self.pass(job, "propagate", |procedure| propagate::run(procedure, summary, spread));
-        self.pass(job, "tidy", tidy::run);
-        job.between_iterations = self.pass(job, "dead", dead::run);
+        self.pass(job, Pass::Propagate, |procedure| propagate::run(procedure, summary, spread));
+        self.pass(job, Pass::Cleanup, cleanup::run);
+        job.between_iterations = self.pass(job, Pass::DeadCode, dead_code::run);
     }
 
     fn inline(&mut self, job: &mut Job) {
@@ -241,7 +252,7 @@ impl<'program> Optimiser<'program> {
         let changed = inline::calls(&mut job.procedure, own.shape.size, &mut bodies);
         self.waiting.pop();
         if changed {
-            self.pass(job, "inline", tidy::run);
+            self.pass(job, Pass::Inline, cleanup::run);
         }
     }
 
@@ -258,15 +269,11 @@ impl<'program> Optimiser<'program> {
         self.prepared[position].clone().filter(|callee| inline::fits(callee, limit))
     }
 
-    fn pass<Outcome>(
-        &mut self,
-        job: &mut Job,
-        pass: &'static str,
-        run: impl FnOnce(&mut Procedure) -> Outcome,
-    ) -> Outcome {
+    fn pass<Outcome>(&mut self, job: &mut Job, pass: Pass, run: impl FnOnce(&mut Procedure) -> Outcome) -> Outcome {
+        debug_assert!(Pass::ALL.contains(&pass), "{pass:?} is missing from `Pass::ALL`");
         let outcome = run(&mut job.procedure);
         if let Some(snapshots) = &mut self.snapshots {
-            snapshots.push(Snapshot { pass, position: job.position, procedure: job.procedure.clone() });
+            snapshots.push(Snapshot { pass: pass.name(), position: job.position, procedure: job.procedure.clone() });
         }
         outcome
     }
@@ -274,7 +281,7 @@ impl<'program> Optimiser<'program> {
     fn loop_pass<Outcome>(
         &mut self,
         job: &mut Job,
-        pass: &'static str,
+        pass: Pass,
         run: impl FnOnce(&mut Context, &mut Vec<Statement>) -> Outcome,
     ) -> Outcome {
         let summary = job.summary;

@@ -7,7 +7,7 @@ use super::analysis::flow::{self, Flow, Pass, Time};
 use super::analysis::shape::Shape;
 use super::analysis::summary::Summary;
 use super::simplify::{self, Sum};
-use super::{edit, tidy};
+use super::{cleanup, edit};
 use crate::ir::{Dyadic, For, Node, Procedure, Statement, Tree, Trees, Type};
 
 /// Larger conditions and locations are not remembered.
@@ -155,7 +155,7 @@ impl Pass for Propagator {
             Statement::If(condition, ..) => *condition = simplify::condition(trees, *condition),
             Statement::For(counted) => {
                 let (start, stop) = (bounds(flow, trees, counted.start), bounds(flow, trees, counted.stop));
-                let (low, high) = if tidy::descends(trees, counted) { (stop, start) } else { (start, stop) };
+                let (low, high) = if cleanup::descends(trees, counted) { (stop, start) } else { (start, stop) };
                 self.loop_bounds = Some(Bounds { low: low.low, high: high.high }).filter(|both| both.low <= both.high);
             }
             _ => {}

@@ -90,7 +90,7 @@ struct SymbolFacts {
 
 /// What is known about one procedure.
 #[derive(Clone, Default)]
-pub(in crate::optimise) struct Routine {
+pub(in crate::optimise) struct ProcedureSummary {
     pub(in crate::optimise) shape: Shape,
     pub(in crate::optimise) footprint: Footprint,
     /// The number of places that call it by name.
@@ -111,7 +111,7 @@ struct Call {
 pub(in crate::optimise) struct Summary {
     symbols: Vec<SymbolFacts>,
     /// By position in the program.
-    pub(in crate::optimise) routines: Vec<Routine>,
+    pub(in crate::optimise) routines: Vec<ProcedureSummary>,
 }
 
 impl Summary {
@@ -156,7 +156,7 @@ impl Summary {
         for (position, procedure) in program.procedures.iter().enumerate() {
             procedure.symbol.inspect(|symbol| symbols[symbol.index()].procedure = Some(position));
             let arguments = vec![Argument::Unseen; procedure.parameters.len()];
-            routines.push(Routine { shape: Shape::of(procedure), arguments, ..Routine::default() });
+            routines.push(ProcedureSummary { shape: Shape::of(procedure), arguments, ..ProcedureSummary::default() });
         }
         Summary { symbols, routines }
     }
@@ -248,7 +248,7 @@ struct FrameUse {
 }
 
 impl Scanner<'_> {
-    fn routine(&mut self) -> &mut Routine {
+    fn routine(&mut self) -> &mut ProcedureSummary {
         &mut self.summary.routines[self.position]
     }
 

@@ -4,20 +4,20 @@
 //! Each pass lists under "Legality" when it may be applied. `part_N` in its code is the test of item N, and
 //! `tests/tests/backend/optimiser/legality` has a program that goes wrong without it.
 
-pub(super) mod carry;
-pub(super) mod exits;
-pub(super) mod indices;
-pub(super) mod invariants;
-pub(super) mod jam;
-pub(super) mod pointers;
-pub(super) mod promote;
+pub(super) mod exit_sinking;
+pub(crate) mod idioms;
+pub(super) mod induction_variables;
+pub(super) mod invariant_motion;
+pub(super) mod predictive_commoning;
+pub(super) mod store_motion;
+pub(super) mod strength_reduction;
 pub(super) mod unroll;
-pub(crate) mod whole;
+pub(super) mod unroll_and_jam;
 
 use super::analysis::aliases::Aliases;
 use super::analysis::jumps::{Jumps, is_fatal};
 use super::analysis::summary::Summary;
-use super::{edit, simplify, tidy};
+use super::{cleanup, edit, simplify};
 use crate::ir::{Dyadic, Label, Procedure, Statement, Tree, Trees};
 use crate::order::sort_by_rank;
 
@@ -87,7 +87,7 @@ fn guarded(
                 *bound = edit::name(trees, *bound, &mut done);
             }
         }
-        let order = if tidy::descends(trees, counted) { Dyadic::GreaterOrEqual } else { Dyadic::LessOrEqual };
+        let order = if cleanup::descends(trees, counted) { Dyadic::GreaterOrEqual } else { Dyadic::LessOrEqual };
         enters = Some(simplify::apply(trees, order, counted.start, counted.stop));
     }
     before.push(repeated);

@@ -17,7 +17,7 @@ use rustc_hash::FxHashSet;
 
 use crate::ir::{Dyadic, For, Statement, Tree, Trees};
 use crate::optimise::analysis::costs::work;
-use crate::optimise::{edit, simplify, tidy};
+use crate::optimise::{cleanup, edit, simplify};
 
 /// A loop with up to this many iterations becomes straight code.
 const FLAT_ITERATIONS: i128 = 4;
@@ -56,7 +56,7 @@ fn is_legal(body: &[Statement]) -> bool {
 }
 
 fn unrolled(trees: &mut Trees, counted: &For) -> Option<Vec<Statement>> {
-    let (iterations, step) = (tidy::trip_count(trees, counted)?, tidy::literal_step(trees, counted)?);
+    let (iterations, step) = (cleanup::trip_count(trees, counted)?, cleanup::literal_step(trees, counted)?);
     let is_large = |statement: &Statement| {
         edit::is_loop(statement) || matches!(statement, Statement::Switch(_) | Statement::Return(_))
     };

@@ -8,7 +8,7 @@ use super::{Obstacle, SIZE_LIMIT};
 use crate::ir::{Node, Statement, Tree, Trees};
 use crate::optimise::analysis::jumps::falls_through;
 use crate::optimise::analysis::linear::Linear;
-use crate::optimise::{choices, edit, simplify};
+use crate::optimise::{edit, if_conversion, simplify};
 
 /// How large a value may grow by substitution, when written out. Most walks over a value visit it that way.
 const VALUE_LIMIT: u32 = 2000;
@@ -224,7 +224,7 @@ impl Runner<'_> {
     }
 
     fn choice(&mut self, condition: Tree, yes: Tree, no: Tree) -> Result<Tree, Obstacle> {
-        let value = choices::extremum(self.trees, condition, yes, no)
+        let value = if_conversion::extremum(self.trees, condition, yes, no)
             .unwrap_or_else(|| simplify::choose(self.trees, condition, yes, no));
         self.within_limit(value)
     }

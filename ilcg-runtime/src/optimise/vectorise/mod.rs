@@ -21,13 +21,13 @@
 //! - [`assemble`] puts the loops together;
 //! - [`versions`] has all that done a second time, for when the loop's constants turn out to be small.
 
-mod assemble;
 mod dependences;
 mod iteration;
 mod lanes;
 mod narrow;
 mod pairs;
 mod scalars;
+mod skeleton;
 mod versions;
 mod widen;
 
@@ -35,9 +35,9 @@ use std::fmt;
 
 use super::analysis::changes::Changes;
 use super::analysis::costs::Costs;
-use super::dead::{BetweenIterations, Live};
+use super::dead_code::{BetweenIterations, Live};
 use super::loops::{Context, leading_exit};
-use super::{LoopReport, edit, simplify, tidy};
+use super::{LoopReport, cleanup, edit, simplify};
 use crate::ir::{Dyadic, Node, Statement, Tree, Trees};
 
 /// Larger bodies are not tried.
@@ -145,7 +145,8 @@ fn counted_loop(
     sizes: &[u32],
 ) -> Result<(Vec<Statement>, u16), Obstacle> {
     let Statement::For(counted) = repeated else { return Err(Obstacle::Control) };
-    let direction = tidy::literal_step(context.trees, counted).filter(|step| step.abs() == 1).ok_or(Obstacle::Step)?;
+    let direction =
+        cleanup::literal_step(context.trees, counted).filter(|step| step.abs() == 1).ok_or(Obstacle::Step)?;
     let iteration = iteration::of(context.trees, counted.index, &counted.body, sizes)?;
     let scalars = scalars::sort(context.trees, &iteration, live)?;
     let mut done = Vec::new();

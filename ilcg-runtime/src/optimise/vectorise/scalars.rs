@@ -4,7 +4,7 @@ use super::Obstacle;
 use super::iteration::Iteration;
 use super::narrow::Narrower;
 use crate::ir::{Dyadic, Node, Tree, Trees};
-use crate::optimise::dead::Live;
+use crate::optimise::dead_code::Live;
 use crate::optimise::edit;
 use crate::optimise::simplify::Sum;
 

@@ -4,9 +4,9 @@
 //! `min(a[i] + k, 255)` on bytes needs 32-bit lanes for an arbitrary `k`, but in practice `k` fits in a byte. A test
 //! before the loop picks the version.
 
-use super::assemble::{self, Quotient};
 use super::iteration::Iteration;
 use super::scalars::Scalars;
+use super::skeleton::{self, Quotient};
 use super::{Obstacle, Span};
 use crate::ir::{Dyadic, Node, Statement, Tree, Trees, Type};
 use crate::optimise::analysis::costs::Costs;
@@ -25,9 +25,9 @@ pub(super) fn quotient(
     sizes: &[u32],
 ) -> Result<Quotient, Obstacle> {
     let assumption = Assumption::of(context, &iteration);
-    let general = assemble::quotient(context, costs, span, iteration, scalars, sizes);
+    let general = skeleton::quotient(context, costs, span, iteration, scalars, sizes);
     let Some(Assumption { holds, mut before, iteration }) = assumption else { return general };
-    let Ok(narrow) = assemble::quotient(context, costs, span, iteration, scalars, sizes) else { return general };
+    let Ok(narrow) = skeleton::quotient(context, costs, span, iteration, scalars, sizes) else { return general };
     let otherwise = match general {
         // A second version is only worth its room if it saves a third of the work.
         Ok(general) if 3 * narrow.size * u32::from(general.lanes) > 2 * general.size * u32::from(narrow.lanes) => {
@@ -84,7 +84,7 @@ impl Assumption {
             conditions.push(simplify::apply(trees, Dyadic::Equal, restored, wide));
             before.push(Statement::Assign(small, cut));
         }
-        Some(Assumption { holds: assemble::all_of(trees, conditions), before, iteration: iteration_of_small })
+        Some(Assumption { holds: skeleton::all_of(trees, conditions), before, iteration: iteration_of_small })
     }
 }
 

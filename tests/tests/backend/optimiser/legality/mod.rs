@@ -115,7 +115,7 @@ fn check_file(name: &str) {
     for text in fs::read_to_string(path).unwrap().split("\n\n") {
         let (case, title) = (Case::parse(text), text.lines().next().unwrap());
         for (twin, is_legal) in [("illegal", false), ("legal", true)] {
-            let failure = case.check(&name.replace('_', " "), is_legal).err();
+            let failure = case.check(&name.replace('_', "-"), is_legal).err();
             failures.extend(failure.map(|failure| format!("{name} {title}: the {twin} twin {failure}")));
         }
     }
@@ -133,4 +133,15 @@ macro_rules! passes {
     };
 }
 
-passes!(carry, exits, indices, invariants, jam, pointers, promote, tail_calls, unroll, vectorise);
+passes!(
+    exit_sinking,
+    induction_variables,
+    invariant_motion,
+    predictive_commoning,
+    store_motion,
+    strength_reduction,
+    tail_calls,
+    unroll,
+    unroll_and_jam,
+    vectorise
+);

@@ -21,7 +21,7 @@ use crate::ir::{Statement, Tree};
 use crate::optimise::analysis::changes::Changes;
 use crate::optimise::analysis::costs::Costs;
 use crate::optimise::analysis::linear::Linear;
-use crate::optimise::{edit, tidy};
+use crate::optimise::{cleanup, edit};
 
 /// How many statements at the top of a body are searched for the store and the load.
 const SEARCHED_STATEMENTS: usize = 32;
@@ -47,7 +47,7 @@ pub(in crate::optimise) fn run(context: &mut Context, costs: &mut Costs, body: &
 /// The position of a store, and the location by which the next iteration reads it.
 fn recurrence(context: &Context, costs: &mut Costs, repeated: &Statement) -> Option<(usize, Tree)> {
     let (trees, Statement::For(counted)) = (&*context.trees, repeated) else { return None };
-    let step = tidy::literal_step(trees, counted)?;
+    let step = cleanup::literal_step(trees, counted)?;
     let searched = &counted.body[..counted.body.len().min(SEARCHED_STATEMENTS)];
     let mut loads = Vec::new();
     for statement in searched {

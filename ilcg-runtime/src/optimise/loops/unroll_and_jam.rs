@@ -23,7 +23,7 @@ use super::Context;
 use crate::ir::{Dyadic, For, Statement, Tree, Trees};
 use crate::optimise::analysis::changes::Changes;
 use crate::optimise::analysis::linear::Linear;
-use crate::optimise::{edit, simplify, tidy};
+use crate::optimise::{cleanup, edit, simplify};
 
 const GROUP: i64 = 4;
 /// The size that an outer body may have.
@@ -62,7 +62,7 @@ fn is_worth_trying(trees: &Trees, repeated: &Statement) -> bool {
         let reads = |from| edit::mentions(trees, from, location);
         inner.body.iter().any(|statement| matches!(*statement, Statement::Assign(_, from) if reads(from)))
     };
-    tidy::trip_count(trees, outer).is_none_or(|iterations| iterations > GROUP.into())
+    cleanup::trip_count(trees, outer).is_none_or(|iterations| iterations > GROUP.into())
         && edit::size(trees, &outer.body) <= SIZE_LIMIT
         && inner.body.iter().filter_map(edit::destination).any(is_read)
 }
@@ -74,7 +74,7 @@ fn is_legal(context: &Context, repeated: &Statement) -> bool {
     let all_assign = |sequence: &[Statement], is_location: fn(&Trees, Tree) -> bool| {
         sequence.iter().all(|statement| matches!(*statement, Statement::Assign(to, _) if is_location(trees, to)))
     };
-    if tidy::literal_step(trees, outer) != Some(1)
+    if cleanup::literal_step(trees, outer) != Some(1)
         || !all_assign(before, edit::is_variable)
         || !all_assign(&inner.body, edit::is_memory)
     {
@@ -104,7 +104,7 @@ fn is_legal(context: &Context, repeated: &Statement) -> bool {
 
     let part_1 = !has_effects;
     let part_2 = before.iter().all(|statement| edit::destination(statement) != Some(inner.index));
-    let part_3 = is_steady(inner.start) && is_steady(inner.stop) && tidy::literal_step(trees, inner).is_some();
+    let part_3 = is_steady(inner.start) && is_steady(inner.stop) && cleanup::literal_step(trees, inner).is_some();
     let part_4 = changes.stores.iter().all(|store| is_row(store.location));
     let part_5 = is_separate;
     part_1 && part_2 && part_3 && part_4 && part_5

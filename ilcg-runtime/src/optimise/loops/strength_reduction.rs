@@ -17,7 +17,7 @@ use crate::ir::{Dyadic, Node, Statement, Tree};
 use crate::optimise::analysis::changes::Changes;
 use crate::optimise::analysis::costs::{Costs, Mode};
 use crate::optimise::analysis::linear::Linear;
-use crate::optimise::{edit, simplify, tidy};
+use crate::optimise::{cleanup, edit, simplify};
 
 /// The registers that are not given to pointers.
 const OTHER_REGISTERS: usize = 4;
@@ -26,7 +26,7 @@ pub(in crate::optimise) fn run(context: &mut Context, costs: &mut Costs, body: &
     edit::expand_loops(body, &mut |repeated| {
         let streams = streams(context, costs, repeated)?;
         let Statement::For(counted) = repeated else { return None };
-        let step = tidy::literal_step(context.trees, counted)?;
+        let step = cleanup::literal_step(context.trees, counted)?;
         let mut before = Vec::new();
         if context.trees.size(counted.start) > 1 {
             counted.start = edit::name(context.trees, counted.start, &mut before);

@@ -1,0 +1,106 @@
+//! The passes of the optimiser, and the names by which users ask for them.
+
+/// One transformation of a procedure. Some are run several times.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Pass {
+    /// Makes each call and `POP` a statement of its own.
+    SideEffects,
+    /// Names the shared parts of a tree that would be far larger written out.
+    TreeSplitting,
+    /// Simplifies every tree, and removes the statements that do nothing or cannot be reached.
+    Cleanup,
+    /// Moves the index of a counted loop from memory to a variable.
+    InductionVariables,
+    /// Gives a parameter the constant that every call passes for it.
+    ConstantArguments,
+    /// Puts the bodies of small callees in place of their calls.
+    Inline,
+    /// Propagates constants and copies, and folds the tests that are already decided.
+    Propagate,
+    /// Removes the assignments to variables that nothing reads.
+    DeadCode,
+    /// Turns the pieces of a slot into variables.
+    ScalarReplacement,
+    /// Turns tail recursion into a loop.
+    TailCalls,
+    /// Inlines a small recursive procedure into itself once.
+    InlineRecursion,
+    /// Moves the code that only runs on leaving a loop to after the loop.
+    ExitSinking,
+    /// Keeps a location that a loop assigns in a variable, and stores it on the way out.
+    StoreMotion,
+    /// Does several iterations of an outer loop in one run of its inner loop.
+    UnrollAndJam,
+    /// Does several iterations of an inner loop at once in vectors.
+    Vectorise,
+    /// Turns short branches into `MIN`, `MAX` and `CHOOSE`.
+    IfConversion,
+    /// Keeps in a variable what one iteration stores and the next loads.
+    PredictiveCommoning,
+    /// Copies the body of a small loop whose trip count is known.
+    Unroll,
+    /// Steps a pointer where no addressing mode scales the induction variable.
+    StrengthReduction,
+    /// Computes loop-invariant values in the preheader.
+    InvariantMotion,
+    /// Computes a repeated value once.
+    CommonSubexpressions,
+    /// Removes the stores that are overwritten before anything reads them.
+    DeadStores,
+}
+
+impl Pass {
+    /// Every pass, in the order in which each is first run.
+    pub(crate) const ALL: [Pass; 22] = [
+        Pass::SideEffects,
+        Pass::TreeSplitting,
+        Pass::Cleanup,
+        Pass::InductionVariables,
+        Pass::ConstantArguments,
+        Pass::Inline,
+        Pass::Propagate,
+        Pass::DeadCode,
+        Pass::ScalarReplacement,
+        Pass::TailCalls,
+        Pass::InlineRecursion,
+        Pass::ExitSinking,
+        Pass::StoreMotion,
+        Pass::UnrollAndJam,
+        Pass::Vectorise,
+        Pass::IfConversion,
+        Pass::PredictiveCommoning,
+        Pass::Unroll,
+        Pass::StrengthReduction,
+        Pass::InvariantMotion,
+        Pass::CommonSubexpressions,
+        Pass::DeadStores,
+    ];
+
+    /// The name that a user types, in lower case with hyphens.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Pass::SideEffects => "side-effects",
+            Pass::TreeSplitting => "tree-splitting",
+            Pass::Cleanup => "cleanup",
+            Pass::InductionVariables => "induction-variables",
+            Pass::ConstantArguments => "constant-arguments",
+            Pass::Inline => "inline",
+            Pass::Propagate => "propagate",
+            Pass::DeadCode => "dead-code",
+            Pass::ScalarReplacement => "scalar-replacement",
+            Pass::TailCalls => "tail-calls",
+            Pass::InlineRecursion => "inline-recursion",
+            Pass::ExitSinking => "exit-sinking",
+            Pass::StoreMotion => "store-motion",
+            Pass::UnrollAndJam => "unroll-and-jam",
+            Pass::Vectorise => "vectorise",
+            Pass::IfConversion => "if-conversion",
+            Pass::PredictiveCommoning => "predictive-commoning",
+            Pass::Unroll => "unroll",
+            Pass::StrengthReduction => "strength-reduction",
+            Pass::InvariantMotion => "invariant-motion",
+            Pass::CommonSubexpressions => "common-subexpressions",
+            Pass::DeadStores => "dead-stores",
+        }
+    }
+}
