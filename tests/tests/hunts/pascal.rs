@@ -25,6 +25,6 @@ fn random_programs_give_work_to_every_pass() {
         passes.watch(&program, &backend, |name| name == "main" || name.starts_with("Routine"));
     }
     // The front end leaves no call inside a tree, so it has no effects to hoist.
-    passes.run.remove("effects");
+    passes.run.remove("side-effects");
     assert_eq!(passes.run.difference(&passes.effective).collect::<Vec<_>>(), Vec::<&&str>::new());
 }
