@@ -61,6 +61,19 @@ fn an_odd_amount_may_be_taken_in_each_of_many_activations() {
 }
 
 #[test]
+fn a_loop_without_calls_may_push_and_pop_by_hand() {
+    let text = "procedure f(WORD n) returns WORD {
+          var WORD i, sum;
+          sum := 0;
+          for i := 1 to n step 1 do { SP := -(^(SP), 8); (ref WORD)mem(^(SP)) := i }
+          for i := 1 to n step 1 do { sum := +(sum, *(i, ^((ref WORD)mem(^(SP))))); SP := +(^(SP), 8) }
+          return sum
+        }
+        procedure main() { SYSTEM(exit, [APPLY(f, [10])]) }";
+    exits_everywhere(text, 220);
+}
+
+#[test]
 fn arguments_may_still_be_passed_by_hand() {
     let text = "start main; export callee;
         procedure callee() returns int32 { return ^((ref int32)mem(+(^(FP), 4))) }
@@ -107,6 +120,20 @@ fn an_offset_from_a_slot_may_be_as_large_as_an_address() {
         }
         procedure main() { SYSTEM(exit, [APPLY(f, [2147483644])]) }";
     exits_everywhere(text, 42);
+}
+
+#[test]
+fn a_frame_just_within_the_limit_assembles_and_links() {
+    let text = format!(
+        "{CALLEES}
+         procedure f(WORD a, WORD b, WORD c, WORD d, WORD e, WORD g, WORD h, WORD i, WORD j, ieee64 x) returns ieee64 {{
+           slot large(1000000000) align 16; slot small(8) align 64;
+           APPLY(last, [j, i, h, g, e, d, c, b, +(large, 999999999), small]);
+           return +(x, (ieee64)FLOAT(+(+(a, j), ^((ref WORD)mem(small)))))
+         }}
+         procedure main() {{ SYSTEM(exit, [42]) }}"
+    );
+    shipped().iter().for_each(|machine| machine.exits(&text, 42));
 }
 
 #[test]
