@@ -8,7 +8,7 @@ use ilcg_runtime::with_deep_stack;
 use ilcg_syntax::Description;
 use ilcg_syntax::source::Diagnostics;
 
-use crate::generate::{self, Runtime};
+use crate::generate::{self, Runtime, Written};
 use crate::plan::Plan;
 
 /// Why nothing was generated.
@@ -73,7 +73,7 @@ impl Generator {
         Generator { plan: with_deep_stack(|| Plan::new(description)), files: Vec::new() }
     }
 
-    /// The files that [`load`](Generator::load) read, for `cargo::rerun-if-changed`.
+    /// The files that [`load`](Generator::load) read, and those that m4 looked for in vain, for `cargo::rerun-if-changed`.
     pub fn files(&self) -> &[PathBuf] {
         &self.files
     }
@@ -90,8 +90,14 @@ impl Generator {
     }
 
     /// Writes the crate `folder/name`, and gives its path. It replaces a crate that it wrote before, and nothing else.
+    /// Where a glob of the workspace around it would otherwise break that workspace, an entry is added to its manifest.
     pub fn write_crate(&self, name: &str, folder: impl AsRef<Path>, runtime: &Runtime) -> Result<PathBuf, Error> {
-        let folder = folder.as_ref();
+        Ok(self.write_crate_and_list(name, folder.as_ref(), runtime)?.path)
+    }
+
+    /// As [`write_crate`](Generator::write_crate), and says what else was changed.
+    #[doc(hidden)]
+    pub fn write_crate_and_list(&self, name: &str, folder: &Path, runtime: &Runtime) -> Result<Written, Error> {
         with_deep_stack(|| generate::write_crate(&self.plan, name, folder, runtime))
     }
 }

@@ -33,6 +33,8 @@ pub use check::check;
 pub use coverage::Coverage;
 pub use direct::direct_backend;
 pub use generate::Runtime;
+#[doc(hidden)]
+pub use generate::Written;
 pub use generator::{Error, Generator};
 #[doc(hidden)]
 pub use left_out::{explain_refusal, left_out_patterns};

@@ -1,6 +1,7 @@
 //! Runs `ilcg-gen` as its users do.
 
 mod peephole;
+mod workspace;
 
 use std::fs;
 use std::io::Write;
@@ -178,6 +179,16 @@ fn every_machine_covers_everything_with_no_warning() {
         );
         assert_eq!(ran.output.contains("vector widths: 256 bits, 128 bits"), machine == "avx2");
     }
+}
+
+#[test]
+fn check_takes_a_file_of_rules_alone_but_a_machine_needs_its_order() {
+    for example in ["multiply-add", "odd-syntax", "pdp11", "riscv-fusion", "vax", "z80"] {
+        let ran = run(&here(), &["check", &format!("../examples/peephole/{example}.ilc")], "");
+        assert_eq!((ran.status, ran.errors.as_str()), (0, ""), "{example}");
+    }
+    let ran = run(&here(), &["check", "-"], "register int32 FP assembles['fp'];");
+    assert!(ran.status == 1 && ran.errors.contains("no instruction order"), "{}", ran.errors);
 }
 
 #[test]

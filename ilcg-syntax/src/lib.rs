@@ -28,7 +28,7 @@ pub mod source;
 pub use description::Description;
 pub use load::{Loaded, load_description, load_description_text, load_shipped};
 #[doc(hidden)]
-pub use load::{load_rules, load_rules_text, shipped_files, shipped_source};
+pub use load::{load_machine_or_rules, load_rules, load_rules_text, shipped_files, shipped_source};
 #[doc(hidden)]
 pub use program::blame_statement;
 pub use program::{Context, load_program, load_program_text};

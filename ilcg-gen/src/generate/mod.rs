@@ -5,9 +5,10 @@ mod package;
 mod rules;
 mod tables;
 mod tokens;
+mod workspace;
 
-pub use package::Runtime;
 pub(crate) use package::write_crate;
+pub use package::{Runtime, Written};
 use proc_macro2::TokenStream;
 use quote::quote;
 

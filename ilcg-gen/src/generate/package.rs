@@ -1,10 +1,12 @@
 //! Takes a plan and a name; gives a crate on disk, with the runtime beside it, and harms nothing that it did not write.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use ilcg_runtime::toolchain::write_whole;
 
+use super::workspace::{Workspace, normalise, relative};
 use super::{matcher, rules, source, tables};
 use crate::Error;
 use crate::plan::Plan;
@@ -39,19 +41,80 @@ pub enum Runtime {
 
 type Files = Vec<(&'static str, String)>;
 
-/// Writes `folder/name`, and gives that path.
-pub(crate) fn write_crate(plan: &Plan, name: &str, folder: &Path, runtime: &Runtime) -> Result<PathBuf, Error> {
+/// What writing a crate has changed.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Written {
+    /// The crate's folder.
+    pub path: PathBuf,
+    /// The manifests of the workspaces that had to be told about new folders.
+    pub edited: Vec<PathBuf>,
+}
+
+/// How a crate fits into the workspaces around it.
+#[derive(Default)]
+struct Placement {
+    /// Whether it lies in a workspace that it is no member of, which would then refuse to build it.
+    is_stranger: bool,
+    /// A runtime that its workspace has already. Cargo allows no second.
+    shared_runtime: Option<PathBuf>,
+    /// Each manifest that has to change, with its new text.
+    edits: Vec<(PathBuf, String)>,
+}
+
+/// Writes `folder/name`.
+pub(crate) fn write_crate(plan: &Plan, name: &str, folder: &Path, runtime: &Runtime) -> Result<Written, Error> {
     check_name(name)?;
-    let mut crates = vec![(folder.join(name), crate_files(plan, name, folder, runtime)?)];
+    let placement = place(name, &normalise(folder), *runtime == Runtime::Beside)?;
+    let mut crates = vec![(folder.join(name), crate_files(plan, name, folder, runtime, &placement)?)];
     if *runtime == Runtime::Beside {
-        crates.insert(0, (folder.join(RUNTIME_NAME), runtime_files()));
+        // A shared runtime is brought up to date only if it is a copy of ours.
+        let copy =
+            placement.shared_runtime.map_or(Some(folder.join(RUNTIME_NAME)), |path| is_ours(&path).then_some(path));
+        crates.splice(..0, copy.map(|path| (path, runtime_files())));
     }
     crates.iter().try_for_each(|(path, _)| check_ours(path))?;
+    // An entry for a folder that does not exist harms nothing, so these come first.
+    for (path, text) in &placement.edits {
+        write_whole(path, text.as_bytes()).map_err(|error| Error::Write(path.clone(), error))?;
+    }
     fs::create_dir_all(folder).map_err(|error| Error::Write(folder.to_owned(), error))?;
     for (path, files) in &crates {
         install(path, files, folder).map_err(|error| Error::Write(path.clone(), error))?;
     }
-    Ok(folder.join(name))
+    Ok(Written { path: folder.join(name), edited: placement.edits.into_iter().map(|(path, _)| path).collect() })
+}
+
+/// As Cargo does, this goes outwards to the first workspace that does not exclude the crate.
+fn place(name: &str, folder: &Path, copies_runtime: bool) -> Result<Placement, Error> {
+    let (own, copy) = (folder.join(name), folder.join(RUNTIME_NAME));
+    let mut placement = Placement::default();
+    for mut workspace in Workspace::around(&own) {
+        let mut plain_folders: BTreeSet<PathBuf> = folder.ancestors().map(Path::to_owned).collect();
+        plain_folders.extend(["src", "examples"].map(|inner| own.join(inner)));
+        workspace.make_room(std::slice::from_ref(&own), &plain_folders);
+        let packages = workspace.packages();
+        let is_built = workspace.lists(&own) || packages.iter().any(|package| package.folder == own);
+        let other = |wanted: &str, folder: &Path| {
+            packages.iter().find(|package| package.name.as_deref() == Some(wanted) && package.folder != folder)
+        };
+        if is_built && other(name, &own).is_some() {
+            return Err(Error::CrateName { name: name.to_owned(), reason: "the workspace has a package of that name" });
+        }
+        if let Some(shared) = other(RUNTIME_NAME, &copy).filter(|_| is_built || workspace.matches(&copy)) {
+            placement.shared_runtime = Some(shared.folder.clone());
+        } else if copies_runtime {
+            let inner = RUNTIME.iter().flat_map(|(file, _)| Path::new(file).ancestors().skip(1));
+            let inner = inner.filter(|inner| !inner.as_os_str().is_empty()).map(|inner| copy.join(inner));
+            workspace.make_room(std::slice::from_ref(&copy), &inner.collect());
+        }
+        placement.edits.extend(workspace.edited());
+        placement.is_stranger = !is_built || workspace.excludes(&own);
+        if !workspace.excludes(&own) {
+            break;
+        }
+    }
+    Ok(placement)
 }
 
 fn check_name(name: &str) -> Result<(), Error> {
@@ -68,11 +131,14 @@ fn check_name(name: &str) -> Result<(), Error> {
     Err(Error::CrateName { name: name.to_owned(), reason })
 }
 
+fn is_ours(path: &Path) -> bool {
+    fs::read_to_string(path.join("Cargo.toml")).is_ok_and(|manifest| manifest.starts_with(BANNER))
+}
+
 fn check_ours(path: &Path) -> Result<(), Error> {
     let is_absent = fs::symlink_metadata(path).is_err();
     let is_empty = fs::read_dir(path).is_ok_and(|mut entries| entries.next().is_none());
-    let is_ours = fs::read_to_string(path.join("Cargo.toml")).is_ok_and(|manifest| manifest.starts_with(BANNER));
-    if is_absent || is_empty || is_ours { Ok(()) } else { Err(Error::Occupied(path.to_owned())) }
+    if is_absent || is_empty || is_ours(path) { Ok(()) } else { Err(Error::Occupied(path.to_owned())) }
 }
 
 /// A new crate appears all at once. In an old one only our own files change, so that its build output stays.
@@ -109,7 +175,7 @@ fn manifest(name: &str, version: &str, rest: &str) -> String {
 }
 
 fn runtime_files() -> Files {
-    let rest = "license = \"MIT\"\n\n[lib]\ntest = false\n\n[dependencies]\nrustc-hash = \"2\"\nsmallvec = \"1\"\n";
+    let rest = "license = \"MIT\"\n\n[lib]\ntest = false\ndoctest = false\n\n[dependencies]\nrustc-hash = \"2\"\nsmallvec = \"1\"\n";
     let mut files = vec![("Cargo.toml", manifest(RUNTIME_NAME, VERSION, rest))];
     files.push(("rustfmt.toml", "max_width = 120\nuse_small_heuristics = \"Max\"\n".to_owned()));
     files.extend(RUNTIME.iter().map(|&(name, text)| (name, text.to_owned())));
@@ -118,25 +184,22 @@ fn runtime_files() -> Files {
 
 /// A TOML string.
 fn quoted(text: &str) -> String {
-    let escape = |character: char| match character {
-        '"' | '\\' => format!("\\{character}"),
-        _ if character.is_control() => format!("\\u{:04x}", u32::from(character)),
-        _ => character.to_string(),
-    };
-    format!("\"{}\"", text.chars().map(escape).collect::<String>())
+    toml_edit::Value::from(text).to_string()
 }
 
-/// Whether the folder lies in a workspace that does not know the crate, which would then refuse to build it.
-fn is_stranger(name: &str, folder: &Path) -> bool {
-    let folder = std::path::absolute(folder).unwrap_or_default();
-    let mut manifests = folder.ancestors().filter_map(|ancestor| fs::read_to_string(ancestor.join("Cargo.toml")).ok());
-    let workspace = manifests.find(|manifest| manifest.lines().any(|line| line.trim() == "[workspace]"));
-    workspace.is_some_and(|manifest| !manifest.contains(&format!("{name}\"")))
-}
-
-fn crate_files(plan: &Plan, name: &str, folder: &Path, runtime: &Runtime) -> Result<Files, Error> {
+fn crate_files(
+    plan: &Plan,
+    name: &str,
+    folder: &Path,
+    runtime: &Runtime,
+    placement: &Placement,
+) -> Result<Files, Error> {
     let dependency = match runtime {
-        Runtime::Beside => format!("{{ path = \"../{RUNTIME_NAME}\" }}"),
+        Runtime::Beside => {
+            let folder = normalise(folder);
+            let copy = placement.shared_runtime.clone().unwrap_or_else(|| folder.join(RUNTIME_NAME));
+            format!("{{ path = {} }}", quoted(&relative(&folder.join(name), &copy)))
+        }
         Runtime::Path(path) => {
             let found = fs::canonicalize(path).ok().filter(|found| found.join("Cargo.toml").is_file());
             format!("{{ path = {} }}", quoted(&found.ok_or_else(|| Error::NoRuntime(path.clone()))?.to_string_lossy()))
@@ -144,7 +207,7 @@ fn crate_files(plan: &Plan, name: &str, folder: &Path, runtime: &Runtime) -> Res
         Runtime::Version(version) => quoted(version),
         Runtime::Git(address) => format!("{{ git = {} }}", quoted(address)),
     };
-    let workspace = if is_stranger(name, folder) {
+    let workspace = if placement.is_stranger {
         "\n# The workspace around this folder does not list the crate.\n[workspace]\n"
     } else {
         ""

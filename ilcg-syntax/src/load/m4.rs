@@ -1,6 +1,6 @@
 //! Takes a `.m4` file; gives what GNU m4 makes of it, with each line traced back to the line that it came from.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -18,13 +18,16 @@ const COMMAND_NOT_FOUND: i32 = 127;
 /// What m4 calls the top file, which it gets on standard input so that it sees clean text.
 const TOP_FILE: &str = "stdin";
 
+/// The built-ins that read files.
+const READERS: [&str; 3] = ["include", "sinclude", "undivert"];
+
 struct Run {
     output: Vec<u8>,
     messages: String,
     succeeded: bool,
 }
 
-/// Expands `source`, which lies in `folder`. The files that m4 includes are added to `files`.
+/// Expands `source`, which lies in `folder`. The files that m4 reads or looks for are added to `files`.
 pub(super) fn expand(
     source: &Source,
     folder: Option<&Path>,
@@ -32,7 +35,7 @@ pub(super) fn expand(
     diagnostics: &mut Diagnostics,
 ) -> Option<FileId> {
     let top = diagnostics.add_file(source);
-    let run = run(source, folder).map_err(|error| diagnostics.push(error)).ok()?;
+    let run = run(source, folder, &[]).map_err(|error| diagnostics.push(error)).ok()?;
     let mut originals = Originals { known: HashMap::from([(TOP_FILE.to_owned(), top)]), top };
     let errors_before = diagnostics.error_count();
     for message in run.messages.lines() {
@@ -47,6 +50,11 @@ pub(super) fn expand(
             } else {
                 Diagnostic::error(span, text)
             });
+        }
+    }
+    for file in requested_names(source, folder).iter().flat_map(|name| places(name, folder)) {
+        if !files.contains(&file) {
+            files.push(file);
         }
     }
     if !run.succeeded {
@@ -71,6 +79,43 @@ pub(super) fn expand(
     Some(diagnostics.add_expansion(&Source::from_text(source.name(), &text), origins))
 }
 
+/// The names that m4 is asked to read. It reports only those that it finds and scans, so a run of its own traces the
+/// calls. `indir` and `defn` reach a built-in by other names.
+fn requested_names(source: &Source, folder: Option<&Path>) -> BTreeSet<String> {
+    let calls = |macros: &[String]| -> Vec<Vec<String>> {
+        let messages = run(source, folder, macros).map(|run| run.messages).unwrap_or_default();
+        messages.lines().filter_map(traced_call).collect()
+    };
+    let mut readers = READERS.map(str::to_owned).to_vec();
+    let with = |readers: &[String]| [readers, &["indir".to_owned(), "defn".to_owned()]].concat();
+    let mut found = calls(&with(&readers));
+    if found.iter().any(|call| call[0] == "defn" && call[1..].iter().any(|name| readers.contains(name))) {
+        let is_reader = |value: &String| READERS.iter().any(|reader| *value == format!("<{reader}>"));
+        let definitions = calls(&["define".to_owned(), "pushdef".to_owned()]);
+        readers
+            .extend(definitions.iter().filter(|call| call.get(2).is_some_and(is_reader)).map(|call| call[1].clone()));
+        found = calls(&with(&readers));
+    }
+    let direct = found.iter().filter_map(|call| call[usize::from(call[0] == "indir")..].split_first());
+    let arguments = direct.filter(|(name, _)| readers.contains(name)).flat_map(|(_, arguments)| arguments);
+    // A number names a diversion.
+    arguments.filter(|name| !name.is_empty() && name.parse::<i64>().is_err()).cloned().collect()
+}
+
+/// The macro and the arguments in `m4trace: -1- name(a, b)`.
+fn traced_call(message: &str) -> Option<Vec<String>> {
+    let (name, arguments) =
+        message.strip_prefix("m4trace: -")?.split_once("- ")?.1.strip_suffix(')')?.split_once('(')?;
+    Some([name].into_iter().chain(arguments.split(", ")).map(str::to_owned).collect())
+}
+
+/// Where m4 finds a file, or else each place where it looks.
+fn places(name: &str, folder: Option<&Path>) -> Vec<PathBuf> {
+    let places: Vec<PathBuf> =
+        [PathBuf::from(name)].into_iter().chain(folder.map(|folder| folder.join(name))).collect();
+    places.iter().find(|place| place.is_file()).cloned().map_or(places, |found| vec![found])
+}
+
 /// The line index and file of `#line 12 "name"`.
 fn synchronisation(line: &str) -> Option<(usize, Option<&str>)> {
     let rest = line.strip_prefix("#line ")?;
@@ -78,7 +123,8 @@ fn synchronisation(line: &str) -> Option<(usize, Option<&str>)> {
     Some((number.parse::<u32>().ok()?.saturating_sub(1) as usize, name.map(|name| name.trim_matches('"'))))
 }
 
-fn run(source: &Source, folder: Option<&Path>) -> Result<Run, Diagnostic> {
+/// Each call of a `traced` macro is among the messages.
+fn run(source: &Source, folder: Option<&Path>, traced: &[String]) -> Result<Run, Diagnostic> {
     let missing = || {
         Diagnostic::error(None, format!("{} needs GNU m4, which was not found", source.name()))
             .hint("install the package m4: on Debian, `sudo apt-get install m4`")
@@ -87,7 +133,13 @@ fn run(source: &Source, folder: Option<&Path>) -> Result<Run, Diagnostic> {
     if cfg!(unix) {
         command.args(["-c", CAPPED_M4, "m4"]);
     }
-    command.args(["--gnu", "--synclines", "--debug=i", "--nesting-limit=4096"]);
+    command.args([
+        "--gnu",
+        "--synclines",
+        if traced.is_empty() { "--debug=i" } else { "--debug=a" },
+        "--nesting-limit=4096",
+    ]);
+    command.args(traced.iter().map(|name| format!("--trace={name}")));
     command.args(SWITCHED_OFF.iter().map(|name| format!("--undefine={name}")));
     if let Some(folder) = folder.filter(|folder| !folder.as_os_str().is_empty()) {
         command.arg("--include").arg(folder);

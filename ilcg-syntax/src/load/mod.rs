@@ -25,7 +25,7 @@ pub struct Loaded {
     pub description: Option<Description>,
     /// The errors and warnings.
     pub diagnostics: Diagnostics,
-    /// The files on disk that were read, for a build script to watch.
+    /// The files on disk that were read, and those that m4 looked for in vain, for a build script to watch.
     pub files: Vec<PathBuf>,
     /// Whether there was no such file, and a shipped description of that name was read instead.
     pub is_shipped: bool,
@@ -41,6 +41,11 @@ pub fn load_rules(path_or_name: impl AsRef<Path>) -> Loaded {
     load_path(path_or_name.as_ref(), Purpose::Rules)
 }
 
+/// As [`load_description`], except that a file with peephole declarations needs no instruction order.
+pub fn load_machine_or_rules(path_or_name: impl AsRef<Path>) -> Loaded {
+    load_path(path_or_name.as_ref(), Purpose::Either)
+}
+
 /// Reads the shipped description of this name, whatever files there are.
 pub fn load_shipped(name: &str) -> Option<Loaded> {
     let source = shipped_source(name)?;
@@ -51,6 +56,7 @@ pub fn load_shipped(name: &str) -> Option<Loaded> {
 enum Purpose {
     Machine,
     Rules,
+    Either,
 }
 
 fn load_path(path: &Path, purpose: Purpose) -> Loaded {
@@ -107,7 +113,8 @@ fn load(source: &Source, origin: Origin, purpose: Purpose) -> Loaded {
         Origin::Disk(path) if path == Path::new("-") => "machine".to_owned(),
         _ => stem(Path::new(source.name())),
     };
-    let (description, mut diagnostics) = loader.resolver.finish(name, end, purpose == Purpose::Machine);
+    let needs_order = purpose == Purpose::Machine || purpose == Purpose::Either && loader.rules.is_empty();
+    let (description, mut diagnostics) = loader.resolver.finish(name, end, needs_order);
     let description = description.and_then(|description| {
         let (rules, rule_spans) = rules::read(&loader.rules, &description, &mut diagnostics);
         (!diagnostics.has_errors()).then_some(Description { rules, rule_spans, ..description })

@@ -16,6 +16,7 @@ pub const TESTS: &[Named] = &[
     ("conventions, directives and commands", settings),
     ("a declared name hides a built-in one", hiding),
     ("m4 keeps places and lists its files", m4_places),
+    ("m4 lists every file that it reads or looks for", m4_files),
     ("every machine is shipped", shipped),
     ("awkward names print and read back", awkward_names),
 ];
@@ -87,6 +88,31 @@ fn m4_places() {
     assert_eq!(loaded.files.len(), 4);
     let place = pattern(loaded.description.as_ref().unwrap(), "ToReal").place.clone();
     assert_eq!((place.file.as_str(), place.line), ("tests/accepted/parts/wren-real.m4", 4));
+}
+
+fn m4_files() {
+    let folder = tempfile::tempdir().unwrap();
+    let (top, part, absent) =
+        (folder.path().join("top.m4"), folder.path().join("a part.txt"), folder.path().join("absent.txt"));
+    fs::write(&part, "register word Only assembles['only'];\n").unwrap();
+    let files = |call: &str| {
+        fs::write(&top, format!("{call}\nregister word FP assembles['fp']; instructionset[]\n")).unwrap();
+        load_description(&top).files
+    };
+    for call in [
+        "undivert(`a part.txt')",
+        "undivert(1, `a part.txt')",
+        "include(`a part.txt')",
+        "sinclude(`a part.txt')",
+        "indir(`undivert', `a part.txt')",
+        "define(`paste', defn(`undivert'))paste(`a part.txt')",
+        "changequote([,])undivert([a part.txt])changequote",
+    ] {
+        assert_eq!(files(call), [top.clone(), part.clone()], "{call}");
+    }
+    for call in ["sinclude(`absent.txt')", "undivert(`absent.txt')"] {
+        assert!(files(call).contains(&absent), "{call}");
+    }
 }
 
 fn shipped() {

@@ -47,7 +47,7 @@ pub struct Generate {
 pub enum Command {
     /// Reports a description's mistakes
     Check {
-        /// The machine's description
+        /// The machine's description, or a file of rules
         machine: PathBuf,
         /// Also show how each operator and type is compiled, and fail if any cannot be
         #[arg(long)]

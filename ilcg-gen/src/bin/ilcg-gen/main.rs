@@ -51,13 +51,22 @@ fn generate(arguments: &Generate) -> Outcome {
         );
     }
     let runtime = arguments.runtime.clone().unwrap_or_default();
-    let path = Generator::new(&description).write_crate(&arguments.name, &arguments.output, &runtime).map_err(fail)?;
-    note(format!("wrote {}; try `cargo run --example demo` there", path.display()));
+    let written = Generator::new(&description)
+        .write_crate_and_list(&arguments.name, &arguments.output, &runtime)
+        .map_err(fail)?;
+    for manifest in &written.edited {
+        note(format!(
+            "added to the workspace's lists in {}, since a glob there matches a new folder",
+            manifest.display()
+        ));
+    }
+    note(format!("wrote {}; try `cargo run --example demo` there", written.path.display()));
     Ok(())
 }
 
 fn check(machine: &Path, coverage: bool) -> Outcome {
-    let mut loaded = ilcg_syntax::load_description(machine);
+    let mut loaded =
+        if coverage { ilcg_syntax::load_description(machine) } else { ilcg_syntax::load_machine_or_rules(machine) };
     if let Some(description) = &loaded.description {
         ilcg_gen::check(description, &mut loaded.diagnostics);
     }
