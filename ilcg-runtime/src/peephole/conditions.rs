@@ -63,7 +63,12 @@ impl<'a> Matcher<'a> {
             }
             Expression::In(value, class) => {
                 let value = self.evaluate(value, frame)?;
-                Value::truth(self.is_in(value, *class))
+                let is_in = self.is_in(value, *class);
+                if !is_in && self.is_in_doubt(value) && self.assuming_registers(|matcher| matcher.is_in(value, *class))
+                {
+                    return None;
+                }
+                Value::truth(is_in)
             }
             Expression::Function(function, arguments) => self.function(*function, arguments, frame)?,
             Expression::Table(table, arguments) => self.look_up(&rules.tables[*table], arguments, frame)?,
@@ -100,6 +105,9 @@ impl<'a> Matcher<'a> {
         let (left, right) = (left?, self.evaluate(right, frame)?);
         if matches!(operator, Operator::Equal | Operator::Unequal) {
             let equal = self.same(left, right) || self.sum_of(left).is_some_and(|sum| Some(sum) == self.sum_of(right));
+            if !equal && (self.may_be_alias(left, right) || self.may_be_alias(right, left)) {
+                return None;
+            }
             return Some(Value::truth(equal == (operator == Operator::Equal)));
         }
         let (left, right) = (self.sum_of(left)?, self.sum_of(right)?);
@@ -110,6 +118,17 @@ impl<'a> Matcher<'a> {
             _ => return None,
         };
         Some(Value::Sum(Sum { symbol, offset: arithmetic(operator, left.offset, right.offset)? }))
+    }
+
+    /// Whether a value names what may be a register that the description lacks.
+    pub(super) fn is_in_doubt(&self, value: Value<'a>) -> bool {
+        matches!(value, Value::Text(text) if self.listing.has_unknown_register(text))
+    }
+
+    /// Whether the first may have another name for a register in the second.
+    fn may_be_alias(&self, first: Value<'a>, second: Value<'a>) -> bool {
+        let names_register = |text: &str| !self.engine.registers.mentioned(text).is_empty();
+        self.is_in_doubt(first) && self.text_of(second).is_some_and(names_register)
     }
 
     fn function(&mut self, function: Function, arguments: &'a [Expression], frame: Frame) -> Option<Value<'a>> {
@@ -161,7 +180,10 @@ impl<'a> Matcher<'a> {
     fn sum_of(&self, value: Value<'a>) -> Option<Sum<'a>> {
         match value {
             Value::Sum(sum) => Some(sum),
-            Value::Text(text) => self.engine.rules.syntax.sum(text),
+            Value::Text(text) => {
+                let sum = self.engine.rules.syntax.sum(text)?;
+                sum.symbol.is_none_or(|symbol| !self.listing.is_unknown_register(symbol)).then_some(sum)
+            }
             _ => None,
         }
     }

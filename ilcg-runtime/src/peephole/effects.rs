@@ -4,7 +4,7 @@ use super::conditions::Value;
 use super::listing::{Kind, LineId};
 use super::matcher::{Frame, Matcher};
 use super::registers::{Extent, Units};
-use super::rules::{Control, Effect, Expression, Subject};
+use super::rules::{Control, Effect, Expression, Member, Subject};
 use super::text::Span;
 
 /// Where control goes after a line. A label is the span of its name.
@@ -92,7 +92,9 @@ impl<'a> Matcher<'a> {
             Subject::Instruction(shape) => self.line(*shape, frame, line, &mut holds),
             Subject::Operand(template) => self.template(template, frame, operand, &mut holds),
         };
-        if fits {
+        if fits && self.binds_unknown_register(effect, frame, line) {
+            *facts = UNKNOWN;
+        } else if fits {
             self.add_accesses(effect, frame, facts);
             facts.pushes = facts.pushes.saturating_add(effect.pushes);
             if let Subject::Instruction(_) = effect.subject {
@@ -104,6 +106,21 @@ impl<'a> Matcher<'a> {
         }
         self.undo(mark);
         fits
+    }
+
+    /// Whether an operand that the effect does not spell out may be a register that the description lacks.
+    fn binds_unknown_register(&self, effect: &Effect, frame: Frame, line: LineId) -> bool {
+        let is_target =
+            |variable| matches!(effect.control, Control::Jumps(at) | Control::Branches(at) if at == variable);
+        let mnemonic = self.listing[line].word;
+        (0..effect.variables.len()).filter(|&variable| !is_target(variable)).any(|variable| {
+            let slot = self.slot(frame, variable);
+            let Some(Value::Text(text)) = slot.value else { return false };
+            let is_spelt = |member: &Member| matches!(member, Member::Text(known) if known == text);
+            Span::of(text, &self.listing.text).is_some_and(|span| span.start >= mnemonic.end)
+                && self.listing.has_unknown_register(text)
+                && !self.engine.index.class(slot.class).others.iter().any(is_spelt)
+        })
     }
 
     fn add_accesses(&mut self, effect: &'a Effect, frame: Frame, facts: &mut Facts) {
@@ -144,7 +161,7 @@ impl<'a> Matcher<'a> {
         })
     }
 
-    /// What an expression names. A variable's class tells apart registers that are spelt alike.
+    /// What an expression names, if that is known. A variable's class tells apart registers that are spelt alike.
     pub(super) fn storage(&mut self, expression: &'a Expression, frame: Frame) -> Option<Storage> {
         let (engine, registers) = (self.engine, &self.engine.registers);
         Some(match self.evaluate(expression, frame)? {
@@ -159,6 +176,7 @@ impl<'a> Matcher<'a> {
                     Storage::Registers(in_class.unwrap_or_else(|| registers.named_extent(name)))
                 }
                 None if engine.rules.syntax.number(text).is_some() => Storage::Constant,
+                None if self.listing.has_unknown_register(text) => return None,
                 None => Storage::Memory(registers.mentioned(text)),
             },
             Value::Registers(members) => {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::registers::{Extent, NameId, RegisterFile};
-use super::rules::{ClassId, Element, Member, Rules, Shape, ShapeId, Subject};
+use super::rules::{ClassId, Element, Member, Rules, Shape, ShapeId, Subject, Syntax};
 use super::screen::Screen;
 use super::text::find_in_either_case;
 use crate::index::typed_index;
@@ -48,6 +48,8 @@ pub(super) struct ClassIndex {
     names: Vec<(NameId, Extent)>,
     /// Its other members.
     pub others: Vec<Member>,
+    /// Whether some member opens a bracket that it does not close, or the other way round.
+    pub is_unpaired: bool,
 }
 
 impl ClassIndex {
@@ -93,9 +95,38 @@ impl RuleIndex {
             index.classes.push(ClassIndex {
                 names: registers.names_of(class.0.iter().filter_map(register)),
                 others: class.0.iter().filter(|member| register(member).is_none()).cloned().collect(),
+                is_unpaired: false,
             });
         }
+        index.find_unpaired_classes(&rules.syntax);
         index
+    }
+
+    /// Classes may be made of each other, so this goes round until it finds no more.
+    fn find_unpaired_classes(&mut self, syntax: &Syntax) {
+        let is_unpaired = |index: &RuleIndex, member: &Member| match member {
+            Member::Text(text) => !syntax.is_paired(text.bytes()),
+            Member::Form(form) => index.is_unpaired(syntax, &form.text, |variable| form.variables[variable]),
+            _ => false,
+        };
+        let is_new = |index: &RuleIndex, class: &ClassIndex| {
+            !class.is_unpaired && class.others.iter().any(|member| is_unpaired(index, member))
+        };
+        while let Some(position) = self.classes.iter().position(|class| is_new(self, class)) {
+            self.classes[position].is_unpaired = true;
+        }
+    }
+
+    /// Whether a bracket in a template may have its partner in the text of a variable.
+    pub fn is_unpaired(&self, syntax: &Syntax, template: &Template, class_of: impl Fn(usize) -> ClassId) -> bool {
+        let texts = template.0.iter().filter_map(|piece| if let Piece::Text(text) = piece { Some(text) } else { None });
+        let is_half = |piece: &Piece| matches!(*piece, Piece::Parameter(at) if self.class(class_of(at)).is_unpaired);
+        !syntax.is_paired(texts.flat_map(|text| text.bytes())) || template.0.iter().any(is_half)
+    }
+
+    /// Whether a rule or an effect spells this mnemonic.
+    pub fn knows(&self, mnemonic: &str) -> bool {
+        self.mnemonic(mnemonic) != MnemonicId::OTHER
     }
 
     fn add_shapes(&mut self, rules: &Rules, element: &Element, variables: &[ClassId]) {

@@ -10,6 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::effects::Facts;
 use super::index::MnemonicId;
+use super::names::{Author, Declarations};
 use super::registers::Units;
 use super::screen::Sketch;
 use super::text::{Operands, Span, skip_spaces};
@@ -75,7 +76,7 @@ impl Line {
 }
 
 pub(super) struct Listing<'e> {
-    engine: &'e Engine,
+    pub engine: &'e Engine,
     /// The input, and after it the text of each new line.
     pub text: String,
     lines: Vec<Line>,
@@ -85,6 +86,8 @@ pub(super) struct Listing<'e> {
     labels: FxHashMap<u64, LineId>,
     /// What is read by each return, and by each instruction that reads memory, as calls do.
     pub pinned: Units,
+    pub author: Author,
+    pub declarations: OnceCell<Declarations>,
     line_break: &'static str,
     ends_in_line_break: bool,
 }
@@ -105,6 +108,8 @@ impl<'e> Listing<'e> {
             text: input.to_owned(),
             lines: Vec::with_capacity(input.len() / 16 + 2),
             pinned: Units::NONE,
+            author: Author::Compiler,
+            declarations: OnceCell::new(),
             remarks: Vec::new(),
             labels: FxHashMap::default(),
             line_break: ["\r\n", "\r"].into_iter().find(|end| first_line.ends_with(end)).unwrap_or("\n"),

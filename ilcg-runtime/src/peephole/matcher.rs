@@ -61,6 +61,10 @@ pub(super) struct Matcher<'a> {
     /// How many lines from the start of the match have been looked at.
     pub horizon: u32,
     pub users: UserIndex,
+    /// The line whose operands were matched last.
+    pub current: LineId,
+    /// Whether a name that may be an unknown register counts as a member of every class of registers.
+    pub assumes_registers: bool,
     steps: u32,
     depth: u32,
 }
@@ -75,6 +79,8 @@ impl<'a> Matcher<'a> {
             matched: None,
             horizon: 0,
             users: UserIndex::default(),
+            current: END,
+            assumes_registers: false,
             steps: 0,
             depth: 0,
         }
@@ -151,6 +157,18 @@ impl<'a> Matcher<'a> {
             self.undo(mark);
         }
         found
+    }
+
+    /// Runs a test that has failed again, with each name that may be an unknown register taken for a register.
+    pub fn assuming_registers(&mut self, test: impl FnOnce(&mut Self) -> bool) -> bool {
+        if std::mem::replace(&mut self.assumes_registers, true) {
+            return false;
+        }
+        let mark = self.mark();
+        let holds = test(self);
+        self.undo(mark);
+        self.assumes_registers = false;
+        holds
     }
 
     pub fn slot(&self, frame: Frame, variable: usize) -> Slot<'a> {
@@ -242,7 +260,10 @@ impl<'a> Matcher<'a> {
                 })
             }
             Element::Ahead(inner) => self.element(inner, frame, at, &mut |matcher, _| then(matcher, at)),
-            Element::NotAhead(inner) => !self.element(inner, frame, at, &mut |_, _| true) && then(self, at),
+            Element::NotAhead(inner) => {
+                let follows = |matcher: &mut Self| matcher.element(inner, frame, at, &mut |_, _| true);
+                !follows(self) && !self.assuming_registers(follows) && then(self, at)
+            }
             Element::Where(condition) => {
                 self.matched = self.matched.map(|part| Part { end: at.line, ..part });
                 self.holds(condition, frame) && then(self, at)

@@ -3,7 +3,7 @@
 //! `listing` cuts the text into lines, and `rewrite` moves along them with the rules that `index` offers for each
 //! mnemonic and that `screen` lets through. `matcher` and `shapes` match lines, `conditions` evaluates what must hold,
 //! and `flow` answers questions about values from the `effects` of instructions. Operands and effects are worked out
-//! only when a rule asks.
+//! only when a rule asks. `names` tells symbols from registers that the description lacks.
 
 mod conditions;
 mod effects;
@@ -11,6 +11,7 @@ mod flow;
 mod index;
 mod listing;
 mod matcher;
+mod names;
 mod registers;
 mod rewrite;
 mod rules;
@@ -31,6 +32,7 @@ pub use rules::{
 
 pub(crate) use stage::{improve, unconventional_registers};
 
+use self::names::Author;
 use crate::machine::{Register, RegisterId};
 
 /// The most bytes of assembly that are taken at once.
@@ -42,6 +44,7 @@ pub struct Engine {
     rules: Rules,
     registers: registers::RegisterFile,
     index: index::RuleIndex,
+    vocabulary: names::Vocabulary,
     pairs: OnceLock<Vec<Vec<String>>>,
 }
 
@@ -92,15 +95,24 @@ impl Engine {
     /// Indexes rules that speak of these registers.
     pub fn new(rules: Rules, registers: &[Register]) -> Engine {
         let registers = registers::RegisterFile::new(registers);
-        Engine { index: index::RuleIndex::new(&rules, &registers), rules, registers, pairs: OnceLock::new() }
+        let (index, vocabulary) =
+            (index::RuleIndex::new(&rules, &registers), names::Vocabulary::new(&rules, &registers));
+        Engine { index, vocabulary, rules, registers, pairs: OnceLock::new() }
+    }
+
+    /// Takes the operands of this directive for symbols, however much they look like registers.
+    #[doc(hidden)]
+    pub fn add_declaring_directive(&mut self, mnemonic: &str) {
+        self.vocabulary.declarers.push(mnemonic.to_owned());
     }
 
     /// Applies the rules until none fits. With `explain`, each rewrite is listed among the events.
     pub fn rewrite<'t>(&self, text: &'t str, explain: bool) -> Result<Rewritten<'t>, Error> {
-        self.rewrite_keeping(text, &[], explain)
+        self.run(text, Author::Anyone, &[], &[], explain)
     }
 
-    /// The same, where calls and returns also read the `pinned` registers, whatever their effects say.
+    /// The same for text that the machine's own templates made, so that a name is a symbol unless they spell it. Calls
+    /// and returns also read the `pinned` registers, whatever their effects say.
     pub fn rewrite_keeping<'t>(
         &self,
         text: &'t str,
@@ -118,6 +130,17 @@ impl Engine {
         untouchable: &[Range<usize>],
         explain: bool,
     ) -> Result<Rewritten<'t>, Error> {
+        self.run(text, Author::Compiler, pinned, untouchable, explain)
+    }
+
+    fn run<'t>(
+        &self,
+        text: &'t str,
+        author: Author,
+        pinned: &[RegisterId],
+        untouchable: &[Range<usize>],
+        explain: bool,
+    ) -> Result<Rewritten<'t>, Error> {
         if self.rules.rules.is_empty() {
             return Ok(Rewritten { text: Cow::Borrowed(text), rewrites: 0, events: Vec::new() });
         }
@@ -125,6 +148,7 @@ impl Engine {
             return Err(Error::TooLarge);
         }
         let mut listing = listing::Listing::read(self, text, untouchable);
+        listing.author = author;
         pinned.iter().for_each(|&register| listing.pinned |= self.registers.extent(register).at_most);
         let mut pass = rewrite::Pass::new(self, explain);
         pass.run(&mut listing)?;

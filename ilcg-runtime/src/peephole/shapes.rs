@@ -3,7 +3,7 @@
 use super::conditions::Value;
 use super::listing::{Kind, LineId};
 use super::matcher::{Frame, Matcher};
-use super::rules::{ClassId, Member, Shape, ShapeId};
+use super::rules::{ClassId, Control, Member, Shape, ShapeId};
 use super::text::{Span, is_symbol, same_text, skip_literal, skip_spaces};
 use crate::machine::{Piece, Template};
 
@@ -17,6 +17,7 @@ impl<'a> Matcher<'a> {
         if !index.allows(shape, line.mnemonic) {
             return false;
         }
+        self.current = id;
         match &self.engine.rules.shapes[shape.index()] {
             Shape::Label(name) => self.template(name, frame, listing.word(id), then),
             Shape::Instruction(mnemonic, templates) => {
@@ -50,16 +51,26 @@ impl<'a> Matcher<'a> {
     pub(super) fn template(&mut self, template: &'a Template, frame: Frame, text: &'a str, then: Then<'_, 'a>) -> bool {
         match template.0.as_slice() {
             [Piece::Text(literal)] => self.same_spelling(text, literal) && then(self),
-            pieces => self.pieces(pieces, frame, text, 0, then),
+            pieces => self.pieces(template, pieces, frame, text, 0, then),
         }
     }
 
-    fn pieces(&mut self, pieces: &'a [Piece], frame: Frame, text: &'a str, at: usize, then: Then<'_, 'a>) -> bool {
+    /// Matches the last `pieces` of a template from `at` on.
+    fn pieces(
+        &mut self,
+        template: &'a Template,
+        pieces: &'a [Piece],
+        frame: Frame,
+        text: &'a str,
+        at: usize,
+        then: Then<'_, 'a>,
+    ) -> bool {
         let bytes = text.as_bytes();
         let (variable, rest) = match pieces {
             [] => return skip_spaces(bytes, at) == text.len() && then(self),
             [Piece::Text(literal), rest @ ..] => {
-                return skip_literal(text, at, literal).is_some_and(|at| self.pieces(rest, frame, text, at, then));
+                return skip_literal(text, at, literal)
+                    .is_some_and(|at| self.pieces(template, rest, frame, text, at, then));
             }
             [Piece::Parameter(variable), rest @ ..] => (*variable, rest),
         };
@@ -72,16 +83,17 @@ impl<'a> Matcher<'a> {
             Piece::Text(literal) => literal.trim_ascii_start().bytes().next(),
             Piece::Parameter(_) => None,
         };
-        // The variable takes the shortest text that will do, and never half of a pair of brackets.
-        let mut depth = 0;
+        // The variable takes the shortest text that will do. It takes half of a pair of brackets only if the
+        // template has the other half.
+        let (mut depth, mut is_unpaired) = (0, None);
         for end in start..=text.len() {
-            let could_end = depth == 0
+            let could_end = (depth == 0 || is_unpaired == Some(true))
                 && follower.is_none_or(|follower| bytes.get(skip_spaces(bytes, end)) == Some(&follower))
                 && text.is_char_boundary(end)
                 && (end == start || !bytes[end - 1].is_ascii_whitespace());
             let ends_here = |matcher: &mut Self| {
                 matcher.bind(frame, variable, Value::Text(&text[start..end]))
-                    && matcher.nested(|matcher| matcher.pieces(rest, frame, text, end, then))
+                    && matcher.nested(|matcher| matcher.pieces(template, rest, frame, text, end, then))
             };
             if could_end && self.tentatively(ends_here) {
                 return true;
@@ -89,7 +101,11 @@ impl<'a> Matcher<'a> {
             if let Some(&byte) = bytes.get(end).filter(|byte| !byte.is_ascii_alphanumeric()) {
                 depth += self.engine.rules.syntax.nesting(byte);
             }
-            if depth < 0 || !self.step() {
+            if depth != 0 && is_unpaired.is_none() {
+                let (index, syntax) = (&self.engine.index, &self.engine.rules.syntax);
+                is_unpaired = Some(index.is_unpaired(syntax, template, |variable| self.slot(frame, variable).class));
+            }
+            if depth < 0 && is_unpaired == Some(false) || !self.step() {
                 break;
             }
         }
@@ -99,6 +115,15 @@ impl<'a> Matcher<'a> {
     /// Whether two texts are the same but for layout, or name one register.
     pub(super) fn same_spelling(&self, left: &str, right: &str) -> bool {
         same_text(left, right) || self.engine.registers.same(left, right)
+    }
+
+    /// Whether the line in hand may be a jump or a call, whose target need not be defined in the same text.
+    fn is_at_transfer(&self) -> bool {
+        let (engine, listing) = (self.engine, self.listing);
+        let jumps =
+            |&effect: &usize| matches!(engine.rules.effects[effect].control, Control::Jumps(_) | Control::Branches(_));
+        listing.operands(self.current).is_some_and(|operands| operands.len() == 1)
+            || engine.index.effects(listing[self.current].mnemonic).iter().any(jumps)
     }
 
     pub(super) fn is_in(&mut self, value: Value<'a>, class: ClassId) -> bool {
@@ -115,10 +140,22 @@ impl<'a> Matcher<'a> {
         if class.has_registers() && engine.registers.name(text).is_some_and(|name| class.extent(name).is_some()) {
             return true;
         }
+        let listing = self.listing;
+        if self.assumes_registers && class.has_registers() && listing.is_unknown_register(text) {
+            return true;
+        }
+        let is_only_labels = !class.has_registers() && class.others == [Member::Label];
         class.others.iter().any(|member| match member {
             Member::Any => !text.is_empty(),
-            Member::NoRegister => !text.is_empty() && engine.registers.name(text).is_none(),
-            Member::Label => is_symbol(text) && engine.registers.name(text).is_none(),
+            Member::NoRegister => {
+                !text.is_empty() && engine.registers.name(text).is_none() && !listing.is_unknown_register(text)
+            }
+            Member::Label => {
+                is_symbol(text)
+                    && engine.registers.name(text).is_none()
+                    && engine.vocabulary.description_of(text).is_none()
+                    && (!listing.is_unknown_register(text) || is_only_labels && self.is_at_transfer())
+            }
             Member::Register(_) => false,
             Member::Range(low, high) => engine.rules.syntax.number(text).is_some_and(|value| {
                 // A decimal literal means its value, however large; other bases spell out bits.

@@ -92,6 +92,11 @@ impl Syntax {
         self.brackets.iter().map(|&(open, close)| i32::from(byte == open) - i32::from(byte == close)).sum()
     }
 
+    /// Whether each bracket is closed, and none before it is opened.
+    pub(super) fn is_paired(&self, mut text: impl Iterator<Item = u8>) -> bool {
+        text.try_fold(0, |depth, byte| Some(depth + self.nesting(byte)).filter(|&depth| depth >= 0)) == Some(0)
+    }
+
     /// Whether the text opens a bracket.
     pub fn has_brackets(&self, text: &str) -> bool {
         text.bytes().any(|byte| !byte.is_ascii_alphanumeric() && self.nesting(byte) > 0)

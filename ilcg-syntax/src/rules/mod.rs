@@ -1,7 +1,8 @@
 //! The notation of peephole rules: takes its declarations and the rest of their description; gives the engine's data.
 //!
 //! `tokens` and the grammar give a `syntax` tree. `declarations`, `items`, `expressions` and `settings` check it, with
-//! names from `scope` and `classes`. Last, `derive` adds the effects that follow from the description's patterns.
+//! names from `scope` and `classes`. Last, `derive` and `undeclared` add the effects that follow from the
+//! description's patterns.
 
 mod accesses;
 mod classes;
@@ -14,6 +15,7 @@ mod scope;
 mod settings;
 mod syntax;
 mod tokens;
+mod undeclared;
 
 lalrpop_util::lalrpop_mod!(
     #[allow(clippy::all, reason = "LALRPOP writes this code")]
@@ -53,6 +55,7 @@ pub(crate) fn read(spans: &[Span], description: &Description, diagnostics: &mut 
     }
     if !checker.rules.rules.is_empty() && !checker.diagnostics.has_errors() {
         checker.derive_effects();
+        checker.describe_undeclared_names();
     }
     let rules = declarations.iter().filter(|declaration| declaration.kind == Kind::Rule);
     (checker.rules, rules.filter_map(|rule| Some(rule.name?.span)).collect())

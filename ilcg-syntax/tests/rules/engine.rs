@@ -200,3 +200,16 @@ fn a_match_is_reported_once_despite_backing_up() {
     let events = engine(rules).rewrite("a 1\nb\n", false).unwrap().events;
     assert_eq!(events.iter().map(ToString::to_string).collect::<Vec<_>>(), ["rule seen: 1 in a 1 / b\n  | a 1\n  | b"]);
 }
+
+#[test]
+fn a_bracket_in_an_operand_may_have_its_partner_in_a_variable() {
+    let twice = "rule twice(any a) matches['add ' a ',' a] where[NOT a in stepping] becomes['double ' a];";
+    for stepping in
+        ["matches[any ')+']", "matches[any closing]; operand closing matches[')+']", "matches[any '2)' any]"]
+    {
+        let rules = format!("operand stepping {stepping}; {twice}");
+        assert_eq!(rewrite(&rules, "add (r2)+,(r2)+\nadd (r1),(r1)\n"), "add (r2)+,(r2)+\ndouble (r1)\n", "{stepping}");
+    }
+    let paired = "rule r(any x, any y) matches['op ' x '+' y] becomes['to ' y];";
+    assert_eq!(rewrite(paired, "op (1+2)+3\n"), "to 3\n");
+}

@@ -66,3 +66,15 @@ fn a_literal_of_64_unsigned_bits_is_not_taken_for_a_small_negative_one() {
     assert!(rewritten("-2147483648").contains("lea r14, [r13-2147483648]"));
     assert!(rewritten("18446744073709551615").contains("add r14, 18446744073709551615"));
 }
+
+#[test]
+fn an_undeclared_register_in_a_template_is_no_symbol_though_a_short_name_is() {
+    let high = "instruction pattern High(index d, EAX s) means[d := (int32)AND(>>(^(s), 8), 255)] assembles['nop\\n movzx ' d ', ah'];";
+    let machine = Machine::new(ilcg_syntax::load_description_text("high.ilc", &format!("include 'p4'; {high}")));
+    let engine = ilcg_runtime::peephole::Engine::new(machine.description.rules, &machine.description.registers);
+    let rewrites = |operand: &str| {
+        let text = format!(" mov eax, 512\n mov ecx, eax\n movzx ebx, {operand}\n mov eax, 1\n int 0x80\n");
+        engine.rewrite_keeping(&text, &[], false).unwrap().rewrites
+    };
+    assert_eq!(["ah", "byte [n]"].map(rewrites), [0, 1]);
+}

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use ilcg_runtime::machine::Directive;
 use ilcg_runtime::peephole::{Engine, Error};
 use ilcg_syntax::Description;
 use ilcg_syntax::source::{Diagnostic, Diagnostics, Source, Span, nearest_name};
@@ -36,7 +37,12 @@ pub fn run(arguments: &Peephole) -> Outcome {
 
 fn rewrite(description: Description, path: &Path, explain: bool) -> Outcome {
     let source = Source::read_verbatim(path).map_err(fail)?;
-    let engine = Engine::new(description.rules, &description.registers);
+    let mut engine = Engine::new(description.rules, &description.registers);
+    let declaring =
+        [Directive::Import, Directive::Export].map(|directive| description.assembler.directives.get(&directive));
+    for text in declaring.into_iter().flatten().map(|template| template.fill(&[""])) {
+        text.split_whitespace().take(1).for_each(|mnemonic| engine.add_declaring_directive(mnemonic));
+    }
     let result = engine.rewrite(source.text(), explain).map_err(|error| refuse(&source, &error))?;
     let events = result.events.iter().map(|event| format!("{}:{}: {event}\n", source.name(), event.line));
     tell(&events.collect::<String>());
