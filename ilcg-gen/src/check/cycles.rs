@@ -3,6 +3,7 @@
 use ilcg_syntax::Description;
 use ilcg_syntax::description::{Meaning, Pattern, PatternId, Value};
 use ilcg_syntax::source::{Diagnostic, Diagnostics};
+use indexmap::IndexSet;
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use crate::plan::stated;
@@ -16,6 +17,16 @@ fn delegates(pattern: &Pattern) -> Vec<PatternId> {
     }
     let Value::Parameter(position) = value else { return Vec::new() };
     stated::members(pattern, *position).iter().filter_map(|member| member.as_pattern()).collect()
+}
+
+/// Whether a pattern hands its whole tree back to itself.
+pub(super) fn is_in_cycle(description: &Description, id: PatternId) -> bool {
+    let (mut reached, mut next) = (IndexSet::<PatternId>::from_iter(delegates(&description.patterns[id.0])), 0);
+    while let Some(other) = reached.get_index(next) {
+        reached.extend(delegates(&description.patterns[other.0]));
+        next += 1;
+    }
+    reached.contains(&id)
 }
 
 pub(super) fn check(description: &Description, diagnostics: &mut Diagnostics) {

@@ -1,14 +1,24 @@
-//! Takes a description that has loaded; gives warnings about patterns that can never be used.
+//! Takes a description that has loaded; gives warnings about patterns and rules that can never be used, and about
+//! templates that leave out something that was matched.
 
+mod barren;
+mod behaviour;
 mod cycles;
 mod demands;
+mod operands;
+mod preconditions;
+mod reach;
+mod rules;
 mod shadows;
+mod trees;
+mod unprinted;
 
 use fastrand::Rng;
 use ilcg_syntax::Description;
 use ilcg_syntax::source::Diagnostics;
 
 use crate::instance::{Search, Space};
+use crate::plan::Plan;
 
 /// Adds to a description's diagnostics what only a look at all its patterns together shows.
 ///
@@ -28,7 +38,14 @@ pub fn check(description: &Description, diagnostics: &mut Diagnostics) {
     let space = Space::new(description);
     cycles::check(description, diagnostics);
     demands::check(&space, diagnostics);
-    ilcg_runtime::with_deep_stack(|| shadows::check(&space, diagnostics));
+    ilcg_runtime::with_deep_stack(|| {
+        unprinted::check(&space, diagnostics);
+        let (plan, backend) = (Plan::new(description), crate::direct_backend(description));
+        let sound = barren::check(&space, &plan, &backend, diagnostics);
+        shadows::check(&space, &backend, &sound, diagnostics);
+        operands::check(&space, plan, &sound, diagnostics);
+        rules::check(description, diagnostics);
+    });
 }
 
 /// The same description always draws the same warnings.

@@ -1,29 +1,42 @@
 //! Takes the instruction order; warns of each pattern that loses to an earlier one on every tree that it matches.
 //!
 //! The real matcher decides, on instances of the pattern's own meaning: all its operators, types and forms, with literals
-//! at the ends of their ranges. One tree that it wins clears a pattern.
+//! at the ends of their ranges. One tree that it wins clears a pattern. So does one register that it takes and the winners
+//! do not, since a value may be made there, spilled from there, or put there by the program.
+
+use std::collections::BTreeSet;
 
 use ilcg_runtime::Backend;
-use ilcg_runtime::ir::{self, Node, Symbol, Tree, Trees};
 use ilcg_runtime::machine::RegisterId;
-use ilcg_runtime::select::Form;
 use ilcg_syntax::description::{Pattern, PatternId, Value};
 use ilcg_syntax::source::{Diagnostic, Diagnostics};
-use indexmap::IndexSet;
 
-use crate::instance::{Action, Instance, Kind, NodeId, Operand, RegisterOperand, Space, holds};
+use super::{barren, trees};
+use crate::instance::{Action, Instance, Kind, NodeId, Operand, Space};
 use crate::plan::stated;
 
 /// The search ends when this many instances in a row have shown nothing new.
 const PATIENCE: usize = 60;
 const MOST_INSTANCES: usize = 1000;
+/// How many choices of operand forms are looked at for the registers that a pattern takes.
+const SHAPES: usize = 64;
 
-pub(super) fn check(space: &Space<'_>, diagnostics: &mut Diagnostics) {
-    let (description, backend) = (space.description, crate::direct_backend(space.description));
-    for (rank, &id) in description.order.iter().enumerate().skip(1) {
+/// What an instruction does with a register.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Role {
+    Result,
+    Operand,
+    Address,
+}
+
+/// `sound` are the instructions that match something.
+pub(super) fn check(space: &Space<'_>, backend: &Backend, sound: &[PatternId], diagnostics: &mut Diagnostics) {
+    let description = space.description;
+    for (rank, &id) in sound.iter().enumerate().skip(1) {
         let pattern = &description.patterns[id.0];
+        let winners = winners(space, backend, id, &sound[..rank]);
         let Some(winners) =
-            winners(space, &backend, id, &description.order[..rank]).filter(|_| !is_about_pointers(pattern))
+            winners.filter(|winners| !is_about_pointers(pattern) && !takes_other_registers(space, id, winners))
         else {
             continue;
         };
@@ -45,135 +58,71 @@ fn is_about_pointers(pattern: &Pattern) -> bool {
     stated::values(&pattern.meaning).iter().any(|value| matches!(value, Value::Cast(cast, _) if cast.references > 1))
 }
 
+/// A plain copy is asked for in other ways, and harms nobody.
+fn is_copy(instance: &Instance) -> bool {
+    let is_register = |node: NodeId| matches!(instance.nodes[node].kind, Kind::Operand(operand) if matches!(instance.operands[operand], Operand::Register(_)));
+    matches!(instance.action, Action::Assign(destination, source) if is_register(destination) && is_register(source))
+}
+
 /// The earlier patterns that win on the pattern's instances, if it never does.
-fn winners(space: &Space<'_>, backend: &Backend, id: PatternId, earlier: &[PatternId]) -> Option<IndexSet<PatternId>> {
-    let (mut search, mut winners, mut idle) = (super::search(), IndexSet::new(), 0);
+fn winners(space: &Space<'_>, backend: &Backend, id: PatternId, earlier: &[PatternId]) -> Option<BTreeSet<PatternId>> {
+    let (mut search, mut winners, mut idle) = (super::search(), BTreeSet::new(), 0);
     for _ in 0..MOST_INSTANCES {
         idle += 1;
         if idle > PATIENCE {
             break;
         }
         let Ok(mut instance) = search.shape(space, id) else { continue };
-        if search
-            .assign_types(space, &mut instance)
-            .and_then(|()| search.assign_literals(space, &mut instance, |_, _| Ok(())))
-            .is_err()
-        {
+        if barren::complete(space, &mut search, &mut instance).is_err() {
             continue;
         }
         if search.is_novel() {
             idle = 0;
         }
         search.keep();
-        for names_registers in [false, true] {
-            let mut builder = Builder {
-                space,
-                instance: &instance,
-                trees: Trees::new(space.pointer),
-                built: Vec::new(),
-                names_registers,
-            };
-            let (form, roots, destination) = builder.subject()?;
-            if let Some(winner) = backend.winner(&builder.trees, form, &roots, destination) {
-                winners.insert(earlier.iter().copied().find(|other| other.0 == winner.index())?);
-            }
+        let found = trees::winners(space, backend, &instance);
+        if is_copy(&instance) || found.iter().any(|winner| !earlier.contains(winner)) {
+            return None;
         }
+        winners.extend(found);
     }
-    winners.sort();
     (!winners.is_empty()).then_some(winners)
 }
 
-/// Makes an instance into the trees that a program would have.
-struct Builder<'a> {
-    space: &'a Space<'a>,
-    instance: &'a Instance,
-    trees: Trees,
-    /// One tree for each node so far.
-    built: Vec<Tree>,
-    /// Whether operands are the registers themselves, as in spill code, and not variables.
-    names_registers: bool,
+/// Whether a pattern takes a register in a role in which none of the winners does. Where they have no operand in that
+/// role at all, other instructions work it out for them.
+fn takes_other_registers(space: &Space<'_>, id: PatternId, winners: &BTreeSet<PatternId>) -> bool {
+    let theirs: BTreeSet<_> = winners.iter().flat_map(|winner| registers(space, *winner)).collect();
+    registers(space, id).into_iter().any(|(role, register)| {
+        let mut alike = theirs.iter().filter(|(other, _)| *other == role).peekable();
+        alike.peek().is_some() && !alike.any(|(_, other)| serves_for(space, *other, register))
+    })
 }
 
-impl Builder<'_> {
-    /// What an instruction is asked to do. A plain copy gives nothing: it is asked for in other ways, and harms nobody.
-    fn subject(&mut self) -> Option<(Form, Vec<Tree>, Option<RegisterId>)> {
-        for node in 0..self.instance.nodes.len() {
-            let tree = self.tree(node);
-            self.built.push(tree);
-        }
-        let label = self.trees.address(Symbol::new(0));
-        let tree = |node: &NodeId| self.built[*node];
-        let statement = |form, nodes: &[&NodeId]| Some((form, nodes.iter().map(|node| tree(node)).collect(), None));
-        match &self.instance.action {
-            Action::Assign(destination, source) => match (self.register(*destination), self.register(*source)) {
-                (None, _) => statement(Form::Store, &[destination, source]),
-                (Some(register), None) => Some((Form::Compute, vec![tree(source)], Some(register))),
-                (Some(_), Some(_)) => None,
-            },
-            Action::Push(stack, value) => Some((Form::Compute, vec![tree(value)], Some(*stack))),
-            Action::Goto(target) => statement(Form::Goto, &[target]),
-            Action::Call { target, .. } => statement(Form::Call, &[target]),
-            Action::Plant(datum) => statement(Form::Plant, &[datum]),
-            Action::Label => Some((Form::Label, vec![label], None)),
-            Action::Reserve(bytes) => Some((Form::Reserve, vec![label, tree(bytes)], None)),
-            Action::Interrupt(number) => statement(Form::Interrupt, &[number]),
-            Action::If(condition, body) => match &**body {
-                Action::Goto(target) => statement(Form::IfGoto, &[condition, target]),
-                Action::Interrupt(number) => statement(Form::IfInterrupt, &[condition, number]),
-                Action::Assign(destination, source) => statement(Form::IfAssign, &[condition, destination, source]),
-                _ => None,
-            },
-            Action::For([index, start, stop, step], body) => match &**body {
-                Action::Assign(destination, source) => {
-                    statement(Form::ForStore, &[index, start, stop, step, destination, source])
-                }
-                _ => None,
-            },
-            Action::Nothing => None,
+/// Whether two registers share bits, and are not views of them with opposite signs.
+fn serves_for(space: &Space<'_>, one: RegisterId, other: RegisterId) -> bool {
+    let [first, second] = [one, other].map(|id| space.register(id).ty);
+    space.overlap(one, other) && (first.bits() != second.bits() || first.accepts(second) || second.accepts(first))
+}
+
+fn registers(space: &Space<'_>, id: PatternId) -> BTreeSet<(Role, RegisterId)> {
+    let (mut search, mut found) = (super::search(), BTreeSet::new());
+    for _ in 0..SHAPES {
+        let Ok(shape) = search.shape(space, id) else { continue };
+        search.keep();
+        let mut is_address = vec![false; shape.nodes.len()];
+        // Operands come before the nodes that use them.
+        for (position, node) in shape.nodes.iter().enumerate().rev() {
+            for child in node.kind.children() {
+                is_address[child] |= is_address[position] || matches!(node.kind, Kind::Memory(_));
+            }
+            let Kind::Operand(operand) = node.kind else { continue };
+            let Operand::Register(register) = &shape.operands[operand] else { continue };
+            let read = register.is_read.then_some(if is_address[position] { Role::Address } else { Role::Operand });
+            for role in read.into_iter().chain(register.is_written.then_some(Role::Result)) {
+                found.extend(register.class.iter().map(|member| (role, *member)));
+            }
         }
     }
-
-    /// A register of its class for a node that is a register operand, for choice one that can be allocated.
-    fn register(&self, node: NodeId) -> Option<RegisterId> {
-        let Kind::Operand(operand) = self.instance.nodes[node].kind else { return None };
-        let Operand::Register(RegisterOperand { class, .. }) = &self.instance.operands[operand] else { return None };
-        let ty = self.instance.nodes[node].ty;
-        let fitting: Vec<RegisterId> =
-            class.iter().copied().filter(|id| holds(self.space.register(*id).ty, ty, true)).collect();
-        let turned = fitting.iter().cycle().skip(operand).take(fitting.len());
-        turned.copied().min_by_key(|id| self.space.register(*id).reserved)
-    }
-
-    fn tree(&mut self, id: NodeId) -> Tree {
-        let (kind, ty) = (self.instance.nodes[id].kind, self.instance.nodes[id].ty);
-        let name = |register: RegisterId| ir::Register::new(register.index());
-        let node = match kind {
-            Kind::Integer(value) if ty.is_real() => return self.trees.real(value as f64, ty),
-            Kind::Integer(value) => return self.trees.integer(value as i64, ty),
-            Kind::Real(value) => return self.trees.real(value, ty),
-            Kind::Range(first) => Node::Range(first as i64),
-            Kind::Memory(address) => Node::Memory(self.built[address]),
-            Kind::Monadic(operator, operand) => Node::Monadic(operator, self.built[operand]),
-            Kind::Dyadic(operator, left, right) => Node::Dyadic(operator, self.built[left], self.built[right]),
-            Kind::Choose(test, yes, no) => Node::Choose(self.built[test], self.built[yes], self.built[no]),
-            Kind::TypeParameter => return self.trees.variable(ty),
-            Kind::Operand(operand) => match &self.instance.operands[operand] {
-                Operand::Register(_) => match self
-                    .register(id)
-                    .filter(|register| self.names_registers || self.space.register(*register).reserved)
-                {
-                    Some(register) => Node::Register(name(register)),
-                    None => return self.trees.variable(ty),
-                },
-                Operand::Literal(literal) if ty.is_real() => {
-                    let value = ilcg_runtime::evaluate::Value::integer(literal.bits, ty);
-                    return self.trees.real(value.real_at(0).unwrap_or_default(), ty);
-                }
-                Operand::Literal(literal) => Node::Integer(literal.bits),
-                Operand::DataLabel(_) | Operand::CodeLabel => Node::Symbol(Symbol::new(operand)),
-                Operand::Popped(stack) => Node::Pop(name(*stack)),
-            },
-        };
-        self.trees.add(node, ty)
-    }
+    found
 }

@@ -1,7 +1,7 @@
 //! Takes a description; gives test cases for its rules: instances that the engine confirms.
 
 use ilcg_runtime::machine::{Piece, RegisterId, Template};
-use ilcg_runtime::peephole::{Control, Effect, Engine, Expression, Rule, Rules, Shape, ShapeId, Subject};
+use ilcg_runtime::peephole::{Control, Effect, Engine, Event, Expression, Rule, Rules, Shape, ShapeId, Subject};
 use ilcg_syntax::Description;
 
 use super::instances::{Generator, Instance};
@@ -12,7 +12,30 @@ pub(crate) const DRAWS_PER_CASE: usize = 4000;
 /// A made-up instruction that stands for the rest of the program, and reads only what is pinned.
 const REST: &str = "rest_of_the_program";
 
-/// One rule on its own, for asking what it makes of instances.
+/// What comes after an instance.
+#[derive(Clone, Copy)]
+pub(crate) enum Sequel<'a> {
+    /// At each way out of it, something that reads these registers and memory.
+    Reads(&'a [RegisterId]),
+    /// The end of the text, which may read anything.
+    Unknown,
+}
+
+/// Adds as many of the candidates to `live` as `allows` lets through, by halves.
+pub(crate) fn widen(live: &mut Vec<RegisterId>, candidates: &[RegisterId], allows: &dyn Fn(&[RegisterId]) -> bool) {
+    let known = live.len();
+    live.extend(candidates);
+    if !allows(live) {
+        live.truncate(known);
+        if candidates.len() > 1 {
+            let (first, second) = candidates.split_at(candidates.len() / 2);
+            widen(live, first, allows);
+            widen(live, second, allows);
+        }
+    }
+}
+
+/// Some rules on their own, for asking what they make of instances.
 pub(crate) struct Probe {
     engine: Engine,
     label_end: char,
@@ -20,7 +43,11 @@ pub(crate) struct Probe {
 
 impl Probe {
     pub fn new(description: &Description, rule: &Rule) -> Probe {
-        let mut rules = Rules { rules: vec![rule.clone()], ..description.rules.clone() };
+        Probe::of_rules(description, vec![rule.clone()])
+    }
+
+    pub fn of_rules(description: &Description, rules: Vec<Rule>) -> Probe {
+        let mut rules = Rules { rules, ..description.rules.clone() };
         let rest = Effect {
             reads: vec![Expression::Memory],
             control: Control::Returns,
@@ -31,10 +58,23 @@ impl Probe {
         Probe { label_end: rules.syntax.label_end.into(), engine: Engine::new(rules, &description.registers) }
     }
 
+    fn ending(&self, instance: &Instance) -> String {
+        let exits = instance.exits.iter().map(|exit| format!("{exit}{}\n\t{REST}\n", self.label_end));
+        format!("\t{REST}\n{}", exits.collect::<String>())
+    }
+
+    /// The matches in an instance, in order; none if the rules go on forever.
+    pub fn events(&self, instance: &Instance, sequel: Sequel<'_>) -> Vec<Event> {
+        let (text, live) = match sequel {
+            Sequel::Reads(live) => (instance.text() + &self.ending(instance), live),
+            Sequel::Unknown => (instance.text(), &[][..]),
+        };
+        self.engine.rewrite_keeping(&text, live, true).map_or(Vec::new(), |result| result.events)
+    }
+
     /// What becomes of an instance when these registers are live at each way out of it; nothing if the rule leaves it.
     pub fn rewrite(&self, instance: &Instance, live: &[RegisterId]) -> Option<String> {
-        let exits = instance.exits.iter().map(|exit| format!("{exit}{}\n\t{REST}\n", self.label_end));
-        let ending = format!("\t{REST}\n{}", exits.collect::<String>());
+        let ending = self.ending(instance);
         let text = instance.text() + &ending;
         let result = self.engine.rewrite_keeping(&text, live, false).ok().filter(|result| result.rewrites > 0)?;
         result.text.strip_suffix(&ending).map(str::to_owned)

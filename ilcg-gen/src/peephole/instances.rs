@@ -14,6 +14,8 @@ const DEEPEST: u32 = 12;
 const MOST_PIECES: u32 = 2000;
 /// How many rounds a repeat takes beyond its least, at most.
 const EXTRA_ROUNDS: u32 = 5;
+/// The same for an adventurous draw.
+const MOST_ROUNDS: u32 = 64;
 
 /// Some lines of assembly.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -52,6 +54,12 @@ pub(crate) struct Generator<'r> {
     pub random: Rng,
     /// The registers to draw from, if not all. Instances are then meant to be run, so offsets in addresses are small.
     pub usable: Option<Vec<RegisterId>>,
+    /// The mnemonics that fill no gap.
+    pub shunned: Vec<String>,
+    /// Whether to draw also what few rules expect: the longest repeats, the largest numbers, and text of no known form.
+    pub is_adventurous: bool,
+    /// Rules whose conditions suggest values too.
+    pub rivals: &'r [Rule],
     /// What the names of labels start with. Each instance should have its own.
     pub prefix: String,
     /// The name that stands for data.
@@ -90,6 +98,9 @@ impl<'r> Generator<'r> {
             registers,
             fillers: rules.effects.iter().filter(is_filler).collect(),
             usable: None,
+            shunned: Vec::new(),
+            is_adventurous: false,
+            rivals: &[],
             random: Rng::with_seed(seed),
             prefix: String::new(),
             data: "data".to_owned(),
@@ -109,6 +120,10 @@ impl<'r> Generator<'r> {
     pub fn of_rule(&mut self, rule: &'r Rule) -> Option<Instance> {
         self.begin();
         self.note_literals_in(&rule.body);
+        if let Some(rival) = Some(self.rivals).filter(|rivals| !rivals.is_empty()).and_then(|rivals| self.pick(rivals))
+        {
+            self.note_literals_in(&rival.body);
+        }
         self.element(&rule.body, &mut Frame::new(&rule.variables))?;
         Some(std::mem::take(&mut self.instance))
     }
@@ -133,6 +148,10 @@ impl<'r> Generator<'r> {
         result
     }
 
+    fn ventures(&mut self) -> bool {
+        self.is_adventurous && self.random.u32(0..6) == 0
+    }
+
     fn pick<'t, T>(&mut self, items: &'t [T]) -> Option<&'t T> {
         self.random.choice(items)
     }
@@ -145,7 +164,11 @@ impl<'r> Generator<'r> {
             Element::Series(elements) => elements.iter().try_for_each(|element| self.element(element, frame)),
             Element::Choice(choices) => self.pick(choices).and_then(|choice| self.element(choice, frame)),
             Element::Repeat(inner, least, most, counter) => {
-                let spread = self.random.u32(1..=EXTRA_ROUNDS);
+                let spread = if self.ventures() {
+                    self.rules.syntax.window.min(MOST_ROUNDS)
+                } else {
+                    self.random.u32(1..=EXTRA_ROUNDS)
+                };
                 let rounds = self.random.u32(*least..=(*most).min(least + spread));
                 if let Some(counter) = counter {
                     frame.values[*counter] = Some(rounds.to_string());
@@ -209,7 +232,11 @@ impl<'r> Generator<'r> {
                 self.in_gap = true;
                 let drawn = self.effect(effect, None);
                 self.in_gap = false;
-                drawn?
+                drawn?;
+                let mnemonic = self.instance.lines.last()?.split_whitespace().next()?;
+                if self.shunned.iter().any(|shunned| shunned == mnemonic) {
+                    return None;
+                }
             }
             None => self.instance.lines.push("\tother".to_owned()),
         }
@@ -329,6 +356,15 @@ impl<'r> Generator<'r> {
     }
 
     fn anything(&mut self) -> Option<String> {
+        if self.ventures() {
+            let brackets = self
+                .rules
+                .syntax
+                .brackets
+                .first()
+                .map_or(String::new(), |&(open, close)| format!("{}1{}", char::from(open), char::from(close)));
+            return Some(format!("unusual*{}{brackets}", self.random.u32(0..3)));
+        }
         let known = self.random.choice(&self.texts).cloned();
         match self.random.u32(0..6) {
             0..3 if known.is_some() => known,
@@ -341,7 +377,10 @@ impl<'r> Generator<'r> {
     fn number(&mut self, low: i64, high: i64) -> i64 {
         let mut known = || self.random.choice(&self.numbers).copied().unwrap_or(0);
         let (first, second) = (known(), known());
+        let ventures = self.ventures();
         let number = match self.random.u32(0..10) {
+            0..5 if ventures => *self.pick(&[low, high]).unwrap_or(&0),
+            _ if ventures => first.saturating_add(self.random.i64(-1..=1)),
             0 | 1 => first,
             2 | 3 => first.saturating_add(second),
             4 => first.saturating_neg(),

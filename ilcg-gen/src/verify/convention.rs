@@ -37,6 +37,11 @@ pub(super) fn fault(harness: &Harness) -> Result<Option<String>, HarnessError> {
             return Ok(Some(format!("{advice} (a small program {symptom})")));
         }
     }
+    if runs_past_start(harness)? {
+        return Ok(Some(
+            "`directive start` executes the line after it; it has to call `main`, with any delay slot".to_owned(),
+        ));
+    }
     let advice = "the program does not end as told; look at the number in `convention service exit`";
     Ok((!exits(harness)?).then(|| advice.to_owned()))
 }
@@ -52,6 +57,15 @@ pub(super) fn omissions(description: &Description, failed: &[PatternId]) -> Vec<
         notes.push("if a call leaves its return address in a register, say so with `convention link`".to_owned());
     }
     notes
+}
+
+fn runs_past_start(harness: &Harness) -> Result<bool, HarnessError> {
+    let program = program(harness.description(), &main(&show("1")))?;
+    match harness.output_with_trap_after_start(&program, 1) {
+        // The directive may end where no instruction can follow.
+        Err(HarnessError::Broken(_)) => Ok(false),
+        outcome => Ok(outcome?.1.is_some()),
+    }
 }
 
 fn exits(harness: &Harness) -> Result<bool, HarnessError> {

@@ -44,7 +44,7 @@ fn candidate(subject: &Subject<'_>, pattern: PatternId, search: &mut Search) -> 
     let at = |stage: usize| move |obstacle: Obstacle| (stage, obstacle);
     let mut instance = search.shape(&subject.space, pattern).map_err(at(0))?;
     if let Action::Call { returns, .. } = &mut instance.action {
-        *returns = subject.harness.description().convention.exit.is_some() && search.random.bool();
+        *returns = subject.can_return && search.random.bool();
         search.note(Feature::Returns(*returns));
     }
     search.assign_types(&subject.space, &mut instance).map_err(at(1))?;

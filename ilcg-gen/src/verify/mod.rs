@@ -2,14 +2,16 @@
 //! its template does not do what its meaning says.
 //!
 //! `instances` chooses operands for a pattern, `trial` chooses values and knows what should come of them, `harness` runs
-//! assembly on a given state, and `session` puts the three together. `convention` and `rules` try the calling
-//! convention and the peephole rules on the same harness.
+//! assembly on a given state, and `session` puts the three together. `flags` watches the condition flags
+//! meanwhile. `linkage` and `convention` try the calling convention on the same harness, and `rules` the peephole rules.
 //!
 //! This runs the programs that the harness's description names, and the code in the templates.
 
 mod convention;
+mod flags;
 pub(crate) mod harness;
 mod instances;
+mod linkage;
 mod registers;
 mod report;
 mod rules;
@@ -50,7 +52,7 @@ pub struct Options<'a> {
 /// Tests the instruction patterns of a description. An error means that nothing could be run at all.
 pub fn verify(description: &Description, options: &Options<'_>) -> Result<Report, HarnessError> {
     let mut report = Report::default();
-    let mut is_own_harness = options.harness.is_none();
+    let (mut is_own_harness, mut breakage) = (options.harness.is_none(), None);
     let harness = match (options.harness, Harness::new(options.harness.unwrap_or(description))) {
         (None, Err(error @ HarnessError::Broken(_))) => {
             if let Some(order) = true_byte_order(description) {
@@ -64,6 +66,7 @@ pub fn verify(description: &Description, options: &Options<'_>) -> Result<Report
             };
             is_own_harness = false;
             report.notes.push(format!("{error}; the shipped `{}` is the harness instead", shipped.description().name));
+            breakage = Some(format!("no pattern is wrong, so look at the convention and the directives: {error}"));
             shipped
         }
         (_, outcome) => outcome?,
@@ -73,7 +76,17 @@ pub fn verify(description: &Description, options: &Options<'_>) -> Result<Report
             "the memory after the harness's data is readable, so reads that are too wide go unnoticed".to_owned(),
         );
     }
-    let subject = Subject::new(description, &harness);
+    let mut subject = Subject::new(description, &harness);
+    subject.flags = flags::Flags::find(&subject)?;
+    if let unseen @ [_, ..] = &subject.flags.unseen(&subject)[..] {
+        let names: Vec<&str> = unseen.iter().map(|flag| subject.register(*flag).name.as_str()).collect();
+        report.notes.push(format!("no branch shows {}, so a change there goes unnoticed", names.join(", ")));
+    }
+    if options.only.is_none() {
+        report.convention = linkage::procedure_fault(&subject)?;
+        // Otherwise every call would get the blame.
+        subject.can_return &= report.convention.is_none();
+    }
     let patterns = options.only.map_or_else(|| instructions(description), <[PatternId]>::to_vec);
     // Reserving memory would move the end of the data, which the other patterns rely on.
     let (reserving, others): (Vec<_>, Vec<_>) =
@@ -102,6 +115,7 @@ pub fn verify(description: &Description, options: &Options<'_>) -> Result<Report
         report.verdicts.extend(part.verdicts);
         report.instances += part.instances;
         report.trials += part.trials;
+        report.doubtful_mnemonics.extend(part.doubtful_mnemonics);
     }
     report.verdicts.sort_by_key(|(pattern, _)| *pattern);
     let failed = report.verdicts.iter().filter(|(_, verdict)| matches!(verdict, Verdict::Failed(_)));
@@ -109,12 +123,16 @@ pub fn verify(description: &Description, options: &Options<'_>) -> Result<Report
     if is_own_harness && !failed.is_empty() {
         report.notes.extend(convention::omissions(description, &failed));
     }
-    if is_own_harness && options.only.is_none() && failed.is_empty() {
-        report.convention = convention::fault(&harness)?;
+    if options.only.is_none() && failed.is_empty() && report.convention.is_none() {
+        report.convention = linkage::system_fault(&subject)?.or(breakage);
+        if is_own_harness && report.convention.is_none() {
+            report.convention = convention::fault(&harness)?;
+        }
     }
     let rules = description.rules.rules.iter().enumerate().filter(|_| options.only.is_none_or(<[_]>::is_empty));
     for (position, _) in rules.filter(|(_, rule)| rule.replacement.is_some()) {
-        report.rules.push((position, rules::verify(&subject, position, options.seed)?));
+        let verdict = rules::verify(&subject, position, &report.doubtful_mnemonics, options.seed)?;
+        report.rules.push((position, verdict));
     }
     Ok(report)
 }

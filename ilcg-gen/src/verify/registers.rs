@@ -109,6 +109,15 @@ fn may_share(first: &RegisterOperand, second: &RegisterOperand, writes_early: bo
 }
 
 impl Instance {
+    /// The registers that it assigns, and those that it declares to be overwritten.
+    pub(super) fn changed_registers(&self) -> Vec<RegisterId> {
+        let changed = |operand: &Operand| match operand {
+            Operand::Register(register) if register.is_written || register.is_destroyed => Some(register.chosen),
+            _ => None,
+        };
+        self.clobbers.iter().copied().chain(self.operands.iter().filter_map(changed)).collect()
+    }
+
     /// Whether an operand is only ever an address, or has a constant added to it.
     fn is_base(&self, operand: OperandId) -> bool {
         let is_it = |node: &usize| self.nodes[*node].kind == Kind::Operand(operand);

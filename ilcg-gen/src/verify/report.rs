@@ -30,6 +30,10 @@ pub enum Fault {
     Memory,
     /// It changes a register that it does not declare.
     Register,
+    /// It changes a condition flag that it does not declare.
+    Flag,
+    /// It executes the line after it when it jumps, or skips that line when it does not.
+    NextLine,
 }
 
 impl Fault {
@@ -44,6 +48,8 @@ impl Fault {
             Fault::Result => "gives the wrong result",
             Fault::Memory => "changes memory that it should not",
             Fault::Register => "changes a register that it does not declare",
+            Fault::Flag => "changes a flag that it does not declare",
+            Fault::NextLine => "depends on the line after it",
         }
     }
 }
@@ -106,6 +112,8 @@ pub struct Report {
     pub trials: usize,
     /// What the reader should know about the run itself.
     pub notes: Vec<String>,
+    /// The mnemonics of the patterns that failed, whose effects cannot be trusted.
+    pub(super) doubtful_mnemonics: Vec<String>,
 }
 
 impl Report {

@@ -1,10 +1,12 @@
 //! Takes some patterns; builds their instances into one executable, runs it, and gives each its verdict.
 
+use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use fastrand::Rng;
 use ilcg_syntax::description::PatternId;
 
+use super::flags::Chain;
 use super::harness::{Batch, Code, HarnessError, Outcome, Stop, UNIQUE};
 use super::instances::instances;
 use super::report::{Difference, Fault, Finding, Report, Verdict};
@@ -18,11 +20,24 @@ const TRIALS_PER_INSTANCE: usize = 16;
 /// Each crash costs a process, so after this many a pattern's other instances are left.
 const MOST_CRASHES: usize = 4;
 
+/// The mark on the line after a jump or a call.
+const NEXT_LINE: usize = 0;
+
+/// What follows an instance's template.
+enum Sequel {
+    Nothing,
+    /// A line that leaves a mark.
+    Mark,
+    /// Branches on the flags that it has to keep. The code at this position of the batch has them without the template.
+    Witnesses(Chain, usize),
+}
+
 /// A pattern on trial.
 struct Case {
     pattern: PatternId,
     random: Rng,
     instances: Vec<Instance>,
+    sequels: Vec<Sequel>,
     /// The position in the batch of its first instance.
     first_code: usize,
     /// Each with the position of its instance.
@@ -33,6 +48,7 @@ struct Case {
 
 pub(super) fn run(subject: &Subject<'_>, patterns: &[PatternId], seed: u64) -> Result<Report, HarnessError> {
     let (mut report, mut cases, mut codes) = (Report::default(), Vec::new(), Vec::<Code>::new());
+    let mut baselines: HashMap<Chain, usize> = HashMap::new();
     for &pattern in patterns {
         // What a pattern is tried on does not depend on the others.
         let mut hasher = DefaultHasher::new();
@@ -42,7 +58,12 @@ pub(super) fn run(subject: &Subject<'_>, patterns: &[PatternId], seed: u64) -> R
             Ok(instances) => {
                 let first_code = codes.len();
                 codes.extend(instances.iter().map(|instance| instance.code(subject)));
-                cases.push(Case { pattern, random, instances, first_code, trials: Vec::new(), findings: Vec::new() });
+                let follow = |(number, instance)| {
+                    add_sequel(subject, instance, number, first_code + number, &mut codes, &mut baselines)
+                };
+                let sequels = instances.iter().enumerate().map(follow).collect();
+                let (trials, findings) = Default::default();
+                cases.push(Case { pattern, random, instances, sequels, first_code, trials, findings });
             }
             Err(obstacle) => report.verdicts.push((pattern, Verdict::Untested(obstacle))),
         }
@@ -57,12 +78,45 @@ pub(super) fn run(subject: &Subject<'_>, patterns: &[PatternId], seed: u64) -> R
         suspect.run_alone(subject, &batch)?;
         rest = others;
     }
-    for case in cases {
+    for mut case in cases {
+        case.watch_flags(subject, &batch)?;
+        if !case.findings.is_empty() {
+            let assembly: String = case.instances.iter().map(|instance| instance.assembly(subject) + "\n").collect();
+            report
+                .doubtful_mnemonics
+                .extend(assembly.lines().filter_map(|line| line.split_whitespace().next()).map(str::to_owned));
+        }
         report.instances += case.instances.len();
         report.trials += case.trials.len();
         report.verdicts.push((case.pattern, case.verdict()));
     }
     Ok(report)
+}
+
+/// Adds to the code at this position of the batch. A mark may set flags, so a jump's instances take turns with the two.
+fn add_sequel(
+    subject: &Subject<'_>,
+    instance: &Instance,
+    number: usize,
+    position: usize,
+    codes: &mut Vec<Code>,
+    baselines: &mut HashMap<Chain, usize>,
+) -> Sequel {
+    let chain = subject.flags.chain(subject, instance, number / 2);
+    let transfers = matches!(instance.deed(), Action::Goto(_) | Action::Call { .. });
+    if let Some(mark) = subject.harness.mark(NEXT_LINE).filter(|_| transfers && (chain.is_empty() || number % 2 == 1)) {
+        codes[position].text.extend(["\n", &mark]);
+        return Sequel::Mark;
+    }
+    if chain.is_empty() {
+        return Sequel::Nothing;
+    }
+    codes[position] = subject.flags.watch(subject, &chain, std::mem::take(&mut codes[position]));
+    let baseline = *baselines.entry(chain.clone()).or_insert_with(|| {
+        codes.push(subject.flags.watch(subject, &chain, Code::default()));
+        codes.len() - 1
+    });
+    Sequel::Witnesses(chain, baseline)
 }
 
 /// Runs the cases in one process, and gives how many pass before the first that does not.
@@ -73,9 +127,7 @@ fn run_together(subject: &Subject<'_>, batch: &Batch<'_>, cases: &[Case]) -> Res
     let mut outcomes = batch.run(&requests.collect::<Vec<_>>())?.0.into_iter();
     let mut passes = |case: &&Case| {
         case.trials.iter().all(|(instance, trial)| {
-            outcomes.next().is_some_and(|outcome| {
-                trial::differences(subject, &case.instances[*instance], trial, &outcome).is_empty()
-            })
+            outcomes.next().is_some_and(|outcome| case.differences(subject, *instance, trial, &outcome).is_empty())
         })
     };
     Ok(cases.iter().take_while(&mut passes).count())
@@ -105,6 +157,46 @@ impl Case {
                 trial::trials(subject, instance, Addresses { state: batch.base(), target }, count, &mut self.random);
             self.trials.extend(trials.into_iter().map(|trial| (number, trial)));
         }
+        Ok(())
+    }
+
+    fn differences(&self, subject: &Subject<'_>, number: usize, trial: &Trial, outcome: &Outcome) -> Vec<Difference> {
+        let mut found = trial::differences(subject, &self.instances[number], trial, outcome);
+        if found.is_empty() && matches!(self.sequels[number], Sequel::Mark) {
+            let has_run = subject.harness.is_marked(NEXT_LINE, outcome.stack_change, &trial.state, outcome);
+            let [expected, actual] =
+                [!outcome.has_jumped, has_run].map(|runs| if runs { "executed" } else { "not executed" }.to_owned());
+            let what = "the line after it".to_owned();
+            found.extend((expected != actual).then_some(Difference { fault: Fault::NextLine, what, expected, actual }));
+        }
+        found
+    }
+
+    /// Runs the trials of a pattern that is otherwise right again, each beside the same without the template.
+    fn watch_flags(&mut self, subject: &Subject<'_>, batch: &Batch<'_>) -> Result<(), HarnessError> {
+        if !self.findings.is_empty() {
+            return Ok(());
+        }
+        let trials = std::mem::take(&mut self.trials);
+        let watched = trials.iter().filter_map(|(number, trial)| match &self.sequels[*number] {
+            Sequel::Witnesses(chain, baseline) => Some((*number, trial, chain.clone(), *baseline)),
+            _ => None,
+        });
+        let watched: Vec<_> = watched.collect();
+        let requests = watched.iter().flat_map(|&(number, trial, _, baseline)| {
+            [baseline, self.first_code + number].map(|code| (code, &trial.state))
+        });
+        let requests: Vec<_> = requests.collect();
+        let outcomes = if requests.is_empty() { Vec::new() } else { batch.run(&requests)?.0 };
+        for ((number, trial, chain, _), pair) in watched.iter().zip(outcomes.chunks_exact(2)) {
+            self.record(
+                subject,
+                *number,
+                Some(trial),
+                subject.flags.differences(subject, chain, &trial.state, [&pair[0], &pair[1]]),
+            );
+        }
+        self.trials = trials;
         Ok(())
     }
 
@@ -142,12 +234,7 @@ impl Case {
     /// Gives whether a trial left a register stack at the wrong depth, after which the others mean nothing.
     fn judge(&mut self, subject: &Subject<'_>, trials: &[&(usize, Trial)], outcomes: &[Outcome]) -> bool {
         trials.iter().zip(outcomes).any(|((number, trial), outcome)| {
-            self.record(
-                subject,
-                *number,
-                Some(trial),
-                trial::differences(subject, &self.instances[*number], trial, outcome),
-            );
+            self.record(subject, *number, Some(trial), self.differences(subject, *number, trial, outcome));
             outcome.unbalanced.is_some()
         })
     }

@@ -5,6 +5,7 @@
 use ilcg_runtime::machine::{Register, RegisterId};
 use ilcg_syntax::Description;
 
+use super::flags::Flags;
 use super::harness::{Harness, MAIN_STACK, Storage};
 use crate::instance::Space;
 
@@ -20,6 +21,9 @@ pub(crate) struct Subject<'a> {
     pub description: &'a Description,
     pub harness: &'a Harness,
     pub space: Space<'a>,
+    pub flags: Flags,
+    /// Whether a procedure that a trial calls can return.
+    pub can_return: bool,
     storage: Vec<Option<Storage>>,
 }
 
@@ -43,7 +47,8 @@ impl<'a> Subject<'a> {
             })
         };
         let storage = own.iter().map(|register| locate(register).filter(|_| register.depth.is_none())).collect();
-        Subject { description, harness, space: Space::new(description), storage }
+        let can_return = harness.description().convention.exit.is_some();
+        Subject { description, harness, space: Space::new(description), flags: Flags::default(), can_return, storage }
     }
 
     pub fn register(&self, id: RegisterId) -> &'a Register {

@@ -110,3 +110,59 @@ fn verify_catches_wrong_registers_flags_memory_and_branches() {
         assert!(matches!(&verdict, RuleVerdict::Failed(shown) if shown.contains("differs: ")), "{rule}: {verdict:?}");
     }
 }
+
+#[test]
+fn verify_catches_a_rule_that_reaches_beyond_its_operand() {
+    let load = "matches['movzx ' d ', byte [' a ']'] where[dead(flags)]";
+    for (class, rule, symptom) in [
+        ("where", format!("{load} becomes['mov ' d ', dword [' a ']', 'and ' d ', 255']"), "past the end"),
+        ("symbol", format!("{load} becomes['mov ' d ', dword [' a ']', 'and ' d ', 255']"), "past the end"),
+        ("where", format!("{load} becomes['mov ' d ', dword [' a '-3]', 'shr ' d ', 24']"), "before the start"),
+        (
+            "where",
+            "matches['or byte [' a '], 1'] where[dead(flags)] becomes['or dword [' a '], 1']".into(),
+            "past the end",
+        ),
+        (
+            "where",
+            "matches['or byte [' a '], 1'] where[dead(flags)] becomes['or word [' a '-1], 256']".into(),
+            "before the start",
+        ),
+    ] {
+        let loaded =
+            load_description_text("wider.ilc", &format!("rule wider(index d, {class} a) {rule}; include 'p4';"));
+        let mut description = loaded.description.ok_or(loaded.diagnostics).unwrap();
+        description.rules.rules.truncate(1);
+        let verdict = verify_rules(&description).rules.remove(0).1;
+        assert!(matches!(&verdict, RuleVerdict::Failed(shown) if shown.contains(symptom)), "{rule}: {verdict:?}");
+    }
+}
+
+#[test]
+fn a_register_that_the_description_lacks_is_neither_a_symbol_nor_a_constant() {
+    let (p4, z80) = ("../machines/p4.ilc", "../examples/peephole/z80.ilc");
+    for (rules, lines, is_rewritten) in [
+        (p4, "mov eax, 512 / mov ecx, eax / movzx ebx, ah / mov eax, 1 / int 0x80", false),
+        (p4, "mov eax, 512 / mov ecx, eax / movzx ebx, AH / mov eax, 1 / int 0x80", false),
+        (p4, "%define upper ah / mov eax, 512 / mov ecx, eax / movzx ebx, upper / mov eax, 1 / int 0x80", false),
+        (p4, "mov ecx, ds / add eax, ecx / ret", false),
+        (p4, "mov ecx, cr0 / add eax, ecx / ret", false),
+        (p4, "mov ecx, 4 / mov edx, ecx / mov eax, dword [rcx+8] / ret", false),
+        (p4, "mov ecx, counter / add eax, ecx / ret", true),
+        (p4, "mov ecx, n / add eax, ecx / ret / n: dd 0", true),
+        (p4, "n equ 4 / mov ecx, n / add eax, ecx / ret", true),
+        (p4, "extern buf / mov ecx, buf / add eax, ecx / ret", true),
+        (p4, "je near L1 / jmp near far / L1:", true),
+        ("../machines/riscv32.ilc", "mv t0, a1 / add a0, t0, a2 / add a0, a0, x5 / ret", false),
+        ("../machines/riscv32.ilc", "sw zero, 0(a1) / lw a0, 0(a1) / ret", true),
+        (z80, "ld a,i / ld a,1 / jp z,elsewhere", false),
+        (z80, "ld a,R / ld a,1 / ret", false),
+        (z80, "ld a,l / ld (ix+1),a / ld a,h / ld (ix+2),a / ld a,b / ret", false),
+        (z80, "ld a,limit / ld a,1 / ret", true),
+        ("../examples/peephole/pdp11.ilc", "mov r1,(r6)+ / tst (r6)+", false),
+    ] {
+        let input = format!("{}\n", lines.replace(" / ", "\n"));
+        let ran = run(&here(), &["peephole", rules, "-"], &input);
+        assert!(ran.status == 0 && (ran.output != input) == is_rewritten, "{lines}:\n{}{}", ran.output, ran.errors);
+    }
+}

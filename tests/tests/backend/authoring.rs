@@ -51,12 +51,49 @@ fn check_warns_of_patterns_that_can_never_be_used() {
     assert_eq!(found, fs::read_to_string(root().join("tests/descriptions/doubtful.out")).unwrap(), "\n{found}");
 }
 
+/// Each file in `checked` draws one warning for each `/* warning: TEXT */`, on that line and with that text.
+#[test]
+fn check_warns_on_exactly_the_lines_that_announce_it() {
+    let mut misjudged = String::new();
+    for entry in fs::read_dir(root().join("tests/descriptions/checked")).unwrap() {
+        let (path, mut expected) = (entry.unwrap().path(), Vec::new());
+        let (text, mut loaded) = (fs::read_to_string(&path).unwrap(), load_description(&path));
+        ilcg_gen::check(
+            loaded.description.as_ref().unwrap_or_else(|| panic!("{}", loaded.diagnostics)),
+            &mut loaded.diagnostics,
+        );
+        for (line, number) in text.lines().zip(1..) {
+            expected.extend(line.split("/* warning: ").skip(1).map(|rest| (number, rest.split(" */").next().unwrap())));
+        }
+        let mut found: Vec<_> =
+            loaded.diagnostics.iter().map(|it| (loaded.diagnostics.line(it.span.unwrap()), &it.message)).collect();
+        found.sort_by_key(|(line, _)| *line);
+        if found.len() != expected.len()
+            || found.iter().zip(&expected).any(|(got, wanted)| got.0 != wanted.0 || !got.1.contains(wanted.1))
+        {
+            misjudged += &format!("{}:\nexpected {expected:?}\nfound {found:?}\n", path.display());
+        }
+    }
+    assert!(misjudged.is_empty(), "{misjudged}");
+}
+
 #[test]
 fn check_is_silent_on_sound_descriptions() {
     for entry in fs::read_dir(root().join("ilcg-syntax/tests/accepted")).unwrap() {
         let path = entry.unwrap().path();
+        // These files also show forms that the grammar has and no program does.
+        let unmatched: &[&str] = match path.file_name().unwrap().to_str().unwrap() {
+            "wren-corners.ilc" => &["Join", "Nothing"],
+            "wren-pair.ilc" => &["LongQuot"],
+            "wren-vector.ilc" => &["Fill"],
+            _ => &[],
+        };
         if path.is_file() {
-            assert_eq!(warnings(load_description(&path)), "", "{}", path.display());
+            let found = warnings(load_description(&path));
+            let found: Vec<&str> = found.lines().filter(|line| line.starts_with("warning")).collect();
+            let expected: Vec<String> =
+                unmatched.iter().map(|name| format!("warning: `{name}` can never match")).collect();
+            assert_eq!(found, expected, "{}", path.display());
         }
     }
     for name in ilcg_machines::NAMES {
@@ -154,6 +191,92 @@ fn verify_finds_faults_in_the_convention() {
     let error = outcome("convention link", "convention endian big; convention link").unwrap_err();
     assert_eq!(error.to_string(), "the processor is little-endian: declare `convention endian little;`");
     assert!(outcome("convention link[RA];", "").unwrap().notes[0].contains("`convention link`"));
+}
+
+#[test]
+fn verify_says_what_is_wrong_with_entry_exit_and_system_code() {
+    let sound = fs::read_to_string(root().join("examples/rv32i.ilc")).unwrap();
+    let (exit, system) = ("exit assembles['ret']", "'ecall'");
+    for (right, wrong, symptom) in [
+        (exit, "exit assembles['nop']", "runs on into the line after it"),
+        (exit, "exit assembles['bltz t1, .+8\\n ret']", "runs on into the line after it"),
+        (exit, "exit assembles['addi sp, sp, 16\\n ret']", "leaves SP +16 bytes"),
+        (exit, "exit assembles['jr 4(ra)']", "does not return to the line after the call"),
+        (exit, "exit assembles['li a0, 0\\n ret']", "changes A0, which may hold the result"),
+        (exit, "exit assembles['li s9, 0\\n ret']", "changes S9, which has to be saved"),
+        (exit, "exit assembles['sw ra, 8(sp)\\n ret']", "changes the caller's frame"),
+        (
+            exit,
+            "exit assembles['ret']; convention entry assembles['li a6, 0']",
+            "changes A6, which may hold an argument",
+        ),
+        (exit, "exit assembles['ret']; convention entry assembles['j .+8']", "`convention entry`"),
+        (system, "'ecall\\n beqz a0, .+8'", "`convention system`"),
+    ] {
+        assert!(sound.contains(right));
+        // Few patterns are left, so that each run is short.
+        let mut description = load_description_text("wrong.ilc", &sound.replace(right, wrong)).description.unwrap();
+        let unneeded = ["ShiftSigned", "ShiftUnsigned", "LoadNarrow", "StoreHalf", "StoreByte", "CallVia"]
+            .map(|name| named(&description, name));
+        description.order.retain(|id| !unneeded.contains(id));
+        unneeded.iter().for_each(|id| description.patterns[id.0].is_instruction = false);
+        match verify::verify(&description, &Options::default()) {
+            Ok(report) => assert!(
+                report.convention.as_ref().is_some_and(|fault| fault.contains(symptom)) && report.failed() == 0,
+                "{wrong}: {report:?}"
+            ),
+            // The harness itself has procedures and system calls.
+            Err(error) => {
+                assert!(matches!(error, HarnessError::Broken(_)) && symptom.starts_with('`'), "{wrong}: {error}")
+            }
+        }
+    }
+}
+
+#[test]
+fn verify_finds_each_missing_delay_slot() {
+    let sound = sample("delay-slots.ilc").0;
+    let spoilt = |right: &str, wrong: &str| {
+        assert!(sound.contains(right), "{right}");
+        load_description_text("wrong.ilc", &sound.replace(right, wrong)).description.unwrap()
+    };
+    for (right, wrong, symptom) in [
+        ("'jr $ra\\n nop'", "'jr $ra'", "`convention exit` executes the line after it"),
+        ("main '\\n nop'", "main", "`directive start` executes the line after it"),
+    ] {
+        let report = verify::verify(&spoilt(right, wrong), &Options::default()).unwrap();
+        assert!(
+            report.failed() == 0 && report.convention.as_ref().is_some_and(|fault| fault.contains(symptom)),
+            "{report:?}"
+        );
+    }
+    for (name, right, wrong, fault) in [
+        ("Call", "'jal ' l '\\n nop'", "'jal ' l", "NextLine"),
+        ("CallVia", "'jalr ' r '\\n nop'", "'jalr ' r", "NextLine"),
+        ("BranchSign", "'z ' x ', ' l '\\n nop'", "'z ' x ', ' l", "NextLine"),
+        ("RealAbs", "['abs.'", "['c.eq.' t ' ' s ', ' s '\\n abs.'", "Flag"),
+    ] {
+        let description = spoilt(right, wrong);
+        let verdict = in_words(&verify_only(&description, &[named(&description, name)]).verdicts[0].1);
+        assert!(verdict.contains(fault), "{name}: {verdict}");
+    }
+}
+
+#[test]
+fn a_flag_that_is_not_listed_is_blamed_on_its_pattern_and_not_on_a_rule() {
+    let mut description = sample("unlisted-flags.ilc").1.description.unwrap();
+    let bump = named(&description, "Bump");
+    description.rules.rules.retain(|rule| rule.name == "again");
+    let is_needed = |pattern: &ilcg_syntax::description::Pattern| !pattern.place.file.contains("sse2");
+    description.order.retain(|id| is_needed(&description.patterns[id.0]));
+    description.patterns.iter_mut().for_each(|pattern| pattern.is_instruction &= is_needed(pattern));
+    let report = verify::verify(&description, &Options::default()).unwrap();
+    let failed: Vec<_> = report.verdicts.iter().filter(|(_, verdict)| matches!(verdict, Verdict::Failed(_))).collect();
+    assert!(matches!(failed[..], [(id, verdict)] if *id == bump && in_words(verdict) == "Flag"), "{failed:?}");
+    assert!(matches!(report.rules[..], [(_, verify::RuleVerdict::Passed(_))]), "{:?}", report.rules);
+    // With no effects, the machine's own branch patterns show the flags.
+    description.rules = Default::default();
+    assert_eq!(in_words(&verify_only(&description, &[bump]).verdicts[0].1), "Flag");
 }
 
 #[test]

@@ -9,17 +9,21 @@ use ilcg_runtime::ir::Type;
 use ilcg_runtime::machine::{Directive, RegisterId};
 use tempfile::TempDir;
 
-use super::driver::{self, OWN_ENTRIES, PEEK_ENTRY, STATE_ENTRY, STOP_ENTRY};
+use super::driver::{self, OWN_ENTRIES, PEEK_ENTRY, STATE_ENTRY, STOP_ENTRY, TABLE_ENTRY};
 use super::process::{self, Stop};
 use super::state::{CELLS, ENTRY, ENTRY_NUMBER, HAS_JUMPED, PEEK, STACK, STACK_PLAY, State, decode};
 use super::{Harness, HarnessError};
 
 /// In a code's text, stands for a number that no other code in the batch has. Local labels need it.
 pub(crate) const UNIQUE: &str = "\u{1}";
+/// In [`Code::witnesses`], stands for a number that tells apart the two ways out of the text.
+pub(crate) const WAY: &str = "\u{2}";
 /// The label that [`Code::landing`] is about.
 pub(crate) const TARGET: &str = "ilcg_target\u{1}";
 /// A batch takes an assembler well under a second, unless a directive in it asks for gigabytes.
 const TOOL_PATIENCE: Duration = Duration::from_secs(30);
+/// The smallest page size in common use.
+const PAGE: i64 = 4096;
 const FALLEN: &str = "ilcg_fallen";
 const JUMPED: &str = "ilcg_jumped";
 /// What lies at the bottom of each register stack, to show that the code leaves it as deep as it should.
@@ -33,7 +37,7 @@ pub(crate) enum Landing {
     None,
     /// The end of the trial, with [`Outcome::has_jumped`] set.
     End,
-    /// The convention's return.
+    /// The convention's entry and return.
     Return,
 }
 
@@ -42,7 +46,13 @@ pub(crate) enum Landing {
 pub(crate) struct Code {
     pub text: String,
     pub landing: Landing,
-    /// What runs after the text, whichever way that is left.
+    /// What runs before the registers are set.
+    pub prologue: String,
+    /// What runs at [`TARGET`] before the trial ends there.
+    pub callee: String,
+    /// What runs straight after the text, whichever way that is left.
+    pub witnesses: String,
+    /// What runs after that.
     pub epilogue: String,
     /// What goes on the harness's register stacks beforehand, from the state's first cells.
     pub pushes: Vec<(RegisterId, Type)>,
@@ -167,14 +177,19 @@ impl Harness {
         let pops = pops.chain(sentinels.iter().map(|&(stack, ty, cells)| (stack, ty, cells[1])));
         let pops =
             pops.map(|(stack, ty, cell)| self.stack_access(stack, ty, cell, false)).collect::<Result<String, _>>()?;
-        let pops = code.epilogue.clone() + &pops;
-        text += &format!("{} {}\n{pops}{}", self.loads, code.text, self.snippets.jump(FALLEN));
+        let end = |way: &str, label| {
+            [code.witnesses.replace(WAY, way), code.epilogue.clone(), pops.clone(), self.snippets.jump(label)].concat()
+        };
+        text += &format!("{}{} {}\n{}", code.prologue, self.loads, code.text, end("0", FALLEN));
         match code.landing {
             Landing::None => {}
-            Landing::End => text += &format!("{}{pops}{}", self.snippets.label(TARGET), self.snippets.jump(JUMPED)),
+            Landing::End => text += &[self.snippets.label(TARGET), code.callee.clone(), end("1", JUMPED)].concat(),
             Landing::Return => {
-                let exit = self.description().convention.exit.as_ref().map(|exit| exit.fill(&[]));
-                text += &format!("{} {}\n", self.snippets.label(TARGET), exit.unwrap_or_default());
+                let convention = &self.description().convention;
+                text += &self.snippets.label(TARGET);
+                text.extend(
+                    convention.entry.iter().chain(&convention.exit).map(|lines| format!(" {}\n", lines.fill(&[]))),
+                );
             }
         }
         if !code.appendix.is_empty() {
@@ -323,6 +338,26 @@ impl Batch<'_> {
         self.set(&mut request, PEEK[1], bytes as i64);
         let (output, stop) = self.execute(request.0, bytes)?;
         Ok(stop.is_none().then_some(output))
+    }
+
+    /// The start of the page in which the code starts, if the byte before it cannot be read.
+    pub fn first_readable(&self) -> Result<Option<i64>, HarnessError> {
+        if let Some(known) = self.harness.first_readable.get() {
+            return Ok(*known);
+        }
+        let mut found = None;
+        for page in (0..16).map(|back| (self.addresses[STOP_ENTRY] & -PAGE) - back * PAGE) {
+            if self.peek(page - 1, 1)?.is_none() {
+                found = Some(page);
+                break;
+            }
+        }
+        Ok(*self.harness.first_readable.get_or_init(|| found))
+    }
+
+    /// The start of the page in which the data start.
+    pub fn first_writable(&self) -> i64 {
+        self.addresses[TABLE_ENTRY] & -PAGE
     }
 
     /// Runs each code on its state in one process. If one stops that, it has the reason instead of an outcome, and the

@@ -19,9 +19,10 @@ const PAGE: usize = 1 << 16;
 
 /// The positions in the table of the driver's own addresses. The batch's labels follow.
 pub(super) const STATE_ENTRY: usize = 0;
-pub(super) const PEEK_ENTRY: usize = 1;
-pub(super) const STOP_ENTRY: usize = 2;
-pub(super) const OWN_ENTRIES: usize = 3;
+pub(super) const TABLE_ENTRY: usize = 1;
+pub(super) const PEEK_ENTRY: usize = 2;
+pub(super) const STOP_ENTRY: usize = 3;
+pub(super) const OWN_ENTRIES: usize = 4;
 
 /// The code that makes `SP` point into the record.
 pub(super) fn enter(snippets: &Snippets) -> Result<String, HarnessError> {
@@ -57,7 +58,7 @@ fn build(layout: &Layout, labels: &[String], has_computed_jump: bool) -> Program
     let [spare, state, table, main, next, report, peek, stop] =
         names.map(|name| program.symbol(name, Linkage::Exported));
     let imports = labels.iter().map(|label| program.symbol(label, Linkage::Imported));
-    let entries: Vec<Symbol> = [state, peek, stop].into_iter().chain(imports).collect();
+    let entries: Vec<Symbol> = [state, table, peek, stop].into_iter().chain(imports).collect();
     program.data = vec![
         Data::new(table, pointer.bytes(), entries.iter().copied().map(Datum::Address).collect()),
         Data::new(spare, PAGE as u32, vec![Datum::Zeros(((size + 4096).next_multiple_of(PAGE) - size) as u64)]),
@@ -99,7 +100,7 @@ fn build(layout: &Layout, labels: &[String], has_computed_jump: bool) -> Program
         let dispatch = if has_computed_jump {
             Statement::GotoAddress(field(trees, ENTRY))
         } else {
-            let arms = (1..entries.len())
+            let arms = (PEEK_ENTRY..entries.len())
                 .map(|number| Arm::new(vec![number as i64..=number as i64], vec![go(trees, entries[number])]));
             let arms = arms.collect();
             Switch::new(field(trees, ENTRY_NUMBER), arms, vec![go(trees, stop)]).into()

@@ -4,19 +4,23 @@
 //! own back end. [`Harness::build`] makes one executable of many [`Code`]s, and [`Batch::run`] tries them.
 
 mod batch;
+mod comparisons;
 mod driver;
+mod marks;
 mod process;
 mod snippets;
 mod state;
 
 use std::cmp::Reverse;
 use std::collections::HashMap;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
-pub(crate) use batch::{Batch, Code, Landing, Outcome, TARGET, UNIQUE};
+pub(crate) use batch::{Batch, Code, Landing, Outcome, TARGET, UNIQUE, WAY};
+pub(crate) use comparisons::{TAKEN, stir};
 use ilcg_runtime::ir::{Base, Dyadic, Program, Statement, Type};
-use ilcg_runtime::machine::{ByteOrder, Directive, Register, RegisterId, Tool};
+use ilcg_runtime::machine::{ByteOrder, Directive, Piece, Register, RegisterId, Tool};
 use ilcg_syntax::Description;
+pub(crate) use marks::MARKS;
 pub(crate) use process::Stop;
 use snippets::Snippets;
 pub(crate) use state::{CELLS, Layout, STACK, STACK_PLAY, State, Storage, decode};
@@ -71,7 +75,9 @@ pub(crate) struct Harness {
     stores: String,
     /// After falling through, and after jumping.
     leave: [String; 2],
-    accesses: Mutex<HashMap<(RegisterId, Type, usize, bool), String>>,
+    accesses: Mutex<HashMap<(RegisterId, Type, i64, bool), String>>,
+    /// The lowest address that can be read, which is the same in every executable.
+    first_readable: OnceLock<Option<i64>>,
 }
 
 impl Harness {
@@ -109,6 +115,7 @@ impl Harness {
             loads: loads.concat(),
             stores: stores.concat(),
             accesses: Mutex::default(),
+            first_readable: OnceLock::new(),
             typical_base: 0,
             has_guard: false,
             snippets,
@@ -140,12 +147,20 @@ impl Harness {
 
     /// The first bytes that a whole program writes, or why it stops short of them.
     pub fn output_of(&self, program: &Program, bytes: usize) -> Result<(Vec<u8>, Option<Stop>), HarnessError> {
-        let (folder, toolchain) = (tempfile::tempdir()?, self.snippets.backend.toolchain());
-        let executable = folder.path().join("program");
-        if let Err(error) = toolchain.build(&self.snippets.compile(program)?, &executable) {
-            return Err(HarnessError::Broken(complaint(error)?));
+        output_of(&self.snippets, program, bytes)
+    }
+
+    /// The same, where the line after `directive start` leads into an endless loop.
+    pub fn output_with_trap_after_start(
+        &self,
+        program: &Program,
+        bytes: usize,
+    ) -> Result<(Vec<u8>, Option<Stop>), HarnessError> {
+        let (mut description, jump) = (self.description().clone(), self.jump("ilcg_trap"));
+        if let Some(start) = description.assembler.directives.get_mut(&Directive::Start) {
+            start.0.push(Piece::Text(format!("\n{jump}{}{jump}", self.label("ilcg_trap"))));
         }
-        Ok(process::run(toolchain.command(&executable).current_dir(folder.path()), &[], bytes)?)
+        output_of(&Snippets::new(&description)?, program, bytes)
     }
 
     /// A state of arbitrary bytes.
@@ -204,13 +219,19 @@ impl Harness {
 
     /// The code that loads the input at an offset of the state, or else stores the output.
     fn access(&self, register: RegisterId, ty: Type, offset: usize, is_load: bool) -> Result<String, HarnessError> {
+        let above = if is_load { self.layout.input(offset) } else { self.layout.output(offset) };
+        self.access_at(register, ty, above, is_load)
+    }
+
+    /// The same at an offset from `SP`.
+    fn access_at(&self, register: RegisterId, ty: Type, offset: i64, is_load: bool) -> Result<String, HarnessError> {
         let mut known = self.accesses.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(text) = known.get(&(register, ty, offset, is_load)) {
             return Ok(text.clone());
         }
         let text = match is_load {
-            true => self.snippets.load(register, ty, self.layout.input(offset))?,
-            false => self.snippets.store(register, ty, self.layout.output(offset))?,
+            true => self.snippets.load(register, ty, offset)?,
+            false => self.snippets.store(register, ty, offset)?,
         };
         known.insert((register, ty, offset, is_load), text.clone());
         Ok(text)
@@ -264,6 +285,15 @@ impl Harness {
         }
         Ok((batch.base(), stop.is_some()))
     }
+}
+
+fn output_of(snippets: &Snippets, program: &Program, bytes: usize) -> Result<(Vec<u8>, Option<Stop>), HarnessError> {
+    let (folder, toolchain) = (tempfile::tempdir()?, snippets.backend.toolchain());
+    let executable = folder.path().join("program");
+    if let Err(error) = toolchain.build(&snippets.compile(program)?, &executable) {
+        return Err(HarnessError::Broken(complaint(error)?));
+    }
+    Ok(process::run(toolchain.command(&executable).current_dir(folder.path()), &[], bytes)?)
 }
 
 /// Assembly on one line, for a message.

@@ -1,10 +1,11 @@
 //! Takes a rule; gives instances that it rewrites, each with what may be live after it and the code that observes that.
 
 use ilcg_runtime::machine::RegisterId;
-use ilcg_runtime::peephole::{Control, Effect, Expression, Rule};
+use ilcg_runtime::peephole::Rule;
 
-use crate::peephole::cases::{DRAWS_PER_CASE, Probe};
+use crate::peephole::cases::{DRAWS_PER_CASE, Probe, widen};
 use crate::peephole::instances::{Generator, Instance};
+use crate::verify::flags;
 use crate::verify::harness::{Code, Harness, Landing, STATE, TARGET, UNIQUE};
 use crate::verify::subject::Subject;
 
@@ -68,12 +69,13 @@ pub(super) struct Finder<'s> {
 }
 
 impl<'s> Finder<'s> {
-    pub fn new(subject: &'s Subject<'s>, position: usize, seed: u64) -> Finder<'s> {
+    pub fn new(subject: &'s Subject<'s>, position: usize, doubtful: &[String], seed: u64) -> Finder<'s> {
         let description = subject.description;
         let (rule, flags) = (&description.rules.rules[position], &description.convention.flags);
         let settable = |&register: &RegisterId| subject.is_settable(register);
         let mut generator = Generator::new(description, seed.wrapping_add(position as u64));
         generator.usable = Some(subject.registers().filter(settable).collect());
+        generator.shunned = doubtful.to_vec();
         generator.prefix = LOCAL.to_owned();
         generator.data = format!("{STATE}+{}", super::states::middle(subject));
         let visible = subject.registers().filter(|register| settable(register) || flags.contains(register)).collect();
@@ -101,7 +103,7 @@ impl<'s> Finder<'s> {
             return None;
         }
         let mut live = Vec::new();
-        self.widen(&instance, &rewritten, &mut live, &self.visible);
+        widen(&mut live, &self.visible, &|live| self.probe.rewrite(&instance, live).as_ref() == Some(&rewritten));
         let exit = |(exit, label)| Observation {
             name: format!("the way out to {label}"),
             exit: Some(exit),
@@ -123,33 +125,9 @@ impl<'s> Finder<'s> {
         Some(Case { instance, rewritten, live, observations, unseen_flag })
     }
 
-    /// Adds as many of the candidates to `live` as leave the rewrite as it is, by halves.
-    fn widen(&self, instance: &Instance, rewritten: &str, live: &mut Vec<RegisterId>, candidates: &[RegisterId]) {
-        let known = live.len();
-        live.extend(candidates);
-        if self.probe.rewrite(instance, live).as_deref() != Some(rewritten) {
-            live.truncate(known);
-            if candidates.len() > 1 {
-                let (first, second) = candidates.split_at(candidates.len() / 2);
-                self.widen(instance, rewritten, live, first);
-                self.widen(instance, rewritten, live, second);
-            }
-        }
-    }
-
     /// A branch that reads this flag, and as few others as possible, all of them live.
     fn branch_on(&mut self, flag: RegisterId, live: &[RegisterId]) -> Option<Observation> {
-        let flags_read = |effect: &Effect| {
-            let set = |read: &Expression| if let Expression::Registers(set) = read { Some(set.clone()) } else { None };
-            let read = effect.reads.iter().map(set).collect::<Option<Vec<_>>>()?.concat();
-            let is_plain = matches!(effect.control, Control::Branches(_))
-                && effect.writes.is_empty()
-                && effect.clobbers.is_empty();
-            (is_plain && read.contains(&flag) && read.iter().all(|other| live.contains(other))).then_some(read.len())
-        };
-        let effects = self.subject.description.rules.effects.iter();
-        let (_, effect) =
-            effects.filter_map(|effect| Some((flags_read(effect)?, effect))).min_by_key(|entry| entry.0)?;
+        let (effect, _) = flags::branch_on(self.subject.description, flag, live)?;
         let branch = self.generator.of_effect(effect, TARGET)?;
         let name = format!("a branch on {} ({})", self.subject.register(flag).name, branch.split_whitespace().next()?);
         Some(Observation { name, exit: None, branch })

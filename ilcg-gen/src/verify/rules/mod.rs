@@ -2,8 +2,10 @@
 //!
 //! `cases` finds instances that a rule rewrites, and how much can be live after each. `states` chooses values for them.
 //! Flags cannot be read back, so each live flag is shown by a branch on it, which an `effect` has to describe.
+//! `edges` then moves their operands to the edges of memory.
 
 mod cases;
+mod edges;
 mod states;
 
 use std::fmt::Write;
@@ -29,9 +31,14 @@ pub enum RuleVerdict {
     Untested(String),
 }
 
-/// Verifies the rule at this position, which has a replacement.
-pub(super) fn verify(subject: &Subject<'_>, position: usize, seed: u64) -> Result<RuleVerdict, HarnessError> {
-    let mut finder = Finder::new(subject, position, seed);
+/// Verifies the rule at this position, which has a replacement. Instructions with a `doubtful` mnemonic fill no gap.
+pub(super) fn verify(
+    subject: &Subject<'_>,
+    position: usize,
+    doubtful: &[String],
+    seed: u64,
+) -> Result<RuleVerdict, HarnessError> {
+    let mut finder = Finder::new(subject, position, doubtful, seed);
     let cases = finder.cases();
     if cases.is_empty() {
         return Ok(RuleVerdict::Untested(
@@ -71,6 +78,9 @@ pub(super) fn verify(subject: &Subject<'_>, position: usize, seed: u64) -> Resul
                 rest = rest.get(count + 1..).unwrap_or_default();
             }
         }
+    }
+    if let Some((case, conclusion)) = edges::overreach(subject, &batch, &runnable)? {
+        return Ok(failure(case, &conclusion));
     }
     Ok(match cases.iter().find_map(|case| case.unseen_flag) {
         _ if passed == 0 => RuleVerdict::Untested("none of its instances assembles and runs to its end".to_owned()),

@@ -42,19 +42,27 @@ pub(super) fn choose(subject: &Subject<'_>, instance: &Instance, base: i64, rand
             let is_base = position == 0 && !address.contains(STATE);
             let value =
                 if is_base { base + middle(subject) as i64 + 4 * random.i64(-1..=1) } else { random.i64(0..=2) };
-            let root = subject.storage(subject.register(register).root).or(subject.storage(register));
-            root.into_iter().for_each(|storage| write(subject, &mut state, storage, value));
+            whole(subject, register).into_iter().for_each(|storage| write(subject, &mut state, storage, value));
         }
     }
     state
 }
 
-fn write(subject: &Subject<'_>, state: &mut State, storage: Storage, value: i64) {
+fn whole(subject: &Subject<'_>, register: RegisterId) -> Option<Storage> {
+    subject.storage(subject.register(register).root).or(subject.storage(register))
+}
+
+/// Where a state holds the register that [`choose`] takes for the base of an address.
+pub(super) fn base_of(subject: &Subject<'_>, address: &str) -> Option<Storage> {
+    whole(subject, named_registers(subject, address).next().filter(|_| !address.contains(STATE))?)
+}
+
+pub(super) fn write(subject: &Subject<'_>, state: &mut State, storage: Storage, value: i64) {
     state.write(storage, &Value::integer(value, subject.harness.layout.pointer));
 }
 
 /// The registers in some text that the harness can set, in order.
-fn named_registers<'t>(subject: &'t Subject<'_>, text: &'t str) -> impl Iterator<Item = RegisterId> + 't {
+pub(super) fn named_registers<'t>(subject: &'t Subject<'_>, text: &'t str) -> impl Iterator<Item = RegisterId> + 't {
     let words = text.split(|c: char| !c.is_ascii_alphanumeric() && !"_%$".contains(c)).filter(|word| !word.is_empty());
     let is_settable = |&register: &RegisterId| subject.is_settable(register);
     words.filter_map(move |word| {

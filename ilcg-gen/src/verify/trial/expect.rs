@@ -5,7 +5,7 @@ use ilcg_runtime::machine::RegisterId;
 
 use super::inputs::is_stack_pointer;
 use super::world::{World, entry_bytes};
-use crate::instance::{Action, Kind, NodeId, Operand};
+use crate::instance::{Action, Kind, NodeId};
 use crate::verify::harness::{STACK, STACK_PLAY, State, Storage};
 use crate::verify::subject::Stack;
 
@@ -159,17 +159,9 @@ impl World<'_> {
 
     /// The registers that the instruction may change: its destination, and what it declares.
     fn declared(&self) -> Vec<RegisterId> {
-        let mut touched = self.instance.clobbers.clone();
-        let is_call = matches!(self.instance.deed(), Action::Call { .. });
-        touched.extend(self.subject.description.convention.link.filter(|_| is_call));
-        for operand in &self.instance.operands {
-            if let Operand::Register(register) = operand
-                && (register.is_written || register.is_destroyed)
-            {
-                touched.push(register.chosen);
-            }
-        }
+        let mut touched = self.instance.changed_registers();
         if matches!(self.instance.deed(), Action::Call { .. }) {
+            touched.extend(self.subject.description.convention.link);
             let saved = &self.subject.description.convention.saved;
             touched.extend(
                 self.subject

@@ -13,7 +13,7 @@ pub(crate) use judge::{differences, judge_data, shown_inputs};
 pub(crate) use world::Addresses;
 use world::World;
 
-use super::harness::State;
+use super::harness::{State, stir};
 use super::subject::Subject;
 use crate::instance::{Hint, Instance};
 
@@ -44,7 +44,8 @@ pub(crate) fn trials(
 impl World<'_> {
     fn trial(&self, hints: &[Hint], at_edge: bool, random: &mut Rng) -> Option<Trial> {
         (0..ATTEMPTS).find_map(|_| {
-            let state = self.inputs(hints, at_edge, random)?;
+            let mut state = self.inputs(hints, at_edge, random)?;
+            stir(&mut state, random);
             let end = self.subject.harness.layout.size();
             let touches_end = |node| {
                 self.storage(node, &state).is_some_and(|at| at.offset + self.type_of(node).bytes() as usize == end)
