@@ -1,11 +1,12 @@
 //! Takes the instruction order; warns of each instruction that matches no tree, whatever comes before it.
 
+use fastrand::Rng;
 use ilcg_runtime::Backend;
 use ilcg_syntax::description::{Class, Meaning, Member, Pattern, PatternId, Value};
 use ilcg_syntax::source::{Diagnostic, Diagnostics};
 
 use super::{preconditions, reach, trees};
-use crate::instance::{Hint, Instance, Obstacle, Operand, Search, Space};
+use crate::instance::{Hint, Instance, Kind, Obstacle, Operand, Search, Space, interesting_integer};
 use crate::plan::{Plan, stated};
 
 /// How many instances have to come to nothing.
@@ -34,8 +35,28 @@ pub(super) fn complete(space: &Space<'_>, search: &mut Search, instance: &mut In
     let is_free = used.iter().all(|pattern| pattern.precondition.is_none())
         && instance.operands.iter().all(|operand| !matches!(operand, Operand::DataLabel(_) | Operand::CodeLabel))
         && instance.hints().iter().all(|hint| matches!(hint, Hint::Any | Hint::Condition));
-    let outcome = search.assign_literals(space, instance, |_, _| Ok(()));
+    let outcome = search.assign_literals(space, instance, |instance, random| {
+        stretch_literals(instance, random);
+        Ok(())
+    });
     outcome.map_err(|obstacle| if is_free { Failure::Impossible(obstacle) } else { Failure::Undecided })
+}
+
+/// The search keeps all literals small if there is a label, for the linker's sake. Here nothing is linked.
+fn stretch_literals(instance: &mut Instance, random: &mut Rng) {
+    if instance.operands.iter().all(|operand| !matches!(operand, Operand::DataLabel(_) | Operand::CodeLabel)) {
+        return;
+    }
+    for node in instance.nodes.iter().filter(|node| node.ty.is_integer()) {
+        if let Kind::Operand(operand) = node.kind
+            && let Operand::Literal(literal) = &mut instance.operands[operand]
+        {
+            let bits = interesting_integer(node.ty, random);
+            if random.bool() && literal.allows(node.ty.value(bits), node.ty) {
+                literal.bits = bits;
+            }
+        }
+    }
 }
 
 /// Whether a program may have the meaning with types that no instance is given: short vectors, vectors of addresses,
@@ -84,15 +105,16 @@ pub(super) fn warning(pattern: &Pattern, reason: &str) -> Diagnostic {
 pub(super) const CONTRADICTION: &str = "its precondition holds for nothing that its parameters can stand for";
 pub(super) const UNKNOWN_FORM: &str = "no program has a tree like its meaning";
 
-/// Gives the instructions that may match something.
+/// Gives those of the `candidates` that may match something.
 pub(super) fn check(
     space: &Space<'_>,
     plan: &Plan,
     backend: &Backend,
+    candidates: Vec<PatternId>,
     diagnostics: &mut Diagnostics,
 ) -> Vec<PatternId> {
     let description = space.description;
-    let mut sound = description.order.clone();
+    let mut sound = candidates;
     // Reading the description has warned of those that do not apply.
     sound.retain(|id| description.patterns[id.0].applies);
     sound.retain(|&id| {

@@ -1,6 +1,7 @@
 //! Takes the instructions; warns of those whose operands could never all be in registers, or on a stack, at once.
 
 use ilcg_runtime::machine::RegisterId;
+use ilcg_syntax::description::PatternId;
 use ilcg_syntax::source::{Diagnostic, Diagnostics};
 
 use crate::instance::{Instance, Operand, RegisterOperand, Space};
@@ -10,7 +11,9 @@ const SHAPES: usize = 64;
 /// A search that takes more steps than this proves nothing.
 const MOST_STEPS: usize = 20_000;
 
-pub(super) fn check(space: &Space<'_>, diagnostics: &mut Diagnostics) {
+/// Gives the instructions whose demands can be met.
+pub(super) fn check(space: &Space<'_>, diagnostics: &mut Diagnostics) -> Vec<PatternId> {
+    let mut feasible = Vec::new();
     for &id in &space.description.order {
         let mut search = super::search();
         let shapes = (0..SHAPES).filter_map(|_| {
@@ -23,8 +26,11 @@ pub(super) fn check(space: &Space<'_>, diagnostics: &mut Diagnostics) {
             let pattern = &space.description.patterns[id.0];
             let message = format!("the register demands of `{}` can never be met", pattern.name);
             diagnostics.push(Diagnostic::warning(pattern.span, message).note(shortage));
+        } else {
+            feasible.push(id);
         }
     }
+    feasible
 }
 
 fn is_scratch(operand: &RegisterOperand) -> bool {

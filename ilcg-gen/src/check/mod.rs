@@ -37,11 +37,11 @@ use crate::plan::Plan;
 pub fn check(description: &Description, diagnostics: &mut Diagnostics) {
     let space = Space::new(description);
     cycles::check(description, diagnostics);
-    demands::check(&space, diagnostics);
+    let feasible = demands::check(&space, diagnostics);
     ilcg_runtime::with_deep_stack(|| {
         unprinted::check(&space, diagnostics);
         let (plan, backend) = (Plan::new(description), crate::direct_backend(description));
-        let sound = barren::check(&space, &plan, &backend, diagnostics);
+        let sound = barren::check(&space, &plan, &backend, feasible, diagnostics);
         shadows::check(&space, &backend, &sound, diagnostics);
         operands::check(&space, plan, &sound, diagnostics);
         rules::check(description, diagnostics);

@@ -28,7 +28,7 @@ const LEAST_FAILURES: usize = 20;
 enum Round {
     /// All that have not yet won.
     First,
-    /// Those that have only lost, which get a far longer trial.
+    /// Those that have only lost or failed, which get a far longer trial.
     Appeal,
 }
 
@@ -164,10 +164,11 @@ fn survey(
     losses: &Mutex<Losses>,
     attempts: &mut [Attempts],
 ) {
+    let has_only_failed: Vec<bool> = attempts.iter().map(|record| !record.is_possible && record.failures > 0).collect();
     let is_open = |pattern: &PatternId| {
-        lock(losses)
-            .range((*pattern, 0)..=(*pattern, usize::MAX))
-            .any(|(_, rivals)| round == Round::First || !rivals.is_empty())
+        let losses = lock(losses);
+        let mut goals = losses.range((*pattern, 0)..=(*pattern, usize::MAX));
+        goals.any(|(_, rivals)| round == Round::First || !rivals.is_empty() || has_only_failed[pattern.0])
     };
     let (inside, mut search, mut idle) = (reach::patterns(space.description, id), super::search(), 0);
     for _ in 0..SHAPES {

@@ -152,6 +152,8 @@ fn a_register_that_the_description_lacks_is_neither_a_symbol_nor_a_constant() {
         (p4, "mov ecx, n / add eax, ecx / ret / n: dd 0", true),
         (p4, "n equ 4 / mov ecx, n / add eax, ecx / ret", true),
         (p4, "extern buf / mov ecx, buf / add eax, ecx / ret", true),
+        (p4, "msg: db 0 / len equ $-msg / mov ecx, len / add eax, ecx / ret", true),
+        (p4, "mov eax, 0 / call f", true),
         (p4, "je near L1 / jmp near far / L1:", true),
         ("../machines/riscv32.ilc", "mv t0, a1 / add a0, t0, a2 / add a0, a0, x5 / ret", false),
         ("../machines/riscv32.ilc", "sw zero, 0(a1) / lw a0, 0(a1) / ret", true),

@@ -112,14 +112,25 @@ impl<'a> Matcher<'a> {
     fn binds_unknown_register(&self, effect: &Effect, frame: Frame, line: LineId) -> bool {
         let is_target =
             |variable| matches!(effect.control, Control::Jumps(at) | Control::Branches(at) if at == variable);
+        let touches_memory = [&effect.reads, &effect.clobbers].iter().all(|list| list.contains(&Expression::Memory));
+        // The one operand of a call is a procedure, which the text need not define.
+        if touches_memory
+            && effect.pushes == 0
+            && self.listing.operands(line).is_some_and(|operands| operands.len() == 1)
+        {
+            return false;
+        }
         let mnemonic = self.listing[line].word;
         (0..effect.variables.len()).filter(|&variable| !is_target(variable)).any(|variable| {
             let slot = self.slot(frame, variable);
             let Some(Value::Text(text)) = slot.value else { return false };
+            // What a class spells is accounted for, and `label` has looked at the name already.
             let is_spelt = |member: &Member| matches!(member, Member::Text(known) if known == text);
+            let members = &self.engine.index.class(slot.class).others;
             Span::of(text, &self.listing.text).is_some_and(|span| span.start >= mnemonic.end)
                 && self.listing.has_unknown_register(text)
-                && !self.engine.index.class(slot.class).others.iter().any(is_spelt)
+                && !members.iter().any(is_spelt)
+                && *members != [Member::Label]
         })
     }
 

@@ -171,7 +171,7 @@ impl Listing<'_> {
     }
 
     fn find_declarations(&self) -> Declarations {
-        let mut found = Declarations::default();
+        let (mut found, mut renamed) = (Declarations::default(), Vec::new());
         for id in self.between(self[END].next, END) {
             let (line, first) = (&self[id], self.word(id));
             let operands = self.operands(id).unwrap_or_default();
@@ -198,12 +198,19 @@ impl Listing<'_> {
                 Kind::Instruction if !self.engine.index.knows(first) && defines(rest) => Some(first),
                 _ => None,
             };
-            if let Some(name) = name {
-                let names =
-                    if later.any(|word| self.is_register(word)) { &mut found.synonyms } else { &mut found.symbols };
-                names.insert(name.to_owned());
+            let Some(name) = name else { continue };
+            let definition: Vec<Word<'_>> = later.collect();
+            if definition.iter().any(|&word| self.is_register(word)) {
+                found.synonyms.insert(name.to_owned());
+                continue;
             }
+            found.symbols.insert(name.to_owned());
+            let other_name =
+                definition.last().filter(|word| word.marked == word.text && self.is_spelt_as_register(**word));
+            renamed.extend(other_name.map(|word| (name, word.text)));
         }
+        renamed.retain(|(_, other)| !found.symbols.contains(*other));
+        found.synonyms.extend(renamed.into_iter().map(|(name, _)| name.to_owned()));
         found
     }
 }

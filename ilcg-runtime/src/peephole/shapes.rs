@@ -148,7 +148,9 @@ impl<'a> Matcher<'a> {
         class.others.iter().any(|member| match member {
             Member::Any => !text.is_empty(),
             Member::NoRegister => {
-                !text.is_empty() && engine.registers.name(text).is_none() && !listing.is_unknown_register(text)
+                !text.is_empty()
+                    && engine.registers.name(text).is_none()
+                    && (!listing.is_unknown_register(text) || self.is_at_transfer())
             }
             Member::Label => {
                 is_symbol(text)
