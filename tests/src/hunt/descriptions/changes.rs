@@ -64,16 +64,14 @@ impl Machine {
 
     /// Whether a pattern may copy, load, store, add, subtract, or set a register to a literal.
     fn is_basic(&self, pattern: &Pattern) -> bool {
+        matches!(source(pattern), Some(Value::Parameter(_))) || self.is_sum(pattern)
+    }
+
+    fn is_sum(&self, pattern: &Pattern) -> bool {
         let is_sum = |operator| matches!(operator, Dyadic::Add | Dyadic::Subtract);
-        let Meaning::Assign(_, source) = &pattern.meaning else { return false };
-        let mut source = source;
-        while let Value::Cast(_, inner) | Value::Deref(inner) = source {
-            source = inner;
-        }
-        match *source {
-            Value::Parameter(_) => true,
-            Value::Dyadic(operator, ..) => is_sum(operator),
-            Value::Operation(position, ..) => members(&pattern.parameters[position].class).iter().any(
+        match source(pattern) {
+            Some(&Value::Dyadic(operator, ..)) => is_sum(operator),
+            Some(&Value::Operation(position, ..)) => members(&pattern.parameters[position].class).iter().any(
                 |member| matches!(member, Member::Operation(id) if is_sum(self.description.operations[id.0].operator)),
             ),
             _ => false,
@@ -115,24 +113,32 @@ impl Machine {
         (is_new && self.variants(replacement).is_some()).then_some(replacement)
     }
 
-    /// Whether a change can take away something that programs need, however many registers are left.
+    /// Whether one of the changes can take away something that programs need. That is so in three cases.
     ///
-    /// That is so of a pattern that is dropped. It is also so of a basic pattern that comes to clobber a register of the
-    /// convention, since no order of loads may then keep the arguments, nor any epilogue a saved register. A copy that
-    /// clobbers an argument is no such loss: that argument can be put in place last.
-    pub(super) fn is_loss(&self, change: &Change) -> bool {
-        match *change {
-            Change::Drop(_) => true,
-            Change::Replace(Replacement {
-                pattern,
-                detour: Detour::Result(Relay::Fixed(register)) | Detour::Operand(Relay::Fixed(register)),
-                ..
-            }) => {
-                let pattern = self.pattern(pattern);
-                let is_passing = self.passing().contains(&register) && copied(pattern).is_none();
-                self.is_basic(pattern) && (is_passing || self.saved().contains(&register))
+    /// - A pattern is dropped.
+    /// - A basic pattern clobbers a register of the convention, so that no order of loads may keep the arguments, nor any
+    ///   epilogue a saved register. A copy that clobbers an argument is no loss: that argument can be put in place last.
+    /// - A sum or a store needs one more register, and at a procedure's entry every one may be in use. Nothing can then
+    ///   make a frame, or save a register in it.
+    pub(super) fn is_loss(&self, change: &Change, changes: &[Change]) -> bool {
+        let Change::Replace(Replacement { pattern, parameter, detour }) = *change else {
+            return matches!(change, Change::Drop(_));
+        };
+        let (pattern, passing, saved) = (self.pattern(pattern), self.passing(), self.saved());
+        let is_spare = |register: RegisterId| {
+            let root = self.root(register);
+            let is_taken = self.register(register).reserved || passing.contains(&root) || saved.contains(&root);
+            !is_taken && !changes.contains(&Change::Remove(root))
+        };
+        let has_spare = registers(&pattern.parameters[parameter].class).into_iter().any(is_spare);
+        let is_copy = copied(pattern).is_some();
+        match detour {
+            _ if !self.is_basic(pattern) => false,
+            Detour::Result(Relay::Fixed(register)) | Detour::Operand(Relay::Fixed(register)) => {
+                saved.contains(&register) || passing.contains(&register) && !is_copy
             }
-            _ => false,
+            Detour::Operand(Relay::Scratch) if !is_copy => !has_spare,
+            _ => self.is_sum(pattern) && !has_spare,
         }
     }
 
@@ -205,6 +211,16 @@ impl Machine {
         let lines: Vec<String> = names.chunks(8).map(|line| line.join("|")).collect();
         text + &format!("instructionset[\n  {}]\n", lines.join("|\n  "))
     }
+}
+
+/// What a pattern assigns, without the casts and dereferences around it.
+fn source(pattern: &Pattern) -> Option<&Value> {
+    let Meaning::Assign(_, source) = &pattern.meaning else { return None };
+    let mut source = source;
+    while let Value::Cast(_, inner) | Value::Deref(inner) = source {
+        source = inner;
+    }
+    Some(source)
 }
 
 fn shuffled<Item>(mut items: Vec<Item>, random: &mut Rng) -> Vec<Item> {

@@ -1,0 +1,40 @@
+//! The hunt over random loops.
+
+use ilcg_runtime::Options;
+use ilcg_tests::hunt::loops::Quarry;
+use ilcg_tests::hunt::search::Search;
+
+use crate::{Passes, machines};
+
+#[test]
+fn random_loops_run_as_the_evaluator_says() {
+    let quarry = Quarry::new(machines());
+    if let Err(catch) = (Search { first: 1, count: 400 }).first_catch(|seed, depth| quarry.try_seed(seed, depth)) {
+        panic!("{catch}");
+    }
+}
+
+#[test]
+fn random_loops_give_work_to_every_loop_pass() {
+    let (quarry, mut passes) = (Quarry::new(machines()), Passes::default());
+    for seed in 1..=100 {
+        let (program, backend, _) = quarry.program(seed).unwrap();
+        passes.watch(&program, backend, |name| name.starts_with("loop"));
+    }
+    for pass in ["indices", "exits", "promote", "jam", "vectorise", "carry", "unroll", "pointers", "invariants"] {
+        assert!(passes.effective.contains(pass), "`{pass}` changes no loop");
+    }
+}
+
+#[test]
+fn random_loops_give_work_to_patterns_for_whole_loops() {
+    let quarry = Quarry::new(vec![ilcg_machines::backend("p4").unwrap()]);
+    for instruction in ["rep stosd", "rep movsd"] {
+        let uses = |seed| {
+            let (program, backend, level) = quarry.program(seed).unwrap();
+            backend.name() == "block-moves"
+                && backend.compile(&program, &Options::at(level)).unwrap().assembly.contains(instruction)
+        };
+        assert!((1..=1000).any(uses), "no loop becomes `{instruction}`");
+    }
+}
