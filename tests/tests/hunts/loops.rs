@@ -21,7 +21,18 @@ fn random_loops_give_work_to_every_loop_pass() {
         let (program, backend, _) = quarry.program(seed).unwrap();
         passes.watch(&program, backend, |name| name.starts_with("loop"));
     }
-    for pass in ["indices", "exits", "promote", "jam", "vectorise", "carry", "unroll", "pointers", "invariants"] {
+    let loop_passes = [
+        "induction-variables",
+        "exit-sinking",
+        "store-motion",
+        "unroll-and-jam",
+        "vectorise",
+        "predictive-commoning",
+        "unroll",
+        "strength-reduction",
+        "invariant-motion",
+    ];
+    for pass in loop_passes {
         assert!(passes.effective.contains(pass), "`{pass}` changes no loop");
     }
 }
