@@ -1,5 +1,11 @@
 //! Takes a procedure without nested effects; gives it with simple trees, and without statements that do nothing.
 //!
+//! ```text
+//! if 9 > 12 then a := 4 else a := 3 + 0;    becomes    a := 3;
+//! for i := 1 to 1 do f(i);                             i := 1; f(i)
+//! goto l; b := 0; l:
+//! ```
+//!
 //! Gone are the branches that a constant rules out, loops that never run, code that nothing reaches, and jumps to where
 //! control goes anyway. A loop that runs once becomes its body.
 
@@ -7,12 +13,13 @@ use super::analysis::jumps::{Jumps, falls_through};
 use super::simplify;
 use crate::ir::{For, Label, Node, Procedure, Statement, Switch, Trees};
 
-/// How many statements may move into an `else` so that a jump over them can go.
+/// How many statements may move into an `else` so that a jump over them can go. It bounds the search at each label, and
+/// the depth to which branches come to nest.
 const SKIP_LIMIT: usize = 24;
 
 pub(super) fn run(procedure: &mut Procedure) {
     let jumps = Jumps::of(procedure);
-    Tidier { trees: &mut procedure.trees, jumps }.sequence(&mut procedure.body);
+    Cleaner { trees: &mut procedure.trees, jumps }.sequence(&mut procedure.body);
 }
 
 /// Whether a loop counts down.
@@ -25,7 +32,7 @@ pub(super) fn literal_step(trees: &Trees, counted: &For) -> Option<i64> {
     Some(trees.type_of(counted.step).with_sign(true).wrap(trees.integer_value(counted.step)?))
 }
 
-/// How often a loop runs, if that is known.
+/// The number of iterations that a loop makes, if that is known.
 pub(super) fn trip_count(trees: &Trees, counted: &For) -> Option<i128> {
     let ty = trees.type_of(counted.index);
     if counted.start == counted.stop && !trees.has_effects(counted.start) {
@@ -38,16 +45,17 @@ pub(super) fn trip_count(trees: &Trees, counted: &For) -> Option<i128> {
     }
 }
 
+/// Whether an arm ends by sending control somewhere else.
 fn leaves(arm: &[Statement]) -> bool {
     matches!(arm.last(), Some(Statement::Goto(_) | Statement::Return(_) | Statement::Unreachable))
 }
 
-struct Tidier<'trees> {
+struct Cleaner<'trees> {
     trees: &'trees mut Trees,
     jumps: Jumps,
 }
 
-impl Tidier<'_> {
+impl Cleaner<'_> {
     fn sequence(&mut self, sequence: &mut Vec<Statement>) {
         if !sequence.is_empty() {
             let statements = std::mem::replace(sequence, Vec::with_capacity(sequence.len()));
@@ -55,6 +63,7 @@ impl Tidier<'_> {
         }
     }
 
+    /// Cleans the statements that control can reach onto the end of `done`, and discards the others.
     fn append(&mut self, statements: Vec<Statement>, done: &mut Vec<Statement>) {
         for statement in statements {
             let is_dead = !falls_through(done)
@@ -64,6 +73,7 @@ impl Tidier<'_> {
         }
     }
 
+    /// Takes note that the jumps in a sequence are gone, so that their labels can go too.
     fn discard(&mut self, sequence: &[Statement]) {
         Statement::walk(sequence, &mut |statement| {
             if let Statement::Goto(label) = statement {
@@ -72,6 +82,8 @@ impl Tidier<'_> {
         });
     }
 
+    /// Simplifies a statement's trees, and appends what is left of it: nothing, itself, or the arm that is always
+    /// taken.
     fn statement(&mut self, mut statement: Statement, done: &mut Vec<Statement>) {
         statement.each_tree_mut(|tree| *tree = simplify::tree(self.trees, *tree));
         match statement {
@@ -116,6 +128,7 @@ impl Tidier<'_> {
         }
     }
 
+    /// A loop with a trip count of 0 or an empty body goes, and one with a trip count of 1 becomes its body.
     fn counted(&mut self, mut counted: Box<For>, done: &mut Vec<Statement>) {
         match trip_count(self.trees, &counted) {
             Some(0) if !self.jumps.has_entries(&counted.body) => self.discard(&counted.body),
@@ -132,6 +145,7 @@ impl Tidier<'_> {
         }
     }
 
+    /// A switch on a literal becomes the arm that it selects, unless a jump can enter one of its arms.
     fn switch(&mut self, mut switch: Box<Switch>, done: &mut Vec<Statement>) {
         let ty = self.trees.type_of(switch.value);
         if let Some(value) = self.trees.integer_value(switch.value).map(|held| ty.value(held))
@@ -173,12 +187,13 @@ impl Tidier<'_> {
                 && self.can_nest(&sequence[position + 1..])
             {
                 let rest = sequence.split_off(position + 1);
-                if let Some(Statement::If(_, yes, no)) = sequence.last_mut() {
-                    let (leaving, staying) = if skips(yes) { (yes, no) } else { (no, yes) };
-                    leaving.pop();
-                    staying.extend(rest);
-                    self.jumps.forget_jump(label);
-                }
+                let Some(Statement::If(_, yes, no)) = sequence.last_mut() else {
+                    unreachable!("the sequence was split after a branch")
+                };
+                let (leaving, staying) = if skips(yes) { (yes, no) } else { (no, yes) };
+                leaving.pop();
+                staying.extend(rest);
+                self.jumps.forget_jump(label);
             }
         }
     }

@@ -1,22 +1,30 @@
-//! Takes a procedure; gives one that computes a repeated value once, and reads a stored value from its variable.
+//! Takes a procedure; gives one that computes a common subexpression once, and reads a stored value from its variable.
 //!
-//! A shared value ties up a register, so what an addressing mode or one instruction gives is left alone, and only
+//! ```text
+//! x := a * b + 1;      becomes    t := a * b; x := t + 1;
+//! m[i] := x;                      m[i] := x;
+//! y := a * b - m[i]               y := t - x
+//! ```
+//!
+//! A value that is kept ties up a register, so what an addressing mode or one instruction gives is left alone, and only
 //! costly values are kept across calls and loops.
 
 use rustc_hash::FxHashMap;
 
 use super::analysis::costs::{Costs, work};
-use super::analysis::flow::{self, Flow, Pass, Time};
+use super::analysis::flow::{self, Flow, Rewriter, Time};
 use super::analysis::summary::Summary;
 use super::{edit, simplify};
 use crate::ir::{Dyadic, Monadic, Node, Procedure, Statement, Tree, Trees};
 
-/// Larger trees are not looked up.
+/// Larger trees are not looked up, since each look-up walks the tree to see that nothing in it has changed.
 const SIZE_LIMIT: u32 = 64;
-/// For how many statements a cheap value is kept.
+/// For how many statements a cheap value is kept. After that it is likely to be spilled, and computing it is no dearer.
 const LIFETIME: Time = 24;
-/// The work from which a value is kept whatever happens in between.
+/// The [`work`] from which a value is kept whatever happens in between, as it costs more than a spill and a reload.
 const COSTLY: u32 = 8;
+/// Room for the values of a small procedure, so that their list seldom grows.
+const USUAL_DEFINITIONS: usize = 64;
 
 /// A place where a value is computed.
 struct Definition {
@@ -28,17 +36,22 @@ struct Definition {
     holder: Option<(Tree, Time)>,
 }
 
+/// A first walk replaces each repetition by a variable. A second assigns that variable where the value first occurs.
 pub(super) fn run(procedure: &mut Procedure, summary: &Summary, costs: &mut Costs) {
-    let mut sharer = Sharer { costs, definitions: Vec::with_capacity(64), statement: 0, stored: None };
-    flow::run(procedure, summary, &mut sharer);
+    let mut eliminator =
+        Eliminator { costs, definitions: Vec::with_capacity(USUAL_DEFINITIONS), statement: 0, stored: None };
+    flow::run(procedure, summary, &mut eliminator);
     let shared = |definition: &Definition| Some((definition.statement, definition.value, definition.variable?));
-    let shared: Vec<_> = sharer.definitions.iter().filter_map(shared).collect();
+    let shared: Vec<_> = eliminator.definitions.iter().filter_map(shared).collect();
     if !shared.is_empty() {
-        name_first_uses(&mut procedure.trees, &mut procedure.body, &mut 0, &mut &shared[..]);
+        let mut pending = &shared[..];
+        name_first_uses(&mut procedure.trees, &mut procedure.body, &mut 0, &mut pending);
+        assert!(pending.is_empty(), "a common subexpression is used but never computed");
     }
 }
 
-/// `shared` holds the number of a statement, a value in it and its variable, inner values first.
+/// Assigns each common subexpression to its variable before the statement that first computes it. `shared` holds the
+/// number of a statement, a value in it and its variable, inner values first.
 fn name_first_uses(
     trees: &mut Trees,
     sequence: &mut Vec<Statement>,
@@ -65,7 +78,7 @@ fn name_first_uses(
     }
 }
 
-struct Sharer<'pass, 'costs> {
+struct Eliminator<'pass, 'costs> {
     costs: &'pass mut Costs<'costs>,
     definitions: Vec<Definition>,
     statement: usize,
@@ -73,7 +86,8 @@ struct Sharer<'pass, 'costs> {
     stored: Option<Tree>,
 }
 
-impl Sharer<'_, '_> {
+impl Eliminator<'_, '_> {
+    /// Whether a tree may be kept in a variable, and costs enough for that to be worth considering.
     fn is_candidate(&mut self, trees: &Trees, tree: Tree) -> bool {
         let is_worth = match trees.node(tree) {
             // Whoever wrote a vector operation has shared what should be, and a pattern may need the rest as it is.
@@ -92,9 +106,10 @@ impl Sharer<'_, '_> {
             && (ty.is_integer() && !ty.is_vector() || self.costs.registers(ty) > 0 || work(trees, tree) >= COSTLY)
     }
 
+    /// The variable that holds a tree's value, if the value is available and is near or costly enough to keep.
     fn reuse(&mut self, flow: &mut Flow<usize>, trees: &mut Trees, tree: Tree) -> Option<Tree> {
         let (position, since) = flow.recall(trees, tree)?;
-        let is_near = since >= flow.last_upheaval && flow.now() - since <= LIFETIME;
+        let is_near = since >= flow.last_call_or_loop && flow.now() - since <= LIFETIME;
         if !is_near && work(trees, tree) < COSTLY {
             return None;
         }
@@ -130,6 +145,7 @@ impl Sharer<'_, '_> {
         value
     }
 
+    /// Looks for common subexpressions below the top of a tree. What an addressing mode does is left in the address.
     fn operands(&mut self, flow: &mut Flow<usize>, trees: &mut Trees, tree: Tree, is_certain: bool) -> Tree {
         match trees.node(tree) {
             Node::Memory(address) => {
@@ -156,7 +172,7 @@ impl Sharer<'_, '_> {
     }
 }
 
-impl Pass for Sharer<'_, '_> {
+impl Rewriter for Eliminator<'_, '_> {
     type Fact = usize;
 
     fn rewrite(&mut self, flow: &mut Flow<usize>, trees: &mut Trees, statement: &mut Statement) {
@@ -170,6 +186,8 @@ impl Pass for Sharer<'_, '_> {
         }
     }
 
+    /// Remembers which variable holds the value just assigned, and that a load from the location just stored would give
+    /// it.
     fn assigned(&mut self, flow: &mut Flow<usize>, trees: &mut Trees, destination: Tree, source: Tree, before: Time) {
         let holder = match (trees.node(destination), self.stored) {
             (Node::Variable(_), _) => destination,

@@ -1,5 +1,11 @@
 //! Takes a procedure whose loop indices are variables; gives one without assignments to variables that nothing reads.
 //!
+//! ```text
+//! t := a * b;     becomes    return (c + 1) * 2
+//! u := c + 1;
+//! return u * 2
+//! ```
+//!
 //! A value that only the next statement reads moves into that statement, since larger trees select better.
 
 use rustc_hash::FxHashMap;
@@ -9,16 +15,18 @@ use super::analysis::jumps::Jumps;
 use super::edit;
 use crate::ir::{Node, Procedure, Statement, Tree, Trees};
 
-/// Trees are not merged beyond this size.
+/// Trees are not merged beyond this size. Each merge walks the tree, so a long chain would take quadratic time.
 const MERGE_LIMIT: u32 = 120;
+/// How many variables one word of a [`Live`] set covers.
+const WORD_BITS: usize = u64::BITS as usize;
 
-/// A set of variables.
+/// A set of live variables. Any variable beyond its end counts as live, so the default set holds them all.
 #[derive(Clone, Default)]
 pub(super) struct Live(SmallVec<[u64; 2]>);
 
 impl Live {
     fn has(&self, variable: usize) -> bool {
-        self.0.get(variable / 64).is_none_or(|word| word >> (variable % 64) & 1 == 1)
+        self.0.get(variable / WORD_BITS).is_none_or(|word| word >> (variable % WORD_BITS) & 1 == 1)
     }
 
     fn add_all(&mut self, other: &Live) {
@@ -27,7 +35,7 @@ impl Live {
 
     fn remove(&mut self, trees: &Trees, location: Tree) {
         if let Node::Variable(variable) = trees.node(location) {
-            self.0[variable.index() / 64] &= !(1 << (variable.index() % 64));
+            self.0[variable.index() / WORD_BITS] &= !(1 << (variable.index() % WORD_BITS));
         }
     }
 
@@ -43,7 +51,7 @@ pub(super) type BetweenIterations = FxHashMap<Tree, Live>;
 pub(super) fn run(procedure: &mut Procedure) -> BetweenIterations {
     let jumps = Jumps::of(procedure);
     let trees = &mut procedure.trees;
-    let mut live = Live(smallvec![0; trees.variables().len().div_ceil(64)]);
+    let mut live = Live(smallvec![0; trees.variables().len().div_ceil(WORD_BITS)]);
     let labels = vec![None; trees.label_count()];
     let mut sweeper = Sweeper { trees, jumps, labels, between_iterations: BetweenIterations::default() };
     sweeper.sweep(&mut procedure.body, &mut live);
@@ -65,13 +73,14 @@ impl Sweeper<'_> {
     fn read(&self, tree: Tree, live: &mut Live, last_reads: &mut LastReads) {
         edit::each_variable(self.trees, tree, &mut |variable, index| {
             if !live.has(index) {
-                live.0[index / 64] |= 1 << (index % 64);
+                live.0[index / WORD_BITS] |= 1 << (index % WORD_BITS);
                 last_reads.push(variable);
             }
         });
     }
 
-    /// Goes backwards through a sequence, and changes it.
+    /// Goes backwards through a sequence, dropping dead assignments and merging values into their only use. `live`
+    /// starts as what is live after the sequence, and ends as what is live before it.
     fn sweep(&mut self, sequence: &mut Vec<Statement>, live: &mut Live) {
         let mut last_reads = LastReads::new();
         let mut kept = sequence.len();
@@ -118,9 +127,11 @@ impl Sweeper<'_> {
         let (mut count, mut size) = (0, trees.size(value));
         edit::each_value(trees, next, |tree| {
             size = size.saturating_add(trees.size(tree));
-            count += if size <= MERGE_LIMIT { edit::occurrences(trees, tree, variable) } else { 2 };
+            if size <= MERGE_LIMIT {
+                count += edit::occurrences(trees, tree, variable);
+            }
         });
-        let merges = count == 1 && !trees.reads_registers(value);
+        let merges = count == 1 && size <= MERGE_LIMIT && !trees.reads_registers(value);
         if merges {
             edit::map_values(trees, next, |trees, tree| edit::substitute(trees, tree, variable, value));
         }
@@ -136,7 +147,8 @@ impl Sweeper<'_> {
         }
     }
 
-    /// Turns what is live after a statement into what is live before it.
+    /// Makes what is live after a statement into what is live before it. If `changes`, its inner sequences are swept
+    /// too.
     fn statement(&mut self, statement: &mut Statement, live: &mut Live, changes: bool, last_reads: &mut LastReads) {
         match statement {
             Statement::Assign(destination, _) => live.remove(self.trees, *destination),

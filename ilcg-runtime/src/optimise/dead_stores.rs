@@ -1,11 +1,15 @@
-//! Takes a procedure; gives one without the stores that straight code repeats before anything can have read them.
+//! Takes a procedure; gives one without dead stores: those that straight code overwrites before anything can read them.
+//!
+//! ```text
+//! m[i] := 0; t := a + b; m[i] := t    becomes    t := a + b; m[i] := t
+//! ```
 
 use super::analysis::aliases::Aliases;
 use super::analysis::jumps::is_fatal;
 use super::edit;
 use crate::ir::{Statement, Tree, Trees};
 
-/// How many statements ahead the second store may be.
+/// How many statements ahead the second store may be. It keeps the pass linear in the length of a sequence.
 const REACH: usize = 12;
 
 pub(super) fn run(trees: &Trees, aliases: &Aliases, sequence: &mut Vec<Statement>) {
@@ -23,6 +27,8 @@ pub(super) fn run(trees: &Trees, aliases: &Aliases, sequence: &mut Vec<Statement
     edit::splice(sequence, removed);
 }
 
+/// Whether one of the later statements stores to the same location, with nothing before it that may read the location,
+/// change its address or jump away.
 fn is_overwritten(trees: &Trees, aliases: &Aliases, location: Tree, later: &[Statement]) -> bool {
     let later = &later[..later.len().min(REACH)];
     let Some(second) =

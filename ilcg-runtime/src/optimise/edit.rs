@@ -1,6 +1,6 @@
 //! Takes trees and statements; gives searches and substitutions over them, which all the passes share.
 //!
-//! All but [`mentions`] walk a tree as it would be written out, which [`unshare`](super::unshare) keeps in proportion.
+//! All but [`mentions`] walk a tree as it would be written out, which [`super::tree_splitting`] keeps in proportion.
 
 use rustc_hash::FxHashSet;
 
@@ -224,6 +224,7 @@ pub(super) fn splice(sequence: &mut Vec<Statement>, replacements: Vec<(usize, Ve
             None => sequence.push(statement),
         }
     }
+    assert!(replacements.next().is_none(), "the replacements are out of order, or beyond the sequence");
 }
 
 /// Takes a statement out of a sequence from which it is about to be dropped.
@@ -260,7 +261,8 @@ pub(super) fn identity(trees: &mut Trees, operator: Dyadic, ty: Type) -> Tree {
         Dyadic::And => -1,
         Dyadic::Min => ty.highest() as i64,
         Dyadic::Max => ty.lowest() as i64,
-        _ => 0,
+        Dyadic::Add | Dyadic::Or | Dyadic::Xor => 0,
+        _ => unreachable!("{operator} is not associative"),
     };
     trees.integer(value, ty)
 }

@@ -1,12 +1,25 @@
 //! Takes a procedure; gives one that computes `MIN`, `MAX` or a choice where a short branch only picked a value.
+//!
+//! ```text
+//! if a < b then m := a else m := b    becomes    m := MIN(a, b)
+//! if a < b then x := x + 1            becomes    x := CHOOSE(a < b, x + 1, x)
+//! ```
+//!
+//! This is done only where the machine needs no jump for the result. Both arms are then always computed, so neither may
+//! be able to fault.
 
 use super::analysis::aliases::Aliases;
 use super::analysis::costs::{Costs, work};
 use super::{edit, simplify};
 use crate::ir::{Dyadic, Monadic, Node, Statement, Tree, Trees};
 
-/// How much work both arms together may do, with one more for each location that they assign.
+/// How much [`work`] both arms together may do, with one more for each location that they assign. With more, computing
+/// the arm that is not wanted costs more than the branch did.
 const WORK_LIMIT: u32 = 5;
+/// How many assignments an arm may hold. Each becomes a choice that tests the condition again.
+const ARM_STATEMENTS: usize = 2;
+/// A larger value is unlikely to be within [`WORK_LIMIT`], and is refused before it is walked.
+const VALUE_SIZE: u32 = 16;
 
 pub(super) fn run(trees: &mut Trees, aliases: &Aliases, costs: &mut Costs, sequence: &mut Vec<Statement>) {
     let mut replacements = Vec::new();
@@ -25,6 +38,7 @@ struct Outcome {
     values: [Tree; 2],
 }
 
+/// What the two arms leave in each location, if they are short and only assign values that do not depend on each other.
 fn outcomes(trees: &Trees, arms: [&[Statement]; 2]) -> Option<Vec<Outcome>> {
     let mut outcomes: Vec<Outcome> = Vec::new();
     for (side, arm) in arms.into_iter().enumerate() {
@@ -32,8 +46,8 @@ fn outcomes(trees: &Trees, arms: [&[Statement]; 2]) -> Option<Vec<Outcome>> {
             let Statement::Assign(location, value) = *statement else { return None };
             let depends =
                 |earlier| edit::destination(earlier).is_some_and(|earlier| edit::mentions(trees, value, earlier));
-            if position > 1
-                || trees.size(value) > 16
+            if position >= ARM_STATEMENTS
+                || trees.size(value) > VALUE_SIZE
                 || trees.reads_registers(location)
                 || arm[..position].iter().any(depends)
             {
@@ -42,7 +56,8 @@ fn outcomes(trees: &Trees, arms: [&[Statement]; 2]) -> Option<Vec<Outcome>> {
             if outcomes.iter().all(|outcome| outcome.location != location) {
                 outcomes.push(Outcome { location, values: [location; 2] });
             }
-            outcomes.iter_mut().find(|outcome| outcome.location == location)?.values[side] = value;
+            let outcome = outcomes.iter_mut().find(|outcome| outcome.location == location);
+            outcome.expect("every assigned location has an outcome").values[side] = value;
         }
     }
     // A store must not happen where there was none.
@@ -50,6 +65,7 @@ fn outcomes(trees: &Trees, arms: [&[Statement]; 2]) -> Option<Vec<Outcome>> {
     (is_one_store || outcomes.iter().all(|outcome| edit::is_variable(trees, outcome.location))).then_some(outcomes)
 }
 
+/// The statements without a branch that do what an `if` does, if that is legal and the machine gains by it.
 fn converted(
     trees: &mut Trees,
     aliases: &Aliases,

@@ -1,4 +1,12 @@
 //! Takes a procedure and a way to get others; gives it with the bodies of small or hot callees in place of their calls.
+//!
+//! ```text
+//! f(x) { if x < 0 then return 0; return x }    becomes    x := a; if x < 0 then { y := 0; goto l };
+//! y := f(a)                                               y := x; l:
+//! ```
+//!
+//! A call is *hot* if it is in a loop, or in a procedure that a loop or recursion reaches. Sizes count nodes and
+//! statements.
 
 use std::rc::Rc;
 
@@ -10,13 +18,18 @@ use crate::ir::{Callee, Label, Node, Procedure, Statement, Symbol, Tree, Trees};
 
 /// A body up to this size is hardly larger than a call.
 const TINY: u32 = 16;
+/// The limit at a hot call. Beside a larger body, the cost of the call is small.
 const HOT: u32 = 100;
-/// The limit where the body moves rather than being copied.
+/// The limit at a hot call that is the only one, where the body moves rather than being copied.
 const HOT_AND_ONLY_CALL: u32 = 220;
-/// How much any procedure may grow, on top of doubling.
+/// How much any procedure may grow, on top of doubling. It keeps code size and compile time in proportion to the
+/// source.
 const GROWTH: u32 = 500;
-/// How much a recursive procedure may grow by holding copies of itself.
+/// How much a recursive procedure may grow by holding copies of itself. Every level of the recursion pays for the
+/// registers that the copies need.
 const RECURSIVE_GROWTH: u32 = 240;
+/// How many bytes of slots a callee may bring along. They stay in the caller's frame for as long as it runs, which a
+/// recursive caller multiplies.
 const FRAME_BYTES: u32 = 128;
 
 /// How large a callee may be, at a call that runs often or not.
@@ -54,7 +67,7 @@ fn can_move(callee: &Procedure) -> bool {
 /// Gives the body of a callee, if a call that is in a loop or not should be replaced by it.
 pub(super) type Bodies<'bodies> = dyn FnMut(Symbol, bool) -> Option<Rc<Procedure>> + 'bodies;
 
-/// Gives whether anything changed.
+/// Inlines the calls for which `bodies` gives a body, while there is room. Gives whether anything changed.
 pub(super) fn calls(procedure: &mut Procedure, own_size: u32, bodies: &mut Bodies) -> bool {
     let mut inliner =
         Inliner { trees: &mut procedure.trees, bodies, room: own_size.saturating_add(GROWTH), changed: false };
@@ -112,6 +125,7 @@ impl Inliner<'_, '_> {
         edit::splice(sequence, replacements);
     }
 
+    /// The statements that replace a call: they assign the parameters, and then run a copy of the callee's body.
     fn expansion(&mut self, statement: &Statement, in_loop: bool) -> Option<Vec<Statement>> {
         let (result, call) = edit::call_of(self.trees, statement)?;
         let callee = (self.bodies)(edit::callee(self.trees, call)?, in_loop)?;
@@ -164,6 +178,7 @@ impl Copier<'_> {
         done
     }
 
+    /// The caller's copy of one of the callee's trees. Each is copied once, so a variable or slot keeps its identity.
     fn tree(&mut self, tree: Tree) -> Tree {
         if let Some(copy) = self.copies[tree.index()] {
             return copy;

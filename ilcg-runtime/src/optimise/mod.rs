@@ -1,10 +1,12 @@
 //! Takes a checked program; gives each of its procedures in a form that means the same and runs faster.
 //!
-//! [`Optimiser::prepare`] and [`Optimiser::finish`] list the passes in order; `docs/optimiser.md` says what each does.
+//! [`Optimiser::start`], [`Optimiser::prepare`] and [`Optimiser::finish`] run the passes in order, and [`Pass`] names
+//! them. Each pass has a file that opens with an example, in which `a[i]` stands for the memory at `a + i * size`.
 
 mod analysis;
 mod cleanup;
 mod common_subexpressions;
+mod constant_arguments;
 mod dead_code;
 mod dead_stores;
 mod edit;
@@ -25,7 +27,7 @@ use std::rc::Rc;
 
 use self::analysis::costs::{Answers, Costs};
 use self::analysis::shape::Shape;
-use self::analysis::summary::{Argument, Regions, Summary};
+use self::analysis::summary::{Regions, Summary};
 use self::loops::Context;
 pub(crate) use self::loops::idioms as whole_loop;
 pub(crate) use self::pass::Pass;
@@ -33,8 +35,10 @@ use self::propagate::Spread;
 use crate::ir::{Procedure, Program, Statement, Symbol};
 use crate::target::Target;
 
-/// How many callees may wait for their own callees to be prepared.
+/// How many callees may wait for their own callees to be prepared. It bounds the recursion on a long chain of calls.
 const INLINING_DEPTH: usize = 16;
+/// Simplification seldom takes away more than half, so a callee over this many times the limit is not even prepared.
+const MOST_SHRINKAGE: u32 = 2;
 
 /// How hard a back end tries.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -121,7 +125,7 @@ impl<'program> Optimiser<'program> {
     /// variable or the whole of an `Evaluate`, and its operands have no effects.
     pub(crate) fn procedure(&mut self, position: usize, target: &mut dyn Target) -> Procedure {
         let summary = self.summary.clone();
-        if self.level == Level::None || summary.routines[position].shape.is_rigid {
+        if self.level == Level::None || summary.procedures[position].shape.is_rigid {
             return self.start(position, &summary).procedure;
         }
         let mut job = match self.prepared[position].as_deref() {
@@ -137,7 +141,7 @@ impl<'program> Optimiser<'program> {
     /// What every level does.
     fn start<'job>(&mut self, position: usize, summary: &'job Summary) -> Job<'job> {
         let mut job = Job::new(position, &self.program.procedures[position], summary);
-        self.pass(&mut job, Pass::SideEffects, side_effects::hoist);
+        self.pass(&mut job, Pass::SideEffects, side_effects::run);
         self.pass(&mut job, Pass::TreeSplitting, tree_splitting::run);
         self.pass(&mut job, Pass::Cleanup, cleanup::run);
         job
@@ -145,31 +149,33 @@ impl<'program> Optimiser<'program> {
 
     /// The passes that need no machine, after which a procedure is fit to be inlined.
     fn prepare<'job>(&mut self, position: usize, summary: &'job Summary) -> Job<'job> {
-        let (mut job, routine) = (self.start(position, summary), &summary.routines[position]);
-        if routine.shape.has_index_in_memory {
+        let (mut job, own) = (self.start(position, summary), &summary.procedures[position]);
+        if own.shape.has_index_in_memory {
             self.loop_pass(&mut job, Pass::InductionVariables, loops::induction_variables::run);
         }
-        self.pass(&mut job, Pass::ConstantArguments, |procedure| assume_arguments(procedure, &routine.arguments));
+        self.pass(&mut job, Pass::ConstantArguments, |procedure| constant_arguments::run(procedure, &own.arguments));
         if self.level == Level::Full {
             self.inline(&mut job);
         }
         self.clean(&mut job);
-        if self.pass(&mut job, Pass::ScalarReplacement, |procedure| scalar_replacement::promote(procedure, summary)) {
+        if self.pass(&mut job, Pass::ScalarReplacement, |procedure| scalar_replacement::run(procedure, summary)) {
             self.clean(&mut job);
         }
-        if routine.calls_itself && !routine.shape.uses_machine && !scalar_replacement::are_used(&job.procedure) {
-            let writes = routine.footprint.writes != Regions::NONE;
+        if own.calls_itself && !own.shape.uses_machine && !scalar_replacement::are_used(&job.procedure) {
+            let writes = own.footprint.writes != Regions::NONE;
             self.pass(&mut job, Pass::TailCalls, |procedure| tail_calls::run(procedure, summary, writes));
             self.pass(&mut job, Pass::Cleanup, cleanup::run);
         }
         job
     }
 
+    /// The passes that ask about the machine. Loops are transformed first, since that leaves common subexpressions,
+    /// dead stores and copies for the scalar passes at the end.
     fn finish(&mut self, job: &mut Job, costs: &mut Costs) {
         let (summary, is_full) = (job.summary, self.level == Level::Full);
-        let routine = &summary.routines[job.position];
-        if routine.calls_itself {
-            if is_full && !routine.shape.uses_machine {
+        let own = &summary.procedures[job.position];
+        if own.calls_itself {
+            if is_full && !own.shape.uses_machine {
                 self.pass(job, Pass::InlineRecursion, inline::recursion);
             }
             self.clean(job);
@@ -184,7 +190,7 @@ impl<'program> Optimiser<'program> {
             self.clean(job);
         }
         if shape.has_loops && is_full {
-            self.widen_loops(job, costs);
+            self.vectorise_loops(job, costs);
         }
         self.loop_pass(job, Pass::IfConversion, |context, body| {
             if_conversion::run(context.trees, &context.aliases, costs, body)
@@ -219,7 +225,8 @@ impl<'program> Optimiser<'program> {
         self.pass(job, Pass::Cleanup, cleanup::run);
     }
 
-    fn widen_loops(&mut self, job: &mut Job, costs: &mut Costs) {
+    /// Jams and then vectorises the loops, and keeps a report on each inner one.
+    fn vectorise_loops(&mut self, job: &mut Job, costs: &mut Costs) {
         self.loop_pass(job, Pass::UnrollAndJam, loops::unroll_and_jam::run);
         let (between_iterations, mut reports) = (std::mem::take(&mut job.between_iterations), Vec::new());
         if self.loop_pass(job, Pass::Vectorise, |context, body| {
@@ -233,6 +240,7 @@ impl<'program> Optimiser<'program> {
         self.reports.append(&mut reports);
     }
 
+    /// The three passes that clear up after another has changed the procedure.
     fn clean(&mut self, job: &mut Job) {
         self.clean_with(job, Spread::Everything);
     }
@@ -246,7 +254,7 @@ impl<'program> Optimiser<'program> {
 
     fn inline(&mut self, job: &mut Job) {
         let (position, summary) = (job.position, job.summary);
-        let own = &summary.routines[position];
+        let own = &summary.procedures[position];
         self.waiting.push(position);
         let mut bodies = |symbol, in_loop| self.body_to_inline(summary, symbol, in_loop || own.is_hot);
         let changed = inline::calls(&mut job.procedure, own.shape.size, &mut bodies);
@@ -256,11 +264,11 @@ impl<'program> Optimiser<'program> {
         }
     }
 
+    /// The prepared body of a callee, if it is small enough and is not itself being prepared.
     fn body_to_inline(&mut self, summary: &Summary, symbol: Symbol, is_hot: bool) -> Option<Rc<Procedure>> {
         let position = summary.procedure(symbol)?;
-        let limit = inline::size_limit(&summary.routines[position], is_hot);
-        // Simplification seldom takes away more than half.
-        if summary.routines[position].shape.size > 2 * limit || self.waiting.contains(&position) {
+        let limit = inline::size_limit(&summary.procedures[position], is_hot);
+        if summary.procedures[position].shape.size > MOST_SHRINKAGE * limit || self.waiting.contains(&position) {
             return None;
         }
         if self.prepared[position].is_none() && self.waiting.len() < INLINING_DEPTH {
@@ -269,6 +277,7 @@ impl<'program> Optimiser<'program> {
         self.prepared[position].clone().filter(|callee| inline::fits(callee, limit))
     }
 
+    /// Runs a pass, and records what it gave if snapshots are wanted.
     fn pass<Outcome>(&mut self, job: &mut Job, pass: Pass, run: impl FnOnce(&mut Procedure) -> Outcome) -> Outcome {
         debug_assert!(Pass::ALL.contains(&pass), "{pass:?} is missing from `Pass::ALL`");
         let outcome = run(&mut job.procedure);
@@ -278,6 +287,7 @@ impl<'program> Optimiser<'program> {
         outcome
     }
 
+    /// Runs a pass that needs fresh analyses of aliases and jumps.
     fn loop_pass<Outcome>(
         &mut self,
         job: &mut Job,
@@ -289,14 +299,5 @@ impl<'program> Optimiser<'program> {
             let (mut context, body) = Context::of(procedure, summary);
             run(&mut context, body)
         })
-    }
-}
-
-/// Assigns each parameter the constant that every call passes for it.
-fn assume_arguments(procedure: &mut Procedure, arguments: &[Argument]) {
-    for (&parameter, argument) in procedure.parameters.iter().zip(arguments) {
-        if let Argument::Constant(node, ty) = *argument {
-            procedure.body.insert(0, Statement::Assign(parameter, procedure.trees.add(node, ty)));
-        }
     }
 }

@@ -1,17 +1,25 @@
 //! Takes a procedure; gives one in which constants and copies stand where they are used, and decided tests are literals.
 //!
+//! ```text
+//! n := 4; m := n;           becomes    n := 4; m := 4;
+//! for i := 0 to m do                   for i := 0 to 4 do
+//!   if i > 9 then fail()                 if 0 then fail()
+//! ```
+//!
 //! It knows the bounds of variables and the outcome of earlier tests, which is what removes repeated checks.
 
 use super::analysis::bounds::Bounds;
-use super::analysis::flow::{self, Flow, Pass, Time};
+use super::analysis::flow::{self, Flow, Rewriter, Time};
 use super::analysis::shape::Shape;
 use super::analysis::summary::Summary;
 use super::simplify::{self, Sum};
 use super::{cleanup, edit};
 use crate::ir::{Dyadic, For, Node, Procedure, Statement, Tree, Trees, Type};
 
-/// Larger conditions and locations are not remembered.
+/// Larger conditions and locations are not remembered. They seldom recur, and each look-up walks the whole tree.
 const KEY_LIMIT: u32 = 40;
+/// The factors that addressing modes commonly apply to an index. This pass runs before the machine is known.
+const USUAL_SCALES: [i64; 3] = [2, 4, 8];
 
 #[derive(Clone, Copy)]
 enum Known {
@@ -65,7 +73,9 @@ fn is_free(trees: &Trees, tree: Tree) -> bool {
         None | Some(Node::Real(_)) => true,
         Some(Node::Variable(_)) => base.is_some(),
         Some(Node::Dyadic(Dyadic::Multiply, index, scale)) => {
-            base.is_some() && edit::is_variable(trees, index) && matches!(trees.integer_value(scale), Some(2 | 4 | 8))
+            base.is_some()
+                && edit::is_variable(trees, index)
+                && trees.integer_value(scale).is_some_and(|scale| USUAL_SCALES.contains(&scale))
         }
         _ => false,
     }
@@ -77,6 +87,8 @@ impl Propagator {
             || self.spread == Spread::Everything && is_free(trees, value)
     }
 
+    /// Rewrites a tree from the leaves up: known values replace locations, and bounds decide comparisons and cheapen
+    /// divisions.
     fn value(&self, flow: &Flow<Known>, trees: &mut Trees, original: Tree) -> Tree {
         let mut tree = original;
         if trees.size(tree) > 1 {
@@ -104,6 +116,7 @@ impl Propagator {
         better.unwrap_or(tree)
     }
 
+    /// The result of a comparison, if an earlier test or the bounds of its operands decide it.
     fn outcome(
         &self,
         flow: &Flow<Known>,
@@ -146,7 +159,7 @@ fn confine(flow: &mut Flow<Known>, trees: &Trees, operator: Dyadic, variable: Tr
     }
 }
 
-impl Pass for Propagator {
+impl Rewriter for Propagator {
     type Fact = Known;
 
     fn rewrite(&mut self, flow: &mut Flow<Known>, trees: &mut Trees, statement: &mut Statement) {
@@ -162,6 +175,7 @@ impl Pass for Propagator {
         }
     }
 
+    /// Learns the destination's new value if that may be spread, and otherwise its bounds.
     fn assigned(&mut self, flow: &mut Flow<Known>, trees: &mut Trees, destination: Tree, source: Tree, before: Time) {
         let ty = trees.type_of(source);
         let known = match trees.node(destination) {
@@ -184,6 +198,8 @@ impl Pass for Propagator {
         flow.learn(destination, known, flow.now());
     }
 
+    /// Learns the outcome of a comparison, and the bounds that follow from it. Of a chain of `and`s or `or`s, it learns
+    /// each part that the outcome settles.
     fn assume(&mut self, flow: &mut Flow<Known>, trees: &mut Trees, condition: Tree, holds: bool, since: Time) {
         if trees.size(condition) > KEY_LIMIT || trees.type_of(condition).is_vector() {
             return;

@@ -1,4 +1,10 @@
 //! Takes a procedure; gives one in which a slot that is only used at constant offsets has become variables.
+//!
+//! ```text
+//! slot s; s[0] := a; s[1] := b; return s[0] + s[1]    becomes    x := a; y := b; return x + y
+//! ```
+//!
+//! The slot's address must not escape, and its pieces must be scalars that lie within it and do not overlap.
 
 use super::analysis::aliases::{Aliases, Object};
 use super::analysis::summary::Summary;
@@ -6,11 +12,12 @@ use super::{edit, simplify};
 use crate::ir::{Node, Procedure, Slot, Statement, Tree, Trees};
 use crate::order::sort_by_rank;
 
-/// A slot with more pieces than this stays in memory.
+/// A slot with more pieces than this stays in memory. Most would be spilled, and each is compared with all the others.
 const PIECE_LIMIT: usize = 24;
 
-/// Gives whether anything changed.
-pub(super) fn promote(procedure: &mut Procedure, summary: &Summary) -> bool {
+/// Finds the pieces of each slot that qualifies, and then puts a variable in place of each. Gives whether anything
+/// changed.
+pub(super) fn run(procedure: &mut Procedure, summary: &Summary) -> bool {
     if procedure.trees.slots().is_empty() {
         return false;
     }

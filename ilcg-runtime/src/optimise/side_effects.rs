@@ -1,5 +1,9 @@
 //! Takes a procedure; gives one in which every call and `POP` is a statement of its own, in the same order.
 //!
+//! ```text
+//! x := m[i] + f(g(a))    becomes    t := m[i]; u := g(a); v := f(u); x := t + v
+//! ```
+//!
 //! Each is then the whole source of an assignment to a variable, or the whole of an `Evaluate`, and its operands have
 //! no effects. All later passes rely on this: within one statement, the order of evaluation no longer matters.
 
@@ -7,7 +11,7 @@ use smallvec::SmallVec;
 
 use crate::ir::{Node, Procedure, Statement, Tree, Trees};
 
-pub(super) fn hoist(procedure: &mut Procedure) {
+pub(super) fn run(procedure: &mut Procedure) {
     sequence(&mut procedure.trees, &mut procedure.body);
 }
 
@@ -30,6 +34,7 @@ struct Hoister<'trees> {
 }
 
 impl Hoister<'_> {
+    /// Appends the statements for a statement's effects, and then the statement without them.
     fn statement(&mut self, mut statement: Statement) {
         match &mut statement {
             Statement::Assign(destination, source) => match self.trees.node(*destination) {
@@ -62,6 +67,7 @@ impl Hoister<'_> {
         }
     }
 
+    /// A choice with effects in an arm becomes a branch, since only one arm may be evaluated.
     fn assign(&mut self, variable: Tree, source: Tree) {
         let statement = match self.trees.node(source) {
             Node::Choose(condition, yes, no) if self.is_lazy_with_effects(source) => {

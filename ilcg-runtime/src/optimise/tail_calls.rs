@@ -1,5 +1,11 @@
 //! Takes a procedure without slots; gives one that loops where it called itself last.
 //!
+//! ```text
+//! f(n) {                       becomes    f(n) { total := 1; loop {
+//!   if n = 0 then return 1;                 if n = 0 then return total;
+//!   return n * f(n - 1) }                   total := total * n; n := n - 1 } }
+//! ```
+//!
 //! A call whose integer result is only added to or multiplied counts as last too: an accumulator takes the rest.
 
 use super::analysis::aliases::Aliases;
@@ -8,10 +14,13 @@ use super::analysis::summary::Summary;
 use super::edit;
 use crate::ir::{Dyadic, Label, Procedure, Statement, Symbol, Tree, Trees, Type};
 
-/// A larger result is not searched for the part to accumulate.
+/// A larger result is not searched for the part to accumulate, since the search walks it again at each level.
 const RESULT_LIMIT: u32 = 200;
+/// A result of up to this size is cheap enough to repeat at the end of every arm.
+const COPIED_RESULT_SIZE: u32 = 7;
 
-/// Gives whether anything changed. `writes` is whether the procedure may write to memory.
+/// Moves the final return into the arms before it, makes each call that is then last into a jump, and puts a loop
+/// around the body. Gives whether anything changed. `writes` is whether the procedure may write to memory.
 pub(super) fn run(procedure: &mut Procedure, summary: &Summary, writes: bool) -> bool {
     let (jumps, aliases) = (Jumps::of(procedure), Aliases::of(procedure, summary));
     let may_not_return = may_not_return(procedure, &jumps);
@@ -62,7 +71,9 @@ fn sink_return(trees: &Trees, jumps: &Jumps, sequence: &mut Vec<Statement>, valu
         return;
     }
     match sequence.last_mut() {
-        Some(last @ (Statement::If(..) | Statement::Switch(_))) if value.is_none_or(|value| trees.size(value) < 8) => {
+        Some(last @ (Statement::If(..) | Statement::Switch(_)))
+            if value.is_none_or(|value| trees.size(value) <= COPIED_RESULT_SIZE) =>
+        {
             last.each_sequence_mut(|arm| sink_return(trees, jumps, arm, value));
         }
         Some(&mut Statement::Label(label)) if !jumps.is_wild(label) => {
@@ -107,6 +118,8 @@ struct Looper<'pass> {
 }
 
 impl Looper<'_> {
+    /// Where a sequence ends with a recursive call and a return, assigns the parameters and jumps to the next iteration
+    /// instead.
     fn sequence(&mut self, sequence: &mut Vec<Statement>) {
         sequence.iter_mut().for_each(|statement| statement.each_sequence_mut(|inner| self.sequence(inner)));
         let [.., before, Statement::Return(value)] = &sequence[..] else { return };

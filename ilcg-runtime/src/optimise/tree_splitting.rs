@@ -12,11 +12,11 @@ use rustc_hash::FxHashMap;
 use super::edit;
 use crate::ir::{Arm, Dyadic, Label, Node, Procedure, Statement, Switch, Tree, Trees};
 
-/// A statement of up to this many nodes is left as it is.
+/// A statement of up to this many nodes is left as it is, since walking it is cheap however much it shares.
 const STATEMENT_SIZE: u32 = 256;
-/// So is one that grows by no more than this factor when it is written out.
+/// So is one that grows by no more than this factor when it is written out, since a walk over it is still linear.
 const GROWTH: usize = 4;
-/// A tree of up to this many nodes is repeated rather than named.
+/// A tree of up to this many nodes is repeated rather than named, so that addresses stay whole for the selector.
 const REPEATED_SIZE: u32 = 8;
 
 pub(super) fn run(procedure: &mut Procedure) {
@@ -90,6 +90,8 @@ impl Splitter {
         self.arms.last_mut().unwrap_or(&mut self.head).push(statement);
     }
 
+    /// The tree with each large shared part in a variable. The part is computed before the statement, or on demand if
+    /// it might fault and not every path needs it.
     fn value(&mut self, trees: &mut Trees, tree: Tree) -> Tree {
         if trees.size(tree) <= REPEATED_SIZE {
             return tree;
@@ -133,6 +135,8 @@ impl Splitter {
         self.arms.pop().expect("the arm was pushed above")
     }
 
+    /// Emits a jump to the code for a [`Deferred`] value, taken only if no earlier use has computed it. Gives its
+    /// variable.
     fn on_demand(&mut self, trees: &mut Trees, tree: Tree) -> Tree {
         let pointer = trees.pointer();
         if !self.deferred_positions.contains_key(&tree) {
@@ -152,6 +156,7 @@ impl Splitter {
         value
     }
 
+    /// The statements that go before the one that was split, with the code for the deferred values out of line.
     fn finish(mut self, trees: &mut Trees) -> Vec<Statement> {
         if !self.deferred.is_empty() {
             let end = trees.label();

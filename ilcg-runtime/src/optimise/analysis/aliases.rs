@@ -7,6 +7,9 @@ use crate::ir::{Dyadic, Monadic, Node, Procedure, Slot, Statement, Tree, Trees};
 use crate::optimise::edit;
 use crate::optimise::simplify::Sum;
 
+/// A sum of this size is not searched for a common factor, since that is done for every pair of accesses.
+const ALIGNMENT_SEARCH_SIZE: u32 = 32;
+
 /// A memory location, taken apart.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::optimise) struct Access {
@@ -109,7 +112,7 @@ impl<'summary> Aliases<'summary> {
             (first, second) => zero_bits(trees, first).min(zero_bits(trees, second)),
         };
         let distance = |from: &Access, to: &Access| {
-            (i128::from(to.address.literal) - i128::from(from.address.literal)).rem_euclid(1 << period.min(64))
+            (i128::from(to.address.literal) - i128::from(from.address.literal)).rem_euclid(1 << period.min(u64::BITS))
         };
         distance(one, other) < one.bytes.into() || distance(other, one) < other.bytes.into()
     }
@@ -165,10 +168,10 @@ impl<'summary> Aliases<'summary> {
 
 /// How many low bits of a sum are sure to be zero.
 fn zero_bits(trees: &Trees, terms: Option<Tree>) -> u32 {
-    let Some(terms) = terms else { return 64 };
+    let Some(terms) = terms else { return u64::BITS };
     match trees.node(terms) {
         Node::Dyadic(Dyadic::Multiply, _, factor) => trees.integer_value(factor).map_or(0, i64::trailing_zeros),
-        Node::Dyadic(Dyadic::Add | Dyadic::Subtract, left, right) if trees.size(terms) < 32 => {
+        Node::Dyadic(Dyadic::Add | Dyadic::Subtract, left, right) if trees.size(terms) < ALIGNMENT_SEARCH_SIZE => {
             zero_bits(trees, Some(left)).min(zero_bits(trees, Some(right)))
         }
         _ => 0,

@@ -2,7 +2,8 @@
 
 use crate::ir::{Dyadic, Monadic, Node, Tree, Trees, Type};
 
-/// How far below its top a tree is looked at.
+/// How far below its top a tree is looked at. The simplifier asks at every node, so the cost must not grow with the
+/// tree.
 const DEPTH: u32 = 6;
 
 /// The least and the greatest value, both included.
@@ -54,6 +55,7 @@ impl Bounds {
     }
 }
 
+/// The bounds of a tree from those of its operands, or those of its type if they are unknown or too deep.
 fn within(trees: &Trees, tree: Tree, known: &impl Fn(Tree) -> Option<Bounds>, depth: u32) -> Bounds {
     let ty = trees.type_of(tree);
     let inner = |operand| within(trees, operand, known, depth - 1);
@@ -93,6 +95,7 @@ fn monadic(operator: Monadic, operand: Bounds) -> Option<Bounds> {
     })
 }
 
+/// The bounds of the exact result, before it wraps, for the operators whose bounds are known.
 fn dyadic(operator: Dyadic, left: Bounds, right: Bounds, ty: Type) -> Option<Bounds> {
     let corners = |combine: fn(i128, i128) -> i128| {
         let along =

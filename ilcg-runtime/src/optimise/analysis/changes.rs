@@ -1,4 +1,4 @@
-//! Takes a loop; gives what one iteration of it may change, and so which trees are the same in every iteration.
+//! Takes a loop; gives what one iteration of it may change, and so which trees are loop-invariant.
 
 use smallvec::SmallVec;
 
@@ -8,7 +8,7 @@ use super::summary::Regions;
 use crate::ir::{Node, Statement, Tree, Trees};
 use crate::optimise::edit;
 
-/// How many stores are told apart; of more, only the region is kept.
+/// How many stores are told apart, since each load is compared with all of them. Of more, only the region is kept.
 const STORE_LIMIT: usize = 48;
 
 /// The arms that never return are left out, so no pass may apply what it finds here to them.

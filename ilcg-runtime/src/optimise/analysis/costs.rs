@@ -7,6 +7,17 @@ use crate::optimise::edit;
 use crate::optimise::simplify::{self, Sum};
 use crate::target::Target;
 
+/// No addressing mode is expected to scale by more, so the selector is not asked about every size of record.
+const LARGEST_SCALE: i64 = 16;
+/// The [`work`] of a product, a choice or a move between register banks: a slow instruction, or two quick ones.
+const COMPOUND_WORK: u32 = 2;
+/// That of a division by a constant, which becomes a product and a few shifts and sums.
+const CONSTANT_DIVISION_WORK: u32 = 5;
+/// That of a true division, a root or a function. It is above every threshold, so such a value is always kept or moved.
+const SLOW_WORK: u32 = 12;
+/// The work in an address is divided by this, since an addressing mode does part of it.
+const ADDRESS_DISCOUNT: u32 = 2;
+
 /// The form of an address, with a variable for each term.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(in crate::optimise) struct Mode {
@@ -48,7 +59,7 @@ impl Costs<'_> {
 
     /// Whether one instruction loads from an address of this form. `base` is a symbol, if the form has one.
     pub(in crate::optimise) fn has_mode(&mut self, trees: &mut Trees, mode: Mode, base: Option<Tree>) -> bool {
-        let is_plausible = mode.scale.is_none_or(|scale| (1..=16).contains(&scale));
+        let is_plausible = mode.scale.is_none_or(|scale| (1..=LARGEST_SCALE).contains(&scale));
         is_plausible
             && *self.answers.modes.entry(mode).or_insert_with(|| {
                 let pointer = trees.pointer();
@@ -117,7 +128,7 @@ impl AddressPlan {
     ) -> Tree {
         let plain = self.plain.map(|plain| map(trees, plain));
         let scaled = self.scaled.map(|(index, scale)| (map(trees, index), scale));
-        let Node::Memory(old) = trees.node(location) else { return location };
+        let Node::Memory(old) = trees.node(location) else { unreachable!("only memory has an address to plan") };
         if (plain, scaled) == (self.plain, self.scaled) {
             return location;
         }
@@ -135,14 +146,18 @@ impl AddressPlan {
 pub(in crate::optimise) fn work(trees: &Trees, tree: Tree) -> u32 {
     use crate::ir::Monadic::*;
     let mut total = match trees.node(tree) {
-        Node::Memory(address) => return 1 + Sum::of(trees, address).terms.map_or(0, |terms| work(trees, terms) / 2),
-        Node::Dyadic(Dyadic::Divide | Dyadic::Remainder, _, divisor) if trees.integer_value(divisor).is_some() => 5,
-        Node::Dyadic(Dyadic::Divide | Dyadic::Remainder | Dyadic::Power, ..) => 12,
-        Node::Monadic(SquareRoot | Sin | Cos | Tan | Ln, _) => 12,
+        Node::Memory(address) => {
+            return 1 + Sum::of(trees, address).terms.map_or(0, |terms| work(trees, terms) / ADDRESS_DISCOUNT);
+        }
+        Node::Dyadic(Dyadic::Divide | Dyadic::Remainder, _, divisor) if trees.integer_value(divisor).is_some() => {
+            CONSTANT_DIVISION_WORK
+        }
+        Node::Dyadic(Dyadic::Divide | Dyadic::Remainder | Dyadic::Power, ..) => SLOW_WORK,
+        Node::Monadic(SquareRoot | Sin | Cos | Tan | Ln, _) => SLOW_WORK,
         Node::Monadic(Reinterpret | Narrow, _) => 0,
         Node::Monadic(Extend, operand) if edit::is_memory(trees, operand) => 0,
-        Node::Monadic(Float | Round | Truncate | Replicate, _) | Node::Dyadic(Dyadic::Multiply, ..) => 2,
-        Node::Dyadic(Dyadic::Min | Dyadic::Max, ..) | Node::Choose(..) => 2,
+        Node::Monadic(Float | Round | Truncate | Replicate, _) | Node::Dyadic(Dyadic::Multiply, ..) => COMPOUND_WORK,
+        Node::Dyadic(Dyadic::Min | Dyadic::Max, ..) | Node::Choose(..) => COMPOUND_WORK,
         Node::Monadic(..) | Node::Dyadic(..) | Node::Real(_) | Node::Range(_) => 1,
         _ => 0,
     };

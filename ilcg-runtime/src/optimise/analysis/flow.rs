@@ -10,13 +10,18 @@ use super::summary::{Regions, Summary};
 use crate::ir::{For, Node, Procedure, Statement, Tree, Trees};
 use crate::optimise::edit;
 
+/// A count of the statements walked so far, by which facts and changes are ordered.
 pub(in crate::optimise) type Time = u32;
 
-/// How many writes to memory a fact about memory can outlive.
+/// How many writes to memory a fact about memory can outlive. It bounds the cost of each look-up.
 const WRITE_LIMIT: usize = 24;
+/// Room for the facts of a small procedure, so that their list seldom grows.
+const USUAL_FACTS: usize = 64;
+/// The same for the assignments that a walk meets, and for the trees that it makes.
+const USUAL_ADDITIONS: usize = 32;
 
 /// A pass that rewrites each statement with what is known before it.
-pub(in crate::optimise) trait Pass {
+pub(in crate::optimise) trait Rewriter {
     type Fact: Copy;
 
     /// Rewrites the statement's own trees. Statements come in the order written.
@@ -74,23 +79,23 @@ pub(in crate::optimise) struct Flow<'summary, Fact> {
     /// Nothing from before this time is known.
     barrier: Time,
     /// The time of the last call, or of the last start or end of a loop.
-    pub(in crate::optimise) last_upheaval: Time,
+    pub(in crate::optimise) last_call_or_loop: Time,
     first_jumps: Vec<Option<Time>>,
     last_jump: Time,
 }
 
-pub(in crate::optimise) fn run<P: Pass>(procedure: &mut Procedure, summary: &Summary, pass: &mut P) {
+pub(in crate::optimise) fn run<P: Rewriter>(procedure: &mut Procedure, summary: &Summary, pass: &mut P) {
     let mut flow = Flow {
         aliases: Aliases::of(procedure, summary),
         jumps: Jumps::of(procedure),
         now: 1,
-        facts: Vec::with_capacity(64),
-        newest: vec![0; procedure.trees.count() + 32],
+        facts: Vec::with_capacity(USUAL_FACTS),
+        newest: vec![0; procedure.trees.count() + USUAL_ADDITIONS],
         assigned: vec![0; procedure.trees.variables().len()],
-        earlier_stamps: Vec::with_capacity(32),
+        earlier_stamps: Vec::with_capacity(USUAL_ADDITIONS),
         writes: Vec::new(),
         barrier: 0,
-        last_upheaval: 0,
+        last_call_or_loop: 0,
         first_jumps: vec![None; procedure.trees.label_count()],
         last_jump: 0,
     };
@@ -162,14 +167,16 @@ impl<Fact: Copy> Flow<'_, Fact> {
         }
     }
 
-    fn sequence<P: Pass<Fact = Fact>>(&mut self, pass: &mut P, trees: &mut Trees, sequence: &mut [Statement]) {
+    /// Has the pass rewrite each statement, and then records what the statement changes. At a label, the facts learnt
+    /// since the first jump to it are forgotten.
+    fn sequence<P: Rewriter<Fact = Fact>>(&mut self, pass: &mut P, trees: &mut Trees, sequence: &mut [Statement]) {
         for statement in sequence {
             pass.rewrite(self, trees, statement);
             let before = self.now;
             self.now += 1;
             if let Some((_, call)) = edit::call_of(trees, statement) {
                 self.writes.push((self.now, Write::Clobber(self.aliases.summary.footprint(trees, call).writes)));
-                self.last_upheaval = self.now;
+                self.last_call_or_loop = self.now;
             } else if changes_machine(trees, statement) {
                 self.writes.push((self.now, Write::Clobber(Regions::ALL)));
             }
@@ -194,12 +201,15 @@ impl<Fact: Copy> Flow<'_, Fact> {
         }
     }
 
-    fn branches<P: Pass<Fact = Fact>>(&mut self, pass: &mut P, trees: &mut Trees, statement: &mut Statement) {
+    /// Walks each arm from the state before the branch. Afterwards the changes of all arms that can go on count as
+    /// made, and if only one arm can, its condition is known.
+    fn branches<P: Rewriter<Fact = Fact>>(&mut self, pass: &mut P, trees: &mut Trees, statement: &mut Statement) {
         let condition = if let Statement::If(condition, ..) = *statement { Some(condition) } else { None };
         let known = condition.and_then(|condition| trees.integer_value(condition));
         let (start, mut left) = (self.now, statement.sequences().count());
         let mut hidden = Hidden::default();
-        let (mut only_way_on, last_upheaval, mut upheaval) = (None, self.last_upheaval, self.last_upheaval);
+        let (mut only_way_on, last_call_or_loop, mut latest_in_arms) =
+            (None, self.last_call_or_loop, self.last_call_or_loop);
         statement.each_sequence_mut(|arm| {
             left -= 1;
             let holds = left == 1;
@@ -218,14 +228,14 @@ impl<Fact: Copy> Flow<'_, Fact> {
             if is_taken == Some(false) || leaves && self.last_jump == last_jump {
                 self.undo(stamps, writes, &mut Hidden::default());
             } else {
-                upheaval = upheaval.max(self.last_upheaval);
+                latest_in_arms = latest_in_arms.max(self.last_call_or_loop);
                 if left > 0 {
                     self.undo(stamps, writes, &mut hidden);
                 }
             }
-            self.last_upheaval = last_upheaval;
+            self.last_call_or_loop = last_call_or_loop;
         });
-        self.last_upheaval = upheaval;
+        self.last_call_or_loop = latest_in_arms;
         self.now += 1;
         hidden.variables.sort_unstable();
         hidden.variables.dedup();
@@ -247,7 +257,8 @@ impl<Fact: Copy> Flow<'_, Fact> {
         hidden.writes.extend(self.writes.drain(writes..).map(|(_, write)| write));
     }
 
-    fn repeat<P: Pass<Fact = Fact>>(&mut self, pass: &mut P, trees: &mut Trees, statement: &mut Statement) {
+    /// Counts all that a loop may change as changed before its body is walked, so one walk serves for every iteration.
+    fn repeat<P: Rewriter<Fact = Fact>>(&mut self, pass: &mut P, trees: &mut Trees, statement: &mut Statement) {
         let changes = Changes::of(trees, &self.aliases, statement);
         changes.variables.iter().for_each(|&variable| self.change(trees, variable));
         self.writes.extend(changes.stores.iter().map(|&store| (self.now, Write::Store(store))));
@@ -258,13 +269,13 @@ impl<Fact: Copy> Flow<'_, Fact> {
             self.barrier = self.now;
         }
         let facts = self.facts.len();
-        self.last_upheaval = self.now;
+        self.last_call_or_loop = self.now;
         if let Statement::For(counted) = statement {
             pass.enter(self, trees, counted);
         }
         statement.each_sequence_mut(|body| self.sequence(pass, trees, body));
         self.forget(|position, _| position >= facts);
         self.now += 1;
-        self.last_upheaval = self.now;
+        self.last_call_or_loop = self.now;
     }
 }

@@ -6,8 +6,10 @@ use crate::ir::{Dyadic, Monadic, Node, Tree, Trees, Type};
 use crate::optimise::simplify;
 use crate::order::sort_by_rank;
 
-/// A larger tree stays one term.
+/// A larger tree stays one term, which bounds the cost of taking an address apart.
 const SIZE_LIMIT: u32 = 96;
+/// A shift by fewer places than this counts as a product. It is then valid in every type, even a byte.
+const SCALING_SHIFTS: i64 = 8;
 
 /// The terms are in ascending order, and may differ from the sum in their sign. All arithmetic wraps.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,6 +31,7 @@ impl Linear {
         Linear::of(trees, if let Node::Memory(address) = trees.node(location) { address } else { location })
     }
 
+    /// Adds `tree * factor`, taking apart the sums, negations and products by constants at the top of the tree.
     pub(in crate::optimise) fn add(&mut self, trees: &Trees, tree: Tree, factor: i64) {
         let signed = self.ty.with_sign(true);
         match trees.node(tree) {
@@ -40,7 +43,7 @@ impl Linear {
             }
             Node::Dyadic(operator, left, right) => match (operator, trees.integer_value(right)) {
                 (Dyadic::Multiply, Some(value)) => self.add(trees, left, factor.wrapping_mul(value)),
-                (Dyadic::ShiftLeft, Some(count @ 0..8)) => self.add(trees, left, factor << count),
+                (Dyadic::ShiftLeft, Some(count @ 0..SCALING_SHIFTS)) => self.add(trees, left, factor << count),
                 _ => self.add_term(tree, factor),
             },
             Node::Monadic(Monadic::Negate, operand) => self.add(trees, operand, factor.wrapping_neg()),

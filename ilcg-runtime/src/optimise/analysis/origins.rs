@@ -7,8 +7,12 @@
 use crate::ir::{Dyadic, Monadic, Node, Procedure, Slot, Statement, Symbol, Tree, Trees};
 use crate::optimise::edit;
 
-/// After this many walks over a procedure, nothing is taken to be known about its variables.
+/// After this many walks over a procedure without settling, nothing is taken to be known about its variables. A chain
+/// of copies against the order of the statements could take a walk for each.
 const ROUNDS: usize = 5;
+/// What a mask or remainder up to this leaves of an address is taken for an index. A larger mask may be aligning the
+/// address.
+const LARGEST_INDEX_MASK: i64 = 0xffff;
 
 /// What an address points into.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -92,6 +96,7 @@ impl Origins {
         if let Origin::Within(object) = self.origin(trees, address, is_private) { object } else { Object::Unknown }
     }
 
+    /// The origin of a tree from those of its operands, by the rules at the top of this file.
     fn origin(&self, trees: &Trees, tree: Tree, is_private: IsPrivate) -> Origin {
         use Origin::*;
         let of = |operand| self.origin(trees, operand, is_private);
@@ -120,7 +125,7 @@ impl Origins {
             Node::Dyadic(operator, left, right) => {
                 let literal = trees.integer_value(right).map(|value| trees.type_of(right).with_sign(true).wrap(value));
                 match (operator, literal) {
-                    (Dyadic::And | Dyadic::Remainder, Some(0..=0xffff)) => Index,
+                    (Dyadic::And | Dyadic::Remainder, Some(0..=LARGEST_INDEX_MASK)) => Index,
                     (Dyadic::Multiply | Dyadic::Divide, Some(-1 | 1)) => of(left).mixed(Index),
                     (Dyadic::ShiftLeft | Dyadic::ShiftRight, Some(0)) => of(left),
                     (Dyadic::Multiply | Dyadic::Divide | Dyadic::ShiftLeft | Dyadic::ShiftRight, _) => {

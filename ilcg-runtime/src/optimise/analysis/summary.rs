@@ -12,6 +12,14 @@ use crate::ir::{
 use crate::optimise::edit;
 use crate::order::sort_by_rank;
 
+/// How many bits of a [`Regions`] are taken by [`Regions::SHARED`] and [`Regions::FRAME`].
+const FIXED_REGIONS: u32 = 2;
+/// The bits that are left for private data. Symbols beyond that many share them, which only loses precision.
+const DATA_REGIONS: usize = (u128::BITS - FIXED_REGIONS) as usize;
+/// A procedure of this size is not searched for assignments to a parameter, since each recursive call repeats the
+/// search.
+const SEARCHED_SIZE: u32 = 2000;
+
 /// A set of parts of memory. Private data whose address goes nowhere has a part of its own, as far as the bits last.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(in crate::optimise) struct Regions(u128);
@@ -23,7 +31,7 @@ impl Regions {
     /// The slots of the present procedure whose addresses go nowhere.
     pub(in crate::optimise) const FRAME: Regions = Regions(2);
     pub(in crate::optimise) const ALL: Regions = Regions(!0);
-    const OUTSIDE_FRAME: Regions = Regions(!2);
+    const OUTSIDE_FRAME: Regions = Regions(!Regions::FRAME.0);
 
     pub(in crate::optimise) fn meets(self, other: Regions) -> bool {
         self.0 & other.0 != 0
@@ -107,14 +115,16 @@ struct Call {
     returns: bool,
 }
 
+/// What is known about a whole program before any of it is optimised.
 #[derive(Default)]
 pub(in crate::optimise) struct Summary {
     symbols: Vec<SymbolFacts>,
     /// By position in the program.
-    pub(in crate::optimise) routines: Vec<ProcedureSummary>,
+    pub(in crate::optimise) procedures: Vec<ProcedureSummary>,
 }
 
 impl Summary {
+    /// Scans every procedure, and then spreads what it found along the calls.
     pub(in crate::optimise) fn of(program: &Program) -> Summary {
         let mut summary = Summary::declare(program);
         let (mut calls, mut accesses) = (Vec::new(), Vec::new());
@@ -126,17 +136,19 @@ impl Summary {
         }
         for (position, symbol, writes) in accesses {
             let region = summary.region(symbol);
-            let footprint = &mut summary.routines[position].footprint;
+            let footprint = &mut summary.procedures[position].footprint;
             *(if writes { &mut footprint.writes } else { &mut footprint.reads }) |= region;
         }
         for facts in summary.symbols.iter().filter(|facts| facts.escapes) {
-            facts.procedure.inspect(|&position| summary.routines[position].arguments.fill(Argument::Varies));
+            facts.procedure.inspect(|&position| summary.procedures[position].arguments.fill(Argument::Varies));
         }
         summary.spread_heat(&calls);
         summary.spread_footprints(calls);
         summary
     }
 
+    /// The summary as far as the declarations tell it: the sizes of data, and the symbols that are visible outside or
+    /// stored in data.
     fn declare(program: &Program) -> Summary {
         let facts = |index| SymbolFacts {
             escapes: program.linkage(Symbol::new(index)) != Linkage::Private,
@@ -152,36 +164,37 @@ impl Summary {
             }
         }
         program.routines.values().for_each(|symbol| symbols[symbol.index()].escapes = true);
-        let mut routines = Vec::with_capacity(program.procedures.len());
+        let mut procedures = Vec::with_capacity(program.procedures.len());
         for (position, procedure) in program.procedures.iter().enumerate() {
             procedure.symbol.inspect(|symbol| symbols[symbol.index()].procedure = Some(position));
             let arguments = vec![Argument::Unseen; procedure.parameters.len()];
-            routines.push(ProcedureSummary { shape: Shape::of(procedure), arguments, ..ProcedureSummary::default() });
+            procedures.push(ProcedureSummary { shape: Shape::of(procedure), arguments, ..ProcedureSummary::default() });
         }
-        Summary { symbols, routines }
+        Summary { symbols, procedures }
     }
 
-    /// `calls` is in the order of the callers.
+    /// Marks as hot all that a hot procedure calls. `calls` is in the order of the callers.
     fn spread_heat(&mut self, calls: &[Call]) {
-        let mut pending: Vec<usize> = (0..self.routines.len()).filter(|&hot| self.routines[hot].is_hot).collect();
+        let mut pending: Vec<usize> = (0..self.procedures.len()).filter(|&hot| self.procedures[hot].is_hot).collect();
         while let Some(caller) = pending.pop() {
             let from = &calls[calls.partition_point(|call| call.caller < caller)..];
             for call in from.iter().take_while(|call| call.caller == caller).filter(|call| call.returns) {
-                if !std::mem::replace(&mut self.routines[call.callee].is_hot, true) {
+                if !std::mem::replace(&mut self.procedures[call.callee].is_hot, true) {
                     pending.push(call.callee);
                 }
             }
         }
     }
 
+    /// Adds each callee's footprint to those of its callers, until nothing changes.
     fn spread_footprints(&mut self, mut calls: Vec<Call>) {
         sort_by_rank(&mut calls, |call| call.callee as u64);
-        let mut pending: Vec<usize> = (0..self.routines.len()).rev().collect();
+        let mut pending: Vec<usize> = (0..self.procedures.len()).rev().collect();
         while let Some(callee) = pending.pop() {
             let from = &calls[calls.partition_point(|call| call.callee < callee)..];
             for call in from.iter().take_while(|call| call.callee == callee) {
-                let both = self.routines[call.caller].footprint.with(self.routines[callee].footprint, call.returns);
-                if std::mem::replace(&mut self.routines[call.caller].footprint, both) != both {
+                let both = self.procedures[call.caller].footprint.with(self.procedures[callee].footprint, call.returns);
+                if std::mem::replace(&mut self.procedures[call.caller].footprint, both) != both {
                     pending.push(call.caller);
                 }
             }
@@ -200,7 +213,11 @@ impl Summary {
 
     pub(in crate::optimise) fn region(&self, symbol: Symbol) -> Regions {
         let facts = self.symbols[symbol.index()];
-        if facts.escapes || facts.bytes.is_none() { Regions::SHARED } else { Regions(4 << (symbol.index() % 126)) }
+        if facts.escapes || facts.bytes.is_none() {
+            Regions::SHARED
+        } else {
+            Regions(1 << FIXED_REGIONS << (symbol.index() % DATA_REGIONS))
+        }
     }
 
     pub(in crate::optimise) fn footprint(&self, trees: &Trees, call: Tree) -> Footprint {
@@ -213,7 +230,7 @@ impl Summary {
             _ => {}
         }
         let position = edit::callee(trees, call).and_then(|symbol| self.procedure(symbol));
-        position.map_or(Footprint::UNKNOWN, |position| self.routines[position].footprint)
+        position.map_or(Footprint::UNKNOWN, |position| self.procedures[position].footprint)
     }
 }
 
@@ -248,16 +265,16 @@ struct FrameUse {
 }
 
 impl Scanner<'_> {
-    fn routine(&mut self) -> &mut ProcedureSummary {
-        &mut self.summary.routines[self.position]
+    fn own(&mut self) -> &mut ProcedureSummary {
+        &mut self.summary.procedures[self.position]
     }
 
     fn touch(&mut self, other: Footprint) {
-        self.routine().footprint = self.routine().footprint.with(other, self.returns);
+        self.own().footprint = self.own().footprint.with(other, self.returns);
     }
 
     fn procedure(&mut self) {
-        if self.routine().shape.uses_machine || self.routine().shape.is_rigid {
+        if self.own().shape.uses_machine || self.own().shape.is_rigid {
             self.touch(Footprint::UNKNOWN);
         }
         self.sequence(&self.procedure.body);
@@ -332,6 +349,7 @@ impl Scanner<'_> {
         }
     }
 
+    /// Records a call and its constant arguments. A callee that is not one of the program's adds its footprint at once.
     fn call(&mut self, call: Tree, callee: Callee, arguments: &[Tree]) {
         let trees = &self.procedure.trees;
         arguments.iter().for_each(|&argument| self.value(argument));
@@ -344,25 +362,25 @@ impl Scanner<'_> {
         self.calls.push(Call { caller: self.position, callee: position, returns: self.returns });
         let is_recursive = position == self.position;
         for (place, &argument) in arguments.iter().enumerate() {
-            let known = self.summary.routines[position].arguments[place];
+            let known = self.summary.procedures[position].arguments[place];
             if known == Argument::Varies || is_recursive && self.passes_on(place, argument) {
                 continue;
             }
             let given = Argument::Constant(trees.node(argument), trees.type_of(argument));
             let is_constant = matches!(trees.node(argument), Node::Integer(_) | Node::Symbol(_));
             let agrees = is_constant && [Argument::Unseen, given].contains(&known);
-            self.summary.routines[position].arguments[place] = if agrees { given } else { Argument::Varies };
+            self.summary.procedures[position].arguments[place] = if agrees { given } else { Argument::Varies };
         }
-        let routine = &mut self.summary.routines[position];
-        routine.callers += 1;
-        routine.calls_itself |= is_recursive;
-        routine.is_hot |= self.returns && (is_recursive || self.in_loop);
+        let called = &mut self.summary.procedures[position];
+        called.callers += 1;
+        called.calls_itself |= is_recursive;
+        called.is_hot |= self.returns && (is_recursive || self.in_loop);
     }
 
     /// Whether a small procedure hands its own parameter on unchanged.
     fn passes_on(&self, place: usize, argument: Tree) -> bool {
         self.procedure.parameters[place] == argument
-            && self.summary.routines[self.position].shape.size < 2000
+            && self.summary.procedures[self.position].shape.size < SEARCHED_SIZE
             && !edit::any(&self.procedure.body, &|statement| edit::destination(statement) == Some(argument))
     }
 }

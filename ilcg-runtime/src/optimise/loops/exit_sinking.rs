@@ -62,6 +62,7 @@ impl Mover<'_> {
         self.inner_labels.truncate(outer);
     }
 
+    /// Parts 1 to 3.
     fn is_legal(&self, arm: &[Statement]) -> bool {
         let stays =
             |statement: &Statement| matches!(statement, Statement::Goto(label) if self.inner_labels.contains(label));

@@ -1,4 +1,5 @@
-//! Takes a procedure; gives one in which the index of every counted loop is a variable.
+//! Takes a procedure; gives one in which the index of every counted loop is a variable, not memory or a register. Later
+//! passes can then treat it as an induction variable.
 //!
 //! ```text
 //! for mem(g) := 1 to n do a[mem(g)] := 0    becomes    for v := 1 to n do a[v] := 0
@@ -23,6 +24,7 @@ use crate::ir::{Statement, Tree};
 use crate::optimise::analysis::changes::Changes;
 use crate::optimise::edit;
 
+/// Gives each such loop a new variable, and keeps the old location up to date as far as the loop's body needs it.
 pub(in crate::optimise) fn run(context: &mut Context, body: &mut Vec<Statement>) {
     edit::expand_loops(body, &mut |repeated| {
         let Statement::For(counted) = repeated else { return None };
@@ -55,6 +57,7 @@ enum Freedom {
     Unstored,
 }
 
+/// Parts 1 to 4.
 fn freedom(context: &Context, repeated: &Statement, location: Tree) -> Freedom {
     let (trees, aliases) = (&*context.trees, &context.aliases);
     let (changes, region) =

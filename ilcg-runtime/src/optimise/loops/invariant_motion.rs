@@ -1,4 +1,4 @@
-//! Takes a procedure; gives one that computes before a loop what is the same in each of its iterations.
+//! Takes a procedure; gives one that computes loop-invariant values and checks once, in the preheader of their loop.
 //!
 //! ```text
 //! for i := 1 to n do s := s * s + a div b    if 1 <= n then { t := a div b; for i := 1 to n do s := s * s + t }
@@ -25,15 +25,29 @@ use crate::optimise::analysis::jumps::is_fatal;
 use crate::optimise::analysis::linear::Linear;
 use crate::optimise::{edit, simplify};
 
-/// Larger trees are only looked into.
+/// A larger tree does not move as a whole, though its parts may. Testing for invariance walks the tree at each level.
 const SIZE_LIMIT: u32 = 80;
-/// The terms of a larger address are not gathered.
+/// The terms of a larger address are not gathered, for the same reason.
 const ADDRESS_LIMIT: u32 = 400;
-/// How many values may move out of one loop.
+/// How many values may move out of one loop. More would only be spilled, and their list is searched for every tree.
 const VALUE_LIMIT: usize = 32;
-/// The registers that are left for computing with.
+/// The registers that are left for computing with: one for each operand of an instruction.
 const SCRATCH_REGISTERS: usize = 2;
+/// The [`work`] that a value must save to move even if no register is spare: more than the one load that reloads it.
+const SAVING_IF_USUAL: u32 = 2;
+/// The same for a value in a branch, which saves nothing in the iterations that go the other way.
+const SAVING_IF_SOMETIMES: u32 = 3;
+/// The same in a loop that calls, where the value takes a callee-saved register or a spill slot.
+const SAVING_ACROSS_CALLS: u32 = 4;
+/// The same for a value in a nested branch or a switch, which the loop may never need.
+const SAVING_IF_SELDOM: u32 = 8;
+/// The size of `index * scale`. An address whose terms are no larger has nothing to gather but its base.
+const SINGLE_TERM_SIZE: u32 = 3;
+/// The work of a base that no addressing mode takes: one instruction to load it, and one to add it.
+const BASE_WORK: u32 = 2;
 
+/// Gives each loop a preheader, inner loops first, so that a value can move out of several. A preheader that might
+/// fault goes behind a copy of the test that decides whether the loop has a first iteration.
 pub(in crate::optimise) fn run(context: &mut Context, costs: &mut Costs, body: &mut Vec<Statement>) {
     edit::expand_loops(body, &mut |repeated| {
         let part_1 = !context.jumps.has_entries(edit::body(repeated));
@@ -44,24 +58,24 @@ pub(in crate::optimise) fn run(context: &mut Context, costs: &mut Costs, body: &
         let variables = variables_in(context.trees, repeated, &changes);
         let has_exit = leading_exit(context.trees, repeated).is_some();
         let mut mover =
-            Mover { context, costs, changes, variables, before: Vec::new(), moved: Vec::new(), needs_guard: false };
+            Mover { context, costs, changes, variables, preheader: Vec::new(), moved: Vec::new(), needs_guard: false };
         let mut original_test = None;
         repeated.each_sequence_mut(|body| {
             original_test = body.first().filter(|_| has_exit).cloned();
             mover.body(body, has_exit);
         });
-        let Mover { mut before, needs_guard, .. } = mover;
-        if before.is_empty() {
+        let Mover { mut preheader, needs_guard, .. } = mover;
+        if preheader.is_empty() {
             return None;
         }
         if !needs_guard {
-            before.push(edit::take(repeated));
-            return Some(before);
+            preheader.push(edit::take(repeated));
+            return Some(preheader);
         }
         let (Some(test), Statement::Loop(_)) = (original_test, &repeated) else {
-            return Some(guarded(context.trees, edit::take(repeated), before, Vec::new()));
+            return Some(guarded(context.trees, edit::take(repeated), preheader, Vec::new()));
         };
-        Some([test].into_iter().chain(before).chain([edit::take(repeated)]).collect())
+        Some([test].into_iter().chain(preheader).chain([edit::take(repeated)]).collect())
     });
 }
 
@@ -102,20 +116,22 @@ struct Mover<'mover, 'pass, 'costs> {
     costs: &'mover mut Costs<'costs>,
     changes: Changes,
     variables: SmallVec<[Tree; 16]>,
-    before: Vec<Statement>,
+    preheader: Vec<Statement>,
     /// Each value that has moved, with its variable.
     moved: Vec<(Tree, Tree)>,
     needs_guard: bool,
 }
 
 impl Mover<'_, '_, '_> {
+    /// Moves what it can out of each statement, keeping track of how surely an iteration gets that far. `has_exit` is
+    /// whether the first statement is the test of a `while` loop.
     fn body(&mut self, body: &mut Vec<Statement>, has_exit: bool) {
         let (mut reach, mut is_unseen, mut position) = (Reach::Always, true, 0);
         body.retain_mut(|statement| {
             let is_exit = has_exit && position == 0;
             position += 1;
             if self.can_move_check(statement, reach, is_unseen) {
-                self.before.push(edit::take(statement));
+                self.preheader.push(edit::take(statement));
                 self.needs_guard = true;
                 return false;
             }
@@ -185,10 +201,10 @@ impl Mover<'_, '_, '_> {
 
     fn is_worth_moving(&mut self, tree: Tree, saved: u32, reach: Reach) -> bool {
         let needed = match reach {
-            Reach::Seldom => 8,
-            _ if self.changes.has_calls => 4,
-            Reach::Sometimes => 3,
-            _ => 2,
+            Reach::Seldom => SAVING_IF_SELDOM,
+            _ if self.changes.has_calls => SAVING_ACROSS_CALLS,
+            Reach::Sometimes => SAVING_IF_SOMETIMES,
+            _ => SAVING_IF_USUAL,
         };
         saved >= needed
             || saved > 0 && reach > Reach::Seldom && self.has_spare_register(self.context.trees.type_of(tree))
@@ -203,12 +219,13 @@ impl Mover<'_, '_, '_> {
         }
         let part_4 = self.context.aliases.can_speculate(self.context.trees, tree);
         self.needs_guard |= !part_4;
-        let variable = self.context.define(tree, &mut self.before);
+        let variable = self.context.define(tree, &mut self.preheader);
         self.moved.push((tree, variable));
         self.variables.push(variable);
         Some(variable)
     }
 
+    /// Replaces a tree by a variable of the preheader if it can, and otherwise tries its operands.
     fn value(&mut self, tree: Tree, reach: Reach) -> Tree {
         let trees = &*self.context.trees;
         let can_move = match trees.node(tree) {
@@ -228,6 +245,7 @@ impl Mover<'_, '_, '_> {
         self.operands(tree, reach)
     }
 
+    /// Moves the loop-invariant parts of a tree whose top stays in the loop.
     fn operands(&mut self, tree: Tree, reach: Reach) -> Tree {
         let (node, ty) = (self.context.trees.node(tree), self.context.trees.type_of(tree));
         let new = match node {
@@ -268,19 +286,22 @@ impl Mover<'_, '_, '_> {
         let location = self
             .regrouped(address, reach)
             .map_or(location, |address| self.context.trees.with_operands(location, &[address]));
-        let Node::Memory(address) = self.context.trees.node(location) else { return location };
+        let Node::Memory(address) = self.context.trees.node(location) else {
+            unreachable!("a location with a new address is still memory")
+        };
         let plan = self.costs.plan_address(self.context.trees, address);
         let parts = [plan.plain, plan.scaled.map(|scaled| scaled.0)];
         let parts = parts.map(|part| part.map(|part| self.value(part, reach)));
         let mut parts = parts.into_iter().flatten();
-        plan.map(self.context.trees, location, |_, part| parts.next().unwrap_or(part))
+        plan.map(self.context.trees, location, |_, _| parts.next().expect("the plan asks for each of its parts once"))
     }
 
+    /// The address with its loop-invariant terms summed in the preheader, if that saves enough.
     fn regrouped(&mut self, address: Tree, reach: Reach) -> Option<Tree> {
         let sum = simplify::Sum::of(self.context.trees, address);
         let free_base = sum.base.filter(|&base| self.costs.absorbs_base(self.context.trees, base));
         let size = sum.terms.map_or(0, |terms| self.context.trees.size(terms));
-        if sum.base == free_base && size <= 3 || size > ADDRESS_LIMIT {
+        if sum.base == free_base && size <= SINGLE_TERM_SIZE || size > ADDRESS_LIMIT {
             return None;
         }
         let mut varying = Linear::of(self.context.trees, address);
@@ -290,7 +311,7 @@ impl Mover<'_, '_, '_> {
         }
         let invariant = invariant.build(self.context.trees);
         // Gathering also saves the addition that joined the terms.
-        let saved = work(self.context.trees, invariant) + u32::from(sum.base != free_base) * 2;
+        let saved = work(self.context.trees, invariant) + u32::from(sum.base != free_base) * BASE_WORK;
         let variable = self.try_to_move(invariant, saved + u32::from(saved > 0), reach)?;
         varying.add_term(variable, 1);
         Some(varying.build(self.context.trees))

@@ -1,6 +1,9 @@
 //! The passes over loops, and what they share: what a first iteration is sure to do, and the ways into and out of a
 //! loop.
 //!
+//! A loop's *preheader* is the statements that a pass puts just before it. A value is *loop-invariant* if it is the same
+//! in every iteration.
+//!
 //! Each pass lists under "Legality" when it may be applied. `part_N` in its code is the test of item N, and
 //! `tests/tests/backend/optimiser/legality` has a program that goes wrong without it.
 
@@ -72,11 +75,11 @@ fn certain_statements<'body>(trees: &Trees, body: &'body [Statement]) -> &'body 
     &body[..body.len().min(continuing + 1)]
 }
 
-/// Puts `before` and `after` around a loop; around a counted one, they run only if it has a first iteration.
+/// Puts a preheader and the statements `after` around a loop; around a counted one, they run only if it has a first iteration.
 fn guarded(
     trees: &mut Trees,
     mut repeated: Statement,
-    mut before: Vec<Statement>,
+    mut preheader: Vec<Statement>,
     after: Vec<Statement>,
 ) -> Vec<Statement> {
     let mut done = Vec::new();
@@ -90,11 +93,11 @@ fn guarded(
         let order = if cleanup::descends(trees, counted) { Dyadic::GreaterOrEqual } else { Dyadic::LessOrEqual };
         enters = Some(simplify::apply(trees, order, counted.start, counted.stop));
     }
-    before.push(repeated);
-    before.extend(after);
+    preheader.push(repeated);
+    preheader.extend(after);
     match enters.filter(|&enters| trees.integer_value(enters) != Some(-1)) {
-        Some(enters) => done.push(Statement::If(enters, before, Vec::new())),
-        None => done.extend(before),
+        Some(enters) => done.push(Statement::If(enters, preheader, Vec::new())),
+        None => done.extend(preheader),
     }
     done
 }
@@ -133,7 +136,8 @@ impl Context<'_> {
         after
     }
 
-    /// `exits` pairs each label outside with the new one at which the writing back is done.
+    /// Does the work of [`Context::cache`] in one sequence. `inner` holds the labels in the loop, and `exits` pairs
+    /// each label outside with the new one at which the writing back is done.
     fn cache_within(
         &mut self,
         sequence: &mut Vec<Statement>,

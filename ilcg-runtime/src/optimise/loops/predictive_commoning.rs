@@ -23,20 +23,23 @@ use crate::optimise::analysis::costs::Costs;
 use crate::optimise::analysis::linear::Linear;
 use crate::optimise::{cleanup, edit};
 
-/// How many statements at the top of a body are searched for the store and the load.
+/// How many statements at the top of a body are searched, since each store is compared with each load.
 const SEARCHED_STATEMENTS: usize = 32;
 
 pub(in crate::optimise) fn run(context: &mut Context, costs: &mut Costs, body: &mut Vec<Statement>) {
     edit::expand_loops(body, &mut |repeated| {
         let (store, load) = recurrence(context, costs, repeated)?;
-        let Statement::For(counted) = repeated else { return None };
+        let Statement::For(counted) = repeated else { unreachable!("only a counted loop has a recurrence") };
         let trees = &mut *context.trees;
-        let Statement::Assign(location, _) = counted.body[store] else { return None };
+        let Statement::Assign(location, _) = counted.body[store] else {
+            unreachable!("a recurrence is found at a store")
+        };
         let [carried, stored] = [(); 2].map(|()| trees.variable(trees.type_of(load)));
         edit::substitute_unless_fatal(trees, &mut counted.body, load, carried);
-        if let Statement::Assign(destination, _) = &mut counted.body[store] {
-            *destination = stored;
-        }
+        let Statement::Assign(destination, _) = &mut counted.body[store] else {
+            unreachable!("substitution leaves the store in its place")
+        };
+        *destination = stored;
         counted.body.insert(store + 1, Statement::Assign(location, stored));
         counted.body.push(Statement::Assign(carried, stored));
         let first = edit::substitute(trees, load, counted.index, counted.start);

@@ -24,8 +24,8 @@ use crate::optimise::analysis::changes::Changes;
 use crate::optimise::analysis::costs::Costs;
 use crate::optimise::edit;
 
-/// How many locations one loop may hold in variables.
-const LIMIT: usize = 10;
+/// How many locations one loop may hold in variables. More would be spilled, and each is stored on every way out.
+const LOCATION_LIMIT: usize = 10;
 
 /// Outer loops go first, so that a location is loaded and stored as seldom as may be. Gives whether anything
 /// changed.
@@ -34,14 +34,14 @@ pub(in crate::optimise) fn run(context: &mut Context, costs: &mut Costs, sequenc
     for (position, statement) in sequence.iter_mut().enumerate() {
         let plan = if edit::is_loop(statement) { plan(context, costs, statement) } else { None };
         statement.each_sequence_mut(|inner| changed |= run(context, costs, inner));
-        if let Some(Plan { mut before, after, needs_guard }) = plan {
+        if let Some(Plan { mut preheader, after, needs_guard }) = plan {
             if needs_guard {
-                before = guarded(context.trees, edit::take(statement), before, after);
+                preheader = guarded(context.trees, edit::take(statement), preheader, after);
             } else {
-                before.push(edit::take(statement));
-                before.extend(after);
+                preheader.push(edit::take(statement));
+                preheader.extend(after);
             }
-            replacements.push((position, before));
+            replacements.push((position, preheader));
         }
     }
     changed |= !replacements.is_empty();
@@ -50,11 +50,12 @@ pub(in crate::optimise) fn run(context: &mut Context, costs: &mut Costs, sequenc
 }
 
 struct Plan {
-    before: Vec<Statement>,
+    preheader: Vec<Statement>,
     after: Vec<Statement>,
     needs_guard: bool,
 }
 
+/// Puts variables in place of the locations that qualify, and gives the loads and stores that must go around the loop.
 fn plan(context: &mut Context, costs: &mut Costs, repeated: &mut Statement) -> Option<Plan> {
     let changes = Changes::of(context.trees, &context.aliases, repeated);
     let body = edit::body(repeated);
@@ -67,17 +68,18 @@ fn plan(context: &mut Context, costs: &mut Costs, repeated: &mut Statement) -> O
         let ty = context.trees.type_of(store.location);
         !ty.is_vector() && costs.registers(ty) > 0 && is_legal(context, repeated, &changes, store)
     };
-    let locations: Vec<_> = changes.stores.iter().filter(is_wanted).map(|store| store.location).take(LIMIT).collect();
+    let locations: Vec<_> =
+        changes.stores.iter().filter(is_wanted).map(|store| store.location).take(LOCATION_LIMIT).collect();
     if locations.is_empty() {
         return None;
     }
     let needs_guard = locations.iter().any(|&location| !context.aliases.is_always_valid(context.trees, location));
-    let mut before = Vec::new();
+    let mut preheader = Vec::new();
     let cached: Vec<Cached> = locations
         .into_iter()
         .map(|location| {
             let variable = context.trees.variable(context.trees.type_of(location));
-            before.push(Statement::Assign(variable, location));
+            preheader.push(Statement::Assign(variable, location));
             Cached { location, variable }
         })
         .collect();
@@ -85,9 +87,10 @@ fn plan(context: &mut Context, costs: &mut Costs, repeated: &mut Statement) -> O
     if matches!(repeated, Statement::For(_)) {
         after.splice(..0, cached.iter().map(|cached| Statement::Assign(cached.location, cached.variable)));
     }
-    Some(Plan { before, after, needs_guard })
+    Some(Plan { preheader, after, needs_guard })
 }
 
+/// Parts 1 to 6.
 fn is_legal(context: &Context, repeated: &Statement, changes: &Changes, store: &Access) -> bool {
     let (trees, aliases, body) = (&*context.trees, &context.aliases, edit::body(repeated));
     let part_1 = edit::all_operands(trees, store.location, |address| changes.keeps(trees, aliases, address));

@@ -1,4 +1,5 @@
-//! Takes a procedure; gives one in which an inner loop steps a pointer where the machine cannot address by its index.
+//! Takes a procedure; gives one in which an inner loop steps a pointer, as a new induction variable, where no
+//! addressing mode can scale the loop's index.
 //!
 //! ```text
 //! for i := 0 to n do mem(a + i * 56) := 0    becomes    p := a; for i := 0 to n do { mem(p) := 0; p := p + 56 }
@@ -19,22 +20,25 @@ use crate::optimise::analysis::costs::{Costs, Mode};
 use crate::optimise::analysis::linear::Linear;
 use crate::optimise::{cleanup, edit, simplify};
 
-/// The registers that are not given to pointers.
+/// The registers that are not given to pointers: the loop's index and limit, and two to compute with.
 const OTHER_REGISTERS: usize = 4;
+/// How many statements of a body are searched for addresses, since each address found takes a walk over the whole body.
+const SEARCHED_STATEMENTS: usize = 200;
 
+/// Gives each stream a pointer, which the preheader sets and the end of the body advances.
 pub(in crate::optimise) fn run(context: &mut Context, costs: &mut Costs, body: &mut Vec<Statement>) {
     edit::expand_loops(body, &mut |repeated| {
         let streams = streams(context, costs, repeated)?;
-        let Statement::For(counted) = repeated else { return None };
+        let Statement::For(counted) = repeated else { unreachable!("only a counted loop has streams") };
         let step = cleanup::literal_step(context.trees, counted)?;
-        let mut before = Vec::new();
+        let mut preheader = Vec::new();
         if context.trees.size(counted.start) > 1 {
-            counted.start = edit::name(context.trees, counted.start, &mut before);
+            counted.start = edit::name(context.trees, counted.start, &mut preheader);
         }
         for Stream { origin, stride, locations } in streams {
             let origin = origin.build(context.trees);
             let first = edit::substitute(context.trees, origin, counted.index, counted.start);
-            let pointer = context.define(first, &mut before);
+            let pointer = context.define(first, &mut preheader);
             let trees = &mut *context.trees;
             for (location, offset) in locations {
                 let address = simplify::with_integer(trees, Dyadic::Add, pointer, offset);
@@ -44,8 +48,8 @@ pub(in crate::optimise) fn run(context: &mut Context, costs: &mut Costs, body: &
             let next = simplify::with_integer(trees, Dyadic::Add, pointer, stride.wrapping_mul(step));
             counted.body.push(Statement::Assign(pointer, next));
         }
-        before.push(edit::take(repeated));
-        Some(before)
+        preheader.push(edit::take(repeated));
+        Some(preheader)
     });
 }
 
@@ -56,10 +60,12 @@ struct Stream {
     locations: Vec<(Tree, i64)>,
 }
 
+/// Groups the locations that no addressing mode reaches by the pointer that would serve them. Gives nothing unless the
+/// loop is an inner one without calls, and has a register for every pointer.
 fn streams(context: &mut Context, costs: &mut Costs, repeated: &Statement) -> Option<Vec<Stream>> {
     let Statement::For(counted) = repeated else { return None };
     let mut locations = Vec::new();
-    for statement in counted.body.iter().take(200) {
+    for statement in counted.body.iter().take(SEARCHED_STATEMENTS) {
         statement.each_tree(|&tree| edit::each_load(context.trees, tree, &mut |load| locations.push(load)));
     }
     locations.sort_unstable();

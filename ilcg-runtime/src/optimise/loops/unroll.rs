@@ -8,7 +8,7 @@
 //!
 //! # Legality
 //!
-//! The start, the step and the number of iterations are known.
+//! The start, the step and the trip count are known.
 //!
 //! 1. The body plants no label, which its copies would plant again.
 //! 2. It does not jump out, since the index, which the copies no longer set, keeps its value then.
@@ -19,17 +19,22 @@ use crate::ir::{Dyadic, For, Statement, Tree, Trees};
 use crate::optimise::analysis::costs::work;
 use crate::optimise::{cleanup, edit, simplify};
 
-/// A loop with up to this many iterations becomes straight code.
+/// A loop with up to this many iterations becomes straight code, which is hardly longer than the loop and its control.
 const FLAT_ITERATIONS: i128 = 4;
 /// The same for a loop that takes long steps, as those of the vectoriser do.
 const FLAT_WIDE_ITERATIONS: i128 = 8;
-/// The size that straight code from a loop may have.
+/// The size that straight code from a loop may have. It bounds the growth of the code.
 const FLAT_SIZE: u32 = 200;
-/// The size that an unrolled body may have.
+/// The size that an unrolled body may have. It is less, since the iterations that are left over are copied as well.
 const UNROLLED_SIZE: u32 = 100;
 /// Beside more work than this, counting the iterations costs nothing.
 const UNROLLED_WORK: u32 = 10;
+/// How many copies an unrolled body may hold. Each further one saves less of the counting.
 const MOST_COPIES: i128 = 5;
+/// A number of copies that divides the trip count leaves no iterations over, and is preferred if it is at least this.
+const FEWEST_EXACT_COPIES: i128 = 3;
+/// The number of copies where none divides the trip count.
+const USUAL_COPIES: i128 = 4;
 
 /// Gives whether anything changed.
 pub(in crate::optimise) fn run(trees: &mut Trees, body: &mut Vec<Statement>) -> bool {
@@ -43,6 +48,7 @@ pub(in crate::optimise) fn run(trees: &mut Trees, body: &mut Vec<Statement>) -> 
     changed
 }
 
+/// Parts 1 and 2.
 fn is_legal(body: &[Statement]) -> bool {
     let mut labels = FxHashSet::default();
     Statement::walk(body, &mut |statement| {
@@ -55,6 +61,7 @@ fn is_legal(body: &[Statement]) -> bool {
     part_1 && part_2
 }
 
+/// What replaces a loop, if anything: straight code, or a loop of several copies and then the iterations left over.
 fn unrolled(trees: &mut Trees, counted: &For) -> Option<Vec<Statement>> {
     let (iterations, step) = (cleanup::trip_count(trees, counted)?, cleanup::literal_step(trees, counted)?);
     let is_large = |statement: &Statement| {
@@ -80,7 +87,10 @@ fn unrolled(trees: &mut Trees, counted: &For) -> Option<Vec<Statement>> {
     if !is_straight || effort > UNROLLED_WORK || most < 2 || step.abs() > 1 {
         return None;
     }
-    let copies = (most.min(3)..=most).rev().find(|copies| iterations % copies == 0).unwrap_or(most.min(4));
+    let copies = (most.min(FEWEST_EXACT_COPIES)..=most)
+        .rev()
+        .find(|copies| iterations % copies == 0)
+        .unwrap_or(most.min(USUAL_COPIES));
     let whole = iterations - iterations % copies;
     let mut body = Vec::new();
     repeat(trees, counted, counted.index, 0..copies, step, &mut body);

@@ -25,17 +25,20 @@ use crate::optimise::analysis::changes::Changes;
 use crate::optimise::analysis::linear::Linear;
 use crate::optimise::{cleanup, edit, simplify};
 
+/// How many outer iterations share one run of the inner loop. Each needs registers for its own values. It must be a
+/// power of two, since a mask rounds the trip count down.
 const GROUP: i64 = 4;
-/// The size that an outer body may have.
+/// The size that an outer body may have. The jammed body must stay small enough for the vectoriser.
 const SIZE_LIMIT: u32 = 90;
 
+/// Puts a loop over whole groups of iterations before each loop that qualifies, which then starts where that one ends.
 pub(in crate::optimise) fn run(context: &mut Context, body: &mut Vec<Statement>) {
     edit::expand_loops(body, &mut |repeated| {
         if !is_worth_trying(context.trees, repeated) || !is_legal(context, repeated) {
             return None;
         }
         let (Statement::For(outer), trees, mut done) = (&mut *repeated, &mut *context.trees, Vec::new()) else {
-            return None;
+            unreachable!("only a counted loop is jammed");
         };
         let ty = trees.type_of(outer.index);
         let [first, last] = [outer.start, outer.stop].map(|bound| edit::name(trees, bound, &mut done));
@@ -67,6 +70,7 @@ fn is_worth_trying(trees: &Trees, repeated: &Statement) -> bool {
         && inner.body.iter().filter_map(edit::destination).any(is_read)
 }
 
+/// Whether a loop has the form described above, and parts 1 to 5 hold.
 fn is_legal(context: &Context, repeated: &Statement) -> bool {
     let (trees, aliases) = (&*context.trees, &context.aliases);
     let Statement::For(outer) = repeated else { return false };
@@ -112,7 +116,9 @@ fn is_legal(context: &Context, repeated: &Statement) -> bool {
 
 /// The body that does [`GROUP`] iterations of the outer loop.
 fn group(trees: &mut Trees, outer: &For) -> Vec<Statement> {
-    let [before @ .., Statement::For(inner)] = &outer.body[..] else { return Vec::new() };
+    let [before @ .., Statement::For(inner)] = &outer.body[..] else {
+        unreachable!("a loop that is jammed ends in a counted loop")
+    };
     let (mut done, mut body) = (Vec::new(), Vec::new());
     for offset in 0..GROUP {
         let index = simplify::with_integer(trees, Dyadic::Add, outer.index, offset);

@@ -1,12 +1,24 @@
 //! Takes a comparison, a choice or a condition, with simple operands; gives a simpler tree if a rule applies.
+//!
+//! ```text
+//! x + 3 = 5              becomes    x = 2
+//! ((a < b) AND 1) = 0    becomes    a >= b
+//! CHOOSE(1, a, b)        becomes    a
+//! ```
+//!
+//! A *chain* is a condition made of choices, which is how `and` and `or` that stop early are written.
 
 use super::{choose, compare, integer, lane, tree};
 use crate::ir::{Dyadic, Monadic, Node, Tree, Trees, Type};
 use crate::optimise::analysis::bounds::Bounds;
 
-/// How far the rules follow a chain of `and`s and `or`s.
+/// The size of the largest chain that the rules follow. They walk it again at each link, which takes quadratic time.
 const CHAIN_LIMIT: u32 = 200;
+/// How many operators may stand over the comparison of a [`Flag`]: enough to make it a Boolean, negate it and convert
+/// it.
+const FLAG_DEPTH: u32 = 4;
 
+/// Puts a literal on the right, folds what bounds decide, and strips from an equality the operators that can be undone.
 pub(super) fn comparison(trees: &mut Trees, operator: Dyadic, left: Tree, right: Tree, ty: Type) -> Option<Tree> {
     let operands = trees.type_of(left);
     if operands.is_vector() {
@@ -61,9 +73,10 @@ struct Flag {
 
 impl Flag {
     fn of(trees: &Trees, top: Tree) -> Option<Flag> {
-        Flag::within(trees, top, 4)
+        Flag::within(trees, top, FLAG_DEPTH)
     }
 
+    /// Looks for the comparison under at most `depth` operators, and applies each of them to its two results.
     fn within(trees: &Trees, top: Tree, depth: u32) -> Option<Flag> {
         let ty = trees.type_of(top);
         let inner = |operand| Flag::within(trees, operand, depth.checked_sub(1)?);

@@ -1,9 +1,16 @@
 //! Takes a monadic operator with a simple operand; gives a simpler tree if a rule applies.
+//!
+//! ```text
+//! NARROW(EXTEND(x)), in the type of x    becomes    x
+//! NOT(a < b), on integers                becomes    a >= b
+//! -(a - b), on integers                  becomes    b - a
+//! ```
 
 use super::{apply, cast, compare, convert, integer, with_integer};
 use crate::ir::{Dyadic, Monadic, Node, Tree, Trees, Type};
 use crate::optimise::analysis::bounds::Bounds;
 
+/// Cancels an operator against its inverse, merges two conversions into one, or moves the operator into its operand.
 pub(super) fn monadic(trees: &mut Trees, operator: Monadic, operand: Tree, ty: Type) -> Option<Tree> {
     use Monadic::*;
     let from = trees.type_of(operand);

@@ -1,4 +1,9 @@
 //! Takes a constant factor or divisor; gives what can stand in for it: shifts and sums, or a scaled reciprocal.
+//!
+//! ```text
+//! x * 7                     becomes    (x << 3) - x
+//! x div 10, for a uint32    becomes    x * 0xcccccccd >> 35, in 64 bits
+//! ```
 
 use crate::ir::{Dyadic, Monadic, Tree, Trees, Type};
 

@@ -1,5 +1,9 @@
 //! Takes a tree; gives the simplest one with the same value: constants folded, identities and absorbers applied.
 //!
+//! ```text
+//! (7 + a) * 4 + (b - b)    becomes    a * 4 + 28
+//! ```
+//!
 //! The result is in canonical form: a literal is the right operand; a sum is `(terms + base) + literal`, where the base
 //! is a symbol or slot; `x - c` is `x + -c`; and constants are distributed out of products. No rule turns one operator
 //! into another that a machine might lack, because lowering simplifies the trees that it writes in their place.

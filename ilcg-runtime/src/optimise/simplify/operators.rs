@@ -1,9 +1,22 @@
 //! Takes a dyadic operator other than a comparison, with simple operands; gives a simpler tree if a rule applies.
+//!
+//! ```text
+//! x * 1                 becomes    x
+//! (x AND 12) AND 6      becomes    x AND 4
+//! x div 8, if x >= 0    becomes    x >> 3
+//! r / 4.0               becomes    r * 0.25
+//! ```
 
 use super::{apply, cast, integer, lane, real, sums, with_integer};
 use crate::ir::{Dyadic, Monadic, Node, Tree, Trees, Type};
 use crate::optimise::analysis::bounds::Bounds;
 
+/// The bits of a double that are all clear in a power of two.
+const FRACTION: u64 = (1 << (f64::MANTISSA_DIGITS - 1)) - 1;
+/// A power of two in this range has an exact reciprocal, which is a normal number even as a single.
+const INVERTIBLE: std::ops::Range<f64> = 1e-30..1e30;
+
+/// Puts a literal on the right, and hands the tree to the rules for its kind of operator.
 pub(super) fn dyadic(trees: &mut Trees, operator: Dyadic, left: Tree, right: Tree, ty: Type) -> Option<Tree> {
     use Dyadic::*;
     match operator {
@@ -41,12 +54,11 @@ fn subscript(trees: &mut Trees, vector: Tree, position: Tree, ty: Type) -> Optio
 
 /// Only what is exact for every real, -0 and NaN too: so neither `x + 0` nor `x * 0`.
 fn with_real(trees: &mut Trees, operator: Dyadic, left: Tree, value: f64, ty: Type) -> Option<Tree> {
-    const FRACTION: u64 = (1 << 52) - 1;
     match operator {
         Dyadic::Multiply | Dyadic::Divide if value == 1.0 => Some(left),
         Dyadic::Add if value == 0.0 && value.is_sign_negative() => Some(left),
         Dyadic::Subtract if value == 0.0 && value.is_sign_positive() => Some(left),
-        Dyadic::Divide if value.to_bits() & FRACTION == 0 && (1e-30..1e30).contains(&value.abs()) => {
+        Dyadic::Divide if value.to_bits() & FRACTION == 0 && INVERTIBLE.contains(&value.abs()) => {
             let reciprocal = trees.real(value.recip(), ty);
             Some(apply(trees, Dyadic::Multiply, left, reciprocal))
         }

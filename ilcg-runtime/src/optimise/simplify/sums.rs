@@ -1,9 +1,18 @@
 //! Takes integer sums and products by a constant; gives them with the base and the literal outermost.
 //!
+//! ```text
+//! (base + 8) + (i + 1) * 4    becomes    (i * 4 + base) + 12
+//! (a + b) - b                 becomes    a
+//! ```
+//!
 //! Each rule looks only at the top of its operands, so a long sum takes linear time.
 
 use super::{apply, convert, integer, with_integer};
 use crate::ir::{Dyadic, Monadic, Node, Tree, Trees, Type};
+
+/// A factor is distributed over a sum of up to this many nodes: enough for the subscripts of an array, and few enough
+/// that nested products stay linear.
+const DISTRIBUTED_SIZE: u32 = 15;
 
 /// The parts of a canonical sum, `(terms + base) + literal`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,7 +60,7 @@ fn scaled(trees: &Trees, term: Tree) -> (Tree, i64) {
     }
 }
 
-/// `left + right` or `left - right`.
+/// Simplifies `left + right` or `left - right` by combining their terms, their bases and their literals separately.
 pub(super) fn combine(trees: &mut Trees, operator: Dyadic, left: Tree, right: Tree, ty: Type) -> Option<Tree> {
     let (first, second) = (Sum::of(trees, left), Sum::of(trees, right));
     let adds = operator == Dyadic::Add;
@@ -95,7 +104,8 @@ pub(super) fn combine(trees: &mut Trees, operator: Dyadic, left: Tree, right: Tr
     Some(Sum { terms: inner.terms, base, literal: literal.wrapping_add(inner.literal) }.build(trees, ty))
 }
 
-/// The rules for operands that have neither base nor literal.
+/// The rules for operands that have neither base nor literal: like terms merge, opposite ones cancel, and negations and
+/// constants move outwards.
 fn cancelled(trees: &mut Trees, operator: Dyadic, left: Tree, right: Tree) -> Option<Tree> {
     use Dyadic::{Add, Multiply, Subtract};
     let ((one, factor), (other, other_factor)) = (scaled(trees, left), scaled(trees, right));
@@ -122,7 +132,7 @@ fn cancelled(trees: &mut Trees, operator: Dyadic, left: Tree, right: Tree) -> Op
     })
 }
 
-/// `left * factor`.
+/// Simplifies `left * factor` by merging the factor with another, or by distributing it over a sum.
 pub(super) fn scale(trees: &mut Trees, left: Tree, factor: i64, ty: Type) -> Option<Tree> {
     let is_scaled = |trees: &Trees, term| scaled(trees, term).0 != term;
     match trees.node(left) {
@@ -133,7 +143,7 @@ pub(super) fn scale(trees: &mut Trees, left: Tree, factor: i64, ty: Type) -> Opt
         // Distributing costs nothing when one side takes the factor in: `(i * 10 + j) * 4` is `i * 40 + j * 4`.
         Node::Dyadic(operator @ (Dyadic::Add | Dyadic::Subtract), one, other)
             if integer(trees, other).is_some()
-                || (is_scaled(trees, one) || is_scaled(trees, other)) && trees.size(left) < 16 =>
+                || (is_scaled(trees, one) || is_scaled(trees, other)) && trees.size(left) <= DISTRIBUTED_SIZE =>
         {
             let [one, other] = [one, other].map(|term| with_integer(trees, Dyadic::Multiply, term, factor));
             Some(apply(trees, operator, one, other))

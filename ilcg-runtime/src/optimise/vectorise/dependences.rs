@@ -1,13 +1,18 @@
 //! Takes one iteration of a loop; gives the conditions under which lanes can do all their loads and then all their
 //! stores.
 //!
+//! ```text
+//! for i := 0 to n do p[i] := q[i] + 1    gives    the test that p is not ahead of q by less than a vector
+//! for i := 0 to n do a[i + 4] := a[i]    gives    a dependence distance of 4, so at most four lanes
+//! ```
+//!
 //! # Legality
 //!
 //! The loop steps by 1 or -1, and its body only assigns and branches, but for the arms that leave it. Part 1 is tested
-//! as the scalars are sorted. [`find`] tests the others once counters and widened indices are written in terms of the
-//! index, and leaves to the guard what only run time can tell.
+//! as the scalars are sorted. [`find`] tests the others once induction variables and widened indices are written in terms of
+//! the index, and leaves to the guard what only run time can tell.
 //!
-//! 1. A scalar that one iteration leaves for the next is a counter, or a reduction that nothing else reads.
+//! 1. A scalar that one iteration leaves for the next is an induction variable, or a reduction that nothing else reads.
 //! 2. A temporary that can be seen after an exit is assigned before any exit.
 //! 3. An address either stays the same or moves by one element, and a store does whichever it seemed to as first spelt.
 //! 4. An operator that may be undefined is computed only where the loop would have computed it.
@@ -16,7 +21,7 @@
 //! 6. No access meets a store that is less than a vector before it, or that has another spelling in its own iteration.
 //! 7. The guard tests an exit that might fault only if a first iteration would have tested it.
 //! 8. A guard that might fault reads no memory that a first iteration may have stored to by then.
-//! 9. The addresses that the guard compares do not wrap, even if the loop's count goes far beyond its exit.
+//! 9. The addresses that the guard compares do not wrap, even if the loop's trip count goes far beyond its exit.
 //! 10. Memory that may be read-only is stored to only where the loop would have stored something.
 
 use super::iteration::{Iteration, Touch};
@@ -28,7 +33,8 @@ use crate::optimise::analysis::linear::Linear;
 use crate::optimise::edit;
 use crate::optimise::simplify::{self, Sum};
 
-/// How many pairs of arrays the guard may have to compare.
+/// How many pairs of arrays the guard may have to compare. With more, it can cost more than a short loop's vectors
+/// save.
 const TEST_LIMIT: usize = 12;
 
 /// A store that must stay clear of another element that moves with it.
@@ -59,6 +65,7 @@ pub(super) struct Dependences {
 }
 
 impl Dependences {
+    /// What the guard must test for vectors of this many lanes, in order.
     pub(super) fn conditions(&self, trees: &mut Trees, lanes: u16) -> Vec<Tree> {
         let mut conditions = self.conditions.clone();
         for &Separation { lead, element_bytes, nearest } in &self.separations {
@@ -79,7 +86,8 @@ impl Dependences {
     }
 }
 
-/// Leaves in the iteration only the exits that lanes must test for themselves.
+/// Tests parts 2 to 10, and gathers what is left to the guard. Leaves in the iteration only the exits that lanes must
+/// test for themselves.
 pub(super) fn find(
     trees: &mut Trees,
     aliases: &Aliases,
@@ -198,6 +206,8 @@ impl Finder<'_> {
         simplify::apply(self.trees, Dyadic::Add, wide_index, offset)
     }
 
+    /// Moves into the guard each exit that it can rule out for the whole loop: one that is loop-invariant, and one that
+    /// compares the index with an invariant, which need only be tested at both ends.
     fn guard_exits(&mut self, iteration: &mut Iteration) {
         let exits = iteration.exits.drain(..).enumerate().rev();
         let mut pending: Vec<(Tree, bool)> =

@@ -1,6 +1,12 @@
 //! Takes a loop's body; gives one iteration of it as the values that it leaves, each over the state at the iteration's
 //! start.
 //!
+//! ```text
+//! t := a[i] + 1;           becomes    t    is  CHOOSE(a[i] + 1 > 9, 0, a[i] + 1)
+//! if t > 9 then t := 0;               b[i] is  CHOOSE(a[i] + 1 > 9, 0, a[i] + 1)
+//! b[i] := t
+//! ```
+//!
 //! Temporaries are substituted, a load after a store to the same element takes the stored value, and a branch becomes a
 //! choice. All loads can then come before all stores.
 
@@ -18,7 +24,8 @@ const VALUE_LIMIT: u32 = 2000;
 pub(super) struct Touch {
     pub(super) location: Tree,
     pub(super) is_store: bool,
-    /// The location before counters and widened indices were rewritten. Loads take stored values only by this name.
+    /// The location before induction variables and widened indices were rewritten. Loads take stored values only by
+    /// this name.
     pub(super) spelling: Tree,
     /// Whether the address, as first spelt, depends on the iteration.
     pub(super) was_element: bool,
@@ -39,6 +46,7 @@ struct State {
     stored: Vec<Tree>,
 }
 
+/// What one iteration of a loop does, in terms of the state at its start.
 #[derive(Clone)]
 pub(super) struct Iteration {
     pub(super) index: Tree,
@@ -105,6 +113,7 @@ impl Iteration {
     }
 }
 
+/// Executes the body once symbolically. `sizes` holds the sizes of the vectors that the machine has.
 pub(super) fn of(trees: &mut Trees, index: Tree, body: &[Statement], sizes: &[u32]) -> Result<Iteration, Obstacle> {
     if sizes.is_empty() {
         return Err(Obstacle::NoVectors);
@@ -134,6 +143,7 @@ pub(super) fn of(trees: &mut Trees, index: Tree, body: &[Statement], sizes: &[u3
     Ok(iteration)
 }
 
+/// Executes a body symbolically.
 struct Runner<'trees> {
     trees: &'trees mut Trees,
     iteration: Iteration,
@@ -142,6 +152,7 @@ struct Runner<'trees> {
 }
 
 impl State {
+    /// A tree in terms of the state at the iteration's start. Records the loads that it makes.
     fn value(&self, location: Tree) -> Option<Tree> {
         self.values.iter().find(|entry| entry.0 == location).map(|entry| entry.1)
     }
@@ -155,6 +166,7 @@ impl State {
 }
 
 impl Runner<'_> {
+    /// Records what each assignment leaves in its location. Any statement but an assignment or a branch is an obstacle.
     fn sequence(&mut self, sequence: &[Statement]) -> Result<(), Obstacle> {
         for statement in sequence {
             let mut is_plain = true;
@@ -181,6 +193,8 @@ impl Runner<'_> {
         Ok(())
     }
 
+    /// An arm that leaves the loop becomes an exit, and the other arm goes on. If neither leaves, their values are
+    /// merged.
     fn branch(&mut self, condition: Tree, yes: &[Statement], no: &[Statement]) -> Result<(), Obstacle> {
         let condition = self.value(condition)?;
         let condition = simplify::condition(self.trees, condition);
@@ -200,6 +214,8 @@ impl Runner<'_> {
         self.sequence(rest)
     }
 
+    /// Executes both arms from the same state, and gives each location that either assigns a choice between its two
+    /// values.
     fn merge(&mut self, condition: Tree, yes: &[Statement], no: &[Statement]) -> Result<(), Obstacle> {
         let (before, was_in_branch) = (self.state.clone(), std::mem::replace(&mut self.in_branch, true));
         self.sequence(yes)?;
@@ -243,7 +259,7 @@ impl Runner<'_> {
 
     /// The location with its address in a form that is the same for all ways of writing it.
     fn location(&mut self, location: Tree) -> Result<Tree, Obstacle> {
-        let Node::Memory(address) = self.trees.node(location) else { return Ok(location) };
+        let Node::Memory(address) = self.trees.node(location) else { unreachable!("only memory has an address") };
         let address = self.value(address)?;
         let address = Linear::of(self.trees, address).build(self.trees);
         Ok(self.trees.with_operands(location, &[address]))

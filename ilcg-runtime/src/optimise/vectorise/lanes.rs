@@ -1,5 +1,10 @@
 //! Takes the narrowed values of one iteration; gives the vector statements for several iterations, if the machine has
 //! them.
+//!
+//! ```text
+//! b[i] := a[i] + 1 on int32, with 16-byte vectors    gives    4 lanes, if the machine adds and stores them
+//! b[i] := a[i] div k                                 gives    an obstacle, if it cannot divide vectors
+//! ```
 
 use rustc_hash::FxHashMap;
 
@@ -13,6 +18,10 @@ use crate::ir::{Dyadic, Monadic, Node, Statement, Tree, Trees};
 use crate::optimise::analysis::costs::Costs;
 use crate::optimise::{edit, simplify};
 
+/// However large its vectors, a machine gets no more lanes than this, since a loop shorter than one vector stays
+/// scalar.
+const MOST_LANES: u32 = 64;
+
 /// What one iteration must compute, as scalar trees that suit lanes.
 pub(super) struct Work {
     pub(super) exits: Vec<Tree>,
@@ -21,6 +30,7 @@ pub(super) struct Work {
 }
 
 impl Work {
+    /// Narrows the exits, the parts of reductions and the stored values, but to no fewer than `floor` bits.
     pub(super) fn of(trees: &mut Trees, iteration: &Iteration, scalars: &Scalars, floor: u32) -> Option<Work> {
         let stores: Vec<_> =
             iteration.values.iter().filter(|entry| iteration.is_element(trees, entry.0)).copied().collect();
@@ -83,7 +93,11 @@ impl Work {
         size: u32,
     ) -> impl Iterator<Item = Layout> + use<> {
         let (uses, widest) = self.uses(trees, iteration);
-        let narrow = iteration.elements(trees).map(|location| trees.type_of(location).bytes()).min().unwrap_or(widest);
+        let narrow = iteration
+            .elements(trees)
+            .map(|location| trees.type_of(location).bytes())
+            .min()
+            .expect("there is only work for a loop with elements");
         let suits_phases = |tree: Tree| {
             let ty = trees.type_of(tree);
             let is_leaf =
@@ -91,7 +105,8 @@ impl Work {
             ty.is_integer() && (ty.bytes() == narrow || ty.bytes() == widest && !is_leaf)
         };
         let has_phases = narrow < widest && uses.into_keys().chain(iteration.elements(trees)).all(suits_phases);
-        let layout = |bytes: u32| Layout { lanes: (size / bytes).min(64) as u16, phases: (widest / bytes) as u16 };
+        let layout =
+            |bytes: u32| Layout { lanes: (size / bytes).min(MOST_LANES) as u16, phases: (widest / bytes) as u16 };
         let layouts = [has_phases.then(|| layout(narrow)), Some(layout(widest))];
         layouts.into_iter().flatten().filter(|layout| layout.lanes > layout.phases && layout.lanes.is_power_of_two())
     }
@@ -121,7 +136,7 @@ pub(super) struct Kernel {
     /// Runs once, before the first vector iteration.
     pub(super) setup: Vec<Statement>,
     /// Ends in a condition that holds if any lane leaves the loop.
-    pub(super) probe: (Vec<Statement>, Option<Tree>),
+    pub(super) exit_test: (Vec<Statement>, Option<Tree>),
     pub(super) body: Vec<Statement>,
     pub(super) accumulators: Vec<Accumulator>,
     /// Variables that must hold each lane's index.
@@ -135,6 +150,7 @@ pub(super) struct Layout {
     pub(super) phases: u16,
 }
 
+/// The vector statements for one layout, if the machine has all of them.
 pub(super) fn kernel(
     trees: &mut Trees,
     costs: &mut Costs,
@@ -148,9 +164,10 @@ pub(super) fn kernel(
     Ok(kernel)
 }
 
+/// Simplifies the kernel, and asks whether the machine can compute, store and branch on every vector in it.
 fn ask_machine(trees: &mut Trees, costs: &mut Costs, kernel: &mut Kernel) -> Result<(), Obstacle> {
-    let (mut statements, mut values, mut conditions) = (Vec::new(), Vec::new(), Vec::from_iter(kernel.probe.1));
-    for sequence in [&mut kernel.setup, &mut kernel.probe.0, &mut kernel.body] {
+    let (mut statements, mut values, mut conditions) = (Vec::new(), Vec::new(), Vec::from_iter(kernel.exit_test.1));
+    for sequence in [&mut kernel.setup, &mut kernel.exit_test.0, &mut kernel.body] {
         edit::walk_mut(sequence, &mut |statement| {
             statement.each_tree_mut(|tree| *tree = simplify::tree(trees, *tree));
             statements.push(statement.clone());

@@ -7,19 +7,19 @@
 //!                             for i := next to n do p[i] := q[i] + 1
 //! ```
 //!
-//! A loop becomes a guard, a quotient loop over vectors, and the original loop for the remainder. Whatever can only be
+//! A loop becomes a guard, a vector loop, and the original loop for the remainder. Whatever can only be
 //! known at run time goes into the guard, and if that fails the original loop does all the work. [`dependences`] states
 //! when this is legal.
 //!
 //! - [`iteration`] works out one iteration as values over the state at its start;
-//! - [`scalars`] sorts the scalars that it assigns into reductions, counters and temporaries;
+//! - [`scalars`] sorts the scalars that it assigns into reductions, induction variables and temporaries;
 //! - [`dependences`] finds what must hold for lanes not to disturb each other;
 //! - [`narrow`] puts each value in the narrowest lanes that give the same result;
 //! - [`pairs`] does the same for what goes into a sum;
 //! - [`widen`] turns those values into vector statements;
 //! - [`lanes`] finds the layouts to try, and asks the machine whether it has those statements;
-//! - [`assemble`] puts the loops together;
-//! - [`versions`] has all that done a second time, for when the loop's constants turn out to be small.
+//! - [`skeleton`] puts the loops together;
+//! - [`versions`] has all that done a second time, for when the loop's invariants turn out to be small.
 
 mod dependences;
 mod iteration;
@@ -40,7 +40,7 @@ use super::loops::{Context, leading_exit};
 use super::{LoopReport, cleanup, edit, simplify};
 use crate::ir::{Dyadic, Node, Statement, Tree, Trees};
 
-/// Larger bodies are not tried.
+/// Larger bodies are not tried, since each store is compared with every other access.
 const SIZE_LIMIT: u32 = 600;
 
 /// Why a loop stays scalar.
@@ -69,16 +69,18 @@ impl fmt::Display for Obstacle {
             Obstacle::NoVectors => "the machine has no vector registers",
             Obstacle::Step => "its step is not 1 or -1",
             Obstacle::TooLarge => "its body is too large",
-            Obstacle::TooShort => "it has too few turns to fill a vector",
+            Obstacle::TooShort => "it has too few iterations to fill a vector",
             Obstacle::Calls => "it calls a procedure or uses a named register",
             Obstacle::Control => "it holds a label or a switch",
-            Obstacle::Recurrence => "a scalar is computed from its own value in the turn before",
+            Obstacle::Recurrence => "a scalar is computed from its own value in the previous iteration",
             Obstacle::RealReduction => "it combines reals, and another order could change the result",
             Obstacle::Stride => "it does not go through an array element by element",
-            Obstacle::Dependence(1) => "it uses an element that the turn before stored",
-            Obstacle::Dependence(turns) => return write!(formatter, "it uses an element stored {turns} turns before"),
+            Obstacle::Dependence(1) => "it uses an element that the previous iteration stored",
+            Obstacle::Dependence(distance) => {
+                return write!(formatter, "it uses an element stored {distance} iterations before");
+            }
             Obstacle::TooManyPointers => "too many of its arrays might overlap",
-            Obstacle::Speculation => "only some turns do something that might fault",
+            Obstacle::Speculation => "only some iterations do something that might fault",
             Obstacle::NoMemory => "it does not go through an array",
             Obstacle::Machine(what) => return write!(formatter, "the machine has no instruction for {what}"),
         })
@@ -107,7 +109,7 @@ impl Span {
     }
 }
 
-/// Gives whether anything changed.
+/// Tries to vectorise each inner loop, and adds a report for each counted one. Gives whether anything changed.
 pub(super) fn run(
     context: &mut Context,
     costs: &mut Costs,
@@ -123,6 +125,7 @@ pub(super) fn run(
         }
         let done = match repeated {
             Statement::For(counted) => {
+                // A loop that is newer than the last liveness analysis is taken to leave every variable live.
                 let (line, live) = (counted.line, between_iterations.get(&counted.index).cloned().unwrap_or_default());
                 let outcome = counted_loop(context, costs, repeated, &live, &sizes);
                 let report = outcome.as_ref().map(|done| done.1).map_err(Obstacle::to_string);
@@ -137,6 +140,8 @@ pub(super) fn run(
     changed
 }
 
+/// The statements that replace a `for` loop, of which the last is the loop itself for the remainder, and the number of
+/// lanes.
 fn counted_loop(
     context: &mut Context,
     costs: &mut Costs,
@@ -144,7 +149,7 @@ fn counted_loop(
     live: &Live,
     sizes: &[u32],
 ) -> Result<(Vec<Statement>, u16), Obstacle> {
-    let Statement::For(counted) = repeated else { return Err(Obstacle::Control) };
+    let Statement::For(counted) = repeated else { unreachable!("the caller has matched a counted loop") };
     let direction =
         cleanup::literal_step(context.trees, counted).filter(|step| step.abs() == 1).ok_or(Obstacle::Step)?;
     let iteration = iteration::of(context.trees, counted.index, &counted.body, sizes)?;
@@ -152,11 +157,11 @@ fn counted_loop(
     let mut done = Vec::new();
     let [first, last] = [counted.start, counted.stop].map(|bound| edit::name(context.trees, bound, &mut done));
     let span = Span { index: counted.index, first, last, direction };
-    let quotient = versions::quotient(context, costs, span, iteration, &scalars, sizes)?;
-    done.extend(quotient.statements);
-    (counted.start, counted.stop) = (quotient.next, last);
+    let vector_loops = versions::vector_loops(context, costs, span, iteration, &scalars, sizes)?;
+    done.extend(vector_loops.statements);
+    (counted.start, counted.stop) = (vector_loops.next, last);
     done.push(edit::take(repeated));
-    Ok((done, quotient.lanes))
+    Ok((done, vector_loops.lanes))
 }
 
 /// `while i < n do begin ...; i := i + 1 end` counts too; vectors take it as far as they can, and it goes on from
@@ -193,9 +198,10 @@ fn while_loop(
     let mut done = Vec::new();
     let last = simplify::with_integer(trees, Dyadic::Add, limit, shortfall);
     let [first, last] = [index, last].map(|bound| edit::name(trees, bound, &mut done));
-    let quotient =
-        versions::quotient(context, costs, Span { index, first, last, direction }, iteration, &scalars, sizes).ok()?;
-    done.extend(quotient.statements);
-    done.push(Statement::Assign(index, quotient.next));
+    let vector_loops =
+        versions::vector_loops(context, costs, Span { index, first, last, direction }, iteration, &scalars, sizes)
+            .ok()?;
+    done.extend(vector_loops.statements);
+    done.push(Statement::Assign(index, vector_loops.next));
     Some(vec![Statement::If(simplify::negated(context.trees, leaves), done, Vec::new()), edit::take(repeated)])
 }

@@ -1,6 +1,10 @@
 //! Takes the part that an iteration adds to a sum; gives it in narrow lanes, whose neighbours are then added in wider
 //! ones.
 //!
+//! ```text
+//! s := s + EXTEND(bytes[i])    becomes    16 lanes of 8 bits, added in pairs to 8 of 16 bits, and then to 4 of 32 bits
+//! ```
+//!
 //! A sum does not care which lane holds which iteration. So bytes that go into a 32-bit total fill a whole vector,
 //! rather than the quarter of one that could be extended lane by lane. The top halves of products are found in pairs
 //! too.
@@ -9,6 +13,11 @@ use super::iteration::Iteration;
 use super::narrow::Narrower;
 use crate::ir::{Dyadic, Monadic, Node, Tree, Trees, Type};
 use crate::optimise::analysis::bounds::Bounds;
+
+/// How many bytes [`sums_of_bytes`] adds into each lane, which is all that a 64-bit lane holds.
+pub(super) const BYTES_IN_SUM: u16 = 8;
+/// The shift that brings down the top byte of such a lane.
+const TOP_BYTE_SHIFT: i64 = (u64::BITS - u8::BITS) as i64;
 
 /// What an iteration gives to a reduction: a value, or the product of two that is twice as wide as they are.
 #[derive(Clone, Copy)]
@@ -33,7 +42,7 @@ pub(super) fn narrowed(
         _ => None,
     };
     let is_short = |&factor: &Tree| holds(&Type::INT16, factor) && !iteration.is_invariant(trees, factor);
-    if let Some(factors) = factors.filter(|factors| bits == 32 && factors.iter().all(is_short)) {
+    if let Some(factors) = factors.filter(|factors| bits == i32::BITS && factors.iter().all(is_short)) {
         let [value, factor] = factors.map(|factor| Narrower::new(trees, iteration, floor).cast(factor, Type::INT16));
         return Some(Part { value, factor: Some(factor) });
     }
@@ -41,11 +50,16 @@ pub(super) fn narrowed(
     Some(Part { value: Narrower::new(trees, iteration, floor).cast(part, ty), factor: None })
 }
 
+/// The integer type that is twice as wide.
+fn doubled(ty: Type, signed: bool) -> Type {
+    Type::integer(2 * ty.bits(), signed).expect("only lanes of up to 32 bits are paired")
+}
+
 /// The lanes at even and at odd places of a vector in a variable, each extended in half as many lanes.
 fn halves(trees: &mut Trees, vector: Tree) -> [Tree; 2] {
     let ty = trees.type_of(vector);
     let bits = ty.element().bits();
-    let wide = Type::integer(2 * bits, ty.is_signed()).unwrap_or(ty).with_lanes(ty.lanes() / 2);
+    let wide = doubled(ty.element(), ty.is_signed()).with_lanes(ty.lanes() / 2);
     let both = trees.cast(vector, wide);
     let raised = trees.with_integer(Dyadic::ShiftLeft, both, bits.into());
     [raised, both].map(|half| trees.with_integer(Dyadic::ShiftRight, half, bits.into()))
@@ -66,11 +80,11 @@ pub(super) fn sums_of_products(trees: &mut Trees, left: Tree, right: Tree) -> Tr
 
 /// The sum of each eight unsigned bytes in a 64-bit lane, which some machines have one instruction for.
 pub(super) fn sums_of_bytes(trees: &mut Trees, bytes: Tree) -> Tree {
-    let all = trees.cast(bytes, Type::UINT64.with_lanes(trees.type_of(bytes).lanes() / 8));
-    let highest = trees.with_integer(Dyadic::ShiftRight, all, 56);
-    (1..8).fold(highest, |sum, place| {
-        let raised = trees.with_integer(Dyadic::ShiftLeft, all, 8 * place);
-        let byte = trees.with_integer(Dyadic::ShiftRight, raised, 56);
+    let all = trees.cast(bytes, Type::UINT64.with_lanes(trees.type_of(bytes).lanes() / BYTES_IN_SUM));
+    let highest = trees.with_integer(Dyadic::ShiftRight, all, TOP_BYTE_SHIFT);
+    (1..i64::from(BYTES_IN_SUM)).fold(highest, |sum, place| {
+        let raised = trees.with_integer(Dyadic::ShiftLeft, all, i64::from(u8::BITS) * place);
+        let byte = trees.with_integer(Dyadic::ShiftRight, raised, TOP_BYTE_SHIFT);
         trees.dyadic(Dyadic::Add, sum, byte)
     })
 }
@@ -78,12 +92,13 @@ pub(super) fn sums_of_bytes(trees: &mut Trees, bytes: Tree) -> Tree {
 /// The top half of the product of two `uint16`s or `uint32`s, in the form that [`high_product_factors`] knows.
 pub(super) fn high_product(trees: &mut Trees, factors: [Tree; 2]) -> Tree {
     let ty = trees.type_of(factors[0]);
-    let [left, right] = factors.map(|factor| trees.cast(factor, Type::integer(2 * ty.bits(), false).unwrap_or(ty)));
+    let [left, right] = factors.map(|factor| trees.cast(factor, doubled(ty, false)));
     let product = trees.dyadic(Dyadic::Multiply, left, right);
     let high = trees.with_integer(Dyadic::ShiftRight, product, ty.bits().into());
     trees.cast(high, ty)
 }
 
+/// The two factors, if a tree is what [`high_product`] builds.
 pub(super) fn high_product_factors(trees: &Trees, tree: Tree) -> Option<[Tree; 2]> {
     let Node::Monadic(Monadic::Narrow, high) = trees.node(tree) else { return None };
     let Node::Dyadic(Dyadic::ShiftRight, product, count) = trees.node(high) else { return None };

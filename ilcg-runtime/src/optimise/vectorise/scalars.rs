@@ -1,13 +1,22 @@
 //! Takes one iteration of a loop; gives the part that each scalar it assigns plays, if lanes can play it.
+//!
+//! ```text
+//! s := s + a[i]    is a reduction
+//! k := k + 2       is an induction variable
+//! j := i + 1       is derived from the index
+//! t := a[i]        is a temporary
+//! h := h * 31      is a recurrence, which keeps the loop scalar
+//! ```
 
 use super::Obstacle;
 use super::iteration::Iteration;
-use super::narrow::Narrower;
+use super::narrow::{FLOORS, FULL_WIDTH, Narrower};
 use crate::ir::{Dyadic, Node, Tree, Trees};
 use crate::optimise::dead_code::Live;
 use crate::optimise::edit;
 use crate::optimise::simplify::Sum;
 
+/// The operators that are associative and commutative on integers, so that lanes may apply them in any order.
 const REDUCING: [Dyadic; 7] =
     [Dyadic::Add, Dyadic::Min, Dyadic::Max, Dyadic::And, Dyadic::Or, Dyadic::Xor, Dyadic::Multiply];
 
@@ -22,15 +31,17 @@ pub(super) struct Reduction {
 pub(super) struct Scalars {
     pub(super) reductions: Vec<Reduction>,
     /// Variables that each iteration adds a constant to.
-    pub(super) counters: Vec<(Tree, i64)>,
+    pub(super) induction_variables: Vec<(Tree, i64)>,
     /// Locations whose value follows from the index alone.
-    pub(super) echoes: Vec<Tree>,
+    pub(super) derived: Vec<Tree>,
     /// A temporary is read after the loop, so the original loop must make the last iteration.
     pub(super) needs_last_iteration: bool,
     /// An iteration that leaves the loop may see a temporary as the iteration before it left it.
     pub(super) has_late_temporary: bool,
 }
 
+/// Classifies each scalar that the iteration assigns. `live` is what the next iteration or the code after the loop
+/// reads.
 pub(super) fn sort(trees: &mut Trees, iteration: &Iteration, live: &Live) -> Result<Scalars, Obstacle> {
     let mut scalars = Scalars::default();
     for &(location, value) in &iteration.values {
@@ -40,12 +51,12 @@ pub(super) fn sort(trees: &mut Trees, iteration: &Iteration, live: &Live) -> Res
         let others = iteration.values.iter().filter(|entry| entry.0 != location).flat_map(|entry| [entry.0, entry.1]);
         let addresses = iteration.touches.iter().map(|touch| touch.location).filter(|&touched| touched != location);
         let mut others = others.chain(addresses).chain(iteration.exits.iter().copied());
-        // A value that another needs from the iteration before can only be a counter.
+        // A value that another needs from the iteration before can only be an induction variable.
         let part_1 = !others.any(|other| edit::mentions(trees, other, location));
         let is_read_by_itself = edit::mentions(trees, value, location);
         let (ty, sum) = (trees.type_of(location), Sum::of(trees, value));
         if edit::is_variable(trees, location) && ty.is_integer() && (sum.terms, sum.base) == (Some(location), None) {
-            scalars.counters.push((location, sum.literal));
+            scalars.induction_variables.push((location, sum.literal));
         } else if !part_1 {
             return Err(Obstacle::Recurrence);
         } else if !live.holds(trees, location) {
@@ -56,12 +67,13 @@ pub(super) fn sort(trees: &mut Trees, iteration: &Iteration, live: &Live) -> Res
             scalars.needs_last_iteration = true;
             scalars.has_late_temporary |= !iteration.settled.contains(&location);
         } else {
-            scalars.echoes.push(location);
+            scalars.derived.push(location);
         }
     }
     Ok(scalars)
 }
 
+/// Finds the operator by which `value` adds to `total`. A narrow total may hide it under conversions.
 fn reduction(trees: &mut Trees, iteration: &Iteration, total: Tree, value: Tree) -> Result<Reduction, Obstacle> {
     if trees.type_of(total).is_real() {
         let is_sum = matches!(trees.node(value), Node::Dyadic(operator, left, right)
@@ -72,7 +84,8 @@ fn reduction(trees: &mut Trees, iteration: &Iteration, total: Tree, value: Tree)
         REDUCING.into_iter().find(|&operator| edit::contribution(trees, value, total, operator).is_some())
     };
     let operator = found(trees, value).or_else(|| {
-        let narrowed = (trees.type_of(total).bits() < 32).then(|| Narrower::new(trees, iteration, 8).exact(value))?;
+        let narrowed = (trees.type_of(total).bits() < FULL_WIDTH)
+            .then(|| Narrower::new(trees, iteration, FLOORS[0]).exact(value))?;
         found(trees, narrowed)
     });
     operator.map(|operator| Reduction { total, operator }).ok_or(Obstacle::Recurrence)

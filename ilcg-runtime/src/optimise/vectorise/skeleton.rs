@@ -1,9 +1,19 @@
 //! Takes one iteration of a loop; gives the guard and the vector loops, and the index at which the original loop goes
 //! on.
+//!
+//! ```text
+//! for i := first to last do    becomes    if the guard holds then {
+//!   s := s + a[i]                           sums := 0 in every lane;
+//!                                           a loop that adds four vectors to sums in each iteration;
+//!                                           a loop that adds one;
+//!                                           s := s + the lanes of sums; next := the first index not done }
+//!                                         else next := first
+//! ```
 
 use super::dependences::{self, Dependences};
 use super::iteration::Iteration;
 use super::lanes::{self, Accumulator, Kernel, Layout, Work};
+use super::narrow::{FLOORS, FULL_WIDTH};
 use super::scalars::Scalars;
 use super::{Obstacle, Span};
 use crate::ir::{Dyadic, For, Label, Node, Statement, Tree, Trees, Type};
@@ -12,11 +22,18 @@ use crate::optimise::analysis::linear::Linear;
 use crate::optimise::loops::Context;
 use crate::optimise::{edit, simplify};
 
-/// The size that the body of the main loop may have.
+/// The size that the unrolled body of the main loop may have. Beside more, counting the iterations costs little.
 const UNROLLED_SIZE: u32 = 320;
-const MOST_COPIES: u32 = 4;
+/// How many vectors an iteration of the main loop may do, the best first. Each is a power of two, since a mask rounds
+/// the trip count down.
+const COPIES: [u32; 2] = [4, 2];
+/// An allowance for what each copy adds to the size of the kernel, such as the offsets in its addresses.
+const COPY_OVERHEAD: u32 = 4;
+/// An unrolled loop is only worth having if it runs at least this often.
+const FEWEST_GROUPS: i64 = 2;
 
-pub(super) struct Quotient {
+/// The code that goes before the original loop, which then does the remainder.
+pub(super) struct VectorLoops {
     pub(super) statements: Vec<Statement>,
     /// A variable that then holds the first index that is still to do.
     pub(super) next: Tree,
@@ -25,19 +42,21 @@ pub(super) struct Quotient {
     pub(super) size: u32,
 }
 
-pub(super) fn quotient(
+/// Tests the dependences, picks a kernel, and builds the guard and the loops around it. The last iteration is *spared*
+/// for the original loop if a temporary must outlive it, or if the index could wrap after it.
+pub(super) fn vector_loops(
     context: &mut Context,
     costs: &mut Costs,
     span: Span,
     mut iteration: Iteration,
     scalars: &Scalars,
     sizes: &[u32],
-) -> Result<Quotient, Obstacle> {
+) -> Result<VectorLoops, Obstacle> {
     let trees = &mut *context.trees;
     if trees.type_of(span.index).bits() > trees.pointer().bits() {
         return Err(Obstacle::Stride);
     }
-    let echoes = express_by_index(trees, span, &mut iteration, scalars);
+    let derived = express_by_index(trees, span, &mut iteration, scalars);
     let dependences = dependences::find(trees, &context.aliases, span, &mut iteration, scalars)?;
     let ty = trees.type_of(span.index);
     let extreme = trees.integer(if span.direction > 0 { ty.highest() } else { ty.lowest() } as i64, ty);
@@ -58,7 +77,7 @@ pub(super) fn quotient(
     }
 
     let (next, lanes) = (trees.variable(ty), kernel.lanes);
-    let size = edit::size(trees, &kernel.probe.0) + edit::size(trees, &kernel.body);
+    let size = edit::size(trees, &kernel.exit_test.0) + edit::size(trees, &kernel.body);
     let is_repeatable = dependences.is_repeatable && kernel.accumulators.is_empty() && iteration.exits.is_empty();
     let mut builder = Builder::new(trees, span, spared, kernel);
     if is_repeatable && span.direction > 0 {
@@ -67,11 +86,12 @@ pub(super) fn quotient(
     builder.loops(iterations, is_repeatable);
     let mut vectors = builder.finish(next);
     let last_done = simplify::with_integer(trees, Dyadic::Subtract, next, span.direction);
-    let echo = |(location, value)| Statement::Assign(location, edit::substitute(trees, value, span.index, last_done));
-    let echoes: Vec<Statement> = echoes.into_iter().map(echo).collect();
-    vectors.push(Statement::If(simplify::apply(trees, Dyadic::NotEqual, next, span.first), echoes, Vec::new()));
+    let assignment =
+        |(location, value)| Statement::Assign(location, edit::substitute(trees, value, span.index, last_done));
+    let derived: Vec<Statement> = derived.into_iter().map(assignment).collect();
+    vectors.push(Statement::If(simplify::apply(trees, Dyadic::NotEqual, next, span.first), derived, Vec::new()));
     let statements = vec![Statement::If(guard, vectors, vec![Statement::Assign(next, span.first)])];
-    Ok(Quotient { statements, next, lanes, size })
+    Ok(VectorLoops { statements, next, lanes, size })
 }
 
 /// The conditions for the last index to be at least `least` beyond the first.
@@ -88,23 +108,23 @@ fn fills_a_vector(trees: &mut Trees, span: Span, distance: Tree, least: i64) -> 
     }
 }
 
-/// Writes each counter in terms of the index. Gives the scalars that an iteration leaves with a value of the index
-/// alone.
+/// Writes each induction variable in terms of the index. Gives the scalars that an iteration leaves with a value of
+/// the index alone.
 fn express_by_index(trees: &mut Trees, span: Span, iteration: &mut Iteration, scalars: &Scalars) -> Vec<(Tree, Tree)> {
-    let is_echo = |entry: &&(Tree, Tree)| scalars.echoes.contains(&entry.0);
-    let mut echoes: Vec<(Tree, Tree)> = iteration.values.iter().filter(is_echo).copied().collect();
-    for &(counter, step) in &scalars.counters {
-        let ty = trees.type_of(counter);
+    let is_derived = |entry: &&(Tree, Tree)| scalars.derived.contains(&entry.0);
+    let mut derived: Vec<(Tree, Tree)> = iteration.values.iter().filter(is_derived).copied().collect();
+    for &(variable, step) in &scalars.induction_variables {
+        let ty = trees.type_of(variable);
         let [index, first] = [span.index, span.first].map(|tree| simplify::cast(trees, tree, ty));
-        let mut value = Linear::of(trees, counter);
+        let mut value = Linear::of(trees, variable);
         value.add(trees, index, step.wrapping_mul(span.direction));
         value.add(trees, first, step.wrapping_mul(-span.direction));
         let value = value.build(trees);
-        iteration.values.retain(|entry| entry.0 != counter);
-        iteration.map_trees(|tree| edit::substitute(trees, tree, counter, value));
-        echoes.push((counter, simplify::with_integer(trees, Dyadic::Add, value, step)));
+        iteration.values.retain(|entry| entry.0 != variable);
+        iteration.map_trees(|tree| edit::substitute(trees, tree, variable, value));
+        derived.push((variable, simplify::with_integer(trees, Dyadic::Add, value, step)));
     }
-    echoes
+    derived
 }
 
 /// Tries narrow lanes before wide ones, and large vectors before small ones.
@@ -120,9 +140,14 @@ fn widest_kernel(
     let (trees, index) = (&mut *context.trees, iteration.index);
     let is_narrow = trees.type_of(index).bits() < trees.pointer().bits();
     let counter = trees.variable(if is_narrow { trees.pointer().with_sign(true) } else { trees.type_of(index) });
-    let narrowest = iteration.touches.iter().map(|touch| trees.type_of(touch.location).bits()).min().unwrap_or(32);
+    let narrowest = iteration
+        .touches
+        .iter()
+        .map(|touch| trees.type_of(touch.location).bits())
+        .min()
+        .expect("a loop without elements has been refused");
     let mut obstacle = None;
-    for floor in [8, 16, 32].into_iter().filter(|&floor| floor >= narrowest.min(32)) {
+    for floor in FLOORS.into_iter().filter(|&floor| floor >= narrowest.min(FULL_WIDTH)) {
         let Some(work) = Work::of(trees, iteration, scalars, floor) else { continue };
         let layouts: Vec<Layout> = sizes.iter().flat_map(|&size| work.layouts(trees, iteration, size)).collect();
         for layout @ Layout { lanes, .. } in layouts {
@@ -204,14 +229,15 @@ impl<'trees> Builder<'trees> {
         self.done.extend(statements);
     }
 
+    /// Writes the unrolled loop if one fits, and then a loop of single vectors for what that leaves.
     fn loops(&mut self, iterations: Option<i128>, is_repeatable: bool) {
         let lanes = i64::from(self.kernel.lanes);
-        let size = edit::size(self.trees, &self.kernel.body) + 4;
+        let size = edit::size(self.trees, &self.kernel.body) + COPY_OVERHEAD;
         let fits = |copies: &u32| {
             size * copies <= UNROLLED_SIZE
-                && iterations.is_none_or(|iterations| iterations >= (lanes * i64::from(*copies) * 2).into())
+                && iterations.is_none_or(|iterations| iterations >= (lanes * i64::from(*copies) * FEWEST_GROUPS).into())
         };
-        let copies = [MOST_COPIES, 2].into_iter().find(fits).filter(|_| self.kernel.probe.1.is_none());
+        let copies = COPIES.into_iter().find(fits).filter(|_| self.kernel.exit_test.1.is_none());
         copies.inspect(|&copies| self.repeat(copies.into()));
         self.repeat(1);
         // One last vector that overlaps the one before it takes the place of the remainder loop.
@@ -262,16 +288,17 @@ impl<'trees> Builder<'trees> {
         }
     }
 
-    /// The parts of a reduction are gathered before they join its total, so that each group waits for one operation.
+    /// The statements for `copies` vectors in a row. The parts of a reduction are gathered before they join its total,
+    /// so that each group waits for one operation.
     fn iterations(&mut self, from: Tree, copies: i64) -> Vec<Statement> {
         let lanes = i64::from(self.kernel.lanes);
         let mut body = Vec::new();
         let mut gathered: Vec<Tree> = Vec::new();
         for copy in 0..copies {
             let (start, iteration) = (body.len(), self.plus(from, copy * lanes));
-            body.extend_from_slice(&self.kernel.probe.0);
+            body.extend_from_slice(&self.kernel.exit_test.0);
             let leave = vec![Statement::Assign(self.exit.1, iteration), Statement::Goto(self.exit.0)];
-            body.extend(self.kernel.probe.1.map(|leaves| Statement::If(leaves, leave, Vec::new())));
+            body.extend(self.kernel.exit_test.1.map(|leaves| Statement::If(leaves, leave, Vec::new())));
             body.extend_from_slice(&self.kernel.body);
             let first = self.first_lane(iteration);
             edit::substitute_all(self.trees, &mut body[start..], self.kernel.counter, first);
@@ -295,7 +322,7 @@ impl<'trees> Builder<'trees> {
     }
 
     fn finish(mut self, next: Tree) -> Vec<Statement> {
-        if self.kernel.probe.1.is_some() {
+        if self.kernel.exit_test.1.is_some() {
             self.done.extend([Statement::Assign(self.exit.1, self.position), Statement::Label(self.exit.0)]);
             self.position = self.exit.1;
         }

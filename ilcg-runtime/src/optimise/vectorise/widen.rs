@@ -1,5 +1,10 @@
 //! Takes the narrowed values of one iteration and a layout; gives the statements that compute them in lanes.
 //!
+//! ```text
+//! b[i] := a[i] + k    becomes    before the loop:  ks := k in every lane
+//!                                in the loop:      b[i..+3] := a[i..+3] + ks
+//! ```
+//!
 //! Where all elements have one width but some values are wider, each wide value is computed in several *phases*. A
 //! vector of elements is read as wide lanes, and a phase takes the element at one place of each by shifting. So vectors
 //! are always full, and nothing moves between wide lanes.
@@ -16,10 +21,15 @@ use crate::optimise::analysis::costs::Costs;
 use crate::optimise::analysis::linear::Linear;
 use crate::optimise::{edit, simplify};
 
-/// The vector registers that are not given to literals.
+/// The vector registers that are not given to literals: two operands and a result.
 const WORKING_REGISTERS: usize = 3;
+/// A reduction holds its running total, and the part that is being gathered.
+const REGISTERS_PER_REDUCTION: usize = 2;
+/// With fewer lanes, a value is no longer a vector.
+const FEWEST_LANES: u16 = 2;
 
-/// Gives nothing if there are too few lanes to add in pairs.
+/// Widens the exits, then the reductions, and then the stored values. The stores come last, so that every load sees the
+/// old elements. Gives nothing if there are too few lanes to add in pairs.
 pub(super) fn kernel(
     trees: &mut Trees,
     costs: &mut Costs,
@@ -29,15 +39,15 @@ pub(super) fn kernel(
     layout: Layout,
 ) -> Option<Kernel> {
     let (Layout { lanes, phases }, (uses, widest)) = (layout, work.uses(trees, iteration));
-    let registers = costs.registers(Type::integer(widest * 8, true)?.with_lanes(lanes / phases));
-    let room = registers.saturating_sub(WORKING_REGISTERS + 2 * work.parts.len());
-    let (setup, probe, body, accumulators, indices) = Default::default();
-    let kernel = Kernel { lanes, counter, setup, probe, body, accumulators, indices };
+    let registers = costs.registers(Type::integer(widest * u8::BITS, true)?.with_lanes(lanes / phases));
+    let room = registers.saturating_sub(WORKING_REGISTERS + REGISTERS_PER_REDUCTION * work.parts.len());
+    let (setup, exit_test, body, accumulators, indices) = Default::default();
+    let kernel = Kernel { lanes, counter, setup, exit_test, body, accumulators, indices };
     let mut widener =
         Widener { trees, costs, iteration, phases, widest, uses, known: FxHashMap::default(), room, kernel };
     let exits: Vec<Tree> = work.exits.iter().map(|&exit| widener.vector(exit, 0)).collect();
     let leaves = exits.into_iter().reduce(|one, other| widener.trees.dyadic(Dyadic::Or, one, other));
-    widener.kernel.probe = (std::mem::take(&mut widener.kernel.body), leaves);
+    widener.kernel.exit_test = (std::mem::take(&mut widener.kernel.body), leaves);
     for &(reduction, part) in &work.parts {
         let part = widener.part(part, reduction)?;
         let running = widener.trees.variable(widener.trees.type_of(part));
@@ -89,6 +99,7 @@ impl Widener<'_, '_> {
         if self.trees.type_of(scalar).bytes() == self.widest { self.phases } else { 1 }
     }
 
+    /// The vector for a scalar value in one phase. Each is built once, and goes into a variable if it has several uses.
     fn vector(&mut self, scalar: Tree, phase: u16) -> Tree {
         let (phases, is_invariant) = (self.phases_of(scalar), self.iteration.is_invariant(self.trees, scalar));
         let phase = if is_invariant { 0 } else { phase % phases };
@@ -125,14 +136,15 @@ impl Widener<'_, '_> {
         variable
     }
 
-    /// A variable with lanes of the total's type.
+    /// A variable with one vector iteration's part of a reduction. Narrow lanes are added in pairs until they have the
+    /// total's type.
     fn part(&mut self, part: Part, Reduction { total, operator }: Reduction) -> Option<Tree> {
         let total = self.trees.type_of(total);
         let mut pieces = Vec::new();
         for phase in 0..self.phases_of(part.value) {
             let mut value = self.vector(part.value, phase);
             let mut factor = part.factor.map(|factor| self.variable(factor, phase));
-            if total.bits() >= 32 && self.sums_bytes(self.trees.type_of(value)) {
+            if total.bits() >= i32::BITS && self.sums_bytes(self.trees.type_of(value)) {
                 // The lanes between the sums are zero, whichever end of a wide lane they are at.
                 let bytes = self.named(value);
                 let lanes = self.trees.type_of(bytes).bits() / total.bits();
@@ -140,7 +152,7 @@ impl Widener<'_, '_> {
                 value = self.trees.cast(sums, total.with_lanes(lanes as u16));
             }
             while self.trees.type_of(value).element().bits() < total.bits() {
-                value = (self.trees.type_of(value).lanes() >= 4).then(|| self.named(value))?;
+                value = (self.trees.type_of(value).lanes() >= 2 * FEWEST_LANES).then(|| self.named(value))?;
                 value = match factor.take() {
                     Some(factor) => pairs::sums_of_products(self.trees, value, factor),
                     None => pairs::sums(self.trees, value),
@@ -154,13 +166,15 @@ impl Widener<'_, '_> {
 
     /// Whether the machine adds up the lanes of this type eight at a time.
     fn sums_bytes(&mut self, ty: Type) -> bool {
-        ty.element() == Type::UINT8 && ty.lanes() >= 16 && {
+        ty.element() == Type::UINT8 && ty.lanes() >= FEWEST_LANES * pairs::BYTES_IN_SUM && {
             let bytes = self.trees.variable(ty);
             let probe = pairs::sums_of_bytes(self.trees, bytes);
             self.costs.target.is_one_instruction(self.trees, probe)
         }
     }
 
+    /// A vector with a loop-invariant value in every lane. It is made before the loop, unless it is a literal and no
+    /// register is left for it.
     fn replicated(&mut self, scalar: Tree, lanes: u16) -> Tree {
         let (ty, word) = (self.trees.type_of(scalar), self.trees.pointer().with_sign(true));
         if let Node::Dyadic(operator, left, right) = self.trees.node(scalar)
@@ -187,6 +201,7 @@ impl Widener<'_, '_> {
         self.trees.dyadic(Dyadic::And, vector, mask)
     }
 
+    /// The vector form of the operator or load at the top of a scalar value that differs from lane to lane.
     fn computed(&mut self, scalar: Tree, ty: Type, phase: u16) -> Tree {
         use Dyadic::{Divide, Remainder, ShiftLeft, ShiftRight};
         if let Some(factors) = pairs::high_product_factors(self.trees, scalar) {
@@ -247,13 +262,13 @@ impl Widener<'_, '_> {
             let placed = self.trees.with_integer(Dyadic::ShiftLeft, value, i64::from(phase) * i64::from(bits));
             all = Some(all.map_or(placed, |earlier| self.trees.dyadic(Dyadic::Or, earlier, placed)));
         }
-        self.trees.cast(all.unwrap_or(wide), ty)
+        self.trees.cast(all.expect("a layout has at least one phase"), ty)
     }
 
     /// Whether two 32-bit factors are short enough for the machine's sum of products, if it has one.
     fn multiplies_halves(&mut self, ty: Type, factors: [Tree; 2]) -> bool {
         let is_short = |factor| Bounds::of(self.trees, factor).fits(Type::INT16);
-        ty.is_integer() && ty.element().bits() == 32 && factors.into_iter().all(is_short) && {
+        ty.is_integer() && ty.element().bits() == i32::BITS && factors.into_iter().all(is_short) && {
             let [left, right] = [(); 2].map(|()| self.trees.variable(Type::INT16.with_lanes(2 * ty.lanes())));
             let probe = pairs::sums_of_products(self.trees, left, right);
             self.costs.target.is_one_instruction(self.trees, probe)
@@ -264,7 +279,7 @@ impl Widener<'_, '_> {
     fn product_of_halves(&mut self, factors: [Tree; 2], ty: Type, phase: u16) -> Tree {
         let is_clear = factors.iter().any(|&factor| Bounds::of(self.trees, factor).low >= 0);
         let [left, right] = factors.map(|factor| self.vector(factor, phase));
-        let right = if is_clear { right } else { self.low_bits(right, 16) };
+        let right = if is_clear { right } else { self.low_bits(right, i16::BITS) };
         let [left, right] = [left, right].map(|factor| {
             let factor = self.named(factor);
             self.trees.cast(factor, Type::INT16.with_lanes(2 * ty.lanes()))

@@ -43,7 +43,7 @@ fn an_index_in_memory_is_kept_in_a_variable() {
 }
 
 #[test]
-fn a_loop_becomes_a_quotient_and_a_remainder() {
+fn a_loop_becomes_a_vector_loop_and_a_remainder() {
     let code =
         optimised("for i := 0 to 10 step 1 do ieee32@x[i] := +(*(ieee32@x[i], ieee32@y[i]), ieee32@z[i]); return 0");
     let stores: Vec<&str> = code.split("; ").filter_map(|statement| Some(statement.split_once(" := ")?.0)).collect();
@@ -64,7 +64,7 @@ fn a_dead_loop_goes() {
 }
 
 #[test]
-fn ten_turns_are_unrolled_five_fold() {
+fn ten_iterations_are_unrolled_five_fold() {
     let code = optimised("for i := 1 to 10 step 1 do int32@x[*(i, 2)] := +(int32@y[i], 1); return 0");
     assert!(code.contains("for v3 := 1 to 6 step 5"), "{code}");
     assert_eq!(code.matches(", 1);").count(), 5, "{code}");

@@ -23,7 +23,7 @@ fn constants_and_copies_spread_and_dead_values_go() {
 }
 
 #[test]
-fn a_small_callee_is_inlined_and_its_slot_promoted() {
+fn a_small_callee_is_inlined_and_its_slot_becomes_a_variable() {
     let caller = procedure("slot cell(4) align 4; mem(cell) := a; APPLY(bump, [cell]); return ^(mem(cell))");
     let text = caller + "procedure bump(int32 p) { int32@p[0] := +(int32@p[0], 1) }";
     assert_eq!(statements(&text, Level::Full), "return +(v0, 1);");

@@ -38,12 +38,12 @@ fn these_loops_are_vectorised() {
 #[test]
 fn these_loops_are_not_and_the_report_says_why() {
     for (reason, body) in [
-        ("it uses an element that the turn before stored", "int32@x[+(i, 1)] := +(int32@x[i], 1)"),
-        ("it uses an element stored 3 turns before", "int32@x[+(i, 3)] := +(int32@x[i], 1)"),
-        ("a scalar is computed from its own value in the turn before", "s := +(*(s, 31), int32@x[i])"),
+        ("it uses an element that the previous iteration stored", "int32@x[+(i, 1)] := +(int32@x[i], 1)"),
+        ("it uses an element stored 3 iterations before", "int32@x[+(i, 3)] := +(int32@x[i], 1)"),
+        ("a scalar is computed from its own value in the previous iteration", "s := +(*(s, 31), int32@x[i])"),
         ("it combines reals, and another order could change the result", "ieee32@g[0] := +(ieee32@g[0], ieee32@x[i])"),
         ("it does not go through an array element by element", "int32@x[i] := int32@y[int32@z[i]]"),
-        ("only some turns do something that might fault", "if(<(int32@x[i], 0)) int32@a[i] := 0"),
+        ("only some iterations do something that might fault", "if(<(int32@x[i], 0)) int32@a[i] := 0"),
         ("it calls a procedure or uses a named register", "APPLY(outside, [int32@x[i]])"),
         ("the machine has no instruction for div on int32 vector(4)", "int32@x[i] := div(int32@y[i], int32@z[i])"),
     ] {
@@ -80,7 +80,7 @@ fn a_while_loop_that_counts_is_vectorised() {
 }
 
 #[test]
-fn four_turns_of_a_matrix_product_share_each_store() {
+fn four_iterations_of_a_matrix_product_share_each_store() {
     let row = "for j := 0 to 63 step 1 do int32@x[j] := +(int32@x[j], XOR(t, int32@y[+(*(i, 64), j)]))";
     let code = optimised(&format!("for i := 0 to n step 1 do {{ t := int32@z[i]; {row} }} return 0"));
     assert!(code.split(';').any(|statement| statement.matches("XOR").count() == 4), "{code}");

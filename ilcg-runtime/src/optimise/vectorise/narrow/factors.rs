@@ -1,4 +1,9 @@
 //! Takes a product or quotient with a constant; gives shifts, sums and top halves of products that suit lanes.
+//!
+//! ```text
+//! a[i] * 7, on 32 bits    becomes    (a[i] << 3) - a[i]
+//! a[i] div 3, on bytes    becomes    a[i] * 171 >> 9
+//! ```
 
 use super::Narrower;
 use crate::ir::{Dyadic, Tree, Type};
@@ -6,7 +11,7 @@ use crate::optimise::analysis::bounds::Bounds;
 use crate::optimise::simplify;
 use crate::optimise::vectorise::pairs;
 
-/// A factor with more digits than this is left to a multiplication.
+/// A factor with more signed digits than this is left to a multiplication, since each costs a shift and a sum.
 const MOST_DIGITS: usize = 2;
 
 impl Narrower<'_> {
@@ -14,7 +19,7 @@ impl Narrower<'_> {
     pub(super) fn product(&mut self, left: Tree, right: Tree, ty: Type) -> Tree {
         let Some(factor) = self.trees.integer_value(right) else { return self.both(Dyadic::Multiply, left, right, ty) };
         let is_short = |factor| Bounds::of(self.trees, factor).fits(Type::INT16);
-        let is_quick = ty.bits() == 16 || ty.bits() == 32 && is_short(left) && is_short(right);
+        let is_quick = ty.bits() == i16::BITS || ty.bits() == i32::BITS && is_short(left) && is_short(right);
         if simplify::signed_digits(factor, ty).len() > if is_quick { 1 } else { MOST_DIGITS } {
             return self.both(Dyadic::Multiply, left, right, ty);
         }
@@ -22,7 +27,8 @@ impl Narrower<'_> {
         simplify::product_by_shifts(self.trees, operand, factor)
     }
 
-    /// By a power of two, a negative dividend is first raised so that the shift rounds towards zero.
+    /// A quotient or remainder by a positive literal becomes a product or a shift. By a power of two, a negative
+    /// dividend is first raised so that the shift rounds towards zero.
     pub(super) fn division(&mut self, operator: Dyadic, left: Tree, right: Tree, ty: Type) -> Tree {
         let own = self.trees.type_of(left);
         let Some(divisor) = self.trees.integer_value(right).filter(|&divisor| divisor > 0) else {
@@ -35,7 +41,7 @@ impl Narrower<'_> {
             return self.cast(result, ty);
         }
         let lane = self.holding(ty.bits(), &[left, right]);
-        if divisor.count_ones() != 1 && lane.bits() <= 32 && own.bits() == 32 {
+        if divisor.count_ones() != 1 && lane.bits() <= i32::BITS && own.bits() == i32::BITS {
             return self.large_division(operator, left, divisor);
         }
         if divisor.count_ones() != 1 || !lane.is_signed() {
@@ -56,9 +62,9 @@ impl Narrower<'_> {
     fn large_division(&mut self, operator: Dyadic, left: Tree, divisor: i64) -> Tree {
         let (ty, bounds) = (self.trees.type_of(left), Bounds::of(self.trees, left));
         let (dividend, trees) = (self.exact(left), &mut *self.trees);
-        let precision = if bounds.fits(Type::INT32) { 31 } else { 32 };
-        let (multiplier, shift) = simplify::reciprocal(divisor as u128, 32, precision);
-        if multiplier >> 32 != 0 {
+        let precision = if bounds.fits(Type::INT32) { u32::BITS - 1 } else { u32::BITS };
+        let (multiplier, shift) = simplify::reciprocal(divisor as u128, u32::BITS, precision);
+        if multiplier >> u32::BITS != 0 {
             return trees.with_integer(operator, dividend, divisor);
         }
         let factors = [trees.cast(dividend, Type::UINT32), trees.integer(multiplier as i64, Type::UINT32)];
@@ -68,7 +74,7 @@ impl Narrower<'_> {
             trees.with_integer(Dyadic::ShiftRight, high, shift.into())
         } else {
             // Read as unsigned, a negative dividend has put the multiplier into the top half once too often.
-            let sign = trees.with_integer(Dyadic::ShiftRight, dividend, 31);
+            let sign = trees.with_integer(Dyadic::ShiftRight, dividend, (i32::BITS - 1).into());
             let excess = trees.with_integer(Dyadic::And, sign, multiplier as i64);
             let high = trees.dyadic(Dyadic::Subtract, high, excess);
             let rounded_down = trees.with_integer(Dyadic::ShiftRight, high, shift.into());
@@ -90,11 +96,11 @@ impl Narrower<'_> {
             return None;
         };
         let factor = |shift: i64| ((1 << shift) + divisor - 1) / divisor;
-        let shift = (1..32).find(|&shift| {
+        let shift = (1..i64::from(u32::BITS)).find(|&shift| {
             high.checked_mul(factor(shift) * divisor - (1 << shift)).is_some_and(|error| error < 1 << shift)
         })?;
         // A product that outgrows 16 bits is best cut at 16.
-        let shift = if high * factor(shift) > u16::MAX.into() { shift.max(16) } else { shift };
+        let shift = if high * factor(shift) > u16::MAX.into() { shift.max(u16::BITS.into()) } else { shift };
         if high * factor(shift) > u32::MAX.into() {
             return None;
         }

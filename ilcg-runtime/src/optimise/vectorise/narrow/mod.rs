@@ -1,5 +1,13 @@
 //! Takes a scalar value of one iteration; gives an equal one that suits lanes: as narrow as its result allows, with
 //! saturating operators where it clamps, and with conditions that are masks as wide as what they choose between.
+//!
+//! ```text
+//! On bytes a and b, which the program extends to 32 bits:
+//!
+//! NARROW(EXTEND(a) + EXTEND(b))              becomes    a + b
+//! NARROW(MIN(EXTEND(a) + EXTEND(b), 255))    becomes    a +: b
+//! NARROW((EXTEND(a) + EXTEND(b)) >> 1)       becomes    (a AND b) + ((a XOR b) >> 1)
+//! ```
 
 mod factors;
 mod reals;
@@ -13,10 +21,19 @@ use crate::optimise::analysis::bounds::Bounds;
 use crate::optimise::analysis::linear::Linear;
 use crate::optimise::simplify;
 
+/// Arithmetic of this many bits needs no narrowing: any machine with vectors is taken to have it.
+pub(super) const FULL_WIDTH: u32 = 32;
+/// The least widths that arithmetic is narrowed to, in the order tried. A machine may lack an operator on the narrowest.
+pub(super) const FLOORS: [u32; 3] = [8, 16, FULL_WIDTH];
 /// The types that lanes are tried in. Of two with one width, machines have more instructions for the first.
 const LANE_TYPES: [Type; 8] =
     [Type::UINT8, Type::INT8, Type::INT16, Type::UINT16, Type::INT32, Type::UINT32, Type::INT64, Type::UINT64];
 
+fn lane_type(bits: u32, signed: bool) -> Type {
+    Type::integer(bits, signed).expect("every lane is as wide as some integer")
+}
+
+/// Rewrites the values of one iteration, each once for each type that is asked of it.
 pub(super) struct Narrower<'narrow> {
     trees: &'narrow mut Trees,
     iteration: &'narrow Iteration,
@@ -35,7 +52,7 @@ impl<'narrow> Narrower<'narrow> {
         self.cast(tree, self.trees.type_of(tree))
     }
 
-    /// The value as [`Trees::cast`] would give it.
+    /// The value as [`Trees::cast`] would give it, with the conversion pushed as far towards the leaves as it can go.
     pub(super) fn cast(&mut self, tree: Tree, ty: Type) -> Tree {
         if let Some(&known) = self.known.get(&(tree, ty)) {
             return known;
@@ -63,7 +80,7 @@ impl<'narrow> Narrower<'narrow> {
             }
             _ if ty.bits() > from.bits() => self.by_way_of(tree, from, ty),
             _ if ty.bits() < self.floor.min(from.bits()) => {
-                self.by_way_of(tree, Type::integer(self.floor.min(from.bits()), true).unwrap_or(from), ty)
+                self.by_way_of(tree, lane_type(self.floor.min(from.bits()), true), ty)
             }
             _ => self.integer(tree, ty),
         };
@@ -98,7 +115,8 @@ impl<'narrow> Narrower<'narrow> {
         self.trees.dyadic(operator, left, right)
     }
 
-    /// `ty` is no wider than the tree.
+    /// Computes an integer operator in the narrowest lanes that give the low bits wanted. `ty` is no wider than the
+    /// tree.
     fn integer(&mut self, tree: Tree, ty: Type) -> Tree {
         use Dyadic::*;
         let value = match self.trees.node(tree) {
@@ -150,7 +168,7 @@ impl<'narrow> Narrower<'narrow> {
     /// The types of 8 and 16 bits that hold these values, and are narrower than the tree.
     fn narrower_holding(&self, tree: Tree, values: &[Tree]) -> impl Iterator<Item = Type> + use<> {
         let bounds = values.iter().map(|&value| Bounds::of(self.trees, value)).reduce(Bounds::union);
-        let widths = self.floor..self.trees.type_of(tree).bits().min(32);
+        let widths = self.floor..self.trees.type_of(tree).bits().min(FULL_WIDTH);
         LANE_TYPES
             .into_iter()
             .filter(move |lane| widths.contains(&lane.bits()) && bounds.is_some_and(|bounds| bounds.fits(*lane)))
@@ -171,16 +189,20 @@ impl<'narrow> Narrower<'narrow> {
     /// The top half of a product of unsigned 16-bit values needs no wider lanes.
     fn high_product(&mut self, product: Tree, count: Tree) -> Option<Tree> {
         let Node::Dyadic(Dyadic::Multiply, left, right) = self.trees.node(product) else { return None };
-        let count = self.trees.integer_value(count).filter(|count| (16..32).contains(count))?;
+        let count = self
+            .trees
+            .integer_value(count)
+            .filter(|count| (i64::from(u16::BITS)..i64::from(u32::BITS)).contains(count))?;
         let is_short = |factor| Bounds::of(self.trees, factor).fits(Type::UINT16);
-        let is_whole = self.trees.type_of(product).bits() >= 32 && Bounds::of(self.trees, product).low >= 0;
-        (self.floor <= 16 && is_whole && is_short(left) && is_short(right)).then(|| {
+        let is_whole = self.trees.type_of(product).bits() >= u32::BITS && Bounds::of(self.trees, product).low >= 0;
+        (self.floor <= u16::BITS && is_whole && is_short(left) && is_short(right)).then(|| {
             let factors = [left, right].map(|factor| self.cast(factor, Type::UINT16));
             let high = pairs::high_product(self.trees, factors);
-            self.trees.with_integer(Dyadic::ShiftRight, high, count - 16)
+            self.trees.with_integer(Dyadic::ShiftRight, high, count - i64::from(u16::BITS))
         })
     }
 
+    /// A shift needs lanes wider than its count. One to the right also needs them to hold the bits that it brings down.
     fn shift(&mut self, operator: Dyadic, left: Tree, count: Tree, ty: Type) -> Tree {
         if (operator, self.trees.integer_value(count)) == (Dyadic::ShiftRight, Some(1))
             && let Some(mean) = self.mean(left, ty)
@@ -194,14 +216,20 @@ impl<'narrow> Narrower<'narrow> {
         }
         let own = self.trees.type_of(left);
         let most = Bounds::of(self.trees, count).high;
-        let bits =
-            [8, 16, 32].into_iter().find(|&bits| bits >= ty.bits() && most < bits.into()).unwrap_or(64).min(own.bits());
+        let bits = [u8::BITS, u16::BITS, u32::BITS]
+            .into_iter()
+            .find(|&bits| bits >= ty.bits() && most < bits.into())
+            .unwrap_or(u64::BITS)
+            .min(own.bits());
         let lane = match operator {
-            Dyadic::ShiftLeft => Type::integer(bits, ty.is_signed()).unwrap_or(own),
+            Dyadic::ShiftLeft => lane_type(bits, ty.is_signed()),
             _ => self.holding(bits, &[left]),
         };
         // The bits that a shift to the right brings in do not matter if the result is cut short of them.
-        if operator == Dyadic::ShiftRight && lane.bits() > 16 && self.floor <= 16 && most + i128::from(ty.bits()) <= 16
+        if operator == Dyadic::ShiftRight
+            && lane.bits() > u16::BITS
+            && self.floor <= u16::BITS
+            && most + i128::from(ty.bits()) <= u16::BITS.into()
         {
             return self.both(operator, left, count, Type::UINT16);
         }
@@ -252,7 +280,7 @@ impl<'narrow> Narrower<'narrow> {
 
     /// All ones where a condition holds and zero elsewhere, in the signed type of this width.
     pub(super) fn mask(&mut self, condition: Tree, bits: u32) -> Tree {
-        let ty = Type::integer(bits, true).unwrap_or(Type::INT8);
+        let ty = lane_type(bits, true);
         let zero = self.trees.integer(0, self.trees.type_of(condition));
         let (operator, left, right) = match self.trees.node(condition) {
             _ if self.iteration.is_invariant(self.trees, condition) => {

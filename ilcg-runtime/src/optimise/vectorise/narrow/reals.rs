@@ -1,6 +1,10 @@
 //! Takes a real value of one iteration; gives it in singles wherever a double on the way changes nothing.
+//!
+//! ```text
+//! NARROW(EXTEND(a[i]) * 0.5), on singles    becomes    a[i] * 0.5
+//! ```
 
-use super::Narrower;
+use super::{FULL_WIDTH, Narrower};
 use crate::ir::{Dyadic, Monadic, Node, Tree, Type};
 use crate::optimise::analysis::bounds::Bounds;
 use crate::optimise::simplify;
@@ -12,7 +16,7 @@ impl Narrower<'_> {
             Node::Choose(condition, yes, no) => self.choice(condition, yes, no, ty),
             Node::Monadic(Monadic::Square, operand) => self.both(Dyadic::Multiply, operand, operand, ty),
             Node::Monadic(Monadic::Float, operand) => {
-                let whole = self.cast(operand, self.holding(32, &[operand]));
+                let whole = self.cast(operand, self.holding(FULL_WIDTH, &[operand]));
                 self.trees.convert(Monadic::Float, whole, ty)
             }
             Node::Monadic(Monadic::Narrow, double) => {
@@ -30,7 +34,7 @@ impl Narrower<'_> {
                 Node::Dyadic(operator, self.as_single(left)?, self.as_single(right)?)
             }
             Node::Monadic(Monadic::SquareRoot, operand) => Node::Monadic(Monadic::SquareRoot, self.as_single(operand)?),
-            Node::Monadic(Monadic::Float, whole) if self.trees.type_of(whole).bits() <= 32 => {
+            Node::Monadic(Monadic::Float, whole) if self.trees.type_of(whole).bits() <= i32::BITS => {
                 Node::Monadic(Monadic::Float, whole)
             }
             _ => return self.as_single(double).map(|single| self.exact(single)),
