@@ -21,42 +21,47 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod allocate;
-mod backend;
-mod code;
-mod emit;
-mod error;
-pub mod evaluate;
-mod finish;
-mod frame;
-mod index;
+// The modules in the order of the stages. Each imports only from those before it, which a test holds.
 pub mod ir;
-mod lower;
+
+mod error;
+
+pub mod evaluate;
+
 #[doc(hidden)]
 pub mod machine;
-mod modes;
+
 mod optimise;
-mod order;
-#[doc(hidden)]
-pub mod peephole;
-mod pipeline;
-mod placement;
-mod print;
+
+mod matcher;
+
+mod lower;
+
+mod code;
+
 #[doc(hidden)]
 pub mod select;
-mod setback;
-mod sets;
-mod target;
-pub mod toolchain;
-mod unit;
-mod usage;
 
-pub use backend::{Backend, Compilation, Options, with_deep_stack};
+mod allocate;
+
+mod finish;
+
+mod print;
+
+#[doc(hidden)]
+pub mod peephole;
+
+pub mod toolchain;
+
+mod pipeline;
+
 pub use error::{Error, Uncovered};
+pub use ir::depth::with_deep_stack;
 #[doc(hidden)]
 pub use lower::Support;
 pub use lower::{Call, Callbacks, Code};
 pub use machine::ByteOrder;
-#[doc(hidden)]
-pub use optimise::inspect;
 pub use optimise::{Level, LoopReport};
+#[doc(hidden)]
+pub use pipeline::inspect;
+pub use pipeline::{Backend, Compilation, Options, Stage, UnknownStage};

@@ -10,10 +10,10 @@ use smallvec::SmallVec;
 
 use super::Allocator;
 use super::ranges::{Extent, Stage};
-use crate::code::{Kind, Place, Segment, Virtual};
+use crate::allocate::setback::Setback;
+use crate::code::{Kind, Place, Segment, VirtualRegister};
+use crate::ir::order::sort_by_rank;
 use crate::machine::Location;
-use crate::order::sort_by_rank;
-use crate::setback::Setback;
 
 /// The weight of a piece for one instruction, which has to have a register. It outweighs every other range.
 const ESSENTIAL: f32 = 1e30;
@@ -43,7 +43,7 @@ enum Urgency {
     Constrained,
 }
 
-type Queue = BinaryHeap<(Urgency, u32, Reverse<Virtual>)>;
+type Queue = BinaryHeap<(Urgency, u32, Reverse<VirtualRegister>)>;
 
 impl Allocator<'_, '_> {
     /// Takes ranges from the queue until it is empty. Those that are evicted, and new pieces, join it.
@@ -51,7 +51,7 @@ impl Allocator<'_, '_> {
         let mut queue = Queue::with_capacity(self.ranges.len());
         let mut weighed = 0;
         loop {
-            for range in (weighed..self.ranges.len()).map(Virtual::new) {
+            for range in (weighed..self.ranges.len()).map(VirtualRegister::new) {
                 if !self.ranges[range.index()].occurrences.is_empty() {
                     self.weigh(range);
                     self.enqueue(&mut queue, range);
@@ -75,11 +75,11 @@ impl Allocator<'_, '_> {
         }
     }
 
-    pub(super) fn extent(&self, range: Virtual) -> Option<Extent> {
+    pub(super) fn extent(&self, range: VirtualRegister) -> Option<Extent> {
         if let Stage::Piece(piece) = &self.ranges[range.index()].stage { Some(piece.extent) } else { None }
     }
 
-    fn shortage(&self, range: Virtual) -> Setback {
+    fn shortage(&self, range: VirtualRegister) -> Setback {
         let instruction = &self.code.instructions[self.ranges[range.index()].occurrences[0] as usize];
         let what = match instruction.kind {
             Kind::Pattern(cover, _) => {
@@ -92,12 +92,12 @@ impl Allocator<'_, '_> {
     }
 
     /// How often the range is named, for each time that the procedure is entered.
-    fn cost(&self, range: Virtual) -> f32 {
+    fn cost(&self, range: VirtualRegister) -> f32 {
         self.ranges[range.index()].occurrences.iter().map(|&position| self.graph.frequency(position)).sum()
     }
 
     /// Among ranges that cannot usefully be spilled, those with fewer candidates weigh more.
-    fn weigh(&mut self, range: Virtual) {
+    fn weigh(&mut self, range: VirtualRegister) {
         let own = &self.ranges[range.index()];
         let (choices, length) = (self.sets.get(own.candidates).len().max(1) as f32, own.length());
         let density = self.cost(range) / (length + LENGTH_BIAS) as f32;
@@ -110,7 +110,7 @@ impl Allocator<'_, '_> {
         };
     }
 
-    fn enqueue(&self, queue: &mut Queue, range: Virtual) {
+    fn enqueue(&self, queue: &mut Queue, range: VirtualRegister) {
         let own = &self.ranges[range.index()];
         let urgency = match self.extent(range) {
             Some(Extent::Instruction) => Urgency::Constrained,
@@ -122,11 +122,11 @@ impl Allocator<'_, '_> {
     }
 
     fn needs_saving(&self, location: Location) -> bool {
-        self.file.is_preserved(location) && !self.file.units(location).any(|unit| self.occupancy.is_used(unit))
+        self.file.is_callee_saved(location) && !self.file.units(location).any(|unit| self.occupancy.is_used(unit))
     }
 
     /// The range's candidates that survive its calls, with those last that would have to be saved just for it.
-    fn usable_candidates(&self, range: Virtual) -> SmallVec<[Location; 32]> {
+    fn usable_candidates(&self, range: VirtualRegister) -> SmallVec<[Location; 32]> {
         let own = &self.ranges[range.index()];
         let outlives_call = |segment: &Segment| self.graph.has_call(segment.spanned());
         let crosses_call = !self.graph.calls.is_empty() && own.segments.iter().any(outlives_call);
@@ -136,7 +136,7 @@ impl Allocator<'_, '_> {
             .get(own.candidates)
             .iter()
             .copied()
-            .filter(|&location| !crosses_call || self.file.is_preserved(location));
+            .filter(|&location| !crosses_call || self.file.is_callee_saved(location));
         let (mut ready, unsaved): (SmallVec<_>, SmallVec<[Location; 32]>) =
             all.partition(|&location| !self.needs_saving(location));
         ready.extend(unsaved.into_iter().filter(|_| is_worth_saving));
@@ -144,7 +144,7 @@ impl Allocator<'_, '_> {
     }
 
     /// The registers that the range is copied to or from, the most frequent first.
-    fn hints(&self, range: Virtual) -> SmallVec<[(f32, Location); 4]> {
+    fn hints(&self, range: VirtualRegister) -> SmallVec<[(f32, Location); 4]> {
         let mut hints: SmallVec<[(f32, Location); 4]> = SmallVec::new();
         for &position in &self.ranges[range.index()].occurrences {
             let instruction = &self.code.instructions[position as usize];
@@ -155,7 +155,7 @@ impl Allocator<'_, '_> {
                         let Some(location) = self.ranges[other.index()].assigned else { continue };
                         location
                     }
-                    Place::Cell(_) => continue,
+                    Place::Spilled(_) => continue,
                 };
                 match hints.iter_mut().find(|hint| hint.1 == location) {
                     Some(hint) => hint.0 += self.graph.frequency(position),
@@ -167,7 +167,7 @@ impl Allocator<'_, '_> {
         hints
     }
 
-    fn free_location(&self, range: Virtual, candidates: &[Location]) -> Option<Location> {
+    fn free_location(&self, range: VirtualRegister, candidates: &[Location]) -> Option<Location> {
         let segments = &self.ranges[range.index()].segments;
         let is_free =
             |&location: &Location| self.file.units(location).all(|unit| self.occupancy.is_free(unit, segments));
@@ -179,9 +179,9 @@ impl Allocator<'_, '_> {
     }
 
     /// Frees the candidate whose occupants weigh least, if they all weigh less than the range.
-    fn evict_for(&mut self, range: Virtual, candidates: &[Location], queue: &mut Queue) -> Option<Location> {
+    fn evict_for(&mut self, range: VirtualRegister, candidates: &[Location], queue: &mut Queue) -> Option<Location> {
         let own = &self.ranges[range.index()];
-        let mut best: Option<(Location, SmallVec<[Virtual; 4]>)> = None;
+        let mut best: Option<(Location, SmallVec<[VirtualRegister; 4]>)> = None;
         let mut bound = own.weight;
         for &location in candidates.iter().filter(|_| self.extent(range) != Some(Extent::Run)) {
             let (mut owners, mut heaviest) = (SmallVec::new(), 0.0f32);

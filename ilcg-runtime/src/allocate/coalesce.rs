@@ -6,14 +6,19 @@
 //! r0 := load; r1 := copy r0; use r1    =>    r0 := load; use r0
 //! ```
 
-use super::ranges::{Range, Segments, representative};
+use super::ranges::{LiveRange, Segments, representative};
 use crate::code::Graph;
-use crate::code::{Kind, MachineCode, Place, Segment, Virtual};
-use crate::order::sort_by_rank;
-use crate::sets::RegisterSets;
+use crate::code::sets::RegisterSets;
+use crate::code::{Kind, MachineCode, Place, Segment, VirtualRegister};
+use crate::ir::order::sort_by_rank;
 
 /// The copies that run most often are merged first, since each merger may stand in the way of others.
-pub(super) fn merge_copies(code: &mut MachineCode, graph: &Graph, ranges: &mut [Range], sets: &mut RegisterSets<'_>) {
+pub(super) fn merge_copies(
+    code: &mut MachineCode,
+    graph: &Graph,
+    ranges: &mut [LiveRange],
+    sets: &mut RegisterSets<'_>,
+) {
     let mut copies = Vec::new();
     for (position, instruction) in (0..).zip(&code.instructions) {
         if let (Kind::Copy, [to, from]) = (&instruction.kind, &instruction.operands[..])
@@ -47,7 +52,7 @@ pub(super) fn merge_copies(code: &mut MachineCode, graph: &Graph, ranges: &mut [
     for (position, instruction) in (0..).zip(&mut code.instructions) {
         for operand in &mut instruction.operands {
             if let Place::Virtual(range) = &mut operand.place {
-                *range = Virtual::new(representative(&mut parents, range.index() as u32) as usize);
+                *range = VirtualRegister::new(representative(&mut parents, range.index() as u32) as usize);
             }
         }
         if matches!((&instruction.kind, &instruction.operands[..]), (Kind::Copy, [to, from]) if to.place == from.place)
@@ -65,7 +70,7 @@ pub(super) fn merge_copies(code: &mut MachineCode, graph: &Graph, ranges: &mut [
     }
 }
 
-fn overlap(large: &Range, small: &Range) -> bool {
+fn overlap(large: &LiveRange, small: &LiveRange) -> bool {
     let meets =
         |&segment: &Segment| large.segments_after(segment.start).first().is_some_and(|other| other.overlaps(segment));
     small.segments.iter().any(meets)

@@ -10,23 +10,23 @@
 use smallvec::SmallVec;
 
 use super::Allocator;
-use crate::code::{Cell, CellId, Kind, Naming, Operand, Place, Role, Virtual};
-use crate::frame::displaced;
+use crate::code::{Kind, Naming, Operand, Place, Role, SpillSlot, SpillSlotId, VirtualRegister};
 use crate::ir::Tree;
-use crate::select::{Binding, Cover, Destination, Form, Subject};
+use crate::lower::frame::displaced;
+use crate::matcher::{Binding, Cover, Destination, Form, Subject};
 
 /// The operands of the old instruction, each with the variable that stands for it in the new subject.
 type StandIns = SmallVec<[(Tree, Operand); 4]>;
 
 impl Allocator<'_, '_> {
-    /// Selects the instruction again with the range's home in place of the range. Gives whether that worked.
-    pub(super) fn fold(&mut self, position: u32, range: Virtual, home: CellId) -> bool {
-        self.folded(position, range, home).is_some()
+    /// Selects the instruction again with the range's spill slot in place of the range. Gives whether that worked.
+    pub(super) fn fold(&mut self, position: u32, range: VirtualRegister, slot: SpillSlotId) -> bool {
+        self.folded(position, range, slot).is_some()
     }
 
     /// Rebuilds the subject with the slot in place of the spilled operand, and a new variable for each other register, so
     /// that the new cover's bindings can be traced back to the old operands.
-    fn folded(&mut self, position: u32, range: Virtual, home: CellId) -> Option<()> {
+    fn folded(&mut self, position: u32, range: VirtualRegister, slot: SpillSlotId) -> Option<()> {
         let old = self.code.instructions[position as usize].clone();
         let Kind::Pattern(_, subject) = &old.kind else { return None };
         let mut spilled = old.operands.iter().filter(|operand| operand.place == Place::Virtual(range));
@@ -34,7 +34,7 @@ impl Allocator<'_, '_> {
         if spilled.ty.bits() != self.ranges[range.index()].ty.bits() || !old.clobbers.is_empty() {
             return None;
         }
-        let contents = self.contents(home, &spilled)?;
+        let contents = self.contents(slot, &spilled)?;
         let mut replacements: SmallVec<[(Tree, Tree); 4]> = SmallVec::new();
         let mut stand_ins = StandIns::new();
         let mut result = None;
@@ -84,28 +84,28 @@ impl Allocator<'_, '_> {
             return None;
         }
         operands.extend(old.operands.iter().filter(|operand| operand.naming.is_none()).copied());
-        operands.push(Operand { place: Place::Cell(home), naming: None, ..spilled });
+        operands.push(Operand { place: Place::Spilled(slot), naming: None, ..spilled });
         let instruction = &mut self.code.instructions[position as usize];
         (instruction.kind, instruction.operands, instruction.is_constant) =
             (Kind::Pattern(cover, subject), operands, false);
         Some(())
     }
 
-    /// A tree for what is in a cell.
-    fn contents(&mut self, home: CellId, operand: &Operand) -> Option<Tree> {
-        match &self.code.cells[home.index()] {
-            Cell::Frame(offset) => {
+    /// A tree for what is in a spill slot.
+    fn contents(&mut self, slot: SpillSlotId, operand: &Operand) -> Option<Tree> {
+        match &self.code.spill_slots[slot.index()] {
+            SpillSlot::Frame(offset) => {
                 let base = self.frame.base_value(self.selector.names, self.trees)?;
                 let address = displaced(self.trees, base, *offset);
                 Some(self.trees.memory(address, operand.ty))
             }
-            Cell::Constant(definition) => match &definition.kind {
+            SpillSlot::Constant(definition) => match &definition.kind {
                 Kind::Pattern(_, subject) => {
                     Some(subject.roots[0]).filter(|&value| self.trees.type_of(value) == operand.ty)
                 }
                 _ => None,
             },
-            Cell::Incoming(_) | Cell::At(..) => None,
+            SpillSlot::Incoming(_) | SpillSlot::At(..) => None,
         }
     }
 
@@ -158,7 +158,7 @@ impl Allocator<'_, '_> {
                     self.sets.is_subset(self.ranges[range.index()].candidates, allowed)
                 }
                 Place::Physical(location) => file.name_in(class, location, operand.ty).is_some(),
-                Place::Cell(_) => false,
+                Place::Spilled(_) => false,
             };
             is_allowed.then(|| {
                 operands.push(Operand { naming: Some(Naming { binding: number as u32, class, tree }), ..operand })

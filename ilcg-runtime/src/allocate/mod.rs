@@ -15,6 +15,7 @@ mod coalesce;
 mod fold;
 mod occupancy;
 mod ranges;
+pub(crate) mod setback;
 mod split;
 #[cfg(test)]
 mod tests;
@@ -22,17 +23,17 @@ mod tests;
 pub(crate) use checker::check;
 
 use self::occupancy::Occupancy;
-use self::ranges::{Range, Stage};
-use crate::Error;
+use self::ranges::{LiveRange, Stage};
+use crate::allocate::setback::{Remedy, Setback};
 use crate::code::Graph;
+use crate::code::sets::RegisterSets;
 use crate::code::{Instruction, Kind, MachineCode, Place};
-use crate::frame::Frame;
+use crate::error::Error;
 use crate::ir::Trees;
+use crate::ir::order::sort_by_rank;
+use crate::lower::frame::Frame;
 use crate::machine::{Location, RegisterFile};
-use crate::order::sort_by_rank;
-use crate::select::Selector;
-use crate::setback::{Remedy, Setback};
-use crate::sets::RegisterSets;
+use crate::matcher::Selector;
 
 /// The allocator's state for one procedure.
 struct Allocator<'a, 'model> {
@@ -43,7 +44,7 @@ struct Allocator<'a, 'model> {
     frame: &'a mut Frame,
     code: &'a mut MachineCode,
     graph: Graph,
-    ranges: Vec<Range>,
+    ranges: Vec<LiveRange>,
     occupancy: Occupancy,
 }
 
@@ -99,15 +100,15 @@ impl Allocator<'_, '_> {
         let mut moves: Vec<(u32, bool, Instruction)> = Vec::new();
         for range in &self.ranges {
             let (Some(location), Stage::Piece(piece)) = (range.assigned, &range.stage) else { continue };
-            let (register, cell) = (Place::Physical(location), Place::Cell(piece.home));
+            let (register, slot) = (Place::Physical(location), Place::Spilled(piece.slot));
             moves.extend(
                 piece
                     .stores
                     .iter()
-                    .map(|&gap| (gap, false, Instruction::transfer(Kind::Move, cell, register, range.ty))),
+                    .map(|&gap| (gap, false, Instruction::transfer(Kind::Move, slot, register, range.ty))),
             );
             moves
-                .extend(piece.load.map(|gap| (gap, true, Instruction::transfer(Kind::Move, register, cell, range.ty))));
+                .extend(piece.load.map(|gap| (gap, true, Instruction::transfer(Kind::Move, register, slot, range.ty))));
         }
         if moves.is_empty() {
             return;

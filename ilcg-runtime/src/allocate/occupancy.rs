@@ -1,8 +1,8 @@
 //! Who has each unit of the register file at each point: takes segments; gives whether they are free, and who is there.
 
 use crate::code::Graph;
-use crate::code::{Flow, Instruction, Kind, Operand, Place, ProgramPoint, Role, Segment, Virtual};
-use crate::machine::{Location, RegisterFile, Unit};
+use crate::code::{Flow, Instruction, Kind, Operand, Place, ProgramPoint, Role, Segment, VirtualRegister};
+use crate::machine::{Location, RegisterFile, RegisterUnit};
 
 /// The owner of a point that an instruction's own registers take.
 const FIXED: u32 = u32::MAX;
@@ -35,7 +35,7 @@ impl Occupancy {
         let rows = (0..file.unit_count()).map(|_| Row::default()).collect();
         let mut occupancy = Occupancy { rows, whole: Segment::of_instructions(0, instructions.len() as u32) };
         // Going backwards, these are the units that are read later, each with the end of its last reading.
-        let mut awaited: Vec<(Unit, ProgramPoint)> = Vec::new();
+        let mut awaited: Vec<(RegisterUnit, ProgramPoint)> = Vec::new();
         for block in &graph.blocks {
             for position in (block.start..block.end).rev() {
                 let (instruction, written) = (&instructions[position as usize], ProgramPoint::writing(position));
@@ -108,7 +108,7 @@ impl Occupancy {
         file.units(location).for_each(|unit| self.mark(unit, self.whole, FIXED));
     }
 
-    fn mark(&mut self, unit: Unit, segment: Segment, owner: u32) {
+    fn mark(&mut self, unit: RegisterUnit, segment: Segment, owner: u32) {
         let row = &mut self.rows[unit.index()];
         if row.owners.is_empty() {
             let points = self.whole.end.index();
@@ -118,21 +118,21 @@ impl Occupancy {
         row.owners[segment.start.index()..segment.end.index()].fill(owner);
     }
 
-    pub(super) fn take(&mut self, unit: Unit, segments: &[Segment], owner: Virtual) {
+    pub(super) fn take(&mut self, unit: RegisterUnit, segments: &[Segment], owner: VirtualRegister) {
         segments.iter().for_each(|&segment| self.mark(unit, segment, owner.index() as u32));
     }
 
-    pub(super) fn release(&mut self, unit: Unit, segments: &[Segment]) {
+    pub(super) fn release(&mut self, unit: RegisterUnit, segments: &[Segment]) {
         let row = &mut self.rows[unit.index()];
         segments.iter().flat_map(|&segment| words(segment)).for_each(|(word, bits)| row.taken[word] &= !bits);
     }
 
     /// Whether anything has had the unit so far.
-    pub(super) fn is_used(&self, unit: Unit) -> bool {
+    pub(super) fn is_used(&self, unit: RegisterUnit) -> bool {
         !self.rows[unit.index()].owners.is_empty()
     }
 
-    pub(super) fn is_free(&self, unit: Unit, segments: &[Segment]) -> bool {
+    pub(super) fn is_free(&self, unit: RegisterUnit, segments: &[Segment]) -> bool {
         let row = &self.rows[unit.index()];
         let is_clear = |&segment: &Segment| words(segment).all(|(word, bits)| row.taken[word] & bits == 0);
         row.taken.is_empty() || segments.iter().all(is_clear)
@@ -140,14 +140,21 @@ impl Occupancy {
 
     /// Visits the ranges that have the unit within the segments, until `visit` refuses one. Gives whether it took all,
     /// and nothing that cannot be moved is there.
-    pub(super) fn all_owners(&self, unit: Unit, segments: &[Segment], mut visit: impl FnMut(Virtual) -> bool) -> bool {
+    pub(super) fn all_owners(
+        &self,
+        unit: RegisterUnit,
+        segments: &[Segment],
+        mut visit: impl FnMut(VirtualRegister) -> bool,
+    ) -> bool {
         let row = &self.rows[unit.index()];
         let mut previous = None;
         for (word, bits) in segments.iter().filter(|_| !row.taken.is_empty()).flat_map(|&segment| words(segment)) {
             let mut rest = row.taken[word] & bits;
             while rest != 0 {
                 let owner = row.owners[word * 64 + rest.trailing_zeros() as usize];
-                if previous.replace(owner) != Some(owner) && (owner == FIXED || !visit(Virtual::new(owner as usize))) {
+                if previous.replace(owner) != Some(owner)
+                    && (owner == FIXED || !visit(VirtualRegister::new(owner as usize)))
+                {
                     return false;
                 }
                 rest &= rest - 1;

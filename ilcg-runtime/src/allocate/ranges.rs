@@ -10,10 +10,10 @@
 use smallvec::SmallVec;
 
 use crate::code::Graph;
-use crate::code::{CellId, MachineCode, Place, ProgramPoint, Role, Segment, Virtual};
+use crate::code::sets::SetId;
+use crate::code::{MachineCode, Place, ProgramPoint, Role, Segment, SpillSlotId, VirtualRegister};
 use crate::ir::Type;
 use crate::machine::Location;
-use crate::sets::SetId;
 
 pub(super) type Segments = SmallVec<[Segment; 2]>;
 
@@ -33,11 +33,11 @@ pub(super) enum Extent {
     Instruction,
 }
 
-/// Part of a range whose value is otherwise in a cell.
+/// Part of a range whose value is otherwise in a spill slot.
 #[derive(Clone, Debug)]
 pub(super) struct Piece {
-    pub(super) whole: Virtual,
-    pub(super) home: CellId,
+    pub(super) whole: VirtualRegister,
+    pub(super) slot: SpillSlotId,
     pub(super) extent: Extent,
     /// The instruction before which it is loaded, if it needs to be.
     pub(super) load: Option<u32>,
@@ -46,7 +46,7 @@ pub(super) struct Piece {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Range {
+pub(super) struct LiveRange {
     /// In order, and not touching.
     pub(super) segments: Segments,
     /// The instructions that name it, in order.
@@ -54,16 +54,16 @@ pub(super) struct Range {
     pub(super) ty: Type,
     pub(super) candidates: SetId,
     pub(super) stage: Stage,
-    /// The position of its only definition, once that has been given a cell to write instead.
+    /// The position of its only definition, once that has been given a spill slot to write instead.
     pub(super) dropped: Option<u32>,
     /// What is lost by evicting it.
     pub(super) weight: f32,
     pub(super) assigned: Option<Location>,
 }
 
-impl Range {
-    pub(super) fn new(ty: Type, candidates: SetId, stage: Stage) -> Range {
-        Range {
+impl LiveRange {
+    pub(super) fn new(ty: Type, candidates: SetId, stage: Stage) -> LiveRange {
+        LiveRange {
             segments: SmallVec::new(),
             occurrences: SmallVec::new(),
             ty,
@@ -142,7 +142,7 @@ struct Finder<'a> {
 ///
 /// For each register, `spread` finds the blocks that it is live in, and `cut` makes its segments and groups those that
 /// one value flows through. Each group is a range.
-pub(super) fn find(code: &mut MachineCode, graph: &Graph) -> Vec<Range> {
+pub(super) fn find(code: &mut MachineCode, graph: &Graph) -> Vec<LiveRange> {
     let mut occurrences: Vec<SmallVec<[Occurrence; 4]>> = vec![SmallVec::new(); code.values.len()];
     for (position, instruction) in (0..).zip(&code.instructions) {
         for operand in &instruction.operands {
@@ -159,7 +159,7 @@ pub(super) fn find(code: &mut MachineCode, graph: &Graph) -> Vec<Range> {
     let marks = vec![Marks::default(); graph.blocks.len()];
     let mut finder =
         Finder { graph, marks, blocks: vec![], pending: vec![], segments: vec![], parents: vec![], touched: vec![] };
-    let mut ranges: Vec<Range> = Vec::with_capacity(code.values.len() * 2);
+    let mut ranges: Vec<LiveRange> = Vec::with_capacity(code.values.len() * 2);
     let mut numbers: Vec<Option<usize>> = Vec::new();
     for (index, list) in occurrences.iter().enumerate() {
         finder.spread(list, index as u32 + 1);
@@ -169,7 +169,7 @@ pub(super) fn find(code: &mut MachineCode, graph: &Graph) -> Vec<Range> {
         for segment in 0..finder.segments.len() {
             let group = representative(&mut finder.parents, segment as u32) as usize;
             let number = *numbers[group].get_or_insert_with(|| {
-                ranges.push(Range::new(code.values[index].ty, code.values[index].candidates, Stage::Whole));
+                ranges.push(LiveRange::new(code.values[index].ty, code.values[index].candidates, Stage::Whole));
                 ranges.len() - 1
             });
             numbers[segment] = Some(number);
@@ -177,9 +177,9 @@ pub(super) fn find(code: &mut MachineCode, graph: &Graph) -> Vec<Range> {
         }
         for (occurrence, touched) in list.iter().zip(&finder.touched) {
             let operands = code.instructions[occurrence.position as usize].operands.iter_mut();
-            for operand in operands.filter(|operand| operand.original == Place::Virtual(Virtual::new(index))) {
+            for operand in operands.filter(|operand| operand.original == Place::Virtual(VirtualRegister::new(index))) {
                 if let Some(number) = numbers[touched[usize::from(!operand.role.reads())] as usize] {
-                    operand.place = Place::Virtual(Virtual::new(number));
+                    operand.place = Place::Virtual(VirtualRegister::new(number));
                 }
             }
         }

@@ -1,6 +1,6 @@
-//! Takes a range that got no register; gives it a home cell, and smaller pieces that try again.
+//! Takes a range that got no register; gives it a spill slot, and smaller pieces that try again.
 //!
-//! Outside the pieces that end up with a register, the cell has the value. So each piece loads at its start and stores
+//! Outside the pieces that end up with a register, the spill slot has the value. So each piece loads at its start and stores
 //! what it writes, and no two pieces need to agree about anything.
 //!
 //! ```text
@@ -10,90 +10,94 @@
 use smallvec::SmallVec;
 
 use super::Allocator;
-use super::ranges::{Extent, Piece, Range, Stage};
-use crate::Error;
-use crate::code::{Cell, CellId, Flow, Instruction, Kind, Operand, Place, ProgramPoint, Segment, Virtual};
-use crate::frame::Base;
+use super::ranges::{Extent, LiveRange, Piece, Stage};
+use crate::code::{
+    Flow, Instruction, Kind, Operand, Place, ProgramPoint, Segment, SpillSlot, SpillSlotId, VirtualRegister,
+};
+use crate::error::Error;
+use crate::lower::frame::Base;
 
 /// The range that pieces are cut from.
 #[derive(Clone, Copy)]
 struct Parent {
-    range: Virtual,
-    whole: Virtual,
-    home: CellId,
-    /// Where the whole range's definition was, if that now writes only the home. No piece may reach across it.
+    range: VirtualRegister,
+    whole: VirtualRegister,
+    slot: SpillSlotId,
+    /// Where the whole range's definition was, if that now writes only the spill slot. No piece may reach across it.
     dropped: Option<u32>,
 }
 
 impl Allocator<'_, '_> {
-    fn operands_of(&self, position: u32, range: Virtual) -> impl Iterator<Item = &Operand> {
+    fn operands_of(&self, position: u32, range: VirtualRegister) -> impl Iterator<Item = &Operand> {
         self.code.instructions[position as usize]
             .operands
             .iter()
             .filter(move |operand| operand.place == Place::Virtual(range))
     }
 
-    fn writes(&self, position: u32, range: Virtual) -> bool {
+    fn writes(&self, position: u32, range: VirtualRegister) -> bool {
         self.operands_of(position, range).any(|operand| operand.role.writes())
     }
 
     /// The only instruction that writes the range.
-    fn only_definition(&self, range: Virtual) -> Option<u32> {
+    fn only_definition(&self, range: VirtualRegister) -> Option<u32> {
         let mut definitions =
             self.ranges[range.index()].occurrences.iter().filter(|&&position| self.writes(position, range));
         definitions.next().copied().filter(|_| definitions.next().is_none())
     }
 
     /// The instruction that makes the range's value, if that is always the same.
-    pub(super) fn constant_definition(&self, range: Virtual) -> Option<u32> {
+    pub(super) fn constant_definition(&self, range: VirtualRegister) -> Option<u32> {
         self.only_definition(range).filter(|&position| self.code.instructions[position as usize].is_constant)
     }
 
-    /// Finds a cell for a whole range, and drops its definition if that is no longer needed.
-    fn rehouse(&mut self, range: Virtual) -> Result<CellId, Error> {
+    /// Finds a spill slot for a whole range, and drops its definition if that is no longer needed.
+    fn choose_spill_slot(&mut self, range: VirtualRegister) -> Result<SpillSlotId, Error> {
         let definition =
             self.only_definition(range).map(|position| (position, &self.code.instructions[position as usize]));
-        let (position, home) = match definition {
+        let (position, slot) = match definition {
             Some((position, instruction)) if instruction.is_constant => {
-                (position, self.code.add_cell(Cell::Constant(Box::new(instruction.clone()))))
+                (position, self.code.add_spill_slot(SpillSlot::Constant(Box::new(instruction.clone()))))
             }
             Some((position, Instruction { kind: Kind::Copy, operands, .. })) => match operands[1].place {
-                Place::Cell(cell) if matches!(self.code.cells[cell.index()], Cell::Incoming(_)) => (position, cell),
-                _ => return self.frame_cell(range),
+                Place::Spilled(slot) if matches!(self.code.spill_slots[slot.index()], SpillSlot::Incoming(_)) => {
+                    (position, slot)
+                }
+                _ => return self.frame_slot(range),
             },
-            _ => return self.frame_cell(range),
+            _ => return self.frame_slot(range),
         };
-        self.rename(position, range, Place::Cell(home));
+        self.rename(position, range, Place::Spilled(slot));
         self.ranges[range.index()].dropped = Some(position);
         let instruction = &mut self.code.instructions[position as usize];
         if instruction.is_constant {
             (instruction.kind, instruction.is_constant) = (Kind::Nothing, false);
         }
         self.ranges[range.index()].occurrences.retain(|other| *other != position);
-        Ok(home)
+        Ok(slot)
     }
 
-    fn frame_cell(&mut self, range: Virtual) -> Result<CellId, Error> {
+    fn frame_slot(&mut self, range: VirtualRegister) -> Result<SpillSlotId, Error> {
         if self.frame.base == Base::Missing {
             return Err(Error::Undeclared("a register called FP or SP, which spilling needs".to_owned()));
         }
         let bytes = self.ranges[range.index()].ty.bytes();
-        Ok(self.code.add_cell(Cell::Frame(self.frame.allocate(bytes, bytes.next_power_of_two()))))
+        Ok(self.code.add_spill_slot(SpillSlot::Frame(self.frame.allocate(bytes, bytes.next_power_of_two()))))
     }
 
-    fn rename(&mut self, position: u32, range: Virtual, place: Place) {
+    fn rename(&mut self, position: u32, range: VirtualRegister, place: Place) {
         let operands = self.code.instructions[position as usize].operands.iter_mut();
         operands.filter(|operand| operand.place == Place::Virtual(range)).for_each(|operand| operand.place = place);
     }
 
     /// Cuts a whole range or a loop's piece into pieces around inner loops and within blocks, and a piece within a block
     /// in half.
-    pub(super) fn split(&mut self, range: Virtual) -> Result<(), Error> {
-        let (whole, home, extent) = match &self.ranges[range.index()].stage {
-            Stage::Whole => (range, self.rehouse(range)?, None),
-            Stage::Piece(piece) => (piece.whole, piece.home, Some(piece.extent)),
+    pub(super) fn split(&mut self, range: VirtualRegister) -> Result<(), Error> {
+        let (whole, slot, extent) = match &self.ranges[range.index()].stage {
+            Stage::Whole => (range, self.choose_spill_slot(range)?, None),
+            Stage::Piece(piece) => (piece.whole, piece.slot, Some(piece.extent)),
         };
-        let parent = Parent { range, whole, home, dropped: self.ranges[whole.index()].dropped };
+        let parent = Parent { range, whole, slot, dropped: self.ranges[whole.index()].dropped };
         let occurrences = std::mem::take(&mut self.ranges[range.index()].occurrences);
         if extent == Some(Extent::Run) {
             let (first, second) = occurrences.split_at(occurrences.len() / 2);
@@ -147,12 +151,12 @@ impl Allocator<'_, '_> {
 
     fn add_piece(&mut self, parent: Parent, occurrences: &[u32], Segment { start, end }: Segment, piece: Piece) {
         let whole = &self.ranges[parent.whole.index()];
-        let mut range = Range::new(whole.ty, whole.candidates, Stage::Piece(piece));
+        let mut range = LiveRange::new(whole.ty, whole.candidates, Stage::Piece(piece));
         let inside = whole.segments_after(start).iter().take_while(|segment| segment.start < end);
         range.segments = inside.map(|segment| Segment::new(segment.start.max(start), segment.end.min(end))).collect();
         range.occurrences = SmallVec::from_slice(occurrences);
         for &position in occurrences {
-            self.rename(position, parent.range, Place::Virtual(Virtual::new(self.ranges.len())));
+            self.rename(position, parent.range, Place::Virtual(VirtualRegister::new(self.ranges.len())));
         }
         self.ranges.push(range);
     }
@@ -172,14 +176,14 @@ impl Allocator<'_, '_> {
             writes.take(usize::from(falls_out)).map(|_| points.end.position()).collect()
         };
         let load = whole.covers(points.start).then_some(points.start.position());
-        let piece = Piece { whole: parent.whole, home: parent.home, extent: Extent::Loop(index), load, stores };
+        let piece = Piece { whole: parent.whole, slot: parent.slot, extent: Extent::Loop(index), load, stores };
         self.add_piece(parent, occurrences, points, piece);
     }
 
     /// Makes a piece for some instructions of one block, unless there is only one and it can take the operand from memory.
     fn run(&mut self, parent: Parent, occurrences: &[u32]) {
         let (first, last) = (occurrences[0], occurrences[occurrences.len() - 1]);
-        if first == last && (self.copy_with_cell(first, parent) || self.fold(first, parent.range, parent.home)) {
+        if first == last && (self.copy_with_slot(first, parent) || self.fold(first, parent.range, parent.slot)) {
             return;
         }
         let reads = self.operands_of(first, parent.range).any(|operand| operand.role.reads());
@@ -193,12 +197,12 @@ impl Allocator<'_, '_> {
         let last_write = occurrences.iter().rev().find(|&&position| self.writes(position, parent.range));
         let stores = last_write.filter(|_| lives_on).map(|position| position + 1).into_iter().collect();
         let extent = if first == last { Extent::Instruction } else { Extent::Run };
-        let piece = Piece { whole: parent.whole, home: parent.home, extent, load: reads.then_some(first), stores };
+        let piece = Piece { whole: parent.whole, slot: parent.slot, extent, load: reads.then_some(first), stores };
         self.add_piece(parent, occurrences, segment, piece);
     }
 
     /// Turns a copy from or to the range into a load or store of the copy's other side.
-    fn copy_with_cell(&mut self, position: u32, parent: Parent) -> bool {
+    fn copy_with_slot(&mut self, position: u32, parent: Parent) -> bool {
         let (instruction, own) = (&self.code.instructions[position as usize], &self.ranges[parent.range.index()]);
         let other = instruction.operands.iter().find(|operand| operand.place != Place::Virtual(parent.range));
         let (Kind::Copy, Some(other)) = (&instruction.kind, other) else { return false };
@@ -209,10 +213,10 @@ impl Allocator<'_, '_> {
                     other.ty.bits() == own.ty.bits() && self.sets.is_subset(other.candidates, own.candidates)
                 }
                 Place::Physical(location) => self.sets.get(own.candidates).contains(&location),
-                Place::Cell(_) => false,
+                Place::Spilled(_) => false,
             };
         if is_direct {
-            self.rename(position, parent.range, Place::Cell(parent.home));
+            self.rename(position, parent.range, Place::Spilled(parent.slot));
         }
         is_direct
     }

@@ -1,15 +1,15 @@
 //! Allocation on a machine with four registers, each result judged by the checker.
 
 use super::{allocate, check};
+use crate::allocate::setback::{Remedy, Setback};
 use crate::code::Role::{Read, Write};
 use crate::code::fixtures::{Sums, flowing, label, machine, on_values, register, value, with_values};
+use crate::code::sets::RegisterSets;
 use crate::code::{Flow, Instruction, Kind, MachineCode, Place};
-use crate::frame::Frame;
 use crate::ir::{Dyadic, Label, Register, Trees, Type};
-use crate::machine::{Bank, Location, PatternId, Unit};
-use crate::select::{Destination, Model, RegisterNames, Selector, Subject};
-use crate::setback::{Remedy, Setback};
-use crate::sets::RegisterSets;
+use crate::lower::frame::Frame;
+use crate::machine::{Bank, Location, PatternId, RegisterUnit};
+use crate::matcher::{Destination, Model, RegisterNames, Selector, Subject};
 
 fn allocated(instructions: Vec<Instruction>, spare: Option<Location>) -> Result<MachineCode, Setback> {
     let model = Model::new(machine(), Box::new(Sums::default()));
@@ -44,7 +44,7 @@ fn first_register(code: &MachineCode) -> Place {
 fn only_the_values_beyond_the_registers_are_spilled() {
     let with = |count| allocated([each(0..count, Write), each(0..count, Read)].concat(), None).unwrap();
     assert!(spill_code(&with(4)).is_empty());
-    assert!(!spill_code(&with(5)).is_empty() && with(5).cells.len() <= 2);
+    assert!(!spill_code(&with(5)).is_empty() && with(5).spill_slots.len() <= 2);
 }
 
 #[test]
@@ -79,7 +79,7 @@ fn a_value_that_outlives_a_call_is_callee_saved_if_it_is_used_enough() {
 #[test]
 fn clobbered_and_spare_registers_are_avoided() {
     let mut clobbering = on_values(&[]);
-    clobbering.clobbers.push(Unit::new(0));
+    clobbering.clobbers.push(RegisterUnit::new(0));
     let instructions = [each(0..1, Write), vec![clobbering], each(0..1, Read)].concat();
     assert_eq!(first_register(&allocated(instructions.clone(), None).unwrap()), register(1));
     assert_eq!(first_register(&allocated(instructions, Some(Location::new(1))).unwrap()), register(2));

@@ -42,9 +42,18 @@ pub(crate) enum Item {
     Volatile(Use),
     /// A use of the pattern that plants a label.
     Label(Use),
-    Directive(Directive),
+    /// This many uses alike, as of a zero byte.
+    Repeated(Use, u32),
+    Directive(Directive, Argument),
     /// Lines that the convention or a front end spells out.
     Text(String),
+}
+
+impl Item {
+    /// A directive that has no parameter.
+    pub(crate) fn directive(directive: Directive) -> Item {
+        Item::Directive(directive, Argument::Unbound)
+    }
 }
 
 /// Some finished code.

@@ -3,13 +3,13 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::{Flow, Instruction, Kind, MachineCode, Operand, Place, Role, Value, Virtual};
+use super::{Flow, Instruction, Kind, MachineCode, Operand, Place, Role, Value, VirtualRegister};
+use crate::code::sets::SetId;
 use crate::ir::{Dyadic, Label, Tree, Type};
 use crate::machine::{
     Class, ClassId, Location, Machine, Pattern, PatternId, Register, RegisterFile, RegisterId, Template,
 };
-use crate::select::{Binding, Cover, Form, Goal, Matcher, Selection, Subject};
-use crate::sets::SetId;
+use crate::matcher::{Binding, Cover, Form, Goal, Matcher, Selection, Subject};
 
 pub(crate) fn machine() -> Machine {
     let mut machine = Machine::default();
@@ -34,7 +34,7 @@ pub(crate) fn register(number: usize) -> Place {
 }
 
 pub(crate) fn value(number: usize) -> Place {
-    Place::Virtual(Virtual::new(number))
+    Place::Virtual(VirtualRegister::new(number))
 }
 
 /// An instruction with these operands, each as what selection gave it, where it is now, and its role.

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::{Flow, Instruction, Kind};
-use crate::order::sort_by_rank;
+use crate::ir::order::sort_by_rank;
 
 /// How many times a loop is taken to go round.
 const TRIPS: f32 = 8.0;

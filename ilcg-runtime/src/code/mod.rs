@@ -1,10 +1,13 @@
 //! Machine code between selection and printing: instructions over virtual registers, and then over real ones.
 
+pub(crate) mod dump;
 pub(crate) mod finished;
 #[cfg(test)]
 pub(crate) mod fixtures;
 mod graph;
+mod invariants;
 mod points;
+pub(crate) mod sets;
 
 use std::rc::Rc;
 
@@ -12,27 +15,27 @@ pub(crate) use graph::{Graph, innermost_loop_heads};
 pub(crate) use points::{ProgramPoint, Segment};
 use smallvec::SmallVec;
 
-use crate::index::typed_index;
+use crate::code::sets::SetId;
+use crate::ir::index::typed_index;
 use crate::ir::{Label, Tree, Type};
-use crate::machine::{ClassId, Location, RegisterFile, RegisterId, Unit};
-use crate::select::{Cover, Subject};
-use crate::sets::SetId;
+use crate::machine::{ClassId, Location, RegisterFile, RegisterId, RegisterUnit};
+use crate::matcher::{Cover, Subject};
 
 typed_index! {
     /// A value that has yet to be given a register.
-    pub(crate) Virtual
+    pub(crate) VirtualRegister
 }
 typed_index! {
-    /// A [`Cell`].
-    pub(crate) CellId
+    /// A [`SpillSlot`].
+    pub(crate) SpillSlotId
 }
 
 /// Where an operand is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Place {
-    Virtual(Virtual),
+    Virtual(VirtualRegister),
     Physical(Location),
-    Cell(CellId),
+    Spilled(SpillSlotId),
 }
 
 impl Place {
@@ -44,7 +47,7 @@ impl Place {
 
 /// Where a value is while it has no register.
 #[derive(Clone, Debug)]
-pub(crate) enum Cell {
+pub(crate) enum SpillSlot {
     /// At this offset from the frame's base.
     Frame(i64),
     /// At this offset among the arguments on the stack.
@@ -109,6 +112,16 @@ impl Operand {
     pub(crate) fn new(place: Place, role: Role, ty: Type) -> Operand {
         Operand { place, original: place, role, ty, naming: None }
     }
+
+    /// Whether it stands for the binding with this number.
+    pub(crate) fn fills(&self, binding: usize) -> bool {
+        self.naming.is_some_and(|naming| naming.binding as usize == binding)
+    }
+
+    /// Its real register, under the name that its class has for that.
+    pub(crate) fn named_register(&self, file: &RegisterFile) -> Option<RegisterId> {
+        file.name_in(self.naming?.class, file.low_part(self.place.register()?, self.ty.bits())?, self.ty)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -150,7 +163,7 @@ pub(crate) enum Flow {
 pub(crate) struct Instruction {
     pub(crate) kind: Kind,
     pub(crate) operands: SmallVec<[Operand; 3]>,
-    pub(crate) clobbers: SmallVec<[Unit; 2]>,
+    pub(crate) clobbers: SmallVec<[RegisterUnit; 2]>,
     pub(crate) flow: Flow,
     /// Whether it gives the same result wherever it stands.
     pub(crate) is_constant: bool,
@@ -225,14 +238,14 @@ pub(crate) struct Value {
 pub(crate) struct MachineCode {
     pub(crate) instructions: Vec<Instruction>,
     pub(crate) values: Vec<Value>,
-    pub(crate) cells: Vec<Cell>,
+    pub(crate) spill_slots: Vec<SpillSlot>,
     /// The registers that have to hold at each exit what they did on entry. Finishing lists them.
     pub(crate) preserved: Vec<Location>,
 }
 
 impl MachineCode {
-    pub(crate) fn add_cell(&mut self, cell: Cell) -> CellId {
-        self.cells.push(cell);
-        CellId::new(self.cells.len() - 1)
+    pub(crate) fn add_spill_slot(&mut self, slot: SpillSlot) -> SpillSlotId {
+        self.spill_slots.push(slot);
+        SpillSlotId::new(self.spill_slots.len() - 1)
     }
 }

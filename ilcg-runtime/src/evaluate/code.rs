@@ -4,10 +4,10 @@
 
 use super::arithmetic::in_cells;
 use super::memory::{Addresses, JUNK};
+use crate::ir::order::sort_by_rank;
 use crate::ir::{
     Callee, Dyadic, For, Monadic, Node, Program, Register, Service, SlotLayout, Statement, Switch, Tree, Trees, Type,
 };
-use crate::order::sort_by_rank;
 
 /// A position in the frame.
 pub(super) type Cell = usize;

@@ -115,6 +115,6 @@ pub fn run(program: &Program, input: &[u8], settings: &Settings) -> Result<Outco
     let before_start = |cause| Fault { cause, procedure: None, output: Vec::new() };
     program.check().map_err(|error| before_start(Cause::Malformed(error)))?;
     let (addresses, memory) = memory::lay_out(program, settings).map_err(before_start)?;
-    let routines = crate::with_deep_stack(|| code::translate(program, &addresses));
+    let routines = crate::ir::depth::with_deep_stack(|| code::translate(program, &addresses));
     processor::run(program, &routines, memory, input, settings)
 }

@@ -1,14 +1,14 @@
 //! Takes a cover and its operands' registers; gives the use of its pattern as finished code.
 
-use crate::Error;
+use crate::code::Operand;
 use crate::code::finished::{Argument, Finished, Use};
-use crate::code::{Operand, Place};
+use crate::error::Error;
 use crate::ir::{Node, Tree, Trees};
-use crate::machine::{RegisterFile, RegisterId, Temporary};
-use crate::select::{Binding, Cover, Form, Selector, Subject};
+use crate::machine::Temporary;
+use crate::matcher::{Binding, Cover, Form, Selector, Subject};
 
 /// Adds the cover's arguments to the finished code.
-pub(crate) fn describe(
+pub(super) fn describe(
     selector: &Selector<'_>,
     trees: &Trees,
     cover: Cover,
@@ -21,7 +21,10 @@ pub(crate) fn describe(
     let register = |position: usize| {
         let missing =
             || Error::Internal(format!("{} has no register for {}", pattern.name, pattern.parameters[position]));
-        register_of(&selector.model.file, first_binding + position, operands)
+        operands
+            .iter()
+            .find(|operand| operand.fills(first_binding + position))
+            .and_then(|operand| operand.named_register(&selector.model.file))
             .map(Argument::Register)
             .ok_or_else(missing)
     };
@@ -45,7 +48,19 @@ pub(crate) fn describe(
     Ok(Use { pattern: selector.pattern_id(cover), first_argument: first as u32 })
 }
 
-/// The use of a pattern for a label or for data, which the description has to have.
+/// The use of a pattern for a label or for data, if one takes these roots with no register.
+pub(super) fn plain(
+    selector: &mut Selector<'_>,
+    trees: &Trees,
+    form: Form,
+    roots: &[Tree],
+    finished: &mut Finished,
+) -> Option<Use> {
+    let cover = selector.instruction(trees, &Subject::statement(form, roots))?;
+    describe(selector, trees, cover, &[], finished).ok()
+}
+
+/// The same where the description has to have one.
 pub(super) fn required(
     selector: &mut Selector<'_>,
     trees: &Trees,
@@ -57,16 +72,7 @@ pub(super) fn required(
         Form::Label => "a pattern that plants a label, such as `(label l) means[l]`",
         _ => "a pattern that means `loc` of a label",
     };
-    let cover = selector.instruction(trees, &Subject::statement(form, roots));
-    describe(selector, trees, cover.ok_or_else(|| Error::Undeclared(what.to_owned()))?, &[], finished)
-}
-
-/// The register that fills the binding with this number, under the name that its class has for it.
-fn register_of(file: &RegisterFile, binding: usize, operands: &[Operand]) -> Option<RegisterId> {
-    let operand =
-        operands.iter().find(|operand| operand.naming.is_some_and(|naming| naming.binding as usize == binding))?;
-    let Place::Physical(location) = operand.place else { return None };
-    file.name_in(operand.naming?.class, file.low_part(location, operand.ty.bits())?, operand.ty)
+    plain(selector, trees, form, roots, finished).ok_or_else(|| Error::Undeclared(what.to_owned()))
 }
 
 fn constant(trees: &Trees, tree: Tree) -> Argument {

@@ -2,12 +2,12 @@
 
 use super::search::Slots;
 use super::transfers::{End, Transfer};
-use crate::Error;
-use crate::code::{Cell, Flow, Instruction, Kind, MachineCode, Place};
-use crate::frame::{Base, Frame, round_up};
+use crate::code::{Flow, Instruction, Kind, MachineCode, Place, SpillSlot};
+use crate::error::Error;
 use crate::ir::Type;
+use crate::lower::frame::{Base, Frame, round_up};
 use crate::machine::{Location, RegisterId};
-use crate::select::Model;
+use crate::matcher::Model;
 
 /// The largest frame, which keeps every offset within 32 bits.
 const LARGEST_FRAME: i64 = 1 << 30;
@@ -91,13 +91,17 @@ impl Layout {
         Ok(Layout { base: frame.base, size, pushed: frame.pushed, moves_stack: frame.moves_stack, saved })
     }
 
-    /// Where a cell is in memory.
-    pub(super) fn address(&self, cell: &Cell) -> Result<End, Error> {
-        Ok(match (self.base, cell) {
-            (_, &Cell::At(base, offset)) => End::Memory(base, offset),
-            (Base::StackPointer(base) | Base::FramePointer(base), Cell::Frame(offset)) => End::Memory(base, *offset),
-            (Base::StackPointer(base), Cell::Incoming(offset)) => End::Memory(base, self.size + self.pushed + offset),
-            (Base::FramePointer(base), Cell::Incoming(offset)) => End::Memory(base, self.pushed + offset),
+    /// Where a spill slot is in memory.
+    pub(super) fn address(&self, slot: &SpillSlot) -> Result<End, Error> {
+        Ok(match (self.base, slot) {
+            (_, &SpillSlot::At(base, offset)) => End::Memory(base, offset),
+            (Base::StackPointer(base) | Base::FramePointer(base), SpillSlot::Frame(offset)) => {
+                End::Memory(base, *offset)
+            }
+            (Base::StackPointer(base), SpillSlot::Incoming(offset)) => {
+                End::Memory(base, self.size + self.pushed + offset)
+            }
+            (Base::FramePointer(base), SpillSlot::Incoming(offset)) => End::Memory(base, self.pushed + offset),
             _ => {
                 return Err(Error::Undeclared("a register called FP or SP, which arguments on the stack need".into()));
             }
@@ -163,9 +167,10 @@ impl Layout {
             epilogue.push(adjust(stack, frame, -self.size));
         }
         for &(register, ty, offset) in &self.saved {
-            let (register, cell) = (Place::Physical(register), Place::Cell(code.add_cell(Cell::At(stack, offset))));
-            prologue.push(Instruction::transfer(Kind::Move, cell, register, ty));
-            epilogue.push(Instruction::transfer(Kind::Move, register, cell, ty));
+            let (register, slot) =
+                (Place::Physical(register), Place::Spilled(code.add_spill_slot(SpillSlot::At(stack, offset))));
+            prologue.push(Instruction::transfer(Kind::Move, slot, register, ty));
+            epilogue.push(Instruction::transfer(Kind::Move, register, slot, ty));
         }
         if let Base::FramePointer(frame) = self.base {
             prologue.push(adjust(frame, stack, self.size));

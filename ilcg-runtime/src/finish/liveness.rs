@@ -30,7 +30,7 @@ impl Live {
     /// Turns what is live after an instruction into what is live before it.
     pub(super) fn step_back(&mut self, file: &RegisterFile, instruction: &Instruction) {
         if instruction.flow == Flow::Call {
-            self.0.retain(|&location| file.is_preserved(location));
+            self.0.retain(|&location| file.is_callee_saved(location));
         }
         for written in instruction.registers_written() {
             // A value that is only partly overwritten keeps the rest.

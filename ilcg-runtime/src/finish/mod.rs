@@ -9,30 +9,37 @@
 //! ...                           mv s1, a0
 //! ```
 
+mod bare;
+mod data;
 mod describe;
+mod file;
 mod frames;
 mod liveness;
+mod modes;
 mod search;
 mod temporaries;
 mod transfers;
 
-pub(crate) use describe::describe;
+pub(crate) use bare::room_needed;
+pub(crate) use data::{data, jump_tables};
+pub(crate) use file::{data_section, header};
+pub(crate) use modes::switch_modes;
 use rustc_hash::FxHashMap;
 
-use self::describe::required;
+use self::describe::{describe, required};
 use self::frames::Layout;
 use self::search::{Search, Situation, Slots};
 use self::transfers::{End, Transfer, Transfers, Ways};
-use crate::Error;
+use crate::allocate::setback::Setback;
 use crate::code::finished::{Finished, Item};
-use crate::code::{Cell, Instruction, Kind, MachineCode, Place, innermost_loop_heads};
-use crate::frame::Frame;
+use crate::code::sets::RegisterSets;
+use crate::code::{Instruction, Kind, MachineCode, Place, SpillSlot, innermost_loop_heads};
+use crate::error::Error;
 use crate::ir::{Symbol, Trees};
+use crate::lower::frame::Frame;
+use crate::lower::globals::Globals;
 use crate::machine::Directive;
-use crate::select::{Form, Model, RegisterNames, Selector};
-use crate::setback::Setback;
-use crate::sets::RegisterSets;
-use crate::unit::Unit;
+use crate::matcher::{Form, Model, RegisterNames, Selector};
 
 /// Sets the scavenging slots aside, and gives their offset. They come first, so that they are in reach of the base.
 pub(crate) fn reserve_scavenging_slots(model: &Model, frame: &mut Frame) -> i64 {
@@ -55,7 +62,7 @@ impl<'model> Finisher<'model> {
     pub(crate) fn expand(
         &mut self,
         sets: &mut RegisterSets<'model>,
-        unit: &Unit,
+        globals: &Globals,
         code: &mut MachineCode,
         frame: &Frame,
         scavenging_slots: Option<i64>,
@@ -69,7 +76,7 @@ impl<'model> Finisher<'model> {
         let (mut liveness, mut addresses) = (None, FxHashMap::default());
         for position in 0..code.instructions.len() {
             let Some(transfer) = self.transfer_of(&code.instructions[position], code, &layout)? else { continue };
-            let parts = match self.transfers.ways(sets, unit, transfer) {
+            let parts = match self.transfers.ways(sets, globals, transfer) {
                 Ways::Plain(parts) => parts,
                 Ways::Several(_) => {
                     let liveness =
@@ -77,7 +84,7 @@ impl<'model> Finisher<'model> {
                     let mut live = std::mem::take(&mut liveness[position]);
                     frame.withheld.iter().for_each(|&named| live.insert(named));
                     let slots = scavenging_slots.and_then(|offset| layout.slots(model, transfer, offset));
-                    Search::new(&mut self.transfers, sets, unit, &mut code.cells, &mut addresses)
+                    Search::new(&mut self.transfers, sets, globals, &mut code.spill_slots, &mut addresses)
                         .carry_out(transfer, &Situation { live, slots })?
                 }
             };
@@ -101,7 +108,7 @@ impl<'model> Finisher<'model> {
         let (to, from) = (instruction.operands[0], instruction.operands[1]);
         let end = |place: Place| match place {
             Place::Physical(location) => Ok(End::register(&self.model.file, location, to.ty)),
-            Place::Cell(cell) => layout.address(&code.cells[cell.index()]),
+            Place::Spilled(slot) => layout.address(&code.spill_slots[slot.index()]),
             Place::Virtual(_) => unreachable!("allocation leaves no virtual register in a transfer"),
         };
         Ok(Some(Transfer { to: end(to.place)?, from: end(from.place)?, ty: to.ty, bytes }))
@@ -122,7 +129,7 @@ impl<'model> Finisher<'model> {
         if let Some(symbol) = symbol {
             let address = trees.address(symbol);
             let label = required(selector, trees, Form::Label, &[address], &mut finished)?;
-            finished.items.extend([Item::Directive(Directive::Procedure), Item::Label(label)]);
+            finished.items.extend([Item::directive(Directive::Procedure), Item::Label(label)]);
         }
         let aligns_loops = symbol.is_some() && machine.assembler.directives.contains_key(&Directive::Loop);
         let heads =
@@ -151,7 +158,7 @@ impl<'model> Finisher<'model> {
                 }
                 Kind::Label(label) => {
                     let is_head = heads.binary_search(&position).is_ok();
-                    finished.items.extend(is_head.then_some(Item::Directive(Directive::Loop)));
+                    finished.items.extend(is_head.then_some(Item::directive(Directive::Loop)));
                     let address = trees.label_address(*label);
                     Item::Label(required(selector, trees, Form::Label, &[address], &mut finished)?)
                 }
@@ -178,6 +185,6 @@ impl<'model> Finisher<'model> {
 
 /// For the reload of a constant, the instruction that makes it again, which the allocator has found to clobber nothing.
 fn rematerialised<'code>(transfer: &Instruction, code: &'code MachineCode) -> Option<&'code Instruction> {
-    let Place::Cell(cell) = transfer.operands[1].place else { return None };
-    if let Cell::Constant(definition) = &code.cells[cell.index()] { Some(definition) } else { None }
+    let Place::Spilled(slot) = transfer.operands[1].place else { return None };
+    if let SpillSlot::Constant(definition) = &code.spill_slots[slot.index()] { Some(definition) } else { None }
 }

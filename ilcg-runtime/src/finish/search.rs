@@ -16,14 +16,14 @@ use rustc_hash::FxHashMap;
 use super::liveness::Live;
 use super::temporaries;
 use super::transfers::{End, Transfer, Transfers, Ways};
-use crate::Error;
-use crate::code::{Cell, CellId, Instruction, Kind, Place, Role};
+use crate::allocate::setback::{Remedy, Setback};
+use crate::code::sets::RegisterSets;
+use crate::code::{Instruction, Kind, Place, Role, SpillSlot, SpillSlotId};
+use crate::error::Error;
 use crate::ir::Type;
+use crate::lower::globals::Globals;
 use crate::machine::{Location, RegisterFile, RegisterId};
-use crate::select::Model;
-use crate::setback::{Remedy, Setback};
-use crate::sets::RegisterSets;
-use crate::unit::Unit;
+use crate::matcher::Model;
 
 /// How deeply transfers may need transfers of their own.
 const DEEPEST: usize = 5;
@@ -66,10 +66,10 @@ pub(super) struct Situation {
 pub(super) struct Search<'a, 'model> {
     transfers: &'a mut Transfers<'model>,
     sets: &'a mut RegisterSets<'model>,
-    unit: &'a Unit,
-    cells: &'a mut Vec<Cell>,
-    /// The cells that searches have added to the procedure, by their addresses.
-    addresses: &'a mut FxHashMap<End, CellId>,
+    globals: &'a Globals,
+    spill_slots: &'a mut Vec<SpillSlot>,
+    /// The spill slots that searches have added to the procedure, by their addresses.
+    addresses: &'a mut FxHashMap<End, SpillSlotId>,
     /// The transfers being worked on, each with whether its source is needed afterwards.
     active: Vec<(Transfer, bool)>,
     is_on_detour: bool,
@@ -93,12 +93,22 @@ impl<'a, 'model> Search<'a, 'model> {
     pub(super) fn new(
         transfers: &'a mut Transfers<'model>,
         sets: &'a mut RegisterSets<'model>,
-        unit: &'a Unit,
-        cells: &'a mut Vec<Cell>,
-        addresses: &'a mut FxHashMap<End, CellId>,
+        globals: &'a Globals,
+        spill_slots: &'a mut Vec<SpillSlot>,
+        addresses: &'a mut FxHashMap<End, SpillSlotId>,
     ) -> Self {
         let (active, remedies) = Default::default();
-        Search { transfers, sets, unit, cells, addresses, active, is_on_detour: false, patience: PATIENCE, remedies }
+        Search {
+            transfers,
+            sets,
+            globals,
+            spill_slots,
+            addresses,
+            active,
+            is_on_detour: false,
+            patience: PATIENCE,
+            remedies,
+        }
     }
 
     fn file(&self) -> &'model RegisterFile {
@@ -113,7 +123,7 @@ impl<'a, 'model> Search<'a, 'model> {
     /// What the description would have to add.
     fn lack(&mut self, transfer: Transfer) -> Error {
         let has_patterns =
-            !matches!(self.transfers.ways(self.sets, self.unit, transfer), Ways::Several(ways) if ways.is_empty());
+            !matches!(self.transfers.ways(self.sets, self.globals, transfer), Ways::Several(ways) if ways.is_empty());
         let model = self.transfers.selector.model;
         let name = |end: End| match end {
             End::Register(location) => model.machine.registers[model.file.register(location).index()].name.as_str(),
@@ -135,7 +145,7 @@ impl<'a, 'model> Search<'a, 'model> {
     }
 
     fn shortest(&mut self, transfer: Transfer, situation: &Situation) -> Option<Rc<[Instruction]>> {
-        let ways = match self.transfers.ways(self.sets, self.unit, transfer) {
+        let ways = match self.transfers.ways(self.sets, self.globals, transfer) {
             Ways::Plain(parts) => return Some(parts),
             Ways::Several(ways) => ways,
         };
@@ -190,7 +200,7 @@ impl<'a, 'model> Search<'a, 'model> {
         };
         let mut thirds: Vec<Location> = self.holders(source, ty).chain(self.holders(destination, ty)).collect();
         thirds.retain(|&third| !file.overlap(third, source) && !file.overlap(third, destination));
-        crate::order::sort_by_rank(&mut thirds, |&third| {
+        crate::ir::order::sort_by_rank(&mut thirds, |&third| {
             (u64::from(others.overlaps(file, third)) << 32) + third.index() as u64
         });
         thirds.dedup();
@@ -313,9 +323,9 @@ impl<'a, 'model> Search<'a, 'model> {
     fn moved(&mut self, to: End, from: End, ty: Type) -> Instruction {
         let [to, from] = [to, from].map(|end| match end {
             End::Register(location) => Place::Physical(location),
-            End::Memory(base, offset) => Place::Cell(*self.addresses.entry(end).or_insert_with(|| {
-                self.cells.push(Cell::At(base, offset));
-                CellId::new(self.cells.len() - 1)
+            End::Memory(base, offset) => Place::Spilled(*self.addresses.entry(end).or_insert_with(|| {
+                self.spill_slots.push(SpillSlot::At(base, offset));
+                SpillSlotId::new(self.spill_slots.len() - 1)
             })),
         });
         Instruction::transfer(Kind::Move, to, from, ty)
@@ -324,9 +334,9 @@ impl<'a, 'model> Search<'a, 'model> {
     fn end(&self, place: Place, ty: Type) -> End {
         match place {
             Place::Physical(location) => End::register(self.file(), location, ty),
-            Place::Cell(cell) => match self.cells[cell.index()] {
-                Cell::At(base, offset) => End::Memory(base, offset),
-                _ => unreachable!("a transfer's parts name only the cells that `moved` makes"),
+            Place::Spilled(slot) => match self.spill_slots[slot.index()] {
+                SpillSlot::At(base, offset) => End::Memory(base, offset),
+                _ => unreachable!("a transfer's parts name only the spill_slots that `moved` makes"),
             },
             Place::Virtual(_) => unreachable!("every temporary has been given a register"),
         }

@@ -1,10 +1,10 @@
 //! Takes the few instructions of one transfer; gives each of their temporaries a register, if need be one that is live.
 
 use super::liveness::Live;
-use crate::code::{Instruction, MachineCode, Place, ProgramPoint, Role, Segment, Virtual};
+use crate::code::sets::RegisterSets;
+use crate::code::{Instruction, MachineCode, Place, ProgramPoint, Role, Segment, VirtualRegister};
+use crate::ir::order::sort_by_rank;
 use crate::machine::{Location, RegisterFile};
-use crate::order::sort_by_rank;
-use crate::sets::RegisterSets;
 
 /// The way's instructions over real registers, unless its temporaries cannot be kept apart.
 ///
@@ -16,8 +16,8 @@ pub(super) fn assign(
     live: &Live,
 ) -> Option<Vec<Instruction>> {
     let mut parts = way.instructions.clone();
-    let candidates = |value: Virtual| sets.get(way.values[value.index()].candidates);
-    let mut temporaries: Vec<Virtual> = (0..way.values.len()).map(Virtual::new).collect();
+    let candidates = |value: VirtualRegister| sets.get(way.values[value.index()].candidates);
+    let mut temporaries: Vec<VirtualRegister> = (0..way.values.len()).map(VirtualRegister::new).collect();
     sort_by_rank(&mut temporaries, |&value| candidates(value).len() as u64);
     // A real register that is read is needed from the start, and one that is written until the end.
     let whole = Segment::of_instructions(0, parts.len() as u32);

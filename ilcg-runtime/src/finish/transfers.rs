@@ -7,17 +7,17 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::describe;
-use crate::Error;
+use super::describe::describe;
 use crate::code::finished::{Finished, Item};
+use crate::code::sets::RegisterSets;
 use crate::code::{Instruction, Kind, MachineCode, Role};
-use crate::emit::Emitter;
-use crate::frame::displaced;
+use crate::error::Error;
 use crate::ir::{Dyadic, Tree, Trees, Type};
+use crate::lower::frame::displaced;
+use crate::lower::globals::Globals;
 use crate::machine::{Location, RegisterFile, RegisterId};
-use crate::select::{Destination, Form, Model, Operands, RegisterNames, Selector, Subject};
-use crate::sets::RegisterSets;
-use crate::unit::Unit;
+use crate::matcher::{Destination, Form, Model, Operands, RegisterNames, Selector, Subject};
+use crate::select::Emitter;
 
 /// Any machine has literals of this many bits.
 const PIECE_BITS: u32 = 7;
@@ -90,16 +90,16 @@ impl<'model> Transfers<'model> {
         }
     }
 
-    pub(super) fn ways(&mut self, sets: &mut RegisterSets<'model>, unit: &Unit, transfer: Transfer) -> Ways {
+    pub(super) fn ways(&mut self, sets: &mut RegisterSets<'model>, globals: &Globals, transfer: Transfer) -> Ways {
         if let Some(known) = self.known.get(&transfer) {
             return known.clone();
         }
-        let ways = self.find_ways(sets, unit, transfer);
+        let ways = self.find_ways(sets, globals, transfer);
         self.known.insert(transfer, ways.clone());
         ways
     }
 
-    fn find_ways(&mut self, sets: &mut RegisterSets<'model>, unit: &Unit, transfer: Transfer) -> Ways {
+    fn find_ways(&mut self, sets: &mut RegisterSets<'model>, globals: &Globals, transfer: Transfer) -> Ways {
         if transfer.to == transfer.from && transfer.bytes == 0 {
             return Ways::Plain(Rc::new([]));
         }
@@ -117,7 +117,7 @@ impl<'model> Transfers<'model> {
                             && let Some(cover) = self.selector.allocated(&self.trees, &subject, operands, &avoided)
                         {
                             avoided.push(self.selector.pattern_id(cover));
-                            let emitter = Emitter::new(&mut self.selector, sets, unit, &mut self.trees, None);
+                            let emitter = Emitter::new(&mut self.selector, sets, globals, &mut self.trees, None);
                             match emitter.added(subject.clone(), cover, target, base) {
                                 Ok(way) if is_plain(&way) => return Ways::Plain(way.instructions.into()),
                                 way => found.extend(way),
@@ -127,7 +127,7 @@ impl<'model> Transfers<'model> {
                 }
             }
         }
-        crate::order::sort_by_rank(&mut found, |way| way.instructions.len() as u64);
+        crate::ir::order::sort_by_rank(&mut found, |way| way.instructions.len() as u64);
         Ways::Several(found.into())
     }
 
@@ -191,7 +191,7 @@ impl<'model> Transfers<'model> {
         let destination = match operands {
             Operands::InPlace => Some(Destination::Location(location)),
             Operands::Copied => {
-                self.selector.model.homes.destination(ty).filter(|home| matches!(home, Destination::Bank(_)))
+                self.selector.model.storage.destination(ty).filter(|place| matches!(place, Destination::Bank(_)))
             }
         };
         values.into_iter().filter_map(|value| Some((Subject::value(value, destination?), Some(location)))).collect()

@@ -8,7 +8,7 @@ use super::{
     Callee, Datum, Dyadic, For, Label, Linkage, Monadic, Node, Procedure, Program, Register, Service, Statement,
     Switch, Symbol, Tree, Trees, Type,
 };
-use crate::order::sort_by_rank;
+use crate::ir::order::sort_by_rank;
 
 /// How deep a tree may be.
 const TREE_DEPTH_LIMIT: u32 = 100_000;

@@ -4,7 +4,10 @@
 //! [`Statement`]s over them. Operands are evaluated from left to right, and a destination's address before the source.
 
 mod check;
+pub(crate) mod depth;
+pub(crate) mod index;
 mod operator;
+pub(crate) mod order;
 pub(crate) mod print;
 mod program;
 mod statement;

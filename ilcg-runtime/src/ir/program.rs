@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Operator, Statement, Tree, Trees, Type};
-use crate::index::typed_index;
+use crate::ir::index::typed_index;
 
 typed_index! {
     /// The name of data or of a procedure.

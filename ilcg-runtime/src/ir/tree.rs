@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{Dyadic, Monadic, Register, Symbol, Type};
-use crate::index::typed_index;
+use crate::ir::index::typed_index;
 
 typed_index! {
     /// An expression in one procedure's [`Trees`]. Two handles are equal exactly when the expressions are written alike.
@@ -31,9 +31,9 @@ typed_index! {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Service {
-    /// `read(descriptor, address, bytes)` gives the number of bytes read, or less than 0.
+    /// `read(descriptor, address, bytes)` gives the number of bytes read, or an error's number negated.
     Read,
-    /// `write(descriptor, address, bytes)` gives the number of bytes written, or less than 0.
+    /// `write(descriptor, address, bytes)` gives the number of bytes written, or an error's number negated.
     Write,
     /// `exit(status)` ends the program.
     Exit,

@@ -3,45 +3,41 @@
 //! Control structures become jumps, and variables that no register can hold move to the frame. A tree that no pattern
 //! covers is rewritten, from the top down, into simpler ones until one does. So a short description is correct, and a
 //! long one is fast.
+//!
+//! ```text
+//! x := ABS(y)    =>    t := >>(y, 31); x := -(XOR(y, t), t)
+//! ```
 
-mod bare;
-mod branches;
-mod by_constant;
-mod callbacks;
 mod calls;
-mod carried;
-mod choices;
 mod control;
-mod conversions;
-mod expansions;
-mod jumps;
-mod loops;
+pub(crate) mod dump;
+pub(crate) mod frame;
+pub(crate) mod globals;
 mod operators;
+pub(crate) mod placement;
 mod prepare;
-mod routines;
-mod stack;
-mod switch;
 mod trial;
+mod types;
 mod values;
-mod vectors;
 mod volatile;
-mod wide_lanes;
 
-pub(crate) use bare::room_needed;
-pub(crate) use callbacks::Conventional;
-pub use callbacks::{Call, Callbacks, Code};
+pub(crate) use calls::callbacks::Conventional;
+pub use calls::callbacks::{Call, Callbacks, Code};
 pub(crate) use calls::outgoing_bytes;
+pub(crate) use control::bare::no_room;
 use rustc_hash::FxHashMap;
 pub use trial::Support;
 pub(crate) use trial::Trial;
 
-use crate::Level;
+use self::calls::routines;
+use self::control::jumps;
 use crate::error::{Error, Uncovered};
-use crate::frame::Frame;
 use crate::ir::{Label, Slot, Statement, Symbol, Tree, Trees, Type};
+use crate::lower::frame::Frame;
+use crate::lower::globals::Globals;
 use crate::machine::{Location, RegisterId};
-use crate::select::{Model, Selector, Subject};
-use crate::unit::Unit;
+use crate::matcher::{Model, Selector, Subject};
+use crate::optimise::Level;
 
 /// One thing for the machine to do.
 #[derive(Clone, Debug, PartialEq)]
@@ -66,7 +62,7 @@ pub(crate) enum Step {
     /// Loads a variable from this offset among the arguments on the stack.
     Incoming(Tree, i64),
     /// Something that reads these passed registers.
-    Transfer(Transfer, Vec<Location>),
+    Transfer(ControlTransfer, Vec<Location>),
     /// Control does not get here.
     Stop,
     /// What follows is hardly ever run.
@@ -75,7 +71,7 @@ pub(crate) enum Step {
 
 /// Where control goes with passed registers.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Transfer {
+pub(crate) enum ControlTransfer {
     /// Into the procedure: makes the frame.
     Enter,
     /// Back to the caller.
@@ -142,7 +138,7 @@ fn uncovered<T>(subject: Subject) -> Outcome<T> {
 pub(crate) struct Lowerer<'a, 'model> {
     model: &'model Model,
     selector: &'a mut Selector<'model>,
-    unit: &'a mut Unit,
+    globals: &'a mut Globals,
     trees: &'a mut Trees,
     frame: &'a mut Frame,
     level: Level,
@@ -167,7 +163,7 @@ pub(crate) struct Lowerer<'a, 'model> {
 impl<'a, 'model> Lowerer<'a, 'model> {
     pub(crate) fn new(
         selector: &'a mut Selector<'model>,
-        unit: &'a mut Unit,
+        globals: &'a mut Globals,
         trees: &'a mut Trees,
         frame: &'a mut Frame,
         level: Level,
@@ -176,7 +172,7 @@ impl<'a, 'model> Lowerer<'a, 'model> {
         Lowerer {
             model: selector.model,
             selector,
-            unit,
+            globals,
             fuel: u32::try_from(trees.count()).unwrap_or(u32::MAX).saturating_mul(4).saturating_add(200),
             trees,
             frame,
@@ -226,10 +222,10 @@ impl<'a, 'model> Lowerer<'a, 'model> {
             Failure::Other(error) => return error,
             Failure::Uncovered { subject, needs } => (subject, needs),
         };
-        let (program, homes) = (&self.unit.program, &self.model.homes);
+        let (program, storage) = (&self.globals.program, &self.model.storage);
         let parts = subject.roots.iter().flat_map(|&root| self.trees.operands(root).chain([root]));
         let is_missing =
-            |ty: &Type| (ty.is_real() || ty.is_integer()) && homes.destination(homes.carrier(*ty)).is_none();
+            |ty: &Type| (ty.is_real() || ty.is_integer()) && storage.destination(storage.promoted_type(*ty)).is_none();
         let missing_type = parts.map(|part| self.trees.type_of(part)).find(is_missing);
         let nearest = self.selector.near_misses(program, self.trees, &subject);
         Error::Uncovered(Box::new(Uncovered {

@@ -7,10 +7,11 @@
 use smallvec::SmallVec;
 
 use super::{Lowerer, Outcome};
-use crate::frame::displaced;
+use crate::error::Error;
 use crate::ir::{Dyadic, Monadic, Node, SlotLayout, Tree, Type};
-use crate::select::Home;
-use crate::{Error, Level};
+use crate::lower::frame::displaced;
+use crate::matcher::Storage;
+use crate::optimise::Level;
 
 /// What a tree's value is wanted for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,7 +32,7 @@ impl Lowerer<'_, '_> {
         let ty = self.type_of(tree);
         match self.trees.node(tree) {
             Node::Integer(_) => Ok(tree),
-            Node::Symbol(symbol) => Ok(self.unit.pointer_to(symbol).map_or(tree, |pointer| {
+            Node::Symbol(symbol) => Ok(self.globals.pointer_to(symbol).map_or(tree, |pointer| {
                 let address = self.trees.address(pointer);
                 self.trees.memory(address, ty)
             })),
@@ -146,13 +147,13 @@ impl Lowerer<'_, '_> {
         let (address, other) = (self.trees.variable(self.model.pointer), self.trees.variable(ty));
         let loaded = self.trees.memory(address, ty);
         let sum = self.trees.dyadic(Dyadic::Add, other, loaded);
-        let source = self.selector.source(self.trees, sum, self.at_home(sum).destination);
+        let source = self.selector.source(self.trees, sum, self.subject_for(sum).destination);
         source.and_then(|source| source.cover).is_some_and(|cover| self.selector.stands_alone(cover))
     }
 
     fn place_of(&mut self, variable: Tree) -> Outcome<Tree> {
         let ty = self.type_of(variable);
-        if let Home::Bank(_) = self.model.homes.of(ty) {
+        if let Storage::Bank(_) = self.model.storage.of(ty) {
             return Ok(variable);
         }
         if let Some(&place) = self.variables.get(&variable) {

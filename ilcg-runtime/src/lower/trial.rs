@@ -1,12 +1,12 @@
 //! Answers the optimiser's questions about the machine: takes a tree; lowers it on trial, and gives how that went.
 
 use super::{Lowerer, Outcome, Reach, Step};
-use crate::Level;
-use crate::frame::Frame;
 use crate::ir::{Tree, Trees, Type};
-use crate::select::{Form, Home, Model, RegisterNames, Selector, Subject};
-use crate::target::Target;
-use crate::unit::Unit;
+use crate::lower::frame::Frame;
+use crate::lower::globals::Globals;
+use crate::matcher::{Form, Model, RegisterNames, Selector, Storage, Subject};
+use crate::optimise::Level;
+use crate::optimise::target::Target;
 
 /// How a machine gets something done, from the best way to the worst.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -27,26 +27,26 @@ pub enum Support {
 pub(crate) struct Trial<'a> {
     model: &'a Model,
     names: &'a RegisterNames,
-    unit: Unit,
+    globals: Globals,
     frame: Frame,
 }
 
 impl<'a> Trial<'a> {
     pub(crate) fn new(model: &'a Model, names: &'a RegisterNames) -> Self {
-        Trial { model, names, unit: Unit::empty(model.pointer), frame: Frame::empty(model) }
+        Trial { model, names, globals: Globals::empty(model.pointer), frame: Frame::empty(model) }
     }
 
     /// Whether the attempt succeeds without lane-by-lane code or a routine.
     fn succeeds(&mut self, trees: &mut Trees, attempt: impl FnOnce(&mut Lowerer<'_, '_>) -> Outcome<bool>) -> bool {
         let (mut selector, mut frame) = (Selector::new(self.model, self.names), self.frame.clone());
-        let mut lowerer = Lowerer::new(&mut selector, &mut self.unit, trees, &mut frame, Level::Full, Reach::Near);
+        let mut lowerer = Lowerer::new(&mut selector, &mut self.globals, trees, &mut frame, Level::Full, Reach::Near);
         attempt(&mut lowerer).unwrap_or(false) && lowerer.lowered.support <= Support::Lowered
     }
 }
 
 impl Lowerer<'_, '_> {
     fn takes_one_instruction(&mut self, value: Tree) -> bool {
-        let source = self.selector.source(self.trees, value, self.at_home(value).destination);
+        let source = self.selector.source(self.trees, value, self.subject_for(value).destination);
         self.lowered.steps.is_empty()
             && source.is_some_and(|source| source.cover.is_none_or(|cover| self.selector.stands_alone(cover)))
     }
@@ -54,7 +54,7 @@ impl Lowerer<'_, '_> {
 
 impl Target for Trial<'_> {
     fn vector_sizes(&mut self) -> Vec<u32> {
-        self.model.homes.vector_sizes.clone()
+        self.model.storage.vector_sizes.clone()
     }
 
     fn computes(&mut self, trees: &mut Trees, value: Tree) -> bool {
@@ -100,8 +100,8 @@ impl Target for Trial<'_> {
     }
 
     fn registers(&mut self, ty: Type) -> usize {
-        let (file, ty) = (&self.model.file, self.model.homes.carrier(ty));
-        let Home::Bank(bank) = self.model.homes.of(ty) else { return 0 };
+        let (file, ty) = (&self.model.file, self.model.storage.promoted_type(ty));
+        let Storage::Bank(bank) = self.model.storage.of(ty) else { return 0 };
         let mut locations: Vec<_> = file.members(file.whole_bank(bank), ty).collect();
         locations.sort_unstable();
         locations.dedup();

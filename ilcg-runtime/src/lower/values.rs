@@ -4,40 +4,43 @@ use smallvec::SmallVec;
 
 use super::{Failure, Lowerer, Outcome, Step, Support, uncovered};
 use crate::ir::{Monadic, Node, Tree, Type};
-use crate::select::{Destination, Form, Home, Subject};
+use crate::matcher::{Destination, Form, Storage, Subject};
 
 impl Lowerer<'_, '_> {
     pub(super) fn type_of(&self, tree: Tree) -> Type {
         self.trees.type_of(tree)
     }
 
-    /// The subject that computes a value where its type is at home.
-    pub(super) fn at_home(&self, tree: Tree) -> Subject {
-        let homes = &self.model.homes;
-        Subject::value(tree, homes.destination(homes.carrier(self.type_of(tree))).unwrap_or(Destination::Nowhere))
+    /// The subject that computes a value in the register bank or on the stack for its type.
+    pub(super) fn subject_for(&self, tree: Tree) -> Subject {
+        let storage = &self.model.storage;
+        Subject::value(
+            tree,
+            storage.destination(storage.promoted_type(self.type_of(tree))).unwrap_or(Destination::Nowhere),
+        )
     }
 
     /// Whether some pattern takes the top of the tree, given its operands.
     pub(super) fn fits(&mut self, tree: Tree) -> bool {
-        let subject = self.at_home(tree);
+        let subject = self.subject_for(tree);
         subject.destination != Destination::Nowhere && self.selector.holes(self.trees, &subject).is_some()
     }
 
-    /// A tree with the same value that can be computed where its type is at home.
+    /// A tree with the same value that can be computed in the register bank or on the stack for its type.
     pub(super) fn value(&mut self, tree: Tree) -> Outcome<Tree> {
-        let subject = self.at_home(tree);
+        let subject = self.subject_for(tree);
         if subject.destination == Destination::Nowhere {
             return self.no_way(tree);
         }
         if let Some(completed) = self.complete(subject)? {
             return Ok(completed.roots[0]);
         }
-        let Some(fuel) = self.fuel.checked_sub(1) else { return uncovered(self.at_home(tree)) };
+        let Some(fuel) = self.fuel.checked_sub(1) else { return uncovered(self.subject_for(tree)) };
         self.fuel = fuel;
         self.resort_to(Support::Lowered);
         let outcome = self.rewrite(tree).and_then(|rewritten| self.value(rewritten));
         self.fuel += 1;
-        outcome.map_err(|failure| self.blame(failure, self.at_home(tree)))
+        outcome.map_err(|failure| self.blame(failure, self.subject_for(tree)))
     }
 
     /// Fails with the smallest part of the tree that cannot be computed.
@@ -51,7 +54,7 @@ impl Lowerer<'_, '_> {
                 }
             }
         }
-        uncovered(self.at_home(tree))
+        uncovered(self.subject_for(tree))
     }
 
     /// Restates a failure inside a rewrite as one of the subject rewritten, unless it is about a part of that.
@@ -81,8 +84,8 @@ impl Lowerer<'_, '_> {
         let Some(holes) = self.selector.holes(self.trees, &subject) else { return Ok(None) };
         let mut replacements: SmallVec<[(Tree, Tree); 4]> = SmallVec::new();
         for hole in holes {
-            // An operand of a type with no home was matched as it stands.
-            let has_home = self.at_home(hole).destination != Destination::Nowhere;
+            // An operand of a type that only memory holds was matched as it stands.
+            let has_home = self.subject_for(hole).destination != Destination::Nowhere;
             if has_home && !replacements.iter().any(|&(known, _)| known == hole) {
                 replacements.push((hole, self.value(hole)?));
             }
@@ -101,18 +104,18 @@ impl Lowerer<'_, '_> {
 
     /// A new location for a value of this type, as `prepare` leaves variables.
     pub(super) fn temporary(&mut self, ty: Type) -> Outcome<Tree> {
-        match self.model.homes.of(ty) {
-            Home::Bank(_) => Ok(self.trees.variable(ty)),
-            Home::Carried(carrier) => {
-                let variable = self.trees.variable(carrier);
+        match self.model.storage.of(ty) {
+            Storage::Bank(_) => Ok(self.trees.variable(ty)),
+            Storage::Promoted(promoted_type) => {
+                let variable = self.trees.variable(promoted_type);
                 Ok(self.trees.cast(variable, ty))
             }
-            Home::Stack(_) | Home::Memory => self.frame_cell(ty),
+            Storage::Stack(_) | Storage::Memory => self.frame_temporary(ty),
         }
     }
 
     /// A new location in the frame.
-    pub(super) fn frame_cell(&mut self, ty: Type) -> Outcome<Tree> {
+    pub(super) fn frame_temporary(&mut self, ty: Type) -> Outcome<Tree> {
         let offset = self.frame.allocate(ty.bytes(), ty.bytes().next_power_of_two());
         let address = self.frame_address(offset)?;
         Ok(self.trees.memory(address, ty))
@@ -145,7 +148,7 @@ impl Lowerer<'_, '_> {
         match self.trees.node(location) {
             Node::Memory(_) => return self.store(location, value),
             Node::Monadic(_, variable) => {
-                let value = self.carried(value)?;
+                let value = self.promoted(value)?;
                 return self.assign(variable, value);
             }
             Node::Register(_) => {
@@ -198,8 +201,8 @@ impl Lowerer<'_, '_> {
         let (ty, Node::Memory(address)) = (self.type_of(location), self.trees.node(location)) else { return Ok(false) };
         if ty.is_integer() {
             // A machine with no narrow registers stores the low part of a wide one.
-            let is_carried = self.model.homes.carrier(ty) != ty;
-            let wide = if is_carried { self.carried(value)? } else { value };
+            let is_carried = self.model.storage.promoted_type(ty) != ty;
+            let wide = if is_carried { self.promoted(value)? } else { value };
             for stored in [ty, ty.with_sign(true), ty.with_sign(false)] {
                 let roots = [self.trees.memory(address, stored), self.trees.cast(wide, stored)];
                 if self.try_statement(Form::Store, &roots)? {

@@ -6,9 +6,9 @@
 use std::ops::Range;
 
 use super::{Class, ClassId, Machine, RegisterId};
-use crate::index::typed_index;
 use crate::ir::Type;
-use crate::order::sort_by_rank;
+use crate::ir::index::typed_index;
+use crate::ir::order::sort_by_rank;
 
 typed_index! {
     /// A run of bits in a register, whatever names and types it has.
@@ -20,7 +20,7 @@ typed_index! {
 }
 typed_index! {
     /// A piece of register state that one value at a time can occupy.
-    pub(crate) Unit
+    pub(crate) RegisterUnit
 }
 
 #[derive(Debug)]
@@ -167,8 +167,8 @@ impl RegisterFile {
         self.locations[location.index()].bits.len() as u32
     }
 
-    pub(crate) fn units(&self, location: Location) -> impl Iterator<Item = Unit> + use<> {
-        self.locations[location.index()].units.clone().map(Unit::new)
+    pub(crate) fn units(&self, location: Location) -> impl Iterator<Item = RegisterUnit> + use<> {
+        self.locations[location.index()].units.clone().map(RegisterUnit::new)
     }
 
     pub(crate) fn unit_count(&self) -> usize {
@@ -191,7 +191,7 @@ impl RegisterFile {
     }
 
     /// Whether a call leaves the location as it was.
-    pub(crate) fn is_preserved(&self, location: Location) -> bool {
+    pub(crate) fn is_callee_saved(&self, location: Location) -> bool {
         self.locations[location.index()].preserved
     }
 

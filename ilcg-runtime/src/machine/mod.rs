@@ -6,18 +6,18 @@ mod assembler;
 mod convention;
 mod file;
 mod patterns;
+pub(crate) mod rules;
 
 pub use assembler::{Assembler, Command, Directive, NameRules, Piece, Template, Tool};
 pub use convention::{ArgumentCount, ByteOrder, Convention, Mode, SystemCall};
 pub use file::{Bank, Location};
-pub(crate) use file::{RegisterFile, Unit};
+pub(crate) use file::{RegisterFile, RegisterUnit};
 pub use patterns::{Class, ClassId, Pattern, PatternId, Temporary};
 
 use std::collections::BTreeMap;
 
-use crate::index::typed_index;
 use crate::ir::Type;
-use crate::peephole::Rules;
+use crate::ir::index::typed_index;
 
 typed_index! {
     /// A register, alias or register stack, in the order of declaration.
@@ -54,13 +54,26 @@ pub struct Machine {
     /// Directives and commands.
     pub assembler: Assembler,
     /// The peephole rules.
-    pub rules: Rules,
+    pub rules: rules::Rules,
 }
 
 impl Machine {
     /// The register declared under this name.
     pub fn register(&self, name: &str) -> Option<RegisterId> {
         self.registers.iter().position(|register| register.name == name).map(RegisterId::new)
+    }
+
+    /// For each pattern, whether its template is sure to hold no label and no comment, whatever fills its holes.
+    pub(crate) fn plain_patterns(&self) -> Vec<bool> {
+        let syntax = &self.rules.syntax;
+        // A marker of several characters could be put together from pieces, so its first one counts.
+        let comments = syntax.comments.iter().filter_map(|marker| marker.bytes().next());
+        let marks: Vec<u8> = comments.chain([syntax.label_end, b'/', b'\r']).collect();
+        let is_plain = |text: &String| !text.bytes().any(|byte| marks.contains(&byte));
+        let names = self.registers.iter().map(|register| &register.text);
+        let are_holes_plain = names.chain(&self.operations).chain(self.type_names.values()).all(is_plain);
+        let is_plain_piece = |piece: &Piece| !matches!(piece, Piece::Text(text) if !is_plain(text));
+        self.patterns.iter().map(|pattern| are_holes_plain && pattern.template.0.iter().all(is_plain_piece)).collect()
     }
 
     /// The type of addresses.

@@ -1,7 +1,7 @@
 //! What the stages after matching need to know about a pattern: its template, and what that overwrites.
 
 use super::{Piece, RegisterId, Template};
-use crate::index::typed_index;
+use crate::ir::index::typed_index;
 
 typed_index! {
     /// A pattern, in the order of declaration.

@@ -12,7 +12,6 @@ mod dead_stores;
 mod edit;
 mod if_conversion;
 mod inline;
-pub mod inspect;
 mod loops;
 mod pass;
 mod propagate;
@@ -20,6 +19,7 @@ mod scalar_replacement;
 mod side_effects;
 pub(crate) mod simplify;
 mod tail_calls;
+pub(crate) mod target;
 mod tree_splitting;
 mod vectorise;
 
@@ -33,7 +33,7 @@ pub(crate) use self::loops::idioms as whole_loop;
 pub(crate) use self::pass::Pass;
 use self::propagate::Spread;
 use crate::ir::{Procedure, Program, Statement, Symbol};
-use crate::target::Target;
+use crate::optimise::target::Target;
 
 /// How many callees may wait for their own callees to be prepared. It bounds the recursion on a long chain of calls.
 const INLINING_DEPTH: usize = 16;
@@ -87,7 +87,7 @@ pub(crate) struct Optimiser<'program> {
     /// One entry for each inner loop seen so far.
     pub(crate) reports: Vec<LoopReport>,
     /// If there is a list here, every pass adds to it.
-    snapshots: Option<Vec<Snapshot>>,
+    pub(crate) snapshots: Option<Vec<Snapshot>>,
 }
 
 /// A procedure on its way through the passes.

@@ -9,8 +9,8 @@
 use super::analysis::aliases::{Aliases, Object};
 use super::analysis::summary::Summary;
 use super::{edit, simplify};
+use crate::ir::order::sort_by_rank;
 use crate::ir::{Node, Procedure, Slot, Statement, Tree, Trees};
-use crate::order::sort_by_rank;
 
 /// A slot with more pieces than this stays in memory. Most would be spilled, and each is compared with all the others.
 const PIECE_LIMIT: usize = 24;

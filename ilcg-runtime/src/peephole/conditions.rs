@@ -6,8 +6,8 @@
 use std::fmt::Write;
 
 use super::matcher::{Frame, Matcher, Part};
-use super::rules::{Expression, Function, Operator};
 use super::text::Sum;
+use crate::machine::rules::{Expression, Function, Operator};
 use crate::machine::{Piece, RegisterId, Template};
 
 /// What a variable or an expression stands for.

@@ -4,8 +4,8 @@ use super::conditions::Value;
 use super::listing::{Kind, LineId};
 use super::matcher::{Frame, Matcher};
 use super::registers::{Extent, Units};
-use super::rules::{Control, Effect, Expression, Member, Subject};
 use super::text::Span;
+use crate::machine::rules::{Control, Effect, Expression, Member, Subject};
 
 /// Where control goes after a line. A label is the span of its name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -10,9 +10,9 @@ use super::effects::Exit;
 use super::listing::{END, Kind, LineId};
 use super::matcher::{Frame, Matcher, Part, Position};
 use super::registers::Units;
-use super::rules::{Expression, Function};
 use super::text::Span;
-use crate::order::sort_by_rank;
+use crate::ir::order::sort_by_rank;
+use crate::machine::rules::{Expression, Function};
 
 /// The most lines that one walk visits.
 const LONGEST_WALK: usize = 1000;

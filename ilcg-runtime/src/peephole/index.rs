@@ -3,10 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::registers::{Extent, NameId, RegisterFile};
-use super::rules::{ClassId, Element, Member, Rules, Shape, ShapeId, Subject, Syntax};
 use super::screen::Screen;
 use super::text::find_in_either_case;
-use crate::index::typed_index;
+use crate::ir::index::typed_index;
+use crate::machine::rules::{ClassId, Element, Member, Rules, Shape, ShapeId, Subject, Syntax};
 use crate::machine::{Piece, Template};
 
 /// A mnemonic with variables is spelt out if that gives no more than this many.

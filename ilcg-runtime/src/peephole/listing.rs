@@ -4,7 +4,7 @@
 
 use std::cell::{Cell, OnceCell};
 use std::hash::BuildHasher;
-use std::ops::{Index, Range};
+use std::ops::Index;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -15,7 +15,8 @@ use super::registers::Units;
 use super::screen::Sketch;
 use super::text::{Operands, Span, skip_spaces};
 use super::{Engine, Syntax};
-use crate::index::typed_index;
+use crate::ir::index::typed_index;
+use crate::print::LineKind;
 
 typed_index! {
     /// A line of a listing.
@@ -100,8 +101,18 @@ impl Index<LineId> for Listing<'_> {
 }
 
 impl<'e> Listing<'e> {
-    /// `untouchable` are runs of whole lines, in order, that no rule may match or see through.
-    pub fn read(engine: &'e Engine, input: &str, mut untouchable: &[Range<usize>]) -> Listing<'e> {
+    /// A listing of someone's assembly.
+    pub fn read(engine: &'e Engine, input: &str, author: Author) -> Listing<'e> {
+        let mut start = 0;
+        let ends = std::iter::from_fn(|| {
+            start = (start < input.len()).then(|| end_of_line(input.as_bytes(), start))?;
+            Some((start, LineKind::Unknown))
+        });
+        Listing { author, ..Listing::of_lines(engine, input, ends) }
+    }
+
+    /// A listing of lines that are given by their ends. Only those of an unknown kind are searched for labels and comments.
+    pub fn of_lines(engine: &'e Engine, input: &str, lines: impl Iterator<Item = (usize, LineKind)>) -> Listing<'e> {
         let first_line = &input[..end_of_line(input.as_bytes(), 0)];
         let mut listing = Listing {
             engine,
@@ -117,23 +128,32 @@ impl<'e> Listing<'e> {
         };
         listing.lines.push(Line::new(Kind::Opaque, Span::default(), Span::default(), MnemonicId::OTHER, 0));
         let has_blocks = input.contains("/*");
-        let (mut start, mut number, mut in_block) = (0, 0, false);
-        while start < input.len() {
-            let whole = Span::new(start, end_of_line(input.as_bytes(), start));
-            number += 1;
-            while untouchable.first().is_some_and(|run| run.end <= start) {
-                untouchable = &untouchable[1..];
-            }
+        let (mut start, mut in_block) = (0, false);
+        for (number, (end, kind)) in (1..).zip(lines) {
+            let whole = Span::new(std::mem::replace(&mut start, end), end);
             let is_comment =
                 has_blocks && touches_block_comment(listing.syntax(), &input[whole.range()], &mut in_block);
-            if is_comment || untouchable.first().is_some_and(|run| run.start <= start) {
-                listing.append(Line::new(Kind::Opaque, whole, Span::default(), MnemonicId::OTHER, number));
-            } else {
-                listing.read_line(whole, number);
+            match kind {
+                LineKind::Instruction if !is_comment => listing.append(listing.instruction(whole, number)),
+                LineKind::Unknown if !is_comment => listing.read_line(whole, number),
+                _ => listing.append(Line::new(Kind::Opaque, whole, Span::default(), MnemonicId::OTHER, number)),
             }
-            start = whole.end as usize;
         }
         listing
+    }
+
+    /// The line of an instruction that the printer made, which starts with its mnemonic.
+    fn instruction(&self, whole: Span, number: u32) -> Line {
+        let (bytes, terminator) = (&self.text.as_bytes()[..whole.end as usize], self.syntax().terminator);
+        let start = skip_spaces(bytes, whole.start as usize);
+        let length = bytes[start..].iter().position(|&byte| byte.is_ascii_whitespace() || byte == terminator);
+        self.operation(whole, Span::new(start, start + length.expect("a printed line ends in a line break")), number)
+    }
+
+    fn operation(&self, whole: Span, word: Span, number: u32) -> Line {
+        let is_instruction = self.text.as_bytes()[word.start as usize].is_ascii_alphabetic();
+        let kind = if is_instruction { Kind::Instruction } else { Kind::Directive };
+        Line::new(kind, whole, word, self.engine.index.mnemonic(self.slice(word)), number)
     }
 
     fn syntax(&self) -> &'e Syntax {
@@ -171,8 +191,7 @@ impl<'e> Listing<'e> {
         let name = self.slice(word);
         let is_marked = bytes.get(end) == Some(&syntax.label_end);
         if !(is_marked || syntax.margin_labels && at_margin && word.start == rest.start) {
-            let kind = if bytes[start].is_ascii_alphabetic() { Kind::Instruction } else { Kind::Directive };
-            return Some(Line::new(kind, rest, word, self.engine.index.mnemonic(name), number));
+            return Some(self.operation(rest, word, number));
         }
         let starts = &syntax.label_starts;
         if name.is_empty() || !starts.is_empty() && !starts.iter().any(|start| name.starts_with(start.as_str())) {

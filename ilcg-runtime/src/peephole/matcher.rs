@@ -9,7 +9,7 @@ use super::Engine;
 use super::conditions::Value;
 use super::flow::UserIndex;
 use super::listing::{END, Kind, LineId, Listing};
-use super::rules::{ClassId, Element, Expression, Rule};
+use crate::machine::rules::{ClassId, Element, Expression, Rule};
 
 /// An attempt that takes more steps than this is no match.
 const MOST_STEPS: u32 = 100_000;

@@ -14,7 +14,6 @@ mod matcher;
 mod names;
 mod registers;
 mod rewrite;
-mod rules;
 mod screen;
 mod shapes;
 mod stage;
@@ -22,10 +21,9 @@ mod text;
 
 use std::borrow::Cow;
 use std::fmt;
-use std::ops::Range;
 use std::sync::OnceLock;
 
-pub use rules::{
+pub use crate::machine::rules::{
     Class, ClassId, Constraint, Control, Effect, Element, Expression, Form, Function, Member, Operator, Output, Rule,
     Rules, Sequence, Shape, ShapeId, Subject, Syntax,
 };
@@ -108,7 +106,7 @@ impl Engine {
 
     /// Applies the rules until none fits. With `explain`, each rewrite is listed among the events.
     pub fn rewrite<'t>(&self, text: &'t str, explain: bool) -> Result<Rewritten<'t>, Error> {
-        self.run(text, Author::Anyone, &[], &[], explain)
+        self.run(text, || listing::Listing::read(self, text, Author::Anyone), &[], explain)
     }
 
     /// The same for text that the machine's own templates made, so that a name is a symbol unless they spell it. Calls
@@ -119,26 +117,14 @@ impl Engine {
         pinned: &[RegisterId],
         explain: bool,
     ) -> Result<Rewritten<'t>, Error> {
-        self.rewrite_around(text, pinned, &[], explain)
+        self.run(text, || listing::Listing::read(self, text, Author::Compiler), pinned, explain)
     }
 
-    /// The same, where the lines in these runs of bytes have to stay as they are.
-    fn rewrite_around<'t>(
-        &self,
+    fn run<'e, 't>(
+        &'e self,
         text: &'t str,
+        list: impl FnOnce() -> listing::Listing<'e>,
         pinned: &[RegisterId],
-        untouchable: &[Range<usize>],
-        explain: bool,
-    ) -> Result<Rewritten<'t>, Error> {
-        self.run(text, Author::Compiler, pinned, untouchable, explain)
-    }
-
-    fn run<'t>(
-        &self,
-        text: &'t str,
-        author: Author,
-        pinned: &[RegisterId],
-        untouchable: &[Range<usize>],
         explain: bool,
     ) -> Result<Rewritten<'t>, Error> {
         if self.rules.rules.is_empty() {
@@ -147,8 +133,7 @@ impl Engine {
         if text.len() > LARGEST_INPUT {
             return Err(Error::TooLarge);
         }
-        let mut listing = listing::Listing::read(self, text, untouchable);
-        listing.author = author;
+        let mut listing = list();
         pinned.iter().for_each(|&register| listing.pinned |= self.registers.extent(register).at_most);
         let mut pass = rewrite::Pass::new(self, explain);
         pass.run(&mut listing)?;

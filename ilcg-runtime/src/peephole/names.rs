@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::listing::{END, Kind, Listing};
 use super::registers::RegisterFile;
-use super::rules::{Rules, Subject, Syntax};
+use crate::machine::rules::{Rules, Subject, Syntax};
 use super::text::{is_word, skip_spaces};
 use crate::machine::Piece;
 

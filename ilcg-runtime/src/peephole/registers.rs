@@ -5,9 +5,9 @@ use std::ops::{BitAnd, BitOr, BitOrAssign, Sub};
 use rustc_hash::FxHashMap;
 
 use super::text::find_in_either_case;
-use crate::index::typed_index;
+use crate::ir::index::typed_index;
+use crate::ir::order::sort_by_rank;
 use crate::machine::{Register, RegisterId};
-use crate::order::sort_by_rank;
 
 /// A set of storage units: memory, and the smallest pieces into which aliases cut the registers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

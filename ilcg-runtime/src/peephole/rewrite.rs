@@ -8,9 +8,9 @@ use smallvec::SmallVec;
 use super::conditions::Value;
 use super::listing::{END, Kind, LineId, Listing};
 use super::matcher::{Frame, Matcher, Part};
-use super::rules::{Output, Rule};
 use super::text::same_text;
 use super::{Engine, Error, Event, LARGEST_INPUT};
+use crate::machine::rules::{Output, Rule};
 
 /// Rewrites that do not shorten the text spend credit, which each line of input earns. When it runs out, the rules are
 /// taken to go on forever.

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use super::Engine;
 use super::listing::{LineId, Listing};
 use super::registers::RegisterFile;
-use super::rules::{ClassId, Element, Member, Rule, Rules, Shape, ShapeId};
+use crate::machine::rules::{ClassId, Element, Member, Rule, Rules, Shape, ShapeId};
 use crate::machine::{Piece, Template};
 
 /// A longer gap ends what is screened.

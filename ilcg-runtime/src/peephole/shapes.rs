@@ -3,8 +3,8 @@
 use super::conditions::Value;
 use super::listing::{Kind, LineId};
 use super::matcher::{Frame, Matcher};
-use super::rules::{ClassId, Control, Member, Shape, ShapeId};
 use super::text::{Span, is_symbol, same_text, skip_literal, skip_spaces};
+use crate::machine::rules::{ClassId, Control, Member, Shape, ShapeId};
 use crate::machine::{Piece, Template};
 
 /// The rest of a search.

@@ -1,35 +1,31 @@
-//! The engine as a stage of compilation: takes one procedure's assembly; leaves it rewritten by the machine's rules.
+//! The engine as a stage of compilation: takes one procedure's lines; gives them rewritten by the machine's rules.
 
 use std::borrow::Cow;
-use std::ops::Range;
 
 use super::Engine;
-use crate::Error;
-use crate::frame::Frame;
-use crate::lower::{Step, Transfer};
+use super::listing::Listing;
+use crate::error::Error;
+use crate::lower::frame::Frame;
+use crate::lower::{ControlTransfer, Step};
 use crate::machine::{Location, RegisterId};
-use crate::select::Model;
+use crate::matcher::Model;
+use crate::print::Assembly;
 
-/// The stage's entry point, for the procedure from `start` to the end of `code`. `volatile` are the lines of
-/// its volatile accesses, as runs of bytes counted from `start`.
+/// The stage's entry point. The printer has said where each line ends, and which are plain instructions.
 pub(crate) fn improve(
-    model: &Model,
-    code: &mut String,
-    start: usize,
+    engine: &Engine,
+    assembly: Assembly,
     pinned: &[RegisterId],
-    volatile: &[Range<usize>],
     explanation: Option<&mut String>,
-) -> Result<(), Error> {
-    let engine = model.engine.get_or_init(|| Engine::new(model.machine.rules.clone(), &model.machine.registers));
-    let result = engine.rewrite_around(&code[start..], pinned, volatile, explanation.is_some());
+) -> Result<String, Error> {
+    let lines = assembly.lines.expect("a procedure is printed with its lines");
+    let list = || Listing::of_lines(engine, &assembly.text, lines.into_iter());
+    let result = engine.run(&assembly.text, list, pinned, explanation.is_some());
     let result = result.map_err(|error| Error::Limit(error.to_string()))?;
     if let Some(explanation) = explanation {
         explanation.extend(result.events.iter().map(|event| format!("peephole {event}\n")));
     }
-    if let Cow::Owned(text) = result.text {
-        code.replace_range(start.., &text);
-    }
-    Ok(())
+    Ok(if let Cow::Owned(text) = result.text { text } else { assembly.text })
 }
 
 /// The registers that a front end's callbacks use across calls and returns, which the convention knows nothing of.
@@ -39,14 +35,14 @@ pub(crate) fn unconventional_registers(model: &Model, steps: &[Step], frame: &Fr
     let mut locations = frame.withheld.clone();
     for step in steps {
         match step {
-            Step::Transfer(Transfer::Call(_), passed) => locations.extend(
+            Step::Transfer(ControlTransfer::Call(_), passed) => locations.extend(
                 passed.iter().filter(|&&passed| !convention.arguments.iter().flatten().any(|id| is_among(passed, id))),
             ),
-            Step::Transfer(Transfer::Leave, passed) => {
+            Step::Transfer(ControlTransfer::Leave, passed) => {
                 locations
                     .extend(passed.iter().filter(|&&passed| !convention.results.iter().any(|id| is_among(passed, id))));
             }
-            Step::Transfer(Transfer::Text(_), passed) => locations.extend(passed),
+            Step::Transfer(ControlTransfer::Text(_), passed) => locations.extend(passed),
             _ => {}
         }
     }

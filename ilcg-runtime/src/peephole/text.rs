@@ -5,7 +5,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::rules::Syntax;
+use crate::machine::rules::Syntax;
 
 /// A range of bytes in a listing's text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

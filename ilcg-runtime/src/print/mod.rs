@@ -1,102 +1,91 @@
-//! Printing: takes finished code and data; gives assembly text.
+//! Printing: takes finished code and data; gives assembly text. It selects nothing.
+//!
+//! ```text
+//! Compute(add, EAX, number(4))    =>    add eax, 4
+//! ```
 
-mod data;
+mod lines;
 mod names;
 mod templates;
 
-use std::ops::Range;
-
-pub(crate) use data::print_data;
+pub(crate) use lines::{Assembly, LineKind};
 pub(crate) use names::Names;
 
-use crate::Error;
-use crate::code::finished::{Finished, Item};
-use crate::finish::describe;
-use crate::ir::{Label, Symbol, Tree, Trees};
-use crate::machine::Directive;
-use crate::select::{Form, Selector, Subject};
-use crate::unit::Unit;
+use crate::code::finished::{Argument, Finished, Item};
+use crate::ir::{Program, Trees};
+use crate::machine::{Directive, Machine};
+use crate::matcher::Model;
 
-/// Writes the text of trees in one arena.
-pub(crate) struct Printer<'a, 'model> {
-    pub(crate) selector: &'a mut Selector<'model>,
-    pub(crate) unit: &'a Unit,
-    pub(crate) trees: &'a mut Trees,
-    pub(crate) names: &'a mut Names,
-    pub(crate) text: &'a mut String,
+/// Writes finished code whose labels belong to one arena.
+pub(crate) struct Printer<'a> {
+    machine: &'a Machine,
+    program: &'a Program,
+    trees: &'a Trees,
+    names: &'a mut Names,
+    /// For each pattern, whether its template can only make instructions.
+    plain_patterns: &'a [bool],
+    /// Room to put a template together in.
+    buffer: String,
 }
 
-impl Printer<'_, '_> {
-    /// The stage's entry point. Gives the lines of the volatile accesses, as runs of bytes from the code's start.
-    pub(crate) fn procedure(&mut self, code: &Finished) -> Vec<Range<usize>> {
-        let (start, mut volatile) = (self.text.len(), Vec::new());
-        for item in &code.items {
-            match *item {
-                Item::Instruction(used) => self.instruction(used, &code.arguments),
-                Item::Volatile(used) => {
-                    let first = self.text.len() - start;
-                    self.instruction(used, &code.arguments);
-                    volatile.push(first..self.text.len() - start);
-                }
-                Item::Label(used) => self.unindented(used, &code.arguments),
-                Item::Directive(directive) => self.directive(directive, ""),
-                Item::Text(ref text) => self.lines(text),
+impl<'a> Printer<'a> {
+    pub(crate) fn new(model: &'a Model, program: &'a Program, trees: &'a Trees, names: &'a mut Names) -> Self {
+        Printer {
+            machine: &model.machine,
+            plain_patterns: &model.plain_patterns,
+            program,
+            trees,
+            names,
+            buffer: String::new(),
+        }
+    }
+
+    /// The code as text, with what each line is.
+    pub(crate) fn lines(&mut self, code: &Finished) -> Assembly {
+        let mut assembly = Assembly::with_room_for(code.items.len());
+        code.items.iter().for_each(|item| self.item(item, &code.arguments, &mut assembly));
+        assembly
+    }
+
+    /// Appends the code's text.
+    pub(crate) fn print(&mut self, code: &Finished, text: &mut String) {
+        let mut assembly = Assembly::only_text(std::mem::take(text));
+        code.items.iter().for_each(|item| self.item(item, &code.arguments, &mut assembly));
+        *text = assembly.text;
+    }
+
+    fn item(&mut self, item: &Item, arguments: &[Argument], assembly: &mut Assembly) {
+        let mut text = std::mem::take(&mut self.buffer);
+        text.clear();
+        match *item {
+            Item::Instruction(used) => {
+                let is_plain = self.fill(used, arguments, &mut text);
+                assembly.add_indented(&text, if is_plain { LineKind::Instruction } else { LineKind::Unknown });
             }
-        }
-        volatile
-    }
-
-    /// Prints a procedure's jump tables, which belong in the data section.
-    pub(crate) fn tables(&mut self, tables: &[(Symbol, Vec<Label>)]) -> Result<(), Error> {
-        for (symbol, entries) in tables {
-            self.directive(Directive::Align, &self.trees.pointer().bytes().to_string());
-            let address = self.trees.address(*symbol);
-            self.label(address)?;
-            for &entry in entries {
-                let address = self.trees.label_address(entry);
-                self.required(Form::Plant, &[address], "a pattern that means `loc` of a label")?;
+            Item::Volatile(used) => {
+                self.fill(used, arguments, &mut text);
+                assembly.add_indented(&text, LineKind::Volatile);
             }
+            Item::Label(used) => {
+                self.fill(used, arguments, &mut text);
+                assembly.add_at_margin(&text);
+            }
+            Item::Repeated(used, count) => {
+                (0..count).for_each(|_| self.item(&Item::Instruction(used), arguments, assembly));
+            }
+            Item::Directive(directive, argument) => self.directive(directive, argument, assembly),
+            Item::Text(ref lines) => assembly.add_indented(lines, LineKind::Unknown),
         }
-        Ok(())
+        self.buffer = text;
     }
 
-    pub(crate) fn directive(&mut self, directive: Directive, argument: &str) {
-        print_directive(&self.selector.model.machine, directive, argument, self.text);
-    }
-
-    /// Prints a statement that has no register operands, if a pattern covers it.
-    fn try_plain(&mut self, form: Form, roots: &[Tree]) -> bool {
-        let mut code = Finished::default();
-        let cover = self.selector.instruction(self.trees, &Subject::statement(form, roots));
-        let Some(Ok(used)) = cover.map(|cover| describe(self.selector, self.trees, cover, &[], &mut code)) else {
-            return false;
-        };
-        if form == Form::Label {
-            self.unindented(used, &code.arguments)
-        } else {
-            self.instruction(used, &code.arguments)
+    /// A directive that the description does not spell prints nothing.
+    fn directive(&mut self, directive: Directive, argument: Argument, assembly: &mut Assembly) {
+        let mut text = String::new();
+        self.argument(argument, &mut text);
+        let template = self.machine.assembler.directives.get(&directive);
+        if let Some(template) = template.filter(|template| !template.0.is_empty()) {
+            assembly.add_verbatim(&template.fill(&[&text]));
         }
-        true
-    }
-
-    fn required(&mut self, form: Form, roots: &[Tree], what: &str) -> Result<(), Error> {
-        if self.try_plain(form, roots) { Ok(()) } else { Err(Error::Undeclared(what.to_owned())) }
-    }
-
-    fn label(&mut self, address: Tree) -> Result<(), Error> {
-        self.required(Form::Label, &[address], "a pattern that plants a label, such as `(label l) means[l]`")
-    }
-}
-
-/// Appends a directive's text, if the description has any.
-pub(crate) fn print_directive(
-    machine: &crate::machine::Machine,
-    directive: Directive,
-    argument: &str,
-    text: &mut String,
-) {
-    if let Some(template) = machine.assembler.directives.get(&directive).filter(|template| !template.0.is_empty()) {
-        text.push_str(&template.fill(&[argument]));
-        text.push('\n');
     }
 }

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashSet;
 
-use crate::Error;
+use crate::error::Error;
 use crate::ir::{Label, Linkage, Program, Symbol, Trees};
 use crate::machine::{Directive, Machine};
 
@@ -25,8 +25,6 @@ pub(crate) struct Names {
     are_labels_bare: bool,
     /// The symbols that have been printed since this was last emptied.
     pub(crate) mentioned: Vec<Symbol>,
-    /// Room to put a template together in.
-    pub(super) buffer: String,
 }
 
 /// Whether the description's entry point plants a label of this name.

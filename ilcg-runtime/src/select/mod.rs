@@ -1,210 +1,334 @@
-//! Instruction selection: takes trees and a [`Matcher`]; gives the patterns that cover them.
+//! Instruction selection: takes lowered steps; gives the instructions that cover them, over virtual registers.
 //!
-//! A matcher only says which tests each pattern makes, and in which order the patterns are tried. The tests themselves
-//! are the methods of [`Selection`], so the generated and the direct matcher cannot disagree about what one means.
-//! Generated crates and ILCG's own tools use this module. Front ends have no need of it.
+//! The matcher says which patterns cover a tree. This stage orders them, and adds the copies that two-address
+//! instructions, destroyed operands and fixed registers need.
+//!
+//! ```text
+//! x := +(y, ^(mem(p)))    =>    v0 := copy v1
+//!                               add v0, [v2]
+//! ```
 
-mod explain;
-mod goals;
-mod homes;
-mod precondition;
-mod selector;
-mod steps;
-#[cfg(test)]
-mod tests;
-mod winner;
+mod operands;
 
-pub(crate) use goals::Operands;
-pub use goals::Selection;
-pub(crate) use homes::{Home, Homes};
-pub use precondition::{compute_dyadic, compute_monadic};
-pub(crate) use selector::{Model, RegisterNames, Selector};
-use smallvec::SmallVec;
+// Generated crates name the matcher's interface by this path.
+pub use crate::matcher::{
+    Binding, Cover, Form, Goal, Head, Matcher, Selection, Source, Subject, compute_dyadic, compute_monadic,
+};
 
-use crate::index::typed_index;
-use crate::ir::{Dyadic, Monadic, Node, Tree, Trees, Type};
-use crate::machine::{Bank, ClassId, Location, RegisterId};
+use crate::code::sets::{RegisterSets, SetId};
+use crate::code::{Flow, Instruction, Kind, MachineCode, Operand, Place, Role, SpillSlot, Value, VirtualRegister};
+use crate::error::Error;
+use crate::ir::{Label, Node, Tree, Trees, Type};
+use crate::lower::frame::Frame;
+use crate::lower::globals::Globals;
+use crate::lower::{ControlTransfer, Step};
+use crate::machine::{Bank, Location, RegisterId};
+use crate::matcher::{Destination, Selector, Storage};
 
-typed_index! {
-    /// A pattern that has matched, with its bindings.
-    pub Cover
-}
-typed_index! {
-    /// A set of alternatives that an operand may match.
-    pub Goal
-}
-
-/// The patterns of one machine.
-pub trait Matcher: Send + Sync {
-    /// The first instruction in the order that covers the subject.
-    fn instruction(&self, selection: &mut Selection<'_>, subject: &Subject) -> Option<Cover>;
-
-    /// The first of the goal's alternatives that covers the tree.
-    fn operand(&self, selection: &mut Selection<'_>, goal: Goal, tree: Tree) -> Option<Binding>;
+/// A value in a register.
+#[derive(Clone, Copy, Debug)]
+struct Held {
+    place: Place,
+    /// The type of all that the place holds.
+    ty: Type,
+    /// Whether it was computed for this one use.
+    is_fresh: bool,
 }
 
-/// The kind of thing that an instruction does, and so what its [`Subject::roots`] are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum Form {
-    /// Puts a value in a register or on a stack: the value.
-    Compute,
-    /// Stores: the memory location and the value.
-    Store,
-    /// Jumps: the address.
-    Goto,
-    /// Jumps if: the condition and the address.
-    IfGoto,
-    /// Assigns if: the condition, the location and the value.
-    IfAssign,
-    /// Interrupts: the number.
-    Interrupt,
-    /// Interrupts if: the condition and the number.
-    IfInterrupt,
-    /// A whole loop of one store: index, start, stop, step, location and value.
-    ForStore,
-    /// Calls: the address.
-    Call,
-    /// Plants a label: its address.
-    Label,
-    /// Plants data: the value.
-    Plant,
-    /// Reserves memory: its address and size.
-    Reserve,
+/// Turns covers into instructions.
+pub(crate) struct Emitter<'a, 'model> {
+    selector: &'a mut Selector<'model>,
+    sets: &'a mut RegisterSets<'model>,
+    globals: &'a Globals,
+    trees: &'a mut Trees,
+    code: MachineCode,
+    variables: Vec<Option<VirtualRegister>>,
+    /// Whether registers have been allocated, so that only temporaries are virtual.
+    is_late: bool,
+    /// The frame's base register, which keeps its value through the procedure.
+    steady_base: Option<Location>,
+    explanation: Option<&'a mut String>,
 }
 
-/// Where a computed value has to go.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Destination {
-    /// Nowhere: the subject is a statement.
-    Nowhere,
-    Bank(Bank),
-    Location(Location),
-    Stack(RegisterId),
-}
-
-/// Something for one instruction to do.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Subject {
-    pub(crate) form: Form,
-    pub(crate) roots: SmallVec<[Tree; 4]>,
-    pub(crate) destination: Destination,
-}
-
-impl Subject {
-    pub(crate) fn statement(form: Form, roots: &[Tree]) -> Subject {
-        Subject { form, roots: SmallVec::from_slice(roots), destination: Destination::Nowhere }
-    }
-
-    pub(crate) fn value(tree: Tree, destination: Destination) -> Subject {
-        Subject { form: Form::Compute, roots: SmallVec::from_slice(&[tree]), destination }
-    }
-
-    /// Whether the root at this position is a location that is assigned to, and so no value.
-    pub(crate) fn is_destination(&self, position: usize) -> bool {
-        matches!((self.form, position), (Form::Store, 0) | (Form::IfAssign, 1) | (Form::ForStore, 0 | 4))
-    }
-
-    /// Whether it puts data among the code, and does nothing.
-    pub(crate) fn is_data(&self) -> bool {
-        matches!(self.form, Form::Plant | Form::Reserve)
-    }
-
-    /// The same with each of the first trees of the pairs, where it is used as a value, replaced by the second.
-    pub(crate) fn substituted(&self, trees: &mut Trees, replacements: &[(Tree, Tree)]) -> Subject {
-        fn substitute(trees: &mut Trees, tree: Tree, replacements: &[(Tree, Tree)]) -> Tree {
-            let replacement = replacements.iter().find(|(old, _)| *old == tree).map(|&(_, new)| new);
-            replacement
-                .unwrap_or_else(|| trees.map_operands(tree, |trees, operand| substitute(trees, operand, replacements)))
+impl<'a, 'model> Emitter<'a, 'model> {
+    pub(crate) fn new(
+        selector: &'a mut Selector<'model>,
+        sets: &'a mut RegisterSets<'model>,
+        globals: &'a Globals,
+        trees: &'a mut Trees,
+        explanation: Option<&'a mut String>,
+    ) -> Self {
+        Emitter {
+            selector,
+            sets,
+            globals,
+            trees,
+            code: MachineCode::default(),
+            variables: Vec::new(),
+            is_late: false,
+            steady_base: None,
+            explanation,
         }
-        let mut result = self.clone();
-        for (position, root) in result.roots.iter_mut().enumerate() {
-            *root = if self.is_destination(position) {
-                trees.map_operands(*root, |trees, address| substitute(trees, address, replacements))
-            } else {
-                substitute(trees, *root, replacements)
+    }
+
+    /// The stage's entry point.
+    pub(crate) fn procedure(mut self, steps: &[Step], frame: &Frame) -> Result<MachineCode, Error> {
+        self.steady_base = frame.steady_base().map(|base| self.selector.model.file.location(base));
+        self.variables = vec![None; self.trees.variables().len()];
+        self.code.instructions.reserve(steps.len() * 3);
+        for step in steps {
+            let start = self.code.instructions.len();
+            self.step(step)?;
+            if matches!(step, Step::Assign(..) | Step::Push(..) | Step::Do(_) | Step::Volatile(_)) {
+                frame.withheld.iter().for_each(|&named| self.protect(named, start));
+            }
+        }
+        Ok(self.code)
+    }
+
+    /// The instructions for code that is added after allocation, whose value has to end up in `target`. `base` is the
+    /// register that its address is computed from.
+    pub(crate) fn added(
+        mut self,
+        subject: Subject,
+        cover: Cover,
+        target: Option<Location>,
+        base: Option<Location>,
+    ) -> Result<MachineCode, Error> {
+        (self.is_late, self.steady_base) = (true, base);
+        let (ty, target) = (self.trees.type_of(subject.roots[0]), target.map(Place::Physical));
+        let is_direct = matches!(subject.destination, Destination::Location(_));
+        let result = self.instruction(subject, cover, target.filter(|_| is_direct))?;
+        if let (Some(target), Some(result)) = (target, result) {
+            self.copy(target, result, ty);
+        }
+        Ok(self.code)
+    }
+
+    fn push(&mut self, instruction: Instruction) {
+        self.code.instructions.push(instruction);
+    }
+
+    /// Saves and restores a register that the program names around the latest instructions, if they cannot do without it.
+    fn protect(&mut self, named: Location, start: usize) {
+        let (file, latest) = (&self.selector.model.file, &self.code.instructions[start..]);
+        let needs = |instruction: &Instruction| {
+            let is_forced = |operand: &Operand| {
+                matches!(operand.place, Place::Virtual(_))
+                    && self.sets.must_overlap(self.candidates(&operand.place), &[named])
             };
+            file.units(named).any(|unit| instruction.clobbers.contains(&unit))
+                || instruction.operands.iter().any(is_forced)
+        };
+        let assigns = |operand: &Operand| {
+            operand.role.writes() && matches!(operand.place, Place::Physical(to) if file.overlap(to, named))
+        };
+        if !latest.iter().any(needs) || latest.iter().flat_map(|instruction| &instruction.operands).any(assigns) {
+            return;
         }
-        result
+        let ty = self.selector.model.storage_type(file.register(named));
+        let candidates = self.sets.anywhere(file.bank_of(named), ty);
+        let saved = self.new_virtual(ty, candidates);
+        self.code.instructions.insert(start, Instruction::transfer(Kind::Copy, saved, Place::Physical(named), ty));
+        self.push(Instruction::transfer(Kind::Copy, Place::Physical(named), saved, ty));
     }
 
-    /// The kind of thing to do.
-    pub fn form(&self) -> Form {
-        self.form
-    }
-
-    /// The trees to do it with.
-    pub fn roots(&self) -> &[Tree] {
-        &self.roots
-    }
-}
-
-/// The top of a tree, as far as matchers dispatch on it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum Head {
-    /// An integer or real literal.
-    Literal,
-    /// The address of a symbol or label.
-    Address,
-    /// A memory location.
-    Memory,
-    /// A monadic operator.
-    Monadic(Monadic),
-    /// A dyadic operator.
-    Dyadic(Dyadic),
-    /// Anything else.
-    Other,
-}
-
-impl Head {
-    fn of(node: Node) -> Head {
-        match node {
-            Node::Integer(_) | Node::Real(_) => Head::Literal,
-            Node::Symbol(_) | Node::Label(_) => Head::Address,
-            Node::Memory(_) => Head::Memory,
-            Node::Monadic(operator, _) => Head::Monadic(operator),
-            Node::Dyadic(operator, ..) => Head::Dyadic(operator),
-            _ => Head::Other,
+    fn lost(&self, subject: &Subject) -> Error {
+        if subject.roots.iter().all(|&root| matches!(self.trees.node(root), Node::Label(_))) {
+            return Error::Undeclared("a pattern that means `goto` a label".to_owned());
         }
+        Error::Internal(format!(
+            "lowering left {} uncovered",
+            self.selector.describe(&self.globals.program, self.trees, subject)
+        ))
+    }
+
+    fn step(&mut self, step: &Step) -> Result<(), Error> {
+        match *step {
+            Step::Assign(location, value) => self.assignment(location, value)?,
+            Step::Push(stack, value) => {
+                let source = self.source(value, Destination::Stack(stack))?;
+                self.put_on_stack(source, stack)?;
+            }
+            Step::Do(ref subject) => self.statement(subject.clone(), Flow::Next)?,
+            Step::Volatile(ref access) => {
+                let start = self.code.instructions.len();
+                self.step(access)?;
+                for instruction in &mut self.code.instructions[start..] {
+                    instruction.is_volatile = matches!(instruction.kind, Kind::Pattern(..));
+                }
+            }
+            Step::Label(label) => self.push(Instruction::new(Kind::Label(label))),
+            Step::Jump(label) => {
+                let address = self.trees.label_address(label);
+                self.statement(Subject::statement(Form::Goto, &[address]), jump(&[label]))?;
+            }
+            Step::Branch(condition, label) => {
+                let address = self.trees.label_address(label);
+                self.statement(Subject::statement(Form::IfGoto, &[condition, address]), Flow::Branch(label))?;
+            }
+            Step::Indirect(address, ref labels) => {
+                self.statement(Subject::statement(Form::Goto, &[address]), jump(labels))?
+            }
+            Step::Pass(location, value) => {
+                let held = self.compute(value, self.selector.model.file.bank_of(location), None)?;
+                self.copy(Place::Physical(location), held, self.trees.type_of(value));
+            }
+            Step::Receive(variable, location) => self.receive(variable, Place::Physical(location))?,
+            Step::Incoming(variable, offset) => {
+                let slot = self.code.add_spill_slot(SpillSlot::Incoming(offset));
+                self.receive(variable, Place::Spilled(slot))?;
+            }
+            Step::Transfer(ref transfer, ref passed) => self.transfer(transfer, passed)?,
+            Step::Stop => self.push(Instruction { flow: jump(&[]), ..Instruction::new(Kind::Nothing) }),
+            Step::Cold => self.push(Instruction::new(Kind::Cold)),
+        }
+        Ok(())
+    }
+
+    fn statement(&mut self, subject: Subject, flow: Flow) -> Result<(), Error> {
+        let cover = self.selector.instruction(self.trees, &subject).ok_or_else(|| self.lost(&subject))?;
+        self.instruction(subject, cover, None)?;
+        // Only the copies back from an assignment can follow the instruction, and that has no flow of its own.
+        if let Some(last) = self.code.instructions.last_mut() {
+            last.flow = flow;
+        }
+        Ok(())
+    }
+
+    fn transfer(&mut self, transfer: &ControlTransfer, passed: &[Location]) -> Result<(), Error> {
+        let model = self.selector.model;
+        match transfer {
+            ControlTransfer::Enter => self.push(Instruction::new(Kind::Enter)),
+            ControlTransfer::Leave => self.push(Instruction { flow: jump(&[]), ..Instruction::new(Kind::Leave) }),
+            ControlTransfer::Call(address) => {
+                self.statement(Subject::statement(Form::Call, &[*address]), Flow::Call)?
+            }
+            ControlTransfer::Text(text) => {
+                self.push(Instruction { flow: Flow::Call, ..Instruction::new(Kind::Text(text.clone())) })
+            }
+            ControlTransfer::System(number) => {
+                let mut instruction = Instruction::new(Kind::System(*number));
+                if let Some(system) = &model.machine.convention.system {
+                    let written =
+                        system.clobbers.iter().chain(&system.result).map(|&register| model.file.location(register));
+                    let written = written.filter(|&location| model.file.holds_values(location));
+                    instruction.operands.extend(
+                        written.map(|location| Operand::new(Place::Physical(location), Role::Write, model.pointer)),
+                    );
+                }
+                self.push(instruction);
+            }
+        }
+        if let Some(last) = self.code.instructions.last_mut() {
+            last.operands
+                .extend(passed.iter().map(|&location| Operand::new(Place::Physical(location), Role::Read, Type::VOID)));
+        }
+        Ok(())
+    }
+
+    fn receive(&mut self, variable: Tree, from: Place) -> Result<(), Error> {
+        let (to, ty) = (self.place_of(variable)?, self.trees.type_of(variable));
+        self.push(Instruction::transfer(Kind::Copy, to, from, ty));
+        Ok(())
+    }
+
+    fn assignment(&mut self, location: Tree, value: Tree) -> Result<(), Error> {
+        let (target, ty, model) = (self.place_of(location)?, self.trees.type_of(value), self.selector.model);
+        let held = match target {
+            Place::Physical(location) => {
+                let subject = Subject::value(value, Destination::Location(location));
+                match self.selector.instruction(self.trees, &subject) {
+                    Some(cover) => {
+                        self.instruction(subject.clone(), cover, Some(target))?.ok_or_else(|| self.lost(&subject))?
+                    }
+                    None => self.compute(value, self.bank_for(model.storage.promoted_type(ty))?, None)?,
+                }
+            }
+            _ => self.compute(value, self.bank_for(ty)?, Some(target))?,
+        };
+        self.copy(target, held, ty);
+        Ok(())
+    }
+
+    fn bank_for(&self, ty: Type) -> Result<Bank, Error> {
+        let Storage::Bank(bank) = self.selector.model.storage.of(ty) else {
+            return Err(Error::Undeclared(format!("registers that hold {ty}")));
+        };
+        Ok(bank)
+    }
+
+    fn new_virtual(&mut self, ty: Type, candidates: SetId) -> Place {
+        self.code.values.push(Value { ty, candidates });
+        Place::Virtual(VirtualRegister::new(self.code.values.len() - 1))
+    }
+
+    /// Where a variable or a named register is.
+    fn place_of(&mut self, location: Tree) -> Result<Place, Error> {
+        let ty = self.trees.type_of(location);
+        let Node::Variable(variable) = self.trees.node(location) else {
+            let named = self.selector.named_location(self.trees, location);
+            return named
+                .map(Place::Physical)
+                .ok_or_else(|| Error::Undeclared(format!("a part of a named register that holds {ty}")));
+        };
+        if let Some(known) = self.variables[variable.index()] {
+            return Ok(Place::Virtual(known));
+        }
+        let candidates = self.sets.anywhere(self.bank_for(ty)?, ty);
+        self.variables[variable.index()] = Some(VirtualRegister::new(self.code.values.len()));
+        Ok(self.new_virtual(ty, candidates))
+    }
+
+    fn source(&mut self, value: Tree, destination: Destination) -> Result<Source, Error> {
+        self.selector
+            .source(self.trees, value, destination)
+            .ok_or_else(|| self.lost(&Subject::value(value, destination)))
+    }
+
+    fn compute(&mut self, value: Tree, bank: Bank, target: Option<Place>) -> Result<Held, Error> {
+        let source = self.source(value, Destination::Bank(bank))?;
+        let is_whole = self.trees.type_of(source.holder).bits() == self.trees.type_of(value).bits();
+        self.fetch(source, bank, target.filter(|_| is_whole))
+    }
+
+    /// Emits what gets a source into a register: the target, if that can be done at once.
+    fn fetch(&mut self, source: Source, bank: Bank, target: Option<Place>) -> Result<Held, Error> {
+        let Some(cover) = source.cover else {
+            return Ok(Held {
+                place: self.place_of(source.holder)?,
+                ty: self.trees.type_of(source.holder),
+                is_fresh: false,
+            });
+        };
+        let subject = Subject::value(source.holder, Destination::Bank(bank));
+        self.instruction(subject, cover, target)?
+            .ok_or_else(|| self.lost(&Subject::value(source.holder, Destination::Bank(bank))))
+    }
+
+    fn put_on_stack(&mut self, source: Source, stack: RegisterId) -> Result<(), Error> {
+        let subject = Subject::value(source.holder, Destination::Stack(stack));
+        source.cover.map_or(Ok(()), |cover| self.instruction(subject, cover, None).map(drop))
+    }
+
+    /// Copies a value, or its low part if `ty` is narrower.
+    fn copy(&mut self, to: Place, mut from: Held, ty: Type) {
+        if to == from.place {
+            return;
+        }
+        if let (Place::Virtual(source), true) = (from.place, from.ty.bits() > ty.bits()) {
+            let file = &self.selector.model.file;
+            let bank =
+                self.sets.get(self.code.values[source.index()].candidates).first().map(|&first| file.bank_of(first));
+            if let Some(bank) = bank {
+                let allowed = self.sets.allowed(file.whole_bank(bank), ty, from.ty);
+                from.place = self.restricted(from, allowed, false);
+            }
+        }
+        self.push(Instruction::transfer(Kind::Copy, to, from.place, ty));
     }
 }
 
-/// How a value gets into a register or onto a stack.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Source {
-    /// The operand as the pattern sees it.
-    pub(crate) tree: Tree,
-    /// What is really computed: the same, or what remains under conversions that need no instruction.
-    pub(crate) holder: Tree,
-    /// The instruction that computes the holder; none if it is there already.
-    pub(crate) cover: Option<Cover>,
-}
-
-/// What a pattern's parameter stands for in one match.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Binding {
-    /// Nothing.
-    Unbound,
-    /// A type.
-    Type(Type),
-    /// The operation at this position of [`Machine::operations`](crate::machine::Machine::operations).
-    Operation(usize),
-    /// A count of lanes, or an end of a `RANGE`.
-    Number(i64),
-    /// A literal, an address, or whatever an `any` parameter matched.
-    Constant(Tree),
-    /// A value in a register of this class.
-    Read(ClassId, Source),
-    /// The register of this class that receives the result.
-    Result(ClassId),
-    /// The same, and the value that it has to hold beforehand.
-    Tied(ClassId, Source),
-    /// A variable or register of this class that may be overwritten or left alone.
-    Updated(ClassId, Tree),
-    /// A value on top of this stack.
-    Popped(RegisterId, Source),
-    /// Another pattern.
-    Pattern(Cover),
+fn jump(labels: &[Label]) -> Flow {
+    Flow::Jump(labels.into())
 }

@@ -9,9 +9,9 @@
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use crate::Error;
 use crate::code::Graph;
-use crate::code::{Cell, Flow, Instruction, Kind, MachineCode, Operand, Place, Role};
+use crate::code::{Flow, Instruction, Kind, MachineCode, Operand, Place, Role, SpillSlot};
+use crate::error::Error;
 use crate::ir::Type;
 use crate::machine::{Location, RegisterFile};
 
@@ -109,7 +109,7 @@ fn last_mentions(code: &MachineCode, graph: &Graph) -> Vec<Vec<Place>> {
 /// Whether some instruction, or a part of one, changes a register.
 fn changes(file: &RegisterFile, instructions: &[Instruction], location: Location) -> bool {
     instructions.iter().any(|instruction| {
-        (instruction.flow == Flow::Call && !file.is_preserved(location))
+        (instruction.flow == Flow::Call && !file.is_callee_saved(location))
             || instruction.registers_changed().any(|changed| file.overlap(changed, location))
             || instruction.clobbers_any_of(file, location)
             || instruction.parts.as_ref().is_some_and(|parts| changes(file, parts, location))
@@ -174,7 +174,7 @@ impl<'a> Checker<'a> {
                 !self.file.is_allocatable(location)
                     || self.withheld.iter().any(|&withheld| self.file.overlap(withheld, location))
             }
-            Place::Cell(cell) => matches!(self.code.cells[cell.index()], Cell::Incoming(_)),
+            Place::Spilled(slot) => matches!(self.code.spill_slots[slot.index()], SpillSlot::Incoming(_)),
             Place::Virtual(_) => false,
         }
     }
@@ -274,7 +274,10 @@ impl<'a> Checker<'a> {
             }
         }
         if instruction.flow == Flow::Call {
-            self.erase(state, |place| matches!(place, Place::Physical(location) if !self.file.is_preserved(location)));
+            self.erase(
+                state,
+                |place| matches!(place, Place::Physical(location) if !self.file.is_callee_saved(location)),
+            );
             // Whatever register is read next holds a result.
             state.retain(|value, _| !matches!(value, Value::Selected(Place::Physical(_), _)));
             self.receive(state, |_| true);

@@ -3,9 +3,9 @@
 use super::check;
 use crate::code::Role::{Destroy, EarlyWrite, Read, Write};
 use crate::code::fixtures::{code, flowing, instruction, label, register, register_file, value};
-use crate::code::{Cell, CellId, Flow, Instruction, Kind, MachineCode, Place};
+use crate::code::{Flow, Instruction, Kind, MachineCode, Place, SpillSlot, SpillSlotId};
 use crate::ir::{Label, Type};
-use crate::machine::{Location, Unit};
+use crate::machine::{Location, RegisterUnit};
 
 fn accepts(code: &MachineCode) -> bool {
     check(&register_file(), code, &[], 1).is_ok()
@@ -20,7 +20,7 @@ fn uses(number: usize, location: usize) -> Instruction {
 }
 
 fn clobbering(location: usize, mut instruction: Instruction) -> Instruction {
-    instruction.clobbers.push(Unit::new(location));
+    instruction.clobbers.push(RegisterUnit::new(location));
     instruction
 }
 
@@ -73,9 +73,9 @@ fn a_value_has_to_be_there_on_every_path() {
 
 #[test]
 fn a_reload_has_to_come_from_the_spills_own_slot() {
-    let slot = |number| Place::Cell(CellId::new(number));
+    let slot = |number| Place::Spilled(SpillSlotId::new(number));
     let from = |number| MachineCode {
-        cells: vec![Cell::Frame(0), Cell::Frame(4)],
+        spill_slots: vec![SpillSlot::Frame(0), SpillSlot::Frame(4)],
         ..code(vec![
             defines(0, 0),
             moves(slot(0), register(0)),
@@ -121,10 +121,10 @@ fn added_code_has_to_deliver_its_value() {
 
 #[test]
 fn a_callee_saved_register_is_restored() {
-    let slot = Place::Cell(CellId::new(0));
+    let slot = Place::Spilled(SpillSlotId::new(0));
     let leave = Instruction { flow: Flow::Jump(Default::default()), ..Instruction::new(Kind::Leave) };
     let restoring = |location| MachineCode {
-        cells: vec![Cell::Frame(0)],
+        spill_slots: vec![SpillSlot::Frame(0)],
         preserved: vec![Location::new(3)],
         ..code(vec![moves(slot, register(3)), defines(0, 3), moves(register(location), slot), leave.clone()])
     };

@@ -22,6 +22,20 @@ pub(crate) fn tree(program: &Program, trees: &Trees, tree: Tree) -> String {
     expression::text(&Names::plain(program), trees, tree, Role::Alone, MESSAGE_BYTES)
 }
 
+/// A label, spelt as in such a tree.
+pub(crate) fn label(program: &Program, trees: &Trees, label: super::Label) -> String {
+    Names::plain(program).label(trees, label)
+}
+
+/// One procedure, as the program's text form has it.
+pub(crate) fn procedure(program: &Program, procedure: &Procedure) -> String {
+    let (globals, mut text) = (Globals::new(program), String::new());
+    let names = Names::local(program, &globals, procedure);
+    let body = Body { names, trees: &procedure.trees, result: procedure.result, limit: usize::MAX };
+    body.procedure(procedure, true, &mut text).expect("a string takes any text");
+    text
+}
+
 impl fmt::Display for Program {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let globals = Globals::new(self);

@@ -4,8 +4,8 @@ use std::fmt::Write;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::ir::order::sort_by_rank;
 use crate::ir::{Label, Linkage, Node, Procedure, Program, Register, Slot, Symbol, Trees, Variable};
-use crate::order::sort_by_rank;
 
 /// The words that a name must not be mistaken for.
 const RESERVED: &[&str] = &[

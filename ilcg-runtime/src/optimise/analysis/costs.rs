@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::ir::{Dyadic, Node, Tree, Trees, Type};
 use crate::optimise::edit;
 use crate::optimise::simplify::{self, Sum};
-use crate::target::Target;
+use crate::optimise::target::Target;
 
 /// No addressing mode is expected to scale by more, so the selector is not asked about every size of record.
 const LARGEST_SCALE: i64 = 16;

@@ -2,9 +2,9 @@
 
 use smallvec::SmallVec;
 
+use crate::ir::order::sort_by_rank;
 use crate::ir::{Dyadic, Monadic, Node, Tree, Trees, Type};
 use crate::optimise::simplify;
-use crate::order::sort_by_rank;
 
 /// A larger tree stays one term, which bounds the cost of taking an address apart.
 const SIZE_LIMIT: u32 = 96;

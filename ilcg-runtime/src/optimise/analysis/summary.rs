@@ -6,11 +6,11 @@ use rustc_hash::FxHashSet;
 
 use super::jumps::is_fatal;
 use super::shape::Shape;
+use crate::ir::order::sort_by_rank;
 use crate::ir::{
     Callee, Datum, Dyadic, Linkage, Monadic, Node, Procedure, Program, Service, Statement, Symbol, Tree, Trees, Type,
 };
 use crate::optimise::edit;
-use crate::order::sort_by_rank;
 
 /// How many bits of a [`Regions`] are taken by [`Regions::SHARED`] and [`Regions::FRAME`].
 const FIXED_REGIONS: u32 = 2;

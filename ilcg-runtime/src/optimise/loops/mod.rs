@@ -21,8 +21,8 @@ use super::analysis::aliases::Aliases;
 use super::analysis::jumps::{Jumps, is_fatal};
 use super::analysis::summary::Summary;
 use super::{cleanup, edit, simplify};
+use crate::ir::order::sort_by_rank;
 use crate::ir::{Dyadic, Label, Procedure, Statement, Tree, Trees};
-use crate::order::sort_by_rank;
 
 /// What a pass over the loops of one procedure works with.
 pub(super) struct Context<'pass> {

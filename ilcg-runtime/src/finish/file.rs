@@ -1,0 +1,39 @@
+//! Takes a program and what of it is used; gives the directives that open its assembly file.
+
+use crate::code::finished::{Argument, Finished, Item};
+use crate::error::Error;
+use crate::ir::{Linkage, Program, Symbol};
+use crate::machine::{Directive, Machine};
+
+/// What comes before the code. Bare statements with no data have no header, since they go into a front end's own file.
+pub(crate) fn header(
+    machine: &Machine,
+    program: &Program,
+    is_used: impl Fn(Symbol) -> bool,
+    has_data: bool,
+) -> Result<Finished, Error> {
+    let mut items = Vec::new();
+    if has_data || program.procedures.iter().any(|procedure| procedure.symbol.is_some()) {
+        items.push(Item::directive(Directive::Header));
+        for symbol in (0..program.symbol_count()).map(Symbol::new).filter(|&symbol| is_used(symbol)) {
+            match program.linkage(symbol) {
+                Linkage::Exported => items.push(Item::Directive(Directive::Export, Argument::Symbol(symbol))),
+                Linkage::Imported => items.push(Item::Directive(Directive::Import, Argument::Symbol(symbol))),
+                Linkage::Private => {}
+            }
+        }
+        items.push(Item::directive(Directive::Code));
+    }
+    if let Some(start) = program.start {
+        if !machine.assembler.directives.contains_key(&Directive::Start) {
+            return Err(Error::Undeclared("how a program starts: see `directive start`".to_owned()));
+        }
+        items.push(Item::Directive(Directive::Start, Argument::Symbol(start)));
+    }
+    Ok(Finished { items, arguments: Vec::new() })
+}
+
+/// The switch to the section that jump tables go in.
+pub(crate) fn data_section() -> Finished {
+    Finished { items: vec![Item::directive(Directive::Data)], arguments: Vec::new() }
+}

@@ -1,0 +1,371 @@
+//! The description's calling convention: takes arguments and results; gives the steps that put them where it says.
+//!
+//! ```text
+//! r := APPLY(f, [a, b])    =>    A0 := a; A1 := b; call f; r := A0
+//! ```
+
+pub(super) mod callbacks;
+pub(super) mod routines;
+pub(super) mod stack;
+
+use smallvec::SmallVec;
+
+use crate::error::Error;
+use crate::ir::order::sort_by_rank;
+use crate::ir::{Callee, Monadic, Node, Procedure, Service, Statement, Tree, Type};
+use crate::lower::frame::{displaced, round_up};
+use crate::lower::{ControlTransfer, Lowerer, Outcome, Step};
+use crate::machine::{Location, RegisterId};
+use crate::matcher::{Form, Model, Storage};
+
+/// Where an argument or result travels.
+enum Passage {
+    Register(Location),
+    /// At this offset among the arguments on the stack.
+    Memory(i64),
+    Stack(RegisterId),
+    /// A real, as the words that it is in memory.
+    Words(Vec<Passage>),
+}
+
+/// The part of a register that can hold a value of this type, which must not need promoting.
+pub(in crate::lower) fn part_for(model: &Model, register: RegisterId, ty: Type) -> Option<Location> {
+    let location = model.file.location(register);
+    model
+        .file
+        .low_part(location, ty.bits())
+        .filter(|_| model.storage.of(ty) == Storage::Bank(model.file.bank_of(location)))
+}
+
+/// Where arguments of these types go, and how many bytes of stack they take.
+fn locate_arguments(model: &Model, types: impl Iterator<Item = Type>) -> (Vec<Passage>, i64) {
+    let convention = &model.machine.convention;
+    let word = i64::from(model.pointer.bytes());
+    // Lists may overlap, as singles do the doubles that they are halves of.
+    let mut taken: SmallVec<[Location; 8]> = SmallVec::new();
+    let mut bytes = 0;
+    let locate = |ty: Type| {
+        let ty = model.storage.promoted_type(ty);
+        let in_register = convention.arguments.iter().find_map(|list| {
+            let is_free = |whole: Location| !taken.iter().any(|&other| model.file.overlap(other, whole));
+            let register = list.iter().copied().find(|&register| is_free(model.file.location(register)))?;
+            let location = part_for(model, register, ty)?;
+            taken.push(model.file.location(register));
+            Some(Passage::Register(location))
+        });
+        let as_words = || {
+            let is_free = |whole: Location| !taken.iter().any(|&other| model.file.overlap(other, whole));
+            let free =
+                convention.overflow.iter().filter(|&&register| ty.is_real() && is_free(model.file.location(register)));
+            let count = ty.bytes().div_ceil(model.pointer.bytes()) as usize;
+            let registers: Vec<Location> =
+                free.filter_map(|&free| part_for(model, free, model.pointer)).take(count).collect();
+            registers.first()?;
+            taken.extend_from_slice(&registers);
+            let on_stack = std::iter::repeat_with(|| {
+                bytes += word;
+                Passage::Memory(bytes - word)
+            });
+            Some(Passage::Words(registers.into_iter().map(Passage::Register).chain(on_stack).take(count).collect()))
+        };
+        in_register.or_else(as_words).unwrap_or_else(|| {
+            let size = round_up(ty.bytes().into(), word);
+            let offset = round_up(bytes, size.min(convention.alignment.map_or(word, i64::from)).max(1));
+            bytes = offset + size;
+            Passage::Memory(offset)
+        })
+    };
+    (types.map(locate).collect(), bytes)
+}
+
+/// The room on the stack that the arguments of a procedure's calls take.
+pub(crate) fn outgoing_bytes(model: &Model, procedure: &Procedure) -> i64 {
+    let (trees, mut bytes) = (&procedure.trees, 0);
+    Statement::walk(&procedure.body, &mut |statement| {
+        if let Statement::Assign(_, value) | Statement::Evaluate(value) = statement
+            && let Node::Call(Callee::Address(_), list) = trees.node(*value)
+        {
+            bytes = locate_arguments(model, trees.arguments(list).iter().map(|&argument| trees.type_of(argument)))
+                .1
+                .max(bytes);
+        }
+    });
+    bytes
+}
+
+impl Lowerer<'_, '_> {
+    fn result_passage(&self, ty: Type) -> Outcome<Passage> {
+        let (model, ty) = (self.model, self.model.storage.promoted_type(ty));
+        let passage = model.machine.convention.results.iter().find_map(|&register| {
+            let declared = &model.machine.registers[register.index()];
+            match declared.depth {
+                Some(_) => (declared.ty.is_real() == ty.is_real()).then_some(Passage::Stack(register)),
+                None => part_for(model, register, ty).map(Passage::Register),
+            }
+        });
+        let missing = || match model.storage.destination(ty) {
+            Some(_) => format!("where a result of type {ty} goes: see `convention results`"),
+            None => format!("registers that compute in {ty}, which this program needs"),
+        };
+        Ok(passage.ok_or_else(|| Error::Undeclared(missing()))?)
+    }
+
+    /// The value as it travels: a narrow integer is extended, as C expects.
+    pub(in crate::lower) fn widened(&mut self, value: Tree) -> Tree {
+        self.converted(value, self.model.storage.promoted_type(self.type_of(value)))
+    }
+
+    /// Notes a prepared value for a register of the next transfer. It is computed now, and moved there last.
+    pub(in crate::lower) fn pass(&mut self, location: Location, value: Tree) -> Outcome<()> {
+        let is_simple = matches!(self.trees.node(value), Node::Integer(_) | Node::Symbol(_) | Node::Variable(_));
+        let value = if is_simple { self.value(value)? } else { self.copied(value)? };
+        self.passing.push((location, value));
+        Ok(())
+    }
+
+    pub(in crate::lower) fn pass_arguments(&mut self, arguments: &[Tree]) -> Outcome<()> {
+        let (passages, bytes) = locate_arguments(self.model, arguments.iter().map(|&argument| self.type_of(argument)));
+        self.lowered.outgoing = self.lowered.outgoing.max(bytes);
+        let moves_stack = self.call_moves_stack(arguments.len(), bytes);
+        // Lowering an argument may itself call a routine, which would overwrite the ones that are already in place.
+        let mut values = Vec::with_capacity(arguments.len());
+        for (&argument, passage) in arguments.iter().zip(passages) {
+            let value = self.widened(argument);
+            let pieces = match passage {
+                Passage::Words(words) => self.words_of(value)?.into_iter().zip(words).collect(),
+                whole => vec![(value, whole)],
+            };
+            for (piece, passage) in pieces {
+                let value = self.value(piece)?;
+                let is_computed_now = (matches!(passage, Passage::Register(_)) && self.trees.size(value) > 1)
+                    || (moves_stack && self.trees.reads_registers(value));
+                values.push((if is_computed_now { self.copied(value)? } else { value }, passage));
+            }
+        }
+        if moves_stack {
+            self.lower_stack_for_call(bytes)?;
+        }
+        for (value, passage) in values {
+            match passage {
+                Passage::Register(location) => self.pass(location, value)?,
+                Passage::Memory(offset) => {
+                    let top = self.stack_pointer()?;
+                    let address = displaced(self.trees, top, offset);
+                    let location = self.trees.memory(address, self.type_of(value));
+                    self.assign(location, value)?;
+                }
+                Passage::Stack(_) | Passage::Words(_) => unreachable!("a piece goes in a register or in memory"),
+            }
+        }
+        Ok(())
+    }
+
+    /// The words of a real that travels as integers.
+    fn words_of(&mut self, real: Tree) -> Outcome<Vec<Tree>> {
+        let (ty, word) = (self.type_of(real), self.model.pointer);
+        if ty.bits() <= word.bits() {
+            let bits = self.trees.cast(real, ty.with_sign(true));
+            return Ok(vec![self.trees.cast(bits, word)]);
+        }
+        let temporary = self.frame_temporary(ty)?;
+        self.assign(temporary, real)?;
+        Ok(self.words_in(temporary))
+    }
+
+    /// The reverse of that.
+    fn real_of(&mut self, words: &[Tree], ty: Type) -> Outcome<Tree> {
+        if let [word] = *words {
+            let bits = self.trees.cast(word, ty.with_sign(true));
+            return Ok(self.trees.cast(bits, ty));
+        }
+        let temporary = self.frame_temporary(ty)?;
+        self.words_in(temporary)
+            .into_iter()
+            .zip(words)
+            .try_for_each(|(location, &word)| self.assign(location, word))?;
+        Ok(temporary)
+    }
+
+    /// Passes the number that `convention count` asks for, unless the program sees to that register itself.
+    fn pass_count(&mut self) -> Outcome<()> {
+        let (model, file) = (self.model, &self.model.file);
+        let Some(count) = &model.machine.convention.count else { return Ok(()) };
+        let (location, passed) = (file.location(count.register), self.passing.iter().map(|&(passed, _)| passed));
+        if self.passing.is_empty()
+            || passed.clone().chain(self.frame.withheld.iter().copied()).any(|it| file.overlap(it, location))
+        {
+            return Ok(());
+        }
+        let counts =
+            |&passed: &Location| count.counted.iter().any(|&counted| file.overlap(file.location(counted), passed));
+        let number = passed.filter(counts).count() as i64;
+        let ty = Type::integer(file.bits(location), true).map(|ty| model.storage.promoted_type(ty));
+        let Some((ty, location)) = ty.and_then(|ty| Some((ty, part_for(model, count.register, ty)?))) else {
+            let name = &model.machine.registers[count.register.index()].name;
+            return Err(
+                Error::Undeclared(format!("integer arithmetic in {name}, which `convention count` names")).into()
+            );
+        };
+        let literal = self.trees.integer(number, ty);
+        self.pass(location, literal)
+    }
+
+    pub(in crate::lower) fn transfer(&mut self, transfer: ControlTransfer) {
+        let passing = std::mem::take(&mut self.passing);
+        self.lowered.steps.extend(passing.iter().map(|&(location, value)| Step::Pass(location, value)));
+        self.push(Step::Transfer(transfer, passing.into_iter().map(|(location, _)| location).collect()));
+    }
+
+    pub(in crate::lower) fn call(&mut self, address: Tree) -> Outcome<()> {
+        let address = if matches!(self.trees.node(address), Node::Symbol(_)) { address } else { self.hold(address)? };
+        let subject = self.required(Form::Call, &[address])?;
+        // The IR has no procedure with a variable number of arguments, so only foreign code can be one.
+        if self.globals.may_be_foreign(self.trees, address) {
+            self.pass_count()?;
+        }
+        self.transfer(ControlTransfer::Call(subject.roots[0]));
+        self.restore_stack_after_call()
+    }
+
+    /// A variable of the promoted type to receive a value for a prepared location: that location's own if it has one.
+    fn receiver(&mut self, location: Tree) -> Tree {
+        match self.trees.node(location) {
+            Node::Variable(_) => location,
+            Node::Monadic(Monadic::Narrow | Monadic::Reinterpret, variable) => variable,
+            _ => self.trees.variable(self.model.storage.promoted_type(self.type_of(location))),
+        }
+    }
+
+    fn settle(&mut self, location: Tree, receiver: Tree) -> Outcome<()> {
+        if matches!(self.trees.node(location), Node::Variable(_) | Node::Monadic(..)) {
+            return Ok(());
+        }
+        let value = self.trees.cast(receiver, self.type_of(location));
+        self.assign(location, value)
+    }
+
+    pub(in crate::lower) fn receive(&mut self, location: Tree, register: Location) -> Outcome<()> {
+        let receiver = self.receiver(location);
+        self.push(Step::Receive(receiver, register));
+        self.settle(location, receiver)
+    }
+
+    pub(in crate::lower) fn receive_result(&mut self, location: Tree) -> Outcome<()> {
+        let ty = self.type_of(location);
+        match self.result_passage(ty)? {
+            Passage::Register(register) => self.receive(location, register),
+            Passage::Stack(stack) => {
+                let top =
+                    self.trees.add(Node::Pop(self.selector.names.name(stack)), self.model.storage.promoted_type(ty));
+                let value = self.trees.cast(top, ty);
+                self.assign(location, value)
+            }
+            Passage::Memory(_) | Passage::Words(_) => unreachable!("a result comes in a register"),
+        }
+    }
+
+    /// Takes a result that nothing wants off the register stack that it came on.
+    pub(in crate::lower) fn discard_result(&mut self, ty: Type) -> Outcome<()> {
+        if ty != Type::VOID && matches!(self.result_passage(ty), Ok(Passage::Stack(_))) {
+            let unused = self.temporary(ty)?;
+            self.receive_result(unused)?;
+        }
+        Ok(())
+    }
+
+    pub(in crate::lower) fn pass_result(&mut self, value: Tree) -> Outcome<()> {
+        let value = self.widened(value);
+        match self.result_passage(self.type_of(value))? {
+            Passage::Register(location) => self.pass(location, value),
+            Passage::Stack(stack) => self.push_value(stack, value),
+            Passage::Memory(_) | Passage::Words(_) => unreachable!("a result goes in a register"),
+        }
+    }
+
+    pub(in crate::lower) fn receive_arguments(&mut self, parameters: &[Tree]) -> Outcome<()> {
+        let (passages, _) = locate_arguments(self.model, parameters.iter().map(|&parameter| self.type_of(parameter)));
+        let mut arrivals: Vec<(Tree, Passage)> = parameters.iter().copied().zip(passages).collect();
+        sort_by_rank(&mut arrivals, |(_, passage)| matches!(passage, Passage::Memory(_)));
+        for (parameter, passage) in arrivals {
+            let location = self.prepare(parameter)?;
+            match (passage, self.trees.node(location)) {
+                (Passage::Register(register), _) => self.receive(location, register)?,
+                (Passage::Memory(offset), Node::Memory(address)) => {
+                    // What no register holds is moved in pieces that one does.
+                    let bytes = self.type_of(location).bytes();
+                    let piece =
+                        Type::integer(bytes.min(self.model.pointer.bytes()) * 8, true).unwrap_or(self.model.pointer);
+                    for start in (0..bytes).step_by(piece.bytes() as usize).map(i64::from) {
+                        let (moved, address) = (self.trees.variable(piece), displaced(self.trees, address, start));
+                        self.push(Step::Incoming(moved, offset + start));
+                        let destination = self.trees.memory(address, piece);
+                        self.assign(destination, moved)?;
+                    }
+                }
+                (Passage::Memory(offset), _) => {
+                    let receiver = self.receiver(location);
+                    self.push(Step::Incoming(receiver, offset));
+                }
+                (Passage::Words(passages), _) => {
+                    let words: Vec<Tree> = passages.iter().map(|_| self.trees.variable(self.model.pointer)).collect();
+                    for (&word, passage) in words.iter().zip(passages) {
+                        self.push(match passage {
+                            Passage::Register(register) => Step::Receive(word, register),
+                            Passage::Memory(offset) => Step::Incoming(word, offset),
+                            _ => unreachable!("a word comes in a register or in memory"),
+                        });
+                    }
+                    let real = self.real_of(&words, self.type_of(parameter))?;
+                    self.assign(location, real)?;
+                }
+                (Passage::Stack(_), _) => unreachable!("no argument comes on a register stack"),
+            }
+        }
+        Ok(())
+    }
+
+    pub(in crate::lower) fn system_call(
+        &mut self,
+        service: Service,
+        arguments: &[Tree],
+        result: Option<Tree>,
+    ) -> Outcome<()> {
+        let (model, pointer) = (self.model, self.model.pointer);
+        let convention = &model.machine.convention;
+        let missing = |what: String| Error::Undeclared(what);
+        let system = convention
+            .system
+            .as_ref()
+            .ok_or_else(|| missing("how to call the system: see `convention system`".into()))?;
+        let number = convention.services.get(&service);
+        let number = *number.ok_or_else(|| missing(format!("`convention service {} = NUMBER;`", service.name())))?;
+        let register = |register: Option<RegisterId>| {
+            let location = register.and_then(|register| part_for(model, register, pointer));
+            location.ok_or_else(|| match register {
+                None => missing(format!("enough registers in `convention system` for {}", service.name())),
+                Some(register) => missing(format!(
+                    "a pattern that puts a value in {}, which `convention system` names; add it to a set of registers, \
+                     or have the template print `number`",
+                    model.machine.registers[register.index()].name
+                )),
+            })
+        };
+        let mut values = Vec::new();
+        for &argument in arguments {
+            let value = self.prepare(argument)?;
+            let value = self.converted(value, pointer);
+            values.push(self.hold(value)?);
+        }
+        for (position, value) in values.into_iter().enumerate() {
+            self.pass(register(system.arguments.get(position).copied())?, value)?;
+        }
+        if system.number.is_some() {
+            let literal = self.trees.integer(number, pointer);
+            self.pass(register(system.number)?, literal)?;
+        }
+        self.transfer(ControlTransfer::System(number));
+        let Some(result) = result else { return Ok(()) };
+        let location = self.prepare(result)?;
+        self.receive(location, register(system.result)?)
+    }
+}

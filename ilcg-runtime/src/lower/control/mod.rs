@@ -1,0 +1,262 @@
+//! Takes structured statements; gives labels and jumps, with dead ends out of line.
+//!
+//! ```text
+//! if(<(x, 0)) a else b    =>    if(>=(x, 0)) goto otherwise; a; goto end; otherwise: b; end:
+//! ```
+
+pub(super) mod bare;
+pub(super) mod branches;
+pub(super) mod jumps;
+mod loops;
+mod switch;
+
+use crate::ir::{Callee, Label, Node, Statement, Tree};
+use crate::lower::calls::callbacks::{Call, Code};
+use crate::lower::prepare::Purpose;
+use crate::lower::{Callbacks, Lowerer, Outcome, Outline, Step};
+use crate::matcher::{Destination, Form, Subject};
+
+/// The procedure being lowered, and who writes its entry, calls and exits.
+pub(in crate::lower) struct Context<'a> {
+    pub(in crate::lower) outline: Outline<'a>,
+    pub(in crate::lower) callbacks: &'a mut dyn Callbacks,
+}
+
+pub(in crate::lower) fn only_goto(sequence: &[Statement]) -> Option<Label> {
+    if let [Statement::Goto(label)] = sequence { Some(*label) } else { None }
+}
+
+impl Lowerer<'_, '_> {
+    pub(in crate::lower) fn whole_procedure(
+        &mut self,
+        outline: Outline<'_>,
+        callbacks: &mut dyn Callbacks,
+    ) -> Outcome<()> {
+        let mut context = Context { outline, callbacks };
+        let end = self.trees.label();
+        if outline.symbol.is_some() {
+            context.callbacks.entry(&mut Code::new(self, outline))?;
+        }
+        self.sequence(outline.body, &mut context)?;
+        if outline.symbol.is_some() {
+            if !matches!(outline.body.last(), Some(Statement::Return(_) | Statement::Unreachable)) {
+                context.callbacks.exit(&mut Code::new(self, outline), None)?;
+            }
+        } else if !self.cold.is_empty() {
+            self.jump(end)?;
+        }
+        if !self.routine_calls.is_empty() {
+            let steps = std::mem::take(&mut self.lowered.steps);
+            self.write_routine_calls(steps, 0, &mut context)?;
+        }
+        if !self.cold.is_empty() {
+            self.push(Step::Cold);
+        }
+        while !self.cold.is_empty() {
+            let cold = std::mem::take(&mut self.cold);
+            self.write_routine_calls(cold, 0, &mut context)?;
+        }
+        self.plant(end);
+        if self.frame.room > 0 { self.make_room() } else { Ok(()) }
+    }
+
+    pub(in crate::lower) fn sequence(&mut self, sequence: &[Statement], context: &mut Context<'_>) -> Outcome<()> {
+        sequence.iter().try_for_each(|statement| self.statement(statement, context))
+    }
+
+    pub(in crate::lower) fn statement(&mut self, statement: &Statement, context: &mut Context<'_>) -> Outcome<()> {
+        match statement {
+            Statement::Assign(location, value) => self.assignment(Some(*location), *value, context),
+            Statement::Evaluate(value) => self.assignment(None, *value, context),
+            Statement::If(condition, yes, no) => self.alternatives(*condition, yes, no, context),
+            Statement::For(counted) => self.counted_loop(counted, context),
+            Statement::Loop(body) => self.endless_loop(body, context),
+            Statement::Switch(switch) => self.switch(switch, context),
+            Statement::Label(label) => {
+                self.plant(*label);
+                Ok(())
+            }
+            Statement::Goto(label) => self.jump(*label),
+            Statement::GotoAddress(address) => {
+                let address = self.prepare(*address)?;
+                let subject = self.required(Form::Goto, &[address])?;
+                let is_outside = matches!(self.trees.node(address), Node::Symbol(_));
+                if !is_outside {
+                    self.allow_computed_jump()?;
+                }
+                self.push(Step::Indirect(
+                    subject.roots[0],
+                    if is_outside { Vec::new() } else { context.outline.addressed.to_vec() },
+                ));
+                Ok(())
+            }
+            Statement::Return(value) => Ok(context.callbacks.exit(&mut Code::new(self, context.outline), *value)?),
+            Statement::Unreachable => {
+                self.push(Step::Stop);
+                Ok(())
+            }
+            Statement::Push(stack, value) => {
+                let value = self.prepare(*value)?;
+                self.push_value(self.selector.names.resolve(*stack), value)
+            }
+            Statement::Interrupt(number) => {
+                self.prepare(*number).and_then(|number| self.plain(Form::Interrupt, &[number]))
+            }
+            Statement::Plant(value) => self.plain(Form::Plant, &[*value]),
+            Statement::Reserve(symbol, bytes) => {
+                let roots = [self.trees.address(*symbol), self.trees.integer(*bytes as i64, self.model.pointer)];
+                self.plain(Form::Reserve, &roots)
+            }
+        }
+    }
+
+    fn plain(&mut self, form: Form, roots: &[Tree]) -> Outcome<()> {
+        let subject = self.required(form, roots)?;
+        self.push(Step::Do(subject));
+        Ok(())
+    }
+
+    pub(in crate::lower) fn push_value(&mut self, stack: crate::machine::RegisterId, value: Tree) -> Outcome<()> {
+        let mut subject = Subject::value(value, Destination::Stack(stack));
+        if let Some(completed) = self.complete(subject.clone())? {
+            subject = completed;
+        } else {
+            subject.roots[0] = self.value(value)?;
+            if !self.selector.covers(self.trees, &subject) {
+                return crate::lower::uncovered(subject);
+            }
+        }
+        self.push(Step::Push(stack, subject.roots[0]));
+        Ok(())
+    }
+
+    fn assignment(&mut self, location: Option<Tree>, value: Tree, context: &mut Context<'_>) -> Outcome<()> {
+        match (self.trees.node(value), location) {
+            (Node::Call(Callee::Address(address), list), result) => {
+                let arguments = self.trees.arguments(list).to_vec();
+                // Computing an address may call a routine, so it comes before any argument is put in place.
+                let address = self.prepare(address)?;
+                let address =
+                    if matches!(self.trees.node(address), Node::Symbol(_)) { address } else { self.hold(address)? };
+                let call = Call { address, arguments: &arguments, result, result_type: self.type_of(value) };
+                self.write_call(&call, context)
+            }
+            (Node::Call(Callee::System(service), list), result) => {
+                let arguments = self.trees.arguments(list).to_vec();
+                self.system_call(service, &arguments, result)
+            }
+            (Node::Call(Callee::VolatileLoad, list), result) => {
+                self.volatile_load(self.trees.arguments(list)[0], self.type_of(value), result)
+            }
+            (Node::Call(Callee::VolatileStore, list), _) => {
+                self.volatile_store(self.trees.arguments(list)[0], self.trees.arguments(list)[1])
+            }
+            (_, Some(location)) => self.prepare_and_assign(location, value),
+            (_, None) if self.trees.has_effects(value) => self.copied(value).map(drop),
+            (_, None) => Ok(()),
+        }
+    }
+
+    pub(in crate::lower) fn write_call(&mut self, call: &Call<'_>, context: &mut Context<'_>) -> Outcome<()> {
+        context.callbacks.call(&mut Code::new(self, context.outline), call)?;
+        // The callback may have made the call with text of its own.
+        self.restore_stack_after_call()
+    }
+
+    pub(in crate::lower) fn prepare_and_assign(&mut self, location: Tree, value: Tree) -> Outcome<()> {
+        let location = self.prepare(location)?;
+        let is_variable = matches!(self.trees.node(location), Node::Variable(_));
+        let value = match self.trees.node(value) {
+            Node::Choose(..) if is_variable && !self.type_of(value).is_vector() => {
+                self.choose(value, Some(location))?
+            }
+            _ => self.prepare_for(value, Purpose::Updating(location))?,
+        };
+        self.assign(location, value)
+    }
+
+    fn alternatives(
+        &mut self,
+        condition: Tree,
+        yes: &[Statement],
+        no: &[Statement],
+        context: &mut Context<'_>,
+    ) -> Outcome<()> {
+        if no.is_empty() && self.conditional_instruction(condition, yes)? {
+            return Ok(());
+        }
+        for (when, arm, other) in [(true, yes, no), (false, no, yes)] {
+            let label = match (only_goto(arm), arm.last()) {
+                (Some(label), _) => label,
+                (_, Some(Statement::Unreachable)) => self.out_of_line(arm, context)?,
+                _ => continue,
+            };
+            self.branch(condition, when, label)?;
+            return self.sequence(other, context);
+        }
+        let (when, first, second) = if yes.is_empty() { (true, no, yes) } else { (false, yes, no) };
+        let (otherwise, end) = (self.trees.label(), self.trees.label());
+        self.branch(condition, when, otherwise)?;
+        self.sequence(first, context)?;
+        if !second.is_empty() {
+            self.jump(end)?;
+        }
+        self.plant(otherwise);
+        self.sequence(second, context)?;
+        self.plant(end);
+        Ok(())
+    }
+
+    /// Uses a pattern for a whole `if`, where there is one and its operands may be evaluated either way.
+    fn conditional_instruction(&mut self, condition: Tree, body: &[Statement]) -> Outcome<bool> {
+        let (form, roots) = match *body {
+            [Statement::Assign(location, value)] if self.is_cheap_and_safe(&[value], 1) => {
+                (Form::IfAssign, vec![location, value])
+            }
+            [Statement::GotoAddress(outside)]
+                if matches!(self.trees.node(outside), Node::Symbol(_)) && self.frame.room == 0 =>
+            {
+                (Form::IfGoto, vec![outside])
+            }
+            [Statement::Interrupt(number)] => (Form::IfInterrupt, vec![number]),
+            _ => return Ok(false),
+        };
+        let address_is_safe = self.trees.operands(roots[0]).all(|address| !self.trees.may_fault(address));
+        if !address_is_safe || matches!(self.trees.node(condition), Node::Choose(..)) {
+            return Ok(false);
+        }
+        let mark = self.lowered.steps.len();
+        let test = self.prepare(condition)?;
+        let roots = roots.into_iter().map(|root| self.prepare(root)).collect::<Outcome<Vec<Tree>>>()?;
+        let as_written = Subject::statement(form, &[&[test], &roots[..]].concat());
+        let subject = if self.is_one_test(condition) {
+            self.conditional(test, true, form, &roots)?
+        } else {
+            self.selector.covers(self.trees, &as_written).then_some(as_written)
+        };
+        self.lowered.steps.truncate(if subject.is_some() { usize::MAX } else { mark });
+        Ok(subject.map(|subject| self.push(Step::Do(subject))).is_some())
+    }
+
+    /// Puts a sequence that never comes back after the rest of the procedure, and gives its label.
+    fn out_of_line(&mut self, sequence: &[Statement], context: &mut Context<'_>) -> Outcome<Label> {
+        let is_constant = |operand: &Tree| matches!(self.trees.node(*operand), Node::Integer(_) | Node::Symbol(_));
+        let key: Option<Vec<Tree>> = match *sequence {
+            [Statement::Evaluate(call), _] if matches!(self.trees.node(call), Node::Call(Callee::Address(_), _)) => {
+                Some(self.trees.operands(call).collect())
+                    .filter(|operands: &Vec<Tree>| operands.iter().all(is_constant))
+            }
+            _ => None,
+        };
+        if let Some(&label) = key.as_ref().and_then(|key| self.shared_cold.get(key)) {
+            return Ok(label);
+        }
+        let label = self.trees.label();
+        self.shared_cold.extend(key.map(|key| (key, label)));
+        let main = std::mem::replace(&mut self.lowered.steps, vec![Step::Label(label)]);
+        self.sequence(sequence, context)?;
+        let mut block = std::mem::replace(&mut self.lowered.steps, main);
+        self.cold.append(&mut block);
+        Ok(label)
+    }
+}

@@ -1,0 +1,115 @@
+//! Takes a `Switch`; gives a binary search over its values, with jump tables where they are dense.
+
+use crate::ir::order::sort_by_rank;
+use crate::ir::{Dyadic, Label, Linkage, Switch, Tree};
+use crate::lower::control::Context;
+use crate::lower::{Lowerer, Outcome, Step};
+use crate::matcher::{Form, Subject};
+
+/// The fewest cases for which a table beats comparing.
+const TABLE_CASES: usize = 5;
+/// The most entries that a table may have for each case in it.
+const TABLE_SPARSENESS: i128 = 8;
+/// The most cases that are compared one after the other.
+const LINEAR_CASES: usize = 3;
+
+#[derive(Clone, Copy)]
+struct Case {
+    low: i128,
+    high: i128,
+    label: Label,
+}
+
+impl Lowerer<'_, '_> {
+    pub(in crate::lower) fn switch(&mut self, switch: &Switch, context: &mut Context<'_>) -> Outcome<()> {
+        let ty = self.type_of(switch.value);
+        let value = self.prepare(switch.value)?;
+        let is_narrow = self.model.storage.promoted_type(ty).bits() > ty.bits();
+        let value = if is_narrow { self.converted(value, self.model.storage.promoted_type(ty)) } else { value };
+        let value = self.hold(value)?;
+        let labels: Vec<Label> = switch.arms.iter().map(|_| self.trees.label()).collect();
+        let (otherwise, end) = (self.trees.label(), self.trees.label());
+        let mut cases = Vec::new();
+        for (arm, &label) in switch.arms.iter().zip(&labels) {
+            cases.extend(arm.values.iter().map(|range| Case {
+                low: ty.value(*range.start()),
+                high: ty.value(*range.end()),
+                label,
+            }));
+        }
+        cases.retain(|case| case.low <= case.high);
+        sort_by_rank(&mut cases, |case| case.low);
+        self.dispatch(value, &cases, otherwise)?;
+        for (arm, label) in switch.arms.iter().zip(labels) {
+            self.plant(label);
+            self.sequence(&arm.body, context)?;
+            self.jump(end)?;
+        }
+        self.plant(otherwise);
+        self.sequence(&switch.otherwise, context)?;
+        self.plant(end);
+        Ok(())
+    }
+
+    fn dispatch(&mut self, value: Tree, cases: &[Case], otherwise: Label) -> Outcome<()> {
+        if cases.len() >= TABLE_CASES && self.jump_table(value, cases, otherwise)? {
+            return Ok(());
+        }
+        if cases.len() > LINEAR_CASES {
+            let ((lower, upper), upper_half) = (cases.split_at(cases.len() / 2), self.trees.label());
+            let is_upper = self.trees.with_integer(Dyadic::GreaterOrEqual, value, upper[0].low as i64);
+            self.branch(is_upper, true, upper_half)?;
+            self.dispatch(value, lower, otherwise)?;
+            self.plant(upper_half);
+            return self.dispatch(value, upper, otherwise);
+        }
+        for case in cases {
+            let holds = if case.low == case.high {
+                self.trees.with_integer(Dyadic::Equal, value, case.low as i64)
+            } else {
+                let distance = self.distance(value, case.low);
+                self.trees.with_integer(Dyadic::LessOrEqual, distance, (case.high - case.low) as i64)
+            };
+            self.branch(holds, true, case.label)?;
+        }
+        self.jump(otherwise)
+    }
+
+    /// How far the value is above `low`, unsigned, so that one comparison tests a range.
+    fn distance(&mut self, value: Tree, low: i128) -> Tree {
+        let moved =
+            if low == 0 { value } else { self.trees.with_integer(Dyadic::Add, value, (low as i64).wrapping_neg()) };
+        self.trees.cast(moved, self.type_of(value).with_sign(false))
+    }
+
+    fn jump_table(&mut self, value: Tree, cases: &[Case], otherwise: Label) -> Outcome<bool> {
+        let (pointer, low, high) = (self.model.pointer, cases[0].low, cases[cases.len() - 1].high);
+        let (anywhere, entry) = (self.trees.variable(pointer), self.trees.label_address(otherwise));
+        let has_tables = self.selector.covers(self.trees, &Subject::statement(Form::Goto, &[anywhere]))
+            && self.selector.covers(self.trees, &Subject::statement(Form::Plant, &[entry]));
+        if high - low >= TABLE_SPARSENESS * cases.len() as i128 || !has_tables {
+            return Ok(false);
+        }
+        let mut entries = vec![otherwise; (high - low + 1) as usize];
+        for case in cases {
+            entries[(case.low - low) as usize..=(case.high - low) as usize].fill(case.label);
+        }
+        let distance = self.distance(value, low);
+        let distance = self.hold(distance)?;
+        let is_outside = self.trees.with_integer(Dyadic::Greater, distance, (high - low) as i64);
+        self.branch(is_outside, true, otherwise)?;
+        let table = self.globals.program.symbol("table", Linkage::Private);
+        let (index, base) = (self.trees.cast(distance, pointer), self.trees.address(table));
+        let offset = self.trees.with_integer(Dyadic::Multiply, index, pointer.bytes().into());
+        let address = self.trees.dyadic(Dyadic::Add, offset, base);
+        let target = self.trees.memory(address, pointer);
+        let target = self.prepare(target)?;
+        let subject = self.required(Form::Goto, &[target])?;
+        let mut targets = entries.clone();
+        sort_by_rank(&mut targets, |label| label.index() as u64);
+        targets.dedup();
+        self.push(Step::Indirect(subject.roots[0], targets));
+        self.lowered.tables.push((table, entries));
+        Ok(true)
+    }
+}

@@ -1,0 +1,236 @@
+//! A procedure's frame: takes requests for room; gives offsets from the frame's base register.
+//!
+//! With `SP` as the base, the frame holds outgoing arguments, slots and saved registers, from the bottom up. `FP` is the
+//! base where `SP` may move or the program names either; it points where `SP` did on entry, and slots grow down from it.
+//! Bare statements run in the front end's frame, so theirs is room that they make below `SP`. On a machine
+//! without one, it lies below the lowest offset from `FP` that they name.
+
+use crate::ir::{Dyadic, Node, Procedure, Register, Statement, Tree, Trees};
+use crate::machine::{Location, RegisterId};
+use crate::matcher::{Model, RegisterNames};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Base {
+    StackPointer(RegisterId),
+    FramePointer(RegisterId),
+    /// The description has no register that could serve.
+    Missing,
+}
+
+/// Who makes the frame that the code runs in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Owner {
+    Procedure,
+    /// The front end, around bare statements. This is its frame pointer.
+    FrontEnd(Option<RegisterId>),
+}
+
+/// What a procedure's own statements do with `SP`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum StackUse {
+    Steady,
+    /// They push on `mainSTACK`.
+    Pushes,
+    /// They assign to it, as to take memory from the stack.
+    Moves,
+    /// They also store at offsets from it, as to pass arguments by hand.
+    MovesAndStores,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Frame {
+    pub(crate) owner: Owner,
+    pub(crate) base: Base,
+    /// The bytes at the bottom that hold the arguments of calls.
+    pub(crate) outgoing: i64,
+    /// The bytes that a call pushes.
+    pub(crate) pushed: i64,
+    pub(crate) alignment: i64,
+    /// The bytes given to slots and spills so far, with their padding.
+    pub(crate) used: i64,
+    /// The registers that the procedure names, which are allocated only where it is about to overwrite them.
+    pub(crate) withheld: Vec<Location>,
+    /// Whether the program assigns to `SP` or `FP`.
+    pub(crate) moves_stack: bool,
+    pub(crate) stack_use: StackUse,
+    /// Whether bare statements pop from `mainSTACK`.
+    pub(crate) pops_main_stack: bool,
+    /// The bytes by which bare statements lower `SP` while they run.
+    pub(crate) room: i64,
+}
+
+pub(crate) fn round_up(bytes: i64, alignment: i64) -> i64 {
+    (bytes + alignment - 1) / alignment * alignment
+}
+
+impl Frame {
+    /// An empty frame based on `SP`, or failing that on `FP`.
+    pub(crate) fn empty(model: &Model) -> Frame {
+        let (machine, word) = (&model.machine, i64::from(model.pointer.bytes()));
+        let stack = machine.register("SP").filter(|_| !model.pushes_on_main_stack());
+        let frame = || machine.register("FP").map(Base::FramePointer);
+        Frame {
+            owner: Owner::Procedure,
+            base: stack.map(Base::StackPointer).or_else(frame).unwrap_or(Base::Missing),
+            outgoing: 0,
+            pushed: if machine.convention.link.is_some() { 0 } else { word },
+            alignment: machine.convention.alignment.map_or(word, i64::from).max(1),
+            used: 0,
+            withheld: Vec::new(),
+            moves_stack: false,
+            stack_use: StackUse::Steady,
+            pops_main_stack: false,
+            room: 0,
+        }
+    }
+
+    /// The frame for a procedure, clear of the registers and `FP`-relative memory that it names itself.
+    pub(crate) fn for_procedure(model: &Model, names: &RegisterNames, procedure: &Procedure) -> Frame {
+        let (mut frame, trees) = (Frame::empty(model), &procedure.trees);
+        let named = Named { model, names, trees };
+        let all = || (0..trees.count()).map(Tree::new);
+        frame.withheld = all().filter_map(|tree| named.location(tree)).collect();
+        frame.withheld.sort_unstable();
+        frame.withheld.dedup();
+        if !frame.withheld.is_empty() || model.pushes_on_main_stack() {
+            frame.stack_use = named.stack_use(&procedure.body);
+            Statement::walk(&procedure.body, &mut |statement| {
+                frame.moves_stack |=
+                    matches!(*statement, Statement::Assign(to, _) if named.is("SP", to) || named.is("FP", to));
+            });
+        }
+        let names_frame_pointer = frame.withholds(model, "FP");
+        if procedure.symbol.is_none() {
+            (frame.owner, frame.stack_use) = (Owner::FrontEnd(model.machine.register("FP")), StackUse::Steady);
+            frame.pops_main_stack =
+                all().any(|tree| matches!(trees.node(tree), Node::Pop(stack) if named.is_main_stack(stack)));
+            frame.use_frame_pointer(model);
+            frame.base = model.machine.register("SP").map_or(frame.base, Base::StackPointer);
+        } else if frame.moves_stack || names_frame_pointer || matches!(frame.base, Base::FramePointer(_)) {
+            frame.use_frame_pointer(model);
+        }
+        if names_frame_pointer && matches!(frame.base, Base::FramePointer(_)) {
+            let below = all().filter_map(|tree| named.bytes_below_frame_pointer(tree));
+            frame.used = below.max().unwrap_or(0).clamp(0, i32::MAX.into());
+        }
+        frame
+    }
+
+    /// Makes `FP` the base. Without one, a procedure that moves `SP` can have nothing in its frame.
+    pub(crate) fn use_frame_pointer(&mut self, model: &Model) {
+        let frame_pointer = model.machine.register("FP");
+        self.base = frame_pointer.map_or(Base::Missing, Base::FramePointer);
+        self.withheld.extend(frame_pointer.map(|register| model.file.location(register)));
+    }
+
+    /// Whether some part of the register with this name is withheld.
+    pub(crate) fn withholds(&self, model: &Model, name: &str) -> bool {
+        self.withheld.iter().any(|&named| is_part_of(model, name, named))
+    }
+
+    /// The offset from the base of new room, which is aligned no better than the frame is.
+    pub(crate) fn allocate(&mut self, bytes: u32, alignment: u32) -> i64 {
+        let (bytes, alignment) = (i64::from(bytes), i64::from(alignment).clamp(1, self.alignment));
+        if let Base::FramePointer(_) = self.base {
+            self.used = round_up(self.used + bytes + self.pushed, alignment) - self.pushed;
+            -self.used
+        } else {
+            let offset = round_up(self.outgoing + self.used, alignment);
+            self.used = offset + bytes - self.outgoing;
+            offset
+        }
+    }
+
+    /// A register that points into the frame and keeps its value throughout.
+    pub(crate) fn steady_base(&self) -> Option<RegisterId> {
+        let base = match (self.owner, self.base) {
+            (Owner::FrontEnd(frame_pointer), _) => frame_pointer,
+            (_, Base::StackPointer(base) | Base::FramePointer(base)) => Some(base),
+            (_, Base::Missing) => None,
+        };
+        base.filter(|_| !self.moves_stack)
+    }
+
+    /// The base register's value, if there is one.
+    pub(crate) fn base_value(&self, names: &RegisterNames, trees: &mut Trees) -> Option<Tree> {
+        let (Base::StackPointer(base) | Base::FramePointer(base)) = self.base else { return None };
+        Some(trees.register(names.name(base), trees.pointer()))
+    }
+}
+
+/// Whether the location overlaps the register with this name.
+fn is_part_of(model: &Model, name: &str, location: Location) -> bool {
+    model.machine.register(name).is_some_and(|register| model.file.overlap(model.file.location(register), location))
+}
+
+/// Whether the tree is some part of the register with this name.
+pub(crate) fn is_named(model: &Model, names: &RegisterNames, trees: &Trees, name: &str, tree: Tree) -> bool {
+    Named { model, names, trees }.is(name, tree)
+}
+
+/// Finds what a procedure does with the registers that it names.
+struct Named<'a> {
+    model: &'a Model,
+    names: &'a RegisterNames,
+    trees: &'a Trees,
+}
+
+impl Named<'_> {
+    fn location(&self, tree: Tree) -> Option<Location> {
+        let Node::Register(register) = self.trees.node(tree) else { return None };
+        Some(self.model.file.location(self.names.resolve(register)))
+    }
+
+    fn is(&self, name: &str, tree: Tree) -> bool {
+        self.location(tree).is_some_and(|location| is_part_of(self.model, name, location))
+    }
+
+    fn is_main_stack(&self, stack: Register) -> bool {
+        Some(self.names.resolve(stack)) == self.model.machine.register("mainSTACK")
+    }
+
+    fn bytes_below_frame_pointer(&self, tree: Tree) -> Option<i64> {
+        let Node::Dyadic(operator, left, right) = self.trees.node(tree) else { return None };
+        let offset = self.trees.type_of(right).with_sign(true).wrap(self.trees.integer_value(right)?);
+        self.is("FP", left).then(|| if operator == Dyadic::Subtract { offset } else { offset.saturating_neg() })
+    }
+
+    fn is_at_stack_pointer(&self, location: Tree) -> bool {
+        let Node::Memory(address) = self.trees.node(location) else { return false };
+        match self.trees.node(address) {
+            Node::Dyadic(Dyadic::Add, base, offset) => {
+                self.is("SP", base) && self.trees.integer_value(offset).is_some()
+            }
+            _ => self.is("SP", address),
+        }
+    }
+
+    fn stack_use(&self, body: &[Statement]) -> StackUse {
+        let (mut moves, mut stores, mut pushes) = (false, false, false);
+        Statement::walk(body, &mut |statement| match *statement {
+            Statement::Assign(to, _) => {
+                moves |= self.is("SP", to);
+                stores |= self.is_at_stack_pointer(to);
+            }
+            Statement::Push(stack, _) => pushes |= self.is_main_stack(stack),
+            _ => {}
+        });
+        match (moves, stores, pushes) {
+            (false, _, false) => StackUse::Steady,
+            (false, _, true) => StackUse::Pushes,
+            (true, false, false) => StackUse::Moves,
+            (true, ..) => StackUse::MovesAndStores,
+        }
+    }
+}
+
+/// An address moved by a number of bytes, with that merged into a literal that is already there.
+pub(crate) fn displaced(trees: &mut Trees, address: Tree, bytes: i64) -> Tree {
+    let (base, total) = match trees.node(address) {
+        Node::Dyadic(Dyadic::Add, base, offset) => {
+            trees.integer_value(offset).map_or((address, bytes), |offset| (base, offset.wrapping_add(bytes)))
+        }
+        _ => (address, bytes),
+    };
+    if total == 0 { base } else { trees.with_integer(Dyadic::Add, base, total) }
+}

@@ -1,0 +1,97 @@
+//! What the procedures of one compilation share: takes the program; gives names, and room for new constants.
+
+use rustc_hash::FxHashMap;
+
+use crate::error::Error;
+use crate::ir::{Data, Datum, Dyadic, Linkage, Node, Program, Symbol, Tree, Trees, Type};
+use crate::lower::placement::far_symbols;
+use crate::matcher::{Model, RegisterNames};
+
+/// The program's symbols and routines, with the data that lowering adds.
+pub(crate) struct Globals {
+    /// It has every symbol and every machine register, no procedures, and only the added data.
+    pub(crate) program: Program,
+    first_added: usize,
+    constants: FxHashMap<(Type, Vec<i64>), Symbol>,
+    /// For data that code cannot name, the pointer to it.
+    pointers: FxHashMap<Symbol, Symbol>,
+    /// Whether the program starts itself and shares no name with other object files, so that it meets no foreign code.
+    pub(crate) is_self_contained: bool,
+    /// Which operators have a pattern of their own for which type and literal, outside an address and in one.
+    pub(crate) spelt_out: FxHashMap<(Dyadic, Type, i64, bool), bool>,
+}
+
+impl Globals {
+    pub(crate) fn empty(pointer: Type) -> Globals {
+        Globals {
+            program: Program::new(pointer),
+            first_added: 0,
+            constants: FxHashMap::default(),
+            pointers: FxHashMap::default(),
+            is_self_contained: false,
+            spelt_out: FxHashMap::default(),
+        }
+    }
+
+    pub(crate) fn new(model: &Model, program: &Program) -> Result<(Globals, RegisterNames), Error> {
+        if program.pointer() != model.pointer {
+            let (own, machines) = (program.pointer(), model.pointer);
+            return Err(Error::Limit(format!("the program's addresses are {own}, but the machine's are {machines}")));
+        }
+        let mut globals = Globals { first_added: program.symbol_count(), ..Globals::empty(program.pointer()) };
+        globals.is_self_contained = program.start.is_some();
+        for symbol in (0..program.symbol_count()).map(Symbol::new) {
+            globals.program.symbol(program.symbol_name(symbol), program.linkage(symbol));
+            globals.is_self_contained &= program.linkage(symbol) == Linkage::Private;
+        }
+        for far in far_symbols(&model.machine, program) {
+            let pointer = globals.program.symbol("pointer", Linkage::Private);
+            globals.program.data.push(Data::new(pointer, program.pointer().bytes(), vec![Datum::Address(far)]));
+            globals.pointers.insert(far, pointer);
+        }
+        globals.program.routines.clone_from(&program.routines);
+        for name in program.register_names() {
+            model.machine.register(name).ok_or_else(|| Error::Undeclared(format!("a register called {name}")))?;
+            globals.program.register(name);
+        }
+        let numbers = model.machine.registers.iter().map(|register| globals.program.register(&register.name)).collect();
+        Ok((globals, RegisterNames::new(numbers)))
+    }
+
+    /// Read-only data with these lanes, each given as its bits.
+    pub(crate) fn constant(&mut self, ty: Type, lanes: Vec<i64>) -> Symbol {
+        let program = &mut self.program;
+        *self.constants.entry((ty.with_sign(true), lanes)).or_insert_with_key(|(bits, lanes)| {
+            let symbol = program.symbol("constant", Linkage::Private);
+            let item = |&lane: &i64| match ty.element() {
+                Type::IEEE32 => Datum::Real(f32::from_bits(lane as u32).into(), Type::IEEE32),
+                Type::IEEE64 => Datum::Real(f64::from_bits(lane as u64), Type::IEEE64),
+                _ => Datum::Integer(lane, bits.element()),
+            };
+            program.data.push(Data::new(
+                symbol,
+                ty.bytes().next_power_of_two().min(64),
+                lanes.iter().map(item).collect(),
+            ));
+            symbol
+        })
+    }
+
+    /// The data that holds a symbol's address, if that is out of the code's reach.
+    pub(crate) fn pointer_to(&self, symbol: Symbol) -> Option<Symbol> {
+        self.pointers.get(&symbol).copied()
+    }
+
+    /// Whether a call of this address may lead to code that was not compiled with the program.
+    pub(crate) fn may_be_foreign(&self, trees: &Trees, address: Tree) -> bool {
+        match trees.node(address) {
+            Node::Symbol(symbol) => self.program.linkage(symbol) == Linkage::Imported,
+            _ => !self.is_self_contained,
+        }
+    }
+
+    /// Whether the data at a symbol is one of lowering's, which never change.
+    pub(crate) fn is_constant(&self, symbol: Symbol) -> bool {
+        symbol.index() >= self.first_added
+    }
+}

@@ -1,0 +1,147 @@
+//! Takes a tree whose top no pattern covers; gives one with the same value in simpler terms.
+//!
+//! ```text
+//! MOD(a, b)    =>    -(a, *(div(a, b), b))
+//! ```
+
+mod by_constant;
+mod choices;
+mod expansions;
+
+use crate::ir::{Dyadic, Monadic, Node, Tree, Type};
+use crate::lower::types::promoted::ignores_sign;
+use crate::lower::{Lowerer, Outcome};
+use crate::matcher::Storage;
+
+impl Lowerer<'_, '_> {
+    pub(in crate::lower) fn rewrite(&mut self, tree: Tree) -> Outcome<Tree> {
+        let ty = self.type_of(tree);
+        if let Storage::Promoted(_) = self.model.storage.of(ty) {
+            let promoted = self.promoted(tree)?;
+            if self.trees.node(promoted) != Node::Monadic(Monadic::Reinterpret, tree) {
+                let promoted = self.value(promoted)?;
+                let low_part = self.trees.cast(promoted, ty);
+                return if self.selector.covers(self.trees, &self.subject_for(low_part)) {
+                    Ok(low_part)
+                } else {
+                    self.no_way(low_part)
+                };
+            }
+        }
+        self.rewrite_operator(tree)
+    }
+
+    pub(in crate::lower) fn rewrite_operator(&mut self, tree: Tree) -> Outcome<Tree> {
+        let ty = self.type_of(tree);
+        if let Some(same) = self.with_other_types(tree) {
+            return Ok(same);
+        }
+        if ty.is_vector() {
+            return self.rewrite_vector(tree);
+        }
+        match self.trees.node(tree) {
+            Node::Integer(value) => self.built_up(tree, value),
+            Node::Real(_) => Ok(self.pooled(ty, self.literal_bits(tree).into_iter().collect())),
+            Node::Choose(..) => self.choose(tree, None),
+            Node::Monadic(operator, operand) if operator.is_conversion() => {
+                self.rewrite_conversion(tree, operator, operand)
+            }
+            Node::Dyadic(Dyadic::Subscript, vector, index) => self.lane_at(vector, index),
+            Node::Dyadic(operator, left, right) if operator.is_comparison() => self.mask(operator, [left, right], ty),
+            Node::Full(_) | Node::Empty(_) => self.mask_by_branching(tree, ty),
+            _ => match self.expansion(tree)? {
+                Some(expanded) => Ok(expanded),
+                None => self.by_routine(tree),
+            },
+        }
+    }
+
+    /// The same operation where a pattern has it for the other sign, or for another type of shift count.
+    fn with_other_types(&mut self, tree: Tree) -> Option<Tree> {
+        let (ty, node) = (self.type_of(tree), self.trees.node(tree));
+        if !ty.is_integer() {
+            return None;
+        }
+        let either_sign = ignores_sign(node)
+            || matches!(node, Node::Integer(_) | Node::Memory(_) | Node::Monadic(Monadic::Replicate, _));
+        for signed in [ty.is_signed(), !ty.is_signed()].into_iter().take(if either_sign { 2 } else { 1 }) {
+            let other = ty.with_sign(signed);
+            let retyped = match node {
+                Node::Integer(_) | Node::Memory(_) => self.converted(tree, other),
+                Node::Monadic(Monadic::Replicate, scalar) => {
+                    let scalar = self.converted(scalar, other.element());
+                    self.trees.replicate(scalar, ty.lanes())
+                }
+                Node::Monadic(operator, operand) if !operator.is_conversion() => {
+                    let operand = self.converted(operand, other);
+                    self.trees.monadic(operator, operand)
+                }
+                Node::Dyadic(operator, left, right) if !operator.is_comparison() && operator != Dyadic::Subscript => {
+                    let (left, right) = (self.converted(left, other), self.retyped_lanes(right, other));
+                    self.trees.dyadic(operator, left, right)
+                }
+                _ => return None,
+            };
+            // Untyped formats compute as unsigned integers, whose own rewrites then apply.
+            let is_format = ty.is_format() && !either_sign;
+            if retyped != tree && (is_format || self.fits(retyped)) {
+                return Some(self.trees.cast(retyped, ty));
+            }
+        }
+        None
+    }
+
+    /// Like `converted`, but a replicated scalar stays in sight of the patterns that ask for one.
+    fn retyped_lanes(&mut self, tree: Tree, ty: Type) -> Tree {
+        let Node::Monadic(Monadic::Replicate, scalar) = self.trees.node(tree) else { return self.converted(tree, ty) };
+        let scalar = self.converted(scalar, ty.element());
+        self.trees.replicate(scalar, ty.lanes())
+    }
+
+    /// A literal from its high and low bits where patterns take only small ones, or else from memory.
+    fn built_up(&mut self, tree: Tree, value: i64) -> Outcome<Tree> {
+        let ty = self.type_of(tree);
+        let value = ty.with_sign(true).wrap(value);
+        let (one, probe) = (self.trees.integer(1, ty), self.trees.variable(ty));
+        let shift = self.trees.dyadic(Dyadic::ShiftLeft, probe, one);
+        let is_direct = |this: &mut Self, small: i64| {
+            let literal = this.trees.integer(small, ty);
+            this.selector.covers(this.trees, &this.subject_for(literal))
+        };
+        let low_bits = (1..ty.bits().min(32)).rev().find(|bits| is_direct(self, (1 << bits) - 1));
+        let Some(low_bits) = low_bits.filter(|_| self.fits(shift)) else {
+            let pooled = self.pooled(ty, vec![value]);
+            return if self.fits(pooled) { Ok(pooled) } else { self.no_way(tree) };
+        };
+        if value == -1 {
+            return Ok(self.trees.monadic(Monadic::Negate, one));
+        }
+        if value >> low_bits == 0 {
+            return Ok(self.pooled(ty, vec![value]));
+        }
+        let high = self.trees.integer(value >> low_bits, ty);
+        let high = self.trees.with_integer(Dyadic::ShiftLeft, high, low_bits.into());
+        let low = value & ((1 << low_bits) - 1);
+        Ok(if low == 0 { high } else { self.trees.with_integer(Dyadic::Add, high, low) })
+    }
+
+    /// Calls the front end's routine for the tree's operator.
+    pub(in crate::lower) fn by_routine(&mut self, tree: Tree) -> Outcome<Tree> {
+        match self.routine(tree) {
+            Some(routine) => self.call_routine(routine, tree),
+            None => self.in_wider_type(tree),
+        }
+    }
+
+    /// The last resort for a narrow integer operator: the same in the type of addresses.
+    fn in_wider_type(&mut self, tree: Tree) -> Outcome<Tree> {
+        let (ty, wide) = (self.type_of(tree), self.model.pointer);
+        match self.trees.node(tree) {
+            Node::Dyadic(operator, left, right) if ty.is_integer() && ty.bits() < wide.bits() => {
+                let result = self.computed_wider(operator, [left, right], wide);
+                Ok(self.trees.cast(result, ty))
+            }
+            _ => self.no_way(tree),
+        }
+    }
+}

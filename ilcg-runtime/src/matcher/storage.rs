@@ -1,0 +1,165 @@
+//! Takes a machine's patterns; gives the place where values of each type are kept, found by asking where they add.
+
+use rustc_hash::FxHashMap;
+
+use super::goals::{Memo, Mode};
+use super::{Destination, Model, RegisterNames, Selection, Subject};
+use crate::ir::order::sort_by_rank;
+use crate::ir::{Base, Dyadic, Tree, Trees, Type};
+use crate::machine::{Bank, RegisterId};
+
+/// Where the values of a type are kept.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Storage {
+    /// In these registers.
+    Bank(Bank),
+    /// On this stack while they are computed, and otherwise in memory.
+    Stack(RegisterId),
+    /// In the low bits of an integer of this type, whose other bits mean nothing.
+    Promoted(Type),
+    /// Only in memory.
+    #[default]
+    Memory,
+}
+
+/// Where each type is kept.
+#[derive(Debug, Default)]
+pub(crate) struct StorageTable {
+    scalars: [Storage; 16],
+    vectors: FxHashMap<Type, Storage>,
+    /// The sizes in bytes of the vectors that the machine can add, largest first.
+    pub(crate) vector_sizes: Vec<u32>,
+}
+
+impl StorageTable {
+    pub(super) fn find(model: &Model) -> StorageTable {
+        let mut storage = StorageTable::default();
+        let adding = |ty: Type| adds(model, ty).filter(|&place| !is_better_promoted(model, ty, place));
+        let adding: Vec<(Type, Option<Storage>)> = Base::all().map(Type::scalar).map(|ty| (ty, adding(ty))).collect();
+        for &(ty, place) in &adding {
+            let can_hold = |&&(other, place): &&(Type, Option<Storage>)| {
+                place.is_some()
+                    && ty.is_integer()
+                    && other.is_integer()
+                    && !other.is_format()
+                    && other.bits() >= ty.bits()
+            };
+            let rank = |&&(other, place): &&(Type, Option<Storage>)| {
+                let can_load =
+                    other.bits() == ty.bits() || place.is_some_and(|place| loads_into(model, ty, other, place));
+                (!can_load, other.bits(), !other.is_signed())
+            };
+            let wider = adding.iter().filter(can_hold).min_by_key(rank);
+            let promoted = wider.map(|&(wider, _)| Storage::Promoted(wider));
+            storage.scalars[ty.base() as usize] = place.or(promoted).or_else(|| holds(model, ty)).unwrap_or_default();
+        }
+        let banks = model.file.banks().map(|bank| model.file.whole_bank(bank));
+        let mut widths: Vec<u32> = banks.flat_map(|class| model.file.class_types(class)).map(|ty| ty.bits()).collect();
+        sort_by_rank(&mut widths, |&width| !width);
+        widths.dedup();
+        for width in widths {
+            for base in Base::all().filter(|base| base.bits() < width && width % base.bits() == 0) {
+                let Ok(lanes) = u16::try_from(width / base.bits()) else { continue };
+                let ty = Type::vector(base, lanes);
+                let adding = adds(model, ty);
+                if adding.is_some() && !storage.vector_sizes.contains(&ty.bytes()) {
+                    storage.vector_sizes.push(ty.bytes());
+                }
+                // Integer registers could hold a short vector, but could do nothing with it.
+                let roomy = width > model.pointer.bits();
+                storage.vectors.extend(adding.or_else(|| holds(model, ty).filter(|_| roomy)).map(|place| (ty, place)));
+            }
+        }
+        storage
+    }
+
+    #[inline]
+    pub(crate) fn of(&self, ty: Type) -> Storage {
+        if ty.is_vector() {
+            self.vectors.get(&ty).copied().unwrap_or_default()
+        } else {
+            self.scalars[ty.base() as usize]
+        }
+    }
+
+    /// The type that values of this one are computed in: itself, unless it is promoted.
+    pub(crate) fn promoted_type(&self, ty: Type) -> Type {
+        if let Storage::Promoted(wider) = self.of(ty) { wider } else { ty }
+    }
+
+    /// Where values of this type are computed, if anywhere.
+    pub(crate) fn destination(&self, ty: Type) -> Option<Destination> {
+        match self.of(ty) {
+            Storage::Bank(bank) => Some(Destination::Bank(bank)),
+            Storage::Stack(stack) => Some(Destination::Stack(stack)),
+            _ => None,
+        }
+    }
+}
+
+/// The first bank, or else stack, where two values of the type can be added.
+fn adds(model: &Model, ty: Type) -> Option<Storage> {
+    if !ty.is_integer() && !ty.is_real() {
+        return None;
+    }
+    let reaches = |&place: &Storage| {
+        computes(model, place, |trees| {
+            let (left, right) = (trees.variable(ty), trees.variable(ty));
+            trees.dyadic(Dyadic::Add, left, right)
+        })
+    };
+    let of_its_kind = |stack: &RegisterId| {
+        let held = model.machine.registers[stack.index()].ty;
+        held.is_real() == ty.is_real() && (ty.is_real() || held.bits() == ty.bits())
+    };
+    let stacks = model.stacks.iter().copied().filter(of_its_kind);
+    model.file.banks().map(Storage::Bank).chain(stacks.map(Storage::Stack)).find(reaches)
+}
+
+/// Whether a pattern takes the top of a tree, with its result in this place.
+fn computes(model: &Model, place: Storage, build: impl FnOnce(&mut Trees) -> Tree) -> bool {
+    let destination = match place {
+        Storage::Bank(bank) => Destination::Bank(bank),
+        Storage::Stack(stack) => Destination::Stack(stack),
+        _ => return false,
+    };
+    let (mut trees, names, mut memo) = (Trees::new(model.pointer), RegisterNames::default(), Memo::default());
+    let tree = build(&mut trees);
+    Selection::new(model, &names, &trees, &mut memo, Mode::Probing).run(&Subject::value(tree, destination)).is_some()
+}
+
+/// Whether a narrow integer in memory can be extended to a wide one, of either sign.
+fn loads_into(model: &Model, narrow: Type, wide: Type, place: Storage) -> bool {
+    [true, false].into_iter().any(|signed| {
+        computes(model, place, |trees| {
+            let address = trees.variable(model.pointer);
+            let loaded = trees.memory(address, narrow.with_sign(narrow.is_signed()));
+            trees.cast(loaded, wide.with_sign(signed))
+        })
+    })
+}
+
+/// Whether a narrow integer can be added, but lacks what else a type with its own registers needs, and wider registers can stand in.
+/// So a first narrow instruction does not oblige a description to have them all.
+fn is_better_promoted(model: &Model, ty: Type, place: Storage) -> bool {
+    let is_wider = |wide: &Type| ty.is_integer() && ty.bits() < wide.bits() && wide.bits() <= model.pointer.bits();
+    let mut wider = [Type::INT16, Type::INT32, Type::INT64].into_iter().filter(is_wider);
+    let extends = |wide: Type| {
+        computes(model, place, |trees| {
+            let narrow = trees.variable(ty);
+            trees.cast(narrow, wide)
+        })
+    };
+    let is_self_sufficient = || {
+        computes(model, place, |trees| trees.integer(1, ty))
+            && [model.pointer.with_sign(true), model.pointer.with_sign(false)].into_iter().any(extends)
+    };
+    wider.any(|wide| adds(model, wide) == Some(place) && loads_into(model, ty, wide, place)) && !is_self_sufficient()
+}
+
+/// A bank that can hold the type, for choice one that is declared to.
+fn holds(model: &Model, ty: Type) -> Option<Storage> {
+    let file = &model.file;
+    let declared = file.banks().find(|&bank| file.class_types(file.whole_bank(bank)).contains(&ty));
+    declared.or_else(|| file.banks().find(|&bank| file.accepts(file.whole_bank(bank), ty))).map(Storage::Bank)
+}

@@ -1,0 +1,144 @@
+//! A back end: takes a program; gives its assembly for one machine.
+
+use std::fmt;
+use std::sync::OnceLock;
+
+use super::dump::{Dump, Stage};
+use crate::error::Error;
+use crate::ir::depth::with_deep_stack;
+use crate::ir::{Program, Type};
+use crate::lower::{Callbacks, Conventional, Support};
+use crate::machine::{ByteOrder, Machine};
+use crate::matcher::{Matcher, Model};
+use crate::optimise::{Level, LoopReport};
+use crate::peephole::Engine;
+use crate::toolchain::Toolchain;
+
+/// How to compile.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// How hard to optimise.
+    pub level: Level,
+    /// Whether to apply the description's peephole rules.
+    pub peephole: bool,
+    /// Whether to fill in [`Compilation::explanation`].
+    pub explain: bool,
+    /// Whether to check the register allocator's work, which is slow. Debug builds do by default.
+    pub check_allocation: bool,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options::at(Level::default())
+    }
+}
+
+impl Options {
+    /// The defaults, at this level of optimisation.
+    pub fn at(level: Level) -> Options {
+        Options { level, peephole: true, explain: false, check_allocation: cfg!(debug_assertions) }
+    }
+}
+
+/// What compiling gives.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Compilation {
+    /// One file of assembly.
+    pub assembly: String,
+    /// If asked for: each tree, the pattern that covers it, and why the earlier candidates lost.
+    pub explanation: String,
+    /// What became of each inner loop.
+    pub loops: Vec<LoopReport>,
+    /// The worst means that any tree needed.
+    #[doc(hidden)]
+    pub support: Support,
+}
+
+/// The code generator for one machine. It is a plain value with no global state, so one compiler may hold many.
+pub struct Backend {
+    pub(super) model: Model,
+    /// The peephole rules, made ready when they are first needed.
+    engine: OnceLock<Engine>,
+}
+
+impl Backend {
+    /// Puts together what a generated crate, or the direct matcher, knows about a machine.
+    #[doc(hidden)]
+    pub fn new(machine: Machine, matcher: Box<dyn Matcher>) -> Backend {
+        Backend { model: Model::new(machine, matcher), engine: OnceLock::new() }
+    }
+
+    pub(super) fn peephole_engine(&self) -> &Engine {
+        let machine = &self.model.machine;
+        self.engine.get_or_init(|| Engine::new(machine.rules.clone(), &machine.registers))
+    }
+
+    /// The machine's tables.
+    #[doc(hidden)]
+    pub fn machine(&self) -> &Machine {
+        &self.model.machine
+    }
+
+    /// The sizes in bytes of the vectors that the machine computes with, largest first.
+    #[doc(hidden)]
+    pub fn vector_sizes(&self) -> &[u32] {
+        &self.model.storage.vector_sizes
+    }
+
+    /// Whether the machine has registers or a stack for values of this type.
+    pub fn computes_in(&self, ty: Type) -> bool {
+        self.model.storage.destination(self.model.storage.promoted_type(ty)).is_some()
+    }
+
+    /// The name of the machine's description.
+    pub fn name(&self) -> &str {
+        &self.model.machine.name
+    }
+
+    /// The type of the machine's addresses, which a [`Program`] for it has to have.
+    pub fn pointer(&self) -> Type {
+        self.model.pointer
+    }
+
+    /// The order of the bytes of a number in memory.
+    pub fn byte_order(&self) -> ByteOrder {
+        self.model.machine.convention.byte_order
+    }
+
+    /// The commands that the description names for assembling, linking and running.
+    pub fn toolchain(&self) -> Toolchain<'_> {
+        Toolchain::new(&self.model.machine.assembler)
+    }
+
+    /// Compiles a program, with the entry, call and exit code of the description's convention.
+    pub fn compile(&self, program: &Program, options: &Options) -> Result<Compilation, Error> {
+        self.compile_with(program, options, &mut Conventional)
+    }
+
+    /// Compiles a program, with the front end's own entry, call and exit code.
+    pub fn compile_with(
+        &self,
+        program: &Program,
+        options: &Options,
+        callbacks: &mut dyn Callbacks,
+    ) -> Result<Compilation, Error> {
+        with_deep_stack(|| super::compile(self, program, options, callbacks, &mut Dump::off()))
+    }
+
+    /// The program as it is after a stage, in a text for people to read. It goes as far as compiling does, so it also
+    /// shows what led to an error.
+    pub fn dump(&self, program: &Program, options: &Options, stage: Stage) -> String {
+        let mut dump = Dump::after(stage);
+        // Whoever wants the outcome compiles the program for that.
+        let _ = with_deep_stack(|| super::compile(self, program, options, &mut Conventional, &mut dump));
+        dump.into_text()
+    }
+}
+
+impl fmt::Debug for Backend {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_tuple("Backend").field(&self.name()).finish()
+    }
+}
