@@ -23,7 +23,7 @@ pub(super) fn module(machine: &Machine) -> TokenStream {
         quote!((&[#(#members),*], #either_sign))
     });
     let pattern_rows = machine.patterns.iter().map(pattern_row);
-    let operations = machine.operations.iter().map(|text| quote!(machine.operations.push(#text.to_owned());));
+    let operations = &machine.operations;
     let type_names =
         machine.type_names.iter().map(|(&named, text)| (ty(named), text)).map(|(named, text)| quote!((#named, #text)));
     let flags =
@@ -51,6 +51,7 @@ pub(super) fn module(machine: &Machine) -> TokenStream {
             &'static [(usize, machine::Temporary)],
         );
         const PATTERNS: &[PatternRow] = &[#(#pattern_rows),*];
+        const OPERATIONS: &[&str] = &[#(#operations),*];
         const TYPE_NAMES: &[(ir::Type, &str)] = &[#(#type_names),*];
         const FLAGS: &[(&str, i64)] = &[#(#flags),*];
 
@@ -75,12 +76,16 @@ pub(super) fn module(machine: &Machine) -> TokenStream {
             }
             machine.type_names.extend(TYPE_NAMES.iter().map(|&(ty, text)| (ty, text.to_owned())));
             machine.flags.extend(FLAGS.iter().map(|&(name, value)| (name.to_owned(), value)));
-            #(#operations)*
-            #convention
-            #assembler
+            machine.operations.extend(OPERATIONS.iter().map(|&text| text.to_owned()));
+            describe_convention(&mut machine.convention);
+            describe_assembler(&mut machine.assembler);
             machine.rules = super::rules::rules();
             machine
         }
+
+        fn describe_convention(convention: &mut machine::Convention) { #convention }
+
+        #assembler
     }
 }
 
@@ -138,7 +143,6 @@ fn convention(convention: &Convention) -> TokenStream {
         }
     });
     quote! {
-        let convention = &mut machine.convention;
         convention.pointer = #pointer;
         convention.byte_order = machine::ByteOrder::#byte_order;
         #(convention.arguments.push(#arguments);)*
@@ -158,14 +162,13 @@ fn convention(convention: &Convention) -> TokenStream {
 }
 
 fn assembler(assembler: &Assembler) -> TokenStream {
-    let directives = assembler.directives.iter().map(|(&directive, text)| (variant(directive), template(text)));
-    let directives = directives
-        .map(|(directive, text)| quote!(machine.assembler.directives.insert(machine::Directive::#directive, #text);));
+    let directives = assembler.directives.iter().map(|(&directive, text)| (variant(directive), pieces(text)));
+    let directives = directives.map(|(directive, text)| quote!((machine::Directive::#directive, #text)));
     let commands = assembler.commands.iter().map(|(&tool, command)| {
         let (tool, arguments) = (variant(tool), command.arguments.iter().map(template));
         let package = option(command.package.as_ref().map(|package| quote!(#package.to_owned())));
         quote! {
-            let command = machine.assembler.commands.entry(machine::Tool::#tool).or_default();
+            let command = assembler.commands.entry(machine::Tool::#tool).or_default();
             command.arguments = vec![#(#arguments),*];
             command.package = #package;
         }
@@ -173,8 +176,15 @@ fn assembler(assembler: &Assembler) -> TokenStream {
     let NameRules { first, others, longest, except, .. } = &assembler.names;
     let longest = option(longest.map(number));
     quote! {
-        #(#directives)*
-        machine.assembler.names = machine::NameRules::new(#first, #others, #longest, #except);
-        #(#commands)*
+        /// An occasion, and the pieces of its template.
+        type DirectiveRow = (machine::Directive, &'static [(&'static str, Option<usize>)]);
+        const DIRECTIVES: &[DirectiveRow] = &[#(#directives),*];
+
+        fn describe_assembler(assembler: &mut machine::Assembler) {
+            let directives = DIRECTIVES.iter().map(|&(occasion, pieces)| (occasion, machine::Template::from_pieces(pieces)));
+            assembler.directives.extend(directives);
+            assembler.names = machine::NameRules::new(#first, #others, #longest, #except);
+            #(#commands)*
+        }
     }
 }

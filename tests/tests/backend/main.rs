@@ -5,6 +5,8 @@ mod bare;
 mod callbacks;
 mod data;
 mod docs;
+mod dumps;
+mod generated;
 mod linking;
 mod machines;
 mod masks;
