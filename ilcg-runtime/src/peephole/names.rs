@@ -8,9 +8,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::listing::{END, Kind, Listing};
 use super::registers::RegisterFile;
-use crate::machine::rules::{Rules, Subject, Syntax};
 use super::text::{is_word, skip_spaces};
 use crate::machine::Piece;
+use crate::machine::rules::{Rules, Subject, Syntax};
 
 /// No register that shares a mnemonic with memory operands has more letters in its name than this.
 const MOST_LETTERS: usize = 4;
