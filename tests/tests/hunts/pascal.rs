@@ -26,5 +26,7 @@ fn random_programs_give_work_to_every_pass() {
     }
     // The front end leaves no call inside a tree, so it has no effects to hoist.
     passes.run.remove("side-effects");
+    // Nor does it share parts of a tree. `optimiser::sharing` has the programs that do.
+    passes.run.remove("tree-splitting");
     assert_eq!(passes.run.difference(&passes.effective).collect::<Vec<_>>(), Vec::<&&str>::new());
 }
