@@ -67,5 +67,5 @@ fn translate(source: &Source, pointer: Type, diagnostics: &mut Diagnostics) -> O
     };
     let program = parse::parse(file, &mut names, &mut look_up, diagnostics)?;
     let typed = check::check(&library, program, pointer.bytes(), &mut names, diagnostics)?;
-    Ok(lower::lower(&typed, source.text(), pointer))
+    Ok(lower::lower(&typed, source, pointer))
 }

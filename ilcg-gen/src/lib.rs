@@ -19,6 +19,8 @@
 mod check;
 mod coverage;
 mod direct;
+#[doc(hidden)]
+pub mod driver;
 mod generate;
 mod generator;
 mod instance;

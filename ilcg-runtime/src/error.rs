@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::ir::{IrError, Type};
+use crate::ir::{IrError, SourceLine, Type};
 
 /// Why a back end could not compile a program.
 #[derive(Clone, Debug, PartialEq)]
@@ -28,6 +28,8 @@ pub enum Error {
 pub struct Uncovered {
     /// The procedure that it is in, if any.
     pub procedure: Option<String>,
+    /// The source line that holds it, if the front end gave lines.
+    pub line: Option<SourceLine>,
     /// The smallest such tree, in the notation of `means[...]`.
     pub tree: String,
     /// Where a rewrite of it was tried: the simpler tree that the machine lacks too.

@@ -60,13 +60,15 @@ impl std::error::Error for ToolError {}
 pub struct Toolchain<'a> {
     assembler: &'a Assembler,
     patience: Option<Duration>,
+    /// The command that assembles.
+    assembles: Tool,
 }
 
 impl<'a> Toolchain<'a> {
     /// The toolchain of a description's commands.
     #[doc(hidden)]
     pub fn new(assembler: &'a Assembler) -> Self {
-        Toolchain { assembler, patience: None }
+        Toolchain { assembler, patience: None, assembles: Tool::Assemble }
     }
 
     /// The same, but an assembler or linker that runs for longer than this is stopped, and has failed.
@@ -76,9 +78,16 @@ impl<'a> Toolchain<'a> {
         Toolchain { patience: Some(patience), ..self }
     }
 
+    /// The same for assembly that was compiled with [`Options::debug`](crate::Options::debug), whose lines it keeps.
+    #[must_use]
+    pub fn for_debugging(self) -> Self {
+        let has_own_command = self.assembler.commands.contains_key(&Tool::Debug);
+        Toolchain { assembles: if has_own_command { Tool::Debug } else { Tool::Assemble }, ..self }
+    }
+
     /// Assembles a file into an object file.
     pub fn assemble(&self, assembly: &Path, object: &Path) -> Result<(), ToolError> {
-        self.step(Tool::Assemble, "assemble", [assembly, object])
+        self.step(self.assembles, "assemble", [assembly, object])
     }
 
     /// Links an object file into an executable.

@@ -50,6 +50,7 @@ impl Checker<'_> {
         body.append(&mut self.sequence(&block.body));
         let routine = self.routine;
         self.program[routine].body = body;
+        self.program[routine].ends = block.ends;
         self.report_missing_labels();
     }
 

@@ -33,6 +33,7 @@ impl Checker<'_> {
             variables: Vec::new(),
             labels: Vec::new(),
             body: Vec::new(),
+            ends: Default::default(),
             needs: Needs::default(),
         })
     }

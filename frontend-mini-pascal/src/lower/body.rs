@@ -1,6 +1,6 @@
 //! Takes one routine; gives its procedure. Holds what the other parts of lowering build with.
 
-use ilcg_runtime::ir::{Dyadic, Label, Node, Procedure, Statement, Tree, Trees, Type};
+use ilcg_runtime::ir::{Dyadic, Label, Node, Procedure, SourceLine, Statement, Tree, Trees, Type};
 use ilcg_syntax::source::Span;
 use rustc_hash::FxHashMap;
 
@@ -10,7 +10,7 @@ use super::loops::Exits;
 use super::nesting::is_indirect;
 use super::place::{Address, Place};
 use crate::library::Helper;
-use crate::typed::{self, LabelId, Layout, Role, RoutineId, VariableId};
+use crate::typed::{self, Expression, LabelId, Layout, Role, RoutineId, VariableId};
 
 /// A smaller temporary gets a slot of its own, which leaves the optimiser free to keep its parts in registers.
 const SMALLEST_SHARED_TEMPORARY: u64 = 64;
@@ -60,8 +60,10 @@ impl<'unit, 'a> Body<'unit, 'a> {
             busy_temporaries: Vec::new(),
             spare_temporaries: FxHashMap::default(),
         };
+        body.go_to_line(program[routine].ends[0]);
         procedure.parameters = body.enter();
         body.statements(&program[routine].body);
+        body.go_to_line(program[routine].ends[1]);
         body.leave();
         body.land(procedure.result);
         (procedure.trees, procedure.body) = (body.trees, body.code);
@@ -181,6 +183,26 @@ impl<'unit, 'a> Body<'unit, 'a> {
 
     pub fn is_in_library(&self) -> bool {
         self.program[self.routine].is_in_library
+    }
+
+    /// The library has no lines, since its text is not the user's to look at.
+    fn source_line(&self, span: Span) -> Option<SourceLine> {
+        (!self.is_in_library()).then(|| SourceLine::new(self.unit.file, self.unit.line(span)))
+    }
+
+    /// Says that the code from here on is for what is written at a span.
+    pub fn go_to_line(&mut self, span: Span) {
+        let line = self.source_line(span);
+        self.trees.set_line(line);
+        self.code.extend(line.map(Statement::Line));
+    }
+
+    /// Builds the tree of an expression, which may be on a later line than its statement.
+    pub fn at_line_of(&mut self, value: &Expression, build: impl FnOnce(&mut Self) -> Tree) -> Tree {
+        let outer = self.trees.set_line(self.source_line(value.span));
+        let tree = build(self);
+        self.trees.set_line(outer);
+        tree
     }
 
     pub fn int(&mut self, value: i64) -> Tree {

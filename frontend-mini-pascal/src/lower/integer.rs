@@ -67,8 +67,12 @@ impl Body<'_, '_> {
             Kind::Constant(Constant::Ordinal(constant)) => self.trees.integer(*constant, ty),
             Kind::Compare(..) | Kind::Member(..) => self.truth_value(value),
             Kind::Unary(..) | Kind::Binary(..) if value.ty == TypeId::BOOLEAN => self.truth_value(value),
-            Kind::Unary(operator, operand) => self.integer_unary(value, *operator, operand, ty),
-            Kind::Binary(operator, left, right) => self.integer_binary(value, *operator, left, right, ty),
+            Kind::Unary(operator, operand) => {
+                self.at_line_of(value, |body| body.integer_unary(value, *operator, operand, ty))
+            }
+            Kind::Binary(operator, left, right) => {
+                self.at_line_of(value, |body| body.integer_binary(value, *operator, left, right, ty))
+            }
             Kind::Checked(..) if value.ty == TypeId::WIDE => self.wide_operation(value).low,
             Kind::Checked(operator, left, right) => self.checked(value, *operator, left, right),
             Kind::Convert(operand) if operand.ty == TypeId::ADDRESS => self.pointer_value(operand),

@@ -48,6 +48,7 @@ impl Body<'_, '_> {
     }
 
     fn leave_if(&mut self, condition: &Expression, wanted: bool, after: Label) {
+        self.go_to_line(condition.span);
         let test = self.with_temporaries(|body| body.test(condition, wanted));
         self.jump(test, true, after);
     }

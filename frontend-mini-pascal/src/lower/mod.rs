@@ -22,8 +22,8 @@ mod text;
 mod unwind;
 mod wide;
 
-use ilcg_runtime::ir::{self, Dyadic, Linkage, Operator, Symbol, Type};
-use ilcg_syntax::source::Span;
+use ilcg_runtime::ir::{self, Dyadic, Linkage, Operator, SourceFile, Symbol, Type};
+use ilcg_syntax::source::{Source, Span};
 use rustc_hash::FxHashMap;
 
 use crate::library::Helper;
@@ -32,13 +32,15 @@ use body::Body;
 use data::Static;
 use nesting::Nesting;
 
-/// The IR of a program whose source is `text`, for a machine whose addresses have the type `pointer`.
-pub fn lower(program: &typed::Program, text: &str, pointer: Type) -> ir::Program {
+/// The IR of a program from `source`, for a machine whose addresses have the type `pointer`.
+pub fn lower(program: &typed::Program, source: &Source, pointer: Type) -> ir::Program {
+    let mut output = ir::Program::new(pointer);
     let mut unit = Unit {
         program,
         nesting: Nesting::of(program),
-        line_ends: text.match_indices('\n').map(|(end, _)| end).collect(),
-        output: ir::Program::new(pointer),
+        file: output.source_file(source.name()),
+        line_ends: source.text().match_indices('\n').map(|(end, _)| end).collect(),
+        output,
         symbols: vec![None; program.routines.len()],
         wanted: Vec::new(),
         statics: FxHashMap::default(),
@@ -58,6 +60,7 @@ pub fn lower(program: &typed::Program, text: &str, pointer: Type) -> ir::Program
 struct Unit<'a> {
     program: &'a typed::Program,
     nesting: Nesting,
+    file: SourceFile,
     line_ends: Vec<usize>,
     output: ir::Program,
     symbols: Vec<Option<Symbol>>,

@@ -36,6 +36,10 @@ fn is_never_negative(value: &Expression) -> bool {
 
 impl Body<'_, '_> {
     pub fn real(&mut self, value: &Expression) -> Tree {
+        self.at_line_of(value, |body| body.real_value(value))
+    }
+
+    fn real_value(&mut self, value: &Expression) -> Tree {
         let ty = self.unit.held_type(value.ty);
         match &value.kind {
             Kind::Constant(Constant::Real(constant)) => self.trees.real(*constant, ty),

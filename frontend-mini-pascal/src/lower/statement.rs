@@ -20,6 +20,7 @@ impl Body<'_, '_> {
     }
 
     fn statement(&mut self, statement: &Statement) {
+        statement.span().inspect(|&span| self.go_to_line(span));
         match statement {
             Statement::Assign(target, value) => self.assignment(target, value),
             Statement::Evaluate(call) => self.evaluate(call),

@@ -41,12 +41,13 @@ impl Parser<'_> {
 
     fn block(&mut self) -> Outcome<Block> {
         let mut declarations = Vec::new();
-        let body = self.declarations(&mut declarations).and_then(|()| self.compound());
+        let (declared, begin) = (self.declarations(&mut declarations), self.span());
+        let (body, ends) = (declared.and_then(|()| self.compound()), [begin, self.previous_span()]);
         if self.is_cut_off() {
-            return Ok(Block { declarations, body: Vec::new(), is_cut_off: true });
+            return Ok(Block { declarations, body: Vec::new(), ends, is_cut_off: true });
         }
         let body = body.map(|body| if self.extent == Extent::Whole { body } else { Vec::new() })?;
-        Ok(Block { declarations, body, is_cut_off: false })
+        Ok(Block { declarations, body, ends, is_cut_off: false })
     }
 
     fn declarations(&mut self, declarations: &mut Vec<Declaration>) -> Outcome<()> {

@@ -20,6 +20,8 @@ pub struct Program {
 pub struct Block {
     pub declarations: Vec<Declaration>,
     pub body: Vec<Statement>,
+    /// The `begin` and the `end` of the body.
+    pub ends: [Span; 2],
     /// Whether the text ends inside it, as that before an `{$if}` does.
     pub is_cut_off: bool,
 }

@@ -115,6 +115,8 @@ pub struct Routine {
     pub variables: Vec<VariableId>,
     pub labels: Vec<LabelId>,
     pub body: Vec<Statement>,
+    /// The `begin` and the `end` of its body.
+    pub ends: [Span; 2],
     pub needs: Needs,
 }
 
@@ -163,6 +165,24 @@ pub struct For {
     pub body: Vec<Statement>,
     pub contents: Contents,
     pub span: Span,
+}
+
+impl Statement {
+    /// Where the statement's first code is written, if it has any of its own.
+    pub fn span(&self) -> Option<Span> {
+        use Statement::*;
+        match self {
+            Assign(first, _)
+            | Evaluate(first)
+            | If(first, ..)
+            | With(_, first, _)
+            | New(first, _)
+            | Dispose(first, _) => Some(first.span),
+            For(counted) => Some(counted.span),
+            Case(case) => Some(case.selector.span),
+            While(..) | Repeat(..) | Label(_) | Goto(_) | Break | Continue | Exit => None,
+        }
+    }
 }
 
 /// What a loop's body has in it, at any depth.

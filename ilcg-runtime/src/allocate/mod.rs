@@ -32,7 +32,7 @@ use crate::error::Error;
 use crate::ir::Trees;
 use crate::ir::order::sort_by_rank;
 use crate::lower::frame::Frame;
-use crate::machine::{Location, RegisterFile};
+use crate::machine::RegisterFile;
 use crate::matcher::Selector;
 
 /// The allocator's state for one procedure.
@@ -48,14 +48,13 @@ struct Allocator<'a, 'model> {
     occupancy: Occupancy,
 }
 
-/// The stage's entry point. `spare` is a register to keep clear, for reaching far into a large frame.
+/// The stage's entry point.
 pub(crate) fn allocate<'model>(
     selector: &mut Selector<'model>,
     sets: &mut RegisterSets<'model>,
     trees: &mut Trees,
     frame: &mut Frame,
     code: &mut MachineCode,
-    spare: Option<Location>,
 ) -> Result<(), Setback> {
     let file = &selector.model.file;
     let graph = Graph::new(&code.instructions, trees.label_count());
@@ -69,7 +68,7 @@ pub(crate) fn allocate<'model>(
             return Err(shortage(selector, &code.instructions[position as usize], what));
         }
     }
-    if let Some(spare) = spare {
+    if let Some(spare) = frame.spare {
         occupancy.keep_clear(file, spare);
     }
     let mut allocator = Allocator { selector, sets, file, trees, frame, code, graph, ranges, occupancy };

@@ -45,7 +45,7 @@ impl Writer<'_> {
             Kind::System(number) => format!("system call {number}"),
             Kind::Text(text) => format!("assembly {text:?}"),
             Kind::Cold => "/* what follows is hardly ever run */".to_owned(),
-            Kind::Alias | Kind::Nothing => return None,
+            Kind::Alias | Kind::Nothing | Kind::Unwind(_) => return None,
         };
         Some(format!("    {text}"))
     }

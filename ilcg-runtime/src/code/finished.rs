@@ -2,7 +2,7 @@
 //!
 //! It refers to no tree, cover or virtual register, so whatever reads it selects nothing.
 
-use crate::ir::{Label, Symbol, Type};
+use crate::ir::{Label, SourceFile, Symbol, Type};
 use crate::machine::{Directive, PatternId, RegisterId};
 
 /// One use of a pattern.
@@ -28,10 +28,19 @@ pub(crate) enum Argument {
     Operation(usize),
     Symbol(Symbol),
     Label(Label),
+    /// The name of a source file.
+    File(SourceFile),
     /// A label that belongs to this one use of the template.
     LocalLabel,
     /// An operand pattern.
     Pattern(Use),
+}
+
+impl Argument {
+    /// A count, a size or an offset.
+    pub(crate) fn number(value: i64) -> Argument {
+        Argument::Integer(value, Type::INT64)
+    }
 }
 
 /// One entry of finished code.
@@ -44,7 +53,7 @@ pub(crate) enum Item {
     Label(Use),
     /// This many uses alike, as of a zero byte.
     Repeated(Use, u32),
-    Directive(Directive, Argument),
+    Directive(Directive, Vec<Argument>),
     /// Lines that the convention or a front end spells out.
     Text(String),
 }
@@ -52,7 +61,7 @@ pub(crate) enum Item {
 impl Item {
     /// A directive that has no parameter.
     pub(crate) fn directive(directive: Directive) -> Item {
-        Item::Directive(directive, Argument::Unbound)
+        Item::Directive(directive, Vec::new())
     }
 }
 

@@ -17,7 +17,7 @@ use smallvec::SmallVec;
 
 use crate::code::sets::SetId;
 use crate::ir::index::typed_index;
-use crate::ir::{Label, Tree, Type};
+use crate::ir::{Label, SourceLine, Tree, Type};
 use crate::machine::{ClassId, Location, RegisterFile, RegisterId, RegisterUnit};
 use crate::matcher::{Cover, Subject};
 
@@ -145,6 +145,17 @@ pub(crate) enum Kind {
     Text(String),
     /// What follows is hardly ever run.
     Cold,
+    /// Tells a debugger how to find the caller from here on.
+    Unwind(Unwind),
+}
+
+/// A fact about the frame. The *frame address* is the value that `SP` had before the call.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Unwind {
+    /// The frame address is this far above a register.
+    Frame(RegisterId, i64),
+    /// The caller's value of a register is at this offset from the frame address.
+    Saved(RegisterId, i64),
 }
 
 /// Where control goes next.
@@ -171,6 +182,8 @@ pub(crate) struct Instruction {
     pub(crate) is_volatile: bool,
     /// For a copy, a move or an adjustment, the instructions that finishing has found to carry it out.
     pub(crate) parts: Option<Rc<[Instruction]>>,
+    /// The source line, where a debugger is to be told. Added code has none, and goes with what comes before it.
+    pub(crate) line: Option<SourceLine>,
 }
 
 impl Instruction {
@@ -183,6 +196,7 @@ impl Instruction {
             is_constant: false,
             is_volatile: false,
             parts: None,
+            line: None,
         }
     }
 

@@ -181,6 +181,7 @@ impl Translator<'_> {
             Statement::Goto(label) => Step::Jump(label.index()),
             Statement::GotoAddress(address) => Step::JumpTo(self.value(address).cell),
             Statement::Return(result) => Step::Return(result.map(|tree| self.value(tree))),
+            Statement::Line(_) => return,
             Statement::Unreachable => Step::Undefined("control reaches a place that was promised to be unreachable"),
             Statement::Push(stack, tree) => Step::Push(stack, self.value(tree)),
             Statement::Interrupt(_) => Step::Undefined("only a real machine can raise an interrupt"),

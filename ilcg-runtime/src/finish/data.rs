@@ -89,7 +89,7 @@ impl<'a, 'model> Planter<'a, 'model> {
     }
 
     fn directive(&mut self, directive: Directive, number: u64) {
-        self.finished.items.push(Item::Directive(directive, Argument::Integer(number as i64, Type::UINT64)));
+        self.finished.items.push(Item::Directive(directive, vec![Argument::Integer(number as i64, Type::UINT64)]));
     }
 
     fn label(&mut self, symbol: Symbol) -> Result<(), Error> {

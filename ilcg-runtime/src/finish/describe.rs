@@ -33,7 +33,7 @@ pub(super) fn describe(
             Binding::Unbound | Binding::Popped(..) => continue,
             Binding::Type(ty) => Argument::Type(ty),
             Binding::Operation(operation) => Argument::Operation(operation),
-            Binding::Number(number) => Argument::Integer(number, crate::ir::Type::INT64),
+            Binding::Number(number) => Argument::number(number),
             Binding::Constant(tree) => constant(trees, tree),
             Binding::Pattern(inner) => Argument::Pattern(describe(selector, trees, inner, operands, finished)?),
             Binding::Read(..) | Binding::Result(_) | Binding::Tied(..) | Binding::Updated(..) => register(position)?,

@@ -17,8 +17,8 @@ pub(crate) fn header(
         items.push(Item::directive(Directive::Header));
         for symbol in (0..program.symbol_count()).map(Symbol::new).filter(|&symbol| is_used(symbol)) {
             match program.linkage(symbol) {
-                Linkage::Exported => items.push(Item::Directive(Directive::Export, Argument::Symbol(symbol))),
-                Linkage::Imported => items.push(Item::Directive(Directive::Import, Argument::Symbol(symbol))),
+                Linkage::Exported => items.push(Item::Directive(Directive::Export, vec![Argument::Symbol(symbol)])),
+                Linkage::Imported => items.push(Item::Directive(Directive::Import, vec![Argument::Symbol(symbol)])),
                 Linkage::Private => {}
             }
         }
@@ -28,7 +28,7 @@ pub(crate) fn header(
         if !machine.assembler.directives.contains_key(&Directive::Start) {
             return Err(Error::Undeclared("how a program starts: see `directive start`".to_owned()));
         }
-        items.push(Item::Directive(Directive::Start, Argument::Symbol(start)));
+        items.push(Item::Directive(Directive::Start, vec![Argument::Symbol(start)]));
     }
     Ok(Finished { items, arguments: Vec::new() })
 }

@@ -2,7 +2,7 @@
 
 use super::search::Slots;
 use super::transfers::{End, Transfer};
-use crate::code::{Flow, Instruction, Kind, MachineCode, Place, SpillSlot};
+use crate::code::{Flow, Instruction, Kind, MachineCode, Place, SpillSlot, Unwind};
 use crate::error::Error;
 use crate::ir::Type;
 use crate::lower::frame::{Base, Frame, round_up};
@@ -70,7 +70,8 @@ impl Layout {
         }
         let frame_pointer = if let Base::FramePointer(register) = frame.base { Some(register) } else { None };
         let overwritten = model.machine.convention.link.filter(|_| returns_from_call).into_iter().chain(frame_pointer);
-        for unit in overwritten.flat_map(|register| file.units(file.location(register))) {
+        let overwritten = overwritten.map(|register| file.location(register)).chain(frame.spare);
+        for unit in overwritten.flat_map(|location| file.units(location)) {
             is_written[unit.index()] = true;
         }
         let mut saved = Vec::new();
@@ -127,7 +128,7 @@ impl Layout {
     }
 
     /// Puts the prologue after each entry and the epilogue before each exit, and the frame's size in a front end's text.
-    pub(super) fn complete(&self, model: &Model, code: &mut MachineCode) -> Result<(), Error> {
+    pub(super) fn complete(&self, model: &Model, code: &mut MachineCode, unwinds: bool) -> Result<(), Error> {
         let mut has_entry_or_exit = false;
         for instruction in &mut code.instructions {
             match &mut instruction.kind {
@@ -139,17 +140,22 @@ impl Layout {
         if !has_entry_or_exit || (self.size == 0 && !matches!(self.base, Base::FramePointer(_))) {
             return Ok(());
         }
-        let [prologue, epilogue] = self.prologue_and_epilogue(model, code)?;
+        let [mut prologue, mut epilogue] = self.prologue_and_epilogue(model, code)?;
+        for part in [&mut prologue, &mut epilogue] {
+            part.retain(|instruction| unwinds || !matches!(instruction.kind, Kind::Unwind(_)));
+        }
+        // The code that follows an exit is in the frame again.
+        let is_frame = |instruction: &&Instruction| matches!(instruction.kind, Kind::Unwind(Unwind::Frame(..)));
+        let resumption = prologue.iter().rfind(is_frame);
         let body = std::mem::take(&mut code.instructions);
         code.instructions.reserve(body.len() + prologue.len() + epilogue.len());
         for instruction in body {
-            let is_entry = matches!(instruction.kind, Kind::Enter);
-            if matches!(instruction.kind, Kind::Leave) {
-                code.instructions.extend_from_slice(&epilogue);
-            }
-            code.instructions.push(instruction);
-            if is_entry {
-                code.instructions.extend_from_slice(&prologue);
+            match instruction.kind {
+                Kind::Enter => code.instructions.extend([instruction].into_iter().chain(prologue.iter().cloned())),
+                Kind::Leave => {
+                    code.instructions.extend(epilogue.iter().cloned().chain([instruction]).chain(resumption.cloned()));
+                }
+                _ => code.instructions.push(instruction),
             }
         }
         Ok(())
@@ -162,20 +168,24 @@ impl Layout {
             let [to, from] = [to, from].map(|register| Place::Physical(model.file.location(register)));
             Instruction::transfer(Kind::Adjust(bytes), to, from, model.pointer)
         };
-        let (mut prologue, mut epilogue) = (vec![adjust(stack, stack, -self.size)], Vec::new());
-        if let (Base::FramePointer(frame), true) = (self.base, self.moves_stack && self.size != 0) {
-            epilogue.push(adjust(stack, frame, -self.size));
+        let (unwind, depth) = (|fact: Unwind| Instruction::new(Kind::Unwind(fact)), self.size + self.pushed);
+        let mut prologue = vec![adjust(stack, stack, -self.size), unwind(Unwind::Frame(stack, depth))];
+        let mut epilogue = Vec::new();
+        if let Base::FramePointer(frame) = self.base {
+            epilogue.extend((self.moves_stack && self.size != 0).then(|| adjust(stack, frame, -self.size)));
+            epilogue.push(unwind(Unwind::Frame(stack, depth)));
         }
-        for &(register, ty, offset) in &self.saved {
+        for &(location, ty, offset) in &self.saved {
             let (register, slot) =
-                (Place::Physical(register), Place::Spilled(code.add_spill_slot(SpillSlot::At(stack, offset))));
+                (Place::Physical(location), Place::Spilled(code.add_spill_slot(SpillSlot::At(stack, offset))));
             prologue.push(Instruction::transfer(Kind::Move, slot, register, ty));
+            prologue.push(unwind(Unwind::Saved(model.file.register(location), offset - depth)));
             epilogue.push(Instruction::transfer(Kind::Move, register, slot, ty));
         }
         if let Base::FramePointer(frame) = self.base {
-            prologue.push(adjust(frame, stack, self.size));
+            prologue.extend([adjust(frame, stack, self.size), unwind(Unwind::Frame(frame, self.pushed))]);
         }
-        epilogue.push(adjust(stack, stack, self.size));
+        epilogue.extend([adjust(stack, stack, self.size), unwind(Unwind::Frame(stack, self.pushed))]);
         Ok([prologue, epilogue])
     }
 }

@@ -11,6 +11,7 @@
 
 mod bare;
 mod data;
+mod debugging;
 mod describe;
 mod file;
 mod frames;
@@ -22,6 +23,7 @@ mod transfers;
 
 pub(crate) use bare::room_needed;
 pub(crate) use data::{data, jump_tables};
+pub(crate) use debugging::debugging_header;
 pub(crate) use file::{data_section, header};
 pub(crate) use modes::switch_modes;
 use rustc_hash::FxHashMap;
@@ -31,11 +33,11 @@ use self::frames::Layout;
 use self::search::{Search, Situation, Slots};
 use self::transfers::{End, Transfer, Transfers, Ways};
 use crate::allocate::setback::Setback;
-use crate::code::finished::{Finished, Item};
+use crate::code::finished::{Argument, Finished, Item};
 use crate::code::sets::RegisterSets;
 use crate::code::{Instruction, Kind, MachineCode, Place, SpillSlot, innermost_loop_heads};
 use crate::error::Error;
-use crate::ir::{Symbol, Trees};
+use crate::ir::{Program, Symbol, Trees};
 use crate::lower::frame::Frame;
 use crate::lower::globals::Globals;
 use crate::machine::Directive;
@@ -51,11 +53,13 @@ pub(crate) fn reserve_scavenging_slots(model: &Model, frame: &mut Frame) -> i64 
 pub(crate) struct Finisher<'model> {
     model: &'model Model,
     transfers: Transfers<'model>,
+    /// Whether to tell a debugger about lines and frames.
+    is_for_debugging: bool,
 }
 
 impl<'model> Finisher<'model> {
-    pub(crate) fn new(model: &'model Model, names: &'model RegisterNames) -> Self {
-        Finisher { model, transfers: Transfers::new(model, names) }
+    pub(crate) fn new(model: &'model Model, names: &'model RegisterNames, is_for_debugging: bool) -> Self {
+        Finisher { model, transfers: Transfers::new(model, names), is_for_debugging }
     }
 
     /// Adds the prologue and the epilogues, and gives every transfer the instructions that carry it out.
@@ -72,7 +76,7 @@ impl<'model> Finisher<'model> {
         let preserved = frames::preserved_registers(model, code, frame);
         let layout = Layout::new(model, code, frame, &preserved)?;
         code.preserved = preserved.into_iter().map(|register| model.file.location(register)).collect();
-        layout.complete(model, code)?;
+        layout.complete(model, code, self.is_for_debugging)?;
         let (mut liveness, mut addresses) = (None, FxHashMap::default());
         for position in 0..code.instructions.len() {
             let Some(transfer) = self.transfer_of(&code.instructions[position], code, &layout)? else { continue };
@@ -118,6 +122,7 @@ impl<'model> Finisher<'model> {
     pub(crate) fn procedure(
         &self,
         selector: &mut Selector<'_>,
+        program: &Program,
         trees: &mut Trees,
         symbol: Option<Symbol>,
         code: &MachineCode,
@@ -130,12 +135,22 @@ impl<'model> Finisher<'model> {
             let address = trees.address(symbol);
             let label = required(selector, trees, Form::Label, &[address], &mut finished)?;
             finished.items.extend([Item::directive(Directive::Procedure), Item::Label(label)]);
+            if self.is_for_debugging {
+                finished.items.push(Item::directive(Directive::Unwind));
+                finished.items.extend(debugging::first_line(program, code));
+            }
         }
+        let mut line = None;
         let aligns_loops = symbol.is_some() && machine.assembler.directives.contains_key(&Directive::Loop);
         let heads =
             if aligns_loops { innermost_loop_heads(&code.instructions, trees.label_count()) } else { Vec::new() };
         for (position, instruction) in code.instructions.iter().enumerate() {
+            if instruction.line.is_some() && instruction.line != line && !matches!(instruction.kind, Kind::Label(_)) {
+                line = instruction.line;
+                finished.items.extend(line.map(debugging::line));
+            }
             let item = match &instruction.kind {
+                Kind::Unwind(fact) => debugging::unwind(*fact),
                 Kind::Pattern(cover, _) => {
                     let used = describe(selector, trees, *cover, &instruction.operands, &mut finished)?;
                     if instruction.is_volatile { Item::Volatile(used) } else { Item::Instruction(used) }
@@ -178,6 +193,10 @@ impl<'model> Finisher<'model> {
                 Kind::Alias | Kind::Nothing | Kind::Cold => continue,
             };
             finished.items.push(item);
+        }
+        if let Some(symbol) = symbol {
+            finished.items.extend(self.is_for_debugging.then_some(Item::directive(Directive::EndUnwind)));
+            finished.items.push(Item::Directive(Directive::End, vec![Argument::Symbol(symbol)]));
         }
         Ok(finished)
     }

@@ -240,7 +240,14 @@ impl Checker<'_> {
     fn use_tree(&mut self, tree: Tree) -> Result<Type, String> {
         *self.used.get_mut(tree.index()).ok_or("a tree belongs to another procedure")? = true;
         require!(self.trees.size(tree) <= TREE_SIZE_LIMIT, "an expression has more than {TREE_SIZE_LIMIT} nodes");
+        self.trees.line(tree).map_or(Ok(()), |line| self.line(line))?;
         Ok(self.trees.type_of(tree))
+    }
+
+    fn line(&self, line: super::SourceLine) -> Checked {
+        let is_known = line.file().index() < self.symbols.program.source_file_names().len();
+        require!(is_known, "a source file belongs to another program");
+        Ok(())
     }
 
     fn value(&mut self, tree: Tree) -> Result<Type, String> {
@@ -274,6 +281,7 @@ impl Checker<'_> {
                 require!(wanted == given, "{given} is assigned to a location of type {wanted}");
             }
             Statement::Evaluate(tree) => drop(self.use_tree(tree)?),
+            Statement::Line(line) => self.line(line)?,
             Statement::If(tree, ..) | Statement::Interrupt(tree) => {
                 let ty = self.value(tree)?;
                 require!(ty.is_integer(), "a condition or interrupt number is {ty}, not an integer");

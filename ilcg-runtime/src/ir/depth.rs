@@ -2,10 +2,13 @@
 
 use std::sync::OnceLock;
 
-/// The stack that deeply nested trees need, within the limits of [`Program::check`](super::Program::check). Only what is used gets memory.
+/// The stack that deeply nested trees need, within the limits of [`Program::check`](super::Program::check). Only what
+/// is used gets memory.
 const DEEP_STACK: usize = 512 << 20;
+/// The stack takes at most one part in this many of a capped address space, since the heap needs the rest.
+const SHARE_OF_CAP: usize = 8;
 
-/// The cap on this process's addresses, where the system tells it. Most of them have to be left for the heap.
+/// The cap on this process's addresses, where the system tells it.
 fn address_space() -> usize {
     static CAP: OnceLock<Option<usize>> = OnceLock::new();
     let read = || {
@@ -17,24 +20,9 @@ fn address_space() -> usize {
 
 /// Runs `work` with a stack that is deep enough to recurse over any tree within ILCG's limits.
 ///
-/// Where the system will not give that much it tries less, and in the end runs `work` on the caller's own stack.
+/// Where the process's memory is capped, it makes do with less.
 pub fn with_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
-    thread_local!(static IS_DEEP: std::cell::Cell<bool> = const { std::cell::Cell::new(false) });
-    let (mut work, mut result) = (Some(work), None);
-    let sizes = [DEEP_STACK, DEEP_STACK / 4, DEEP_STACK / 16].into_iter().filter(|_| !IS_DEEP.get());
-    for bytes in sizes.filter(|&bytes| bytes == DEEP_STACK / 16 || bytes <= address_space() / 4) {
-        std::thread::scope(|scope| {
-            let thread = std::thread::Builder::new().stack_size(bytes).spawn_scoped(scope, || {
-                IS_DEEP.set(true);
-                result = work.take().map(|work| work());
-            });
-            if let Ok(Err(panic)) = thread.map(|thread| thread.join()) {
-                std::panic::resume_unwind(panic);
-            }
-        });
-        if let Some(result) = result {
-            return result;
-        }
-    }
-    work.map(|work| work()).expect("the work is still there if no thread took it")
+    let bytes = DEEP_STACK.min(address_space() / SHARE_OF_CAP);
+    // A call within another finds most of the stack still there, and stays on it.
+    stacker::maybe_grow(bytes / 2, bytes, work)
 }

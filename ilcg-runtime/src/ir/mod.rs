@@ -6,6 +6,7 @@
 mod check;
 pub(crate) mod depth;
 pub(crate) mod index;
+mod lines;
 mod operator;
 pub(crate) mod order;
 pub(crate) mod print;
@@ -15,6 +16,7 @@ mod tree;
 mod types;
 
 pub use check::IrError;
+pub use lines::{SourceFile, SourceLine};
 pub use operator::{Dyadic, Monadic, Operator};
 pub use program::{Data, Datum, Linkage, Procedure, Program, Register, Symbol};
 pub use statement::{Arm, For, Statement, Switch};

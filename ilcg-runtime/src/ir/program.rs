@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Operator, Statement, Tree, Trees, Type};
+use super::{Operator, SourceFile, Statement, Tree, Trees, Type};
 use crate::ir::index::typed_index;
 
 typed_index! {
@@ -133,6 +133,7 @@ pub struct Program {
     pointer: Type,
     symbols: Vec<(String, Linkage)>,
     registers: Vec<String>,
+    source_files: Vec<String>,
     /// The static memory.
     pub data: Vec<Data>,
     /// The code.
@@ -151,6 +152,7 @@ impl Program {
             pointer,
             symbols: Vec::new(),
             registers: Vec::new(),
+            source_files: Vec::new(),
             data: Vec::new(),
             procedures: Vec::new(),
             start: None,
@@ -186,15 +188,29 @@ impl Program {
 
     /// The register or register stack that the machine's description declares under this name, such as `FP`.
     pub fn register(&mut self, name: &str) -> Register {
-        let known = self.registers.iter().position(|known| known == name);
-        Register::new(known.unwrap_or_else(|| {
-            self.registers.push(name.to_owned());
-            self.registers.len() - 1
-        }))
+        Register::new(position_of(&mut self.registers, name))
     }
 
     /// The names of the registers, in the order of [`Register::index`].
     pub fn register_names(&self) -> &[String] {
         &self.registers
     }
+
+    /// The source file with this name, for [source lines](super::SourceLine).
+    pub fn source_file(&mut self, name: &str) -> SourceFile {
+        SourceFile::new(position_of(&mut self.source_files, name))
+    }
+
+    /// The names of the source files, in the order of [`SourceFile::index`].
+    pub fn source_file_names(&self) -> &[String] {
+        &self.source_files
+    }
+}
+
+/// Where a name is in a list, to which it is added if it is new.
+fn position_of(names: &mut Vec<String>, name: &str) -> usize {
+    names.iter().position(|known| known == name).unwrap_or_else(|| {
+        names.push(name.to_owned());
+        names.len() - 1
+    })
 }

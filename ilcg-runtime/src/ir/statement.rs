@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Label, Register, Symbol, Tree};
+use super::{Label, Register, SourceLine, Symbol, Tree};
 
 /// One step of a procedure. A condition is an integer, true if not zero; a vector is true if any lane is.
 #[derive(Clone, Debug, PartialEq)]
@@ -38,6 +38,8 @@ pub enum Statement {
     Plant(Tree),
     /// Reserves this many bytes at a symbol, here in the code: ILCG's `bss`.
     Reserve(Symbol, u64),
+    /// Says that the statements written after it, up to the next of its kind, come from this line. It does nothing.
+    Line(SourceLine),
 }
 
 /// `for index := start to stop step step do body`.

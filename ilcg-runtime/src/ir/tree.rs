@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Dyadic, Monadic, Register, Symbol, Type};
+use super::{Dyadic, Monadic, Register, SourceLine, Symbol, Type};
 use crate::ir::index::typed_index;
 
 typed_index! {
@@ -127,6 +127,7 @@ struct Entry {
     traits: u8,
     variables: u32,
     simplified: Option<Tree>,
+    line: Option<SourceLine>,
 }
 
 const HAS_EFFECTS: u8 = 1;
@@ -152,6 +153,8 @@ pub struct Trees {
     slots: Vec<SlotLayout>,
     labels: Vec<Option<Box<str>>>,
     addressed_labels: Vec<Label>,
+    /// The line that new trees get. Without one, they take the latest of their operands'.
+    line: Option<SourceLine>,
 }
 
 impl Trees {
@@ -166,6 +169,7 @@ impl Trees {
             slots: Vec::new(),
             labels: Vec::new(),
             addressed_labels: Vec::new(),
+            line: None,
         }
     }
 
@@ -271,6 +275,32 @@ impl Trees {
         &mut self.entries[tree.index()].simplified
     }
 
+    /// Has the trees that are built from now on come from this line, and gives the line that was set before. It serves
+    /// for a statement of several lines; otherwise [`Statement::Line`](super::Statement::Line) is enough.
+    pub fn set_line(&mut self, line: Option<SourceLine>) -> Option<SourceLine> {
+        std::mem::replace(&mut self.line, line)
+    }
+
+    /// The first line that has the tree. A leaf has none, since it is everywhere.
+    pub(crate) fn line(&self, tree: Tree) -> Option<SourceLine> {
+        self.entries[tree.index()].line
+    }
+
+    /// Gives a tree a line, unless it is a leaf.
+    pub(crate) fn locate(&mut self, tree: Tree, line: Option<SourceLine>) {
+        let entry = &mut self.entries[tree.index()];
+        entry.line = line.filter(|_| entry.size > 1).or(entry.line);
+    }
+
+    /// [`Trees::add`] for a tree that takes the place of another, and so its line.
+    pub(crate) fn add_for(&mut self, original: Tree, node: Node) -> Tree {
+        let Entry { ty, line, .. } = self.entries[original.index()];
+        let outer = self.set_line(line);
+        let tree = self.add(node, ty);
+        self.line = outer;
+        tree
+    }
+
     /// The tree with this top and type.
     pub fn add(&mut self, node: Node, ty: Type) -> Tree {
         let next = Tree::new(self.entries.len());
@@ -303,7 +333,7 @@ impl Trees {
             _ => 0,
         };
         let mut variables = if let Node::Variable(variable) = node { 1 << (variable.index() % 32) } else { 0 };
-        let mut size = 1u32;
+        let (mut size, mut line) = (1u32, None);
         for (position, operand) in self.operands_of(node).into_iter().enumerate() {
             // A handle from another arena is left for the type check to report.
             if let Some(entry) = self.entries.get(operand.index()) {
@@ -317,9 +347,10 @@ impl Trees {
                 };
                 variables |= entry.variables;
                 size = size.saturating_add(entry.size);
+                line = self.line.or(line.max(entry.line));
             }
         }
-        self.entries.push(Entry { node, ty, size, traits, variables, simplified: None });
+        self.entries.push(Entry { node, ty, size, traits, variables, simplified: None, line });
     }
 
     /// The same tree with each operand replaced by what `replace` makes of it, from left to right.
@@ -340,11 +371,17 @@ impl Trees {
             Node::Dyadic(operator, ..) => Node::Dyadic(operator, operands[0], operands[1]),
             Node::Choose(..) => Node::Choose(operands[0], operands[1], operands[2]),
             Node::Call(..) if self.operands_of(old)[..] == *operands => old,
-            Node::Call(Callee::Address(_), _) => return self.call(operands[0], &operands[1..], ty),
-            Node::Call(callee, _) => return self.add_call(callee, operands, ty),
+            Node::Call(callee, _) => {
+                let call = match callee {
+                    Callee::Address(_) => self.call(operands[0], &operands[1..], ty),
+                    _ => self.add_call(callee, operands, ty),
+                };
+                self.locate(call, self.line(tree));
+                return call;
+            }
             _ => old,
         };
-        if node == old { tree } else { self.add(node, ty) }
+        if node == old { tree } else { self.add_for(tree, node) }
     }
 
     /// A new variable.

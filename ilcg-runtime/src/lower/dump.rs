@@ -26,7 +26,9 @@ fn text(selector: &Selector<'_>, program: &Program, trees: &Trees, step: &Step) 
         Step::Volatile(access) => format!("volatile {}", text(selector, program, trees, access)),
         Step::Label(planted) => format!("{}:", label(program, trees, *planted)),
         Step::Jump(target) => format!("goto {}", label(program, trees, *target)),
-        Step::Branch(condition, target) => format!("if({}) goto {}", tree(condition), label(program, trees, *target)),
+        Step::Branch(condition, target) => {
+            format!("if({}) goto {}", print::condition(program, trees, *condition), label(program, trees, *target))
+        }
         Step::Indirect(address, _) => format!("goto {}", tree(address)),
         Step::Pass(location, value) => format!("{} := {}", register(location), tree(value)),
         Step::Receive(variable, location) => format!("{} := {}", tree(variable), register(location)),
@@ -42,6 +44,7 @@ fn text(selector: &Selector<'_>, program: &Program, trees: &Trees, step: &Step) 
             let passed: Vec<&str> = passed.iter().map(register).collect();
             if passed.is_empty() { action } else { format!("{action} with {}", passed.join(", ")) }
         }
+        Step::Line(line) => format!("/* line {} */", line.number()),
         Step::Stop => "unreachable".to_owned(),
         Step::Cold => "/* what follows is hardly ever run */".to_owned(),
     }

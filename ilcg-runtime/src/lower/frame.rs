@@ -7,7 +7,7 @@
 
 use crate::ir::{Dyadic, Node, Procedure, Register, Statement, Tree, Trees};
 use crate::machine::{Location, RegisterId};
-use crate::matcher::{Model, RegisterNames};
+use crate::matcher::{Model, RegisterNames, Storage};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Base {
@@ -57,6 +57,8 @@ pub(crate) struct Frame {
     pub(crate) pops_main_stack: bool,
     /// The bytes by which bare statements lower `SP` while they run.
     pub(crate) room: i64,
+    /// A register that is kept out of allocation, for the code that finishing adds.
+    pub(crate) spare: Option<Location>,
 }
 
 pub(crate) fn round_up(bytes: i64, alignment: i64) -> i64 {
@@ -81,6 +83,7 @@ impl Frame {
             stack_use: StackUse::Steady,
             pops_main_stack: false,
             room: 0,
+            spare: None,
         }
     }
 
@@ -126,6 +129,20 @@ impl Frame {
     /// Whether some part of the register with this name is withheld.
     pub(crate) fn withholds(&self, model: &Model, name: &str) -> bool {
         self.withheld.iter().any(|&named| is_part_of(model, name, named))
+    }
+
+    /// The last register for addresses in which the convention passes nothing; for choice, one that needs no saving.
+    pub(crate) fn spare_register(&self, model: &Model) -> Option<Location> {
+        let (file, convention) = (&model.file, &model.machine.convention);
+        let Storage::Bank(bank) = model.storage.of(model.pointer) else { return None };
+        let system = convention.system.iter().flat_map(|system| system.arguments.iter().chain(&system.number));
+        let passing = convention.arguments.iter().flatten().chain(&convention.results).chain(&convention.link);
+        let passing = passing.chain(system).map(|&register| file.location(register));
+        let taken: Vec<Location> = passing.chain(self.withheld.iter().copied()).collect();
+        file.members(file.whole_bank(bank), model.pointer)
+            .filter(|&free| !taken.iter().any(|&other| file.overlap(free, other)))
+            .filter(|&free| self.owner == Owner::Procedure || !file.is_callee_saved(free))
+            .max_by_key(|&free| !file.is_callee_saved(free))
     }
 
     /// The offset from the base of new room, which is aligned no better than the frame is.

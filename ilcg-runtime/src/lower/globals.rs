@@ -49,6 +49,7 @@ impl Globals {
             globals.program.data.push(Data::new(pointer, program.pointer().bytes(), vec![Datum::Address(far)]));
             globals.pointers.insert(far, pointer);
         }
+        program.source_file_names().iter().for_each(|name| _ = globals.program.source_file(name));
         globals.program.routines.clone_from(&program.routines);
         for name in program.register_names() {
             model.machine.register(name).ok_or_else(|| Error::Undeclared(format!("a register called {name}")))?;

@@ -32,7 +32,7 @@ pub(crate) use trial::Trial;
 use self::calls::routines;
 use self::control::jumps;
 use crate::error::{Error, Uncovered};
-use crate::ir::{Label, Slot, Statement, Symbol, Tree, Trees, Type};
+use crate::ir::{Label, Slot, SourceLine, Statement, Symbol, Tree, Trees, Type};
 use crate::lower::frame::Frame;
 use crate::lower::globals::Globals;
 use crate::machine::{Location, RegisterId};
@@ -67,6 +67,8 @@ pub(crate) enum Step {
     Stop,
     /// What follows is hardly ever run.
     Cold,
+    /// What follows comes from this source line.
+    Line(SourceLine),
 }
 
 /// Where control goes with passed registers.
@@ -106,6 +108,17 @@ pub(crate) struct Outline<'a> {
     /// The labels whose addresses it uses as values.
     pub(crate) addressed: &'a [Label],
     pub(crate) information: u64,
+    pub(crate) lines: Lines,
+}
+
+/// Which source lines go among the steps, for a debugger.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Lines {
+    None,
+    /// Those that the procedure states, which are exact.
+    Stated,
+    /// Those that its trees have brought through the optimiser.
+    OfTrees,
 }
 
 /// How far a conditional branch or a jump to a label has to reach.
@@ -158,6 +171,8 @@ pub(crate) struct Lowerer<'a, 'model> {
     routine_calls: FxHashMap<Label, routines::RoutineCall>,
     /// How many more rewrites may nest, which stops any circle of them.
     fuel: u32,
+    /// The source line of the statement that is being lowered.
+    line: Option<SourceLine>,
 }
 
 impl<'a, 'model> Lowerer<'a, 'model> {
@@ -186,6 +201,7 @@ impl<'a, 'model> Lowerer<'a, 'model> {
             passing: Vec::new(),
             stack_before_call: None,
             routine_calls: FxHashMap::default(),
+            line: None,
         }
     }
 
@@ -230,6 +246,7 @@ impl<'a, 'model> Lowerer<'a, 'model> {
         let nearest = self.selector.near_misses(program, self.trees, &subject);
         Error::Uncovered(Box::new(Uncovered {
             procedure: procedure.map(|symbol| program.symbol_name(symbol).to_owned()),
+            line: subject.roots.iter().filter_map(|&root| self.trees.line(root)).max().or(self.line),
             tree: self.selector.describe(program, self.trees, &subject),
             needs: needs.map(|needs| self.selector.describe(program, self.trees, &needs)),
             missing_type,

@@ -70,6 +70,24 @@ pub enum Directive {
     Start,
     /// Plants as many zero bytes as its parameter says.
     Zeros,
+    /// Spells a label that the back end has made, its parameter, so that it stays out of the executable's symbols.
+    Label,
+    /// Follows each procedure, whose name is its parameter.
+    End,
+    /// For debugging: follows the header.
+    Debug,
+    /// For debugging: gives a source file, its second parameter, the number that is its first.
+    File,
+    /// For debugging: says that what follows comes from a line. It has the line's number, and the file's number and name.
+    Line,
+    /// For debugging: follows each procedure's label, where the facts about its frame begin.
+    Unwind,
+    /// For debugging: says that `SP` was, before the call, its second parameter above the register that is its first.
+    Frame,
+    /// For debugging: says that the caller's value of a register is at an offset from where `SP` was before the call.
+    Saved,
+    /// For debugging: follows each procedure's code, where the facts about its frame end.
+    EndUnwind,
 }
 
 impl Directive {
@@ -88,7 +106,22 @@ impl Directive {
         (Directive::Import, "import", 1),
         (Directive::Symbol, "symbol", 1),
         (Directive::Start, "start", 1),
+        (Directive::Label, "label", 1),
+        (Directive::End, "end", 1),
+        (Directive::Debug, "debug", 0),
+        (Directive::File, "file", 2),
+        (Directive::Line, "line", 3),
+        (Directive::Unwind, "unwind", 0),
+        (Directive::Frame, "frame", 2),
+        (Directive::Saved, "saved", 2),
+        (Directive::EndUnwind, "endunwind", 0),
     ];
+
+    /// Whether it only describes the code around it, so that peephole rules may see through it.
+    pub(crate) fn is_remark(self) -> bool {
+        use Directive::*;
+        matches!(self, End | Line | Unwind | Frame | Saved | EndUnwind)
+    }
 }
 
 /// A step on the way from assembly to a running program.
@@ -101,6 +134,8 @@ pub enum Tool {
     Link,
     /// `command run[...]`: runs an executable. Without it, the executable runs by itself.
     Run,
+    /// `command debug[...]`: takes the place of `assemble` where the object file is to keep source lines.
+    Debug,
 }
 
 /// `command assemble['as', input, '-o', output] package 'binutils';`

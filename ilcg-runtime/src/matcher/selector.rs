@@ -2,7 +2,7 @@
 
 use super::explain::Attempt;
 use super::goals::{Memo, Mode, Operands};
-use super::{Binding, Cover, Destination, Matcher, Selection, Source, Storage, StorageTable, Subject};
+use super::{Binding, Cover, Destination, Matcher, Selection, Source, StorageTable, Subject};
 
 use crate::ir::{Register, Tree, Trees, Type};
 use crate::machine::{Location, Machine, Pattern, PatternId, RegisterFile, RegisterId};
@@ -52,24 +52,6 @@ impl Model {
     pub(crate) fn storage_type(&self, register: RegisterId) -> Type {
         let declared = self.machine.registers[register.index()].ty;
         if declared.is_format() { declared.with_sign(true) } else { declared }
-    }
-
-    /// The last register for addresses that the convention has no use for.
-    pub(crate) fn spare_register(&self) -> Option<Location> {
-        let (file, convention) = (&self.file, &self.machine.convention);
-        let Storage::Bank(bank) = self.storage.of(self.pointer) else { return None };
-        let system = convention.system.iter().flat_map(|system| system.arguments.iter().chain(&system.number));
-        let taken = convention
-            .arguments
-            .iter()
-            .flatten()
-            .chain(&convention.results)
-            .chain(&convention.saved)
-            .chain(&convention.link);
-        let taken: Vec<Location> = taken.chain(system).map(|&register| file.location(register)).collect();
-        file.members(file.whole_bank(bank), self.pointer)
-            .filter(|&free| !taken.iter().any(|&other| file.overlap(free, other)))
-            .last()
     }
 
     /// Whether values may be left on the stack that `SP` points into, so that `SP` moves within a procedure.

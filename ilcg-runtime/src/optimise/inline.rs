@@ -14,7 +14,7 @@ use super::analysis::jumps::is_fatal;
 use super::analysis::shape::Shape;
 use super::analysis::summary::ProcedureSummary;
 use super::edit;
-use crate::ir::{Callee, Label, Node, Procedure, Statement, Symbol, Tree, Trees};
+use crate::ir::{Callee, Label, Node, Procedure, SourceLine, Statement, Symbol, Tree, Trees};
 
 /// A body up to this size is hardly larger than a call.
 const TINY: u32 = 16;
@@ -140,7 +140,8 @@ impl Inliner<'_, '_> {
         self.room = self.room.checked_sub(edit::size(&callee.trees, &callee.body).saturating_sub(TINY))?;
         let labels = (0..callee.trees.label_count()).map(|_| self.trees.label()).collect();
         let (end, copies) = (self.trees.label(), vec![None; callee.trees.count()]);
-        let mut copier = Copier { from: &callee.trees, to: self.trees, copies, labels, result, end };
+        let line = self.trees.line(call);
+        let mut copier = Copier { from: &callee.trees, to: self.trees, copies, labels, result, end, line };
         let parameters = callee.parameters.iter().zip(arguments);
         let mut body: Vec<_> = parameters.map(|(&to, from)| Statement::Assign(copier.tree(to), from)).collect();
         body.extend(copier.sequence(callee.body.clone()));
@@ -157,6 +158,8 @@ struct Copier<'copy> {
     labels: Vec<Label>,
     result: Option<Tree>,
     end: Label,
+    /// The line of the call, for a callee that has none of its own.
+    line: Option<SourceLine>,
 }
 
 impl Copier<'_> {
@@ -185,6 +188,7 @@ impl Copier<'_> {
         }
         let (from, ty) = (self.from, self.from.type_of(tree));
         let operands: Vec<Tree> = from.operands(tree).map(|operand| self.tree(operand)).collect();
+        let outer = self.to.set_line(from.line(tree).or(self.line));
         let copy = match from.node(tree) {
             Node::Variable(_) => self.to.variable(ty),
             Node::Slot(slot) => {
@@ -200,6 +204,7 @@ impl Copier<'_> {
             Node::Choose(..) => self.to.choose(operands[0], operands[1], operands[2]),
             leaf => self.to.add(leaf, ty),
         };
+        self.to.set_line(outer);
         self.copies[tree.index()] = Some(copy);
         copy
     }

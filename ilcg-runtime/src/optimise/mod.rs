@@ -84,6 +84,8 @@ pub(crate) struct Optimiser<'program> {
     prepared: Vec<Option<Rc<Procedure>>>,
     /// The procedures that are being prepared, callers first.
     waiting: Vec<usize>,
+    /// Whether procedures keep their [`Statement::Line`]s, which only the passes of [`Level::None`] work around.
+    pub(crate) keeps_lines: bool,
     /// One entry for each inner loop seen so far.
     pub(crate) reports: Vec<LoopReport>,
     /// If there is a list here, every pass adds to it.
@@ -103,6 +105,7 @@ impl<'job> Job<'job> {
     fn new(position: usize, procedure: &Procedure, summary: &'job Summary) -> Self {
         let mut procedure = procedure.clone();
         procedure.trees.reserve();
+        procedure.give_trees_their_lines();
         Job { position, procedure, summary, between_iterations: dead_code::BetweenIterations::default() }
     }
 }
@@ -116,6 +119,7 @@ impl<'program> Optimiser<'program> {
             answers: Answers::default(),
             prepared: vec![None; program.procedures.len()],
             waiting: Vec::new(),
+            keeps_lines: false,
             reports: Vec::new(),
             snapshots: None,
         }
@@ -141,6 +145,9 @@ impl<'program> Optimiser<'program> {
     /// What every level does.
     fn start<'job>(&mut self, position: usize, summary: &'job Summary) -> Job<'job> {
         let mut job = Job::new(position, &self.program.procedures[position], summary);
+        if !self.keeps_lines {
+            job.procedure.remove_lines();
+        }
         self.pass(&mut job, Pass::SideEffects, side_effects::run);
         self.pass(&mut job, Pass::TreeSplitting, tree_splitting::run);
         self.pass(&mut job, Pass::Cleanup, cleanup::run);

@@ -135,6 +135,7 @@ impl<'e> Listing<'e> {
                 has_blocks && touches_block_comment(listing.syntax(), &input[whole.range()], &mut in_block);
             match kind {
                 LineKind::Instruction if !is_comment => listing.append(listing.instruction(whole, number)),
+                LineKind::Remark => listing.remarks.push((number, whole)),
                 LineKind::Unknown if !is_comment => listing.read_line(whole, number),
                 _ => listing.append(Line::new(Kind::Opaque, whole, Span::default(), MnemonicId::OTHER, number)),
             }

@@ -26,6 +26,9 @@ pub struct Options {
     pub explain: bool,
     /// Whether to check the register allocator's work, which is slow. Debug builds do by default.
     pub check_allocation: bool,
+    /// Whether to tell a debugger about source lines and frames, as far as the description has directives for that.
+    /// Build the result with [`Toolchain::for_debugging`].
+    pub debug: bool,
 }
 
 impl Default for Options {
@@ -37,7 +40,7 @@ impl Default for Options {
 impl Options {
     /// The defaults, at this level of optimisation.
     pub fn at(level: Level) -> Options {
-        Options { level, peephole: true, explain: false, check_allocation: cfg!(debug_assertions) }
+        Options { level, peephole: true, explain: false, check_allocation: cfg!(debug_assertions), debug: false }
     }
 }
 

@@ -12,7 +12,7 @@ use crate::finish::reserve_scavenging_slots;
 use crate::ir::{Label, Node, Procedure, Statement, Tree};
 use crate::lower::frame::Frame;
 use crate::lower::{Lowered, Reach, outgoing_bytes};
-use crate::machine::{Location, Machine, PatternId};
+use crate::machine::{Machine, PatternId};
 use crate::matcher::{Model, RegisterNames};
 
 /// How many attempts are made at one procedure before its first failure is reported.
@@ -92,6 +92,7 @@ impl Guesses {
     /// The frame to start with, and the offset of its scavenging slots if it has any.
     pub(super) fn frame(&self, model: &Model) -> (Frame, Option<i64>) {
         let mut frame = self.frame.clone();
+        frame.spare = self.remedies.contains(&Remedy::SpareRegister).then(|| frame.spare_register(model)).flatten();
         let has_slots = self.remedies.contains(&Remedy::ScavengingSlots);
         let slots = has_slots.then(|| reserve_scavenging_slots(model, &mut frame));
         (frame, slots)
@@ -103,10 +104,6 @@ impl Guesses {
 
     pub(super) fn avoided_patterns(&self) -> Vec<PatternId> {
         self.remedies.iter().filter_map(|remedy| remedy.avoided()).collect()
-    }
-
-    pub(super) fn spare_register(&self, model: &Model) -> Option<Location> {
-        if self.remedies.contains(&Remedy::SpareRegister) { model.spare_register() } else { None }
     }
 
     /// That a front end's callbacks leave `SP` alone, and that the arguments of all calls fit their room.

@@ -22,9 +22,9 @@ use crate::finish::{self, Finisher};
 use crate::ir::{Procedure, Program, Trees};
 use crate::lower::frame::Frame;
 use crate::lower::globals::Globals;
-use crate::lower::{Callbacks, Lowerer, Outline, Support, Trial};
+use crate::lower::{Callbacks, Lines, Lowerer, Outline, Support, Trial};
 use crate::matcher::{Model, RegisterNames, Selector};
-use crate::optimise::Optimiser;
+use crate::optimise::{Level, Optimiser};
 use crate::peephole;
 use crate::print::{Assembly, Names, Printer};
 use crate::select::Emitter;
@@ -64,9 +64,10 @@ fn compile(
     program.check()?;
     let (globals, registers) = Globals::new(model, program)?;
     let (registers, names) = (&registers, Names::new(&model.machine, program)?);
-    let (sets, finisher) = (RegisterSets::new(&model.file), Finisher::new(model, registers));
+    let (sets, finisher) = (RegisterSets::new(&model.file), Finisher::new(model, registers, options.debug));
     let mut pipeline = Pipeline { backend, model, registers, options, callbacks, dump, globals, sets, finisher, names };
     let (mut optimiser, mut target) = (Optimiser::new(program, options.level), Trial::new(model, registers));
+    optimiser.keeps_lines = pipeline.lines() == Lines::Stated;
     optimiser.snapshots = pipeline.dump.wants_passes().then(Vec::new);
 
     let (mut usage, mut output) = (Usage::new(program, &pipeline.globals), Output::default());
@@ -92,7 +93,8 @@ impl Pipeline<'_> {
         self.dump.begin_attempt();
 
         // Lower: to a flat list of steps, whose every tree some pattern covers.
-        let outline = Outline { symbol, parameters, body, addressed: guesses.addressed_labels(), information };
+        let (addressed, lines) = (guesses.addressed_labels(), self.lines());
+        let outline = Outline { symbol, parameters, body, addressed, information, lines };
         let lowerer = Lowerer::new(&mut selector, &mut self.globals, trees, &mut frame, options.level, guesses.reach);
         let lowered = lowerer.procedure(outline, self.callbacks)?;
         guesses.confirm_calls(model, &lowered)?;
@@ -108,7 +110,7 @@ impl Pipeline<'_> {
         self.dump.code(Stage::SELECT, &selector, &self.globals.program, trees, symbol, &code);
 
         // Allocate: the same over real registers, with spill code.
-        allocate(&mut selector, &mut self.sets, trees, &mut frame, &mut code, guesses.spare_register(model))?;
+        allocate(&mut selector, &mut self.sets, trees, &mut frame, &mut code)?;
         guesses.confirm_room(finish::room_needed(model, &frame, &code)?)?;
         code.debug_assert_allocated();
         self.dump.code(Stage::ALLOCATE, &selector, &self.globals.program, trees, symbol, &code);
@@ -126,7 +128,7 @@ impl Pipeline<'_> {
         if options.check_allocation {
             allocate::check(&model.file, &code, &frame.withheld, trees.label_count())?;
         }
-        let finished = self.finisher.procedure(&mut selector, trees, symbol, &code)?;
+        let finished = self.finisher.procedure(&mut selector, &self.globals.program, trees, symbol, &code)?;
         let tables = finish::jump_tables(&mut selector, trees, &lowered.tables)?;
         drop(code);
 
@@ -147,6 +149,14 @@ impl Pipeline<'_> {
         Ok(Output { support: lowered.support, ..output })
     }
 
+    fn lines(&self) -> Lines {
+        match (self.options.debug, self.options.level) {
+            (false, _) => Lines::None,
+            (true, Level::None) => Lines::Stated,
+            (true, _) => Lines::OfTrees,
+        }
+    }
+
     /// Puts the header before the code, and the data after it.
     fn file(&mut self, program: &Program, usage: &Usage<'_>, output: &Output) -> Result<String, Error> {
         let data = program.data.iter().chain(&self.globals.program.data);
@@ -159,6 +169,9 @@ impl Pipeline<'_> {
         let mut printer = Printer::new(self.model, &self.globals.program, &trees, &mut self.names);
         let mut text = String::new();
         printer.print(&header, &mut text);
+        if self.options.debug && !header.items.is_empty() {
+            printer.print(&finish::debugging_header(program), &mut text);
+        }
         text.push_str(&output.code);
         if has_tables {
             printer.print(&finish::data_section(), &mut text);

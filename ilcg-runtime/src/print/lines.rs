@@ -13,6 +13,8 @@ pub(crate) enum LineKind {
     Volatile,
     /// Text that may hold a label, a comment or a directive, as only the assembler's syntax can tell.
     Unknown,
+    /// Part of a directive that only describes the code, and that rules see through.
+    Remark,
 }
 
 /// Lines of assembly.
@@ -41,8 +43,8 @@ impl Assembly {
     }
 
     /// Adds lines as they are, blank ones too.
-    pub(super) fn add_verbatim(&mut self, lines: &str) {
-        lines.split('\n').for_each(|line| self.add_line("", line, LineKind::Unknown));
+    pub(super) fn add_verbatim(&mut self, lines: &str, kind: LineKind) {
+        lines.split('\n').for_each(|line| self.add_line("", line, kind));
     }
 
     /// A template's later lines are indented if it indents them, so that a label among them can stand in the first column.

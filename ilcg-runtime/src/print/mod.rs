@@ -73,19 +73,19 @@ impl<'a> Printer<'a> {
             Item::Repeated(used, count) => {
                 (0..count).for_each(|_| self.item(&Item::Instruction(used), arguments, assembly));
             }
-            Item::Directive(directive, argument) => self.directive(directive, argument, assembly),
+            Item::Directive(directive, ref arguments) => self.directive(directive, arguments, assembly),
             Item::Text(ref lines) => assembly.add_indented(lines, LineKind::Unknown),
         }
         self.buffer = text;
     }
 
     /// A directive that the description does not spell prints nothing.
-    fn directive(&mut self, directive: Directive, argument: Argument, assembly: &mut Assembly) {
-        let mut text = String::new();
-        self.argument(argument, &mut text);
+    fn directive(&mut self, directive: Directive, arguments: &[Argument], assembly: &mut Assembly) {
         let template = self.machine.assembler.directives.get(&directive);
-        if let Some(template) = template.filter(|template| !template.0.is_empty()) {
-            assembly.add_verbatim(&template.fill(&[&text]));
-        }
+        let Some(template) = template.filter(|template| !template.0.is_empty()) else { return };
+        let mut texts = vec![String::new(); arguments.len()];
+        arguments.iter().zip(&mut texts).for_each(|(&argument, text)| self.argument(argument, text));
+        let lines = template.fill(&texts.iter().map(String::as_str).collect::<Vec<_>>());
+        assembly.add_verbatim(&lines, if directive.is_remark() { LineKind::Remark } else { LineKind::Unknown });
     }
 }

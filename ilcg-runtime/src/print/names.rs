@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use crate::error::Error;
 use crate::ir::{Label, Linkage, Program, Symbol, Trees};
-use crate::machine::{Directive, Machine};
+use crate::machine::{Directive, Machine, Piece};
 
 /// How much of a private name is kept.
 const LONGEST: usize = 48;
@@ -16,6 +16,8 @@ const LONGEST: usize = 48;
 pub(crate) struct Names {
     /// The names that are printed as they are, which private ones keep clear of.
     public: FxHashSet<String>,
+    /// The private procedures that go by their own names, so that debuggers and profilers show those.
+    keep_their_names: FxHashSet<Symbol>,
     /// The names of labels in bare statements that something else in the file has too.
     ambiguous: FxHashSet<String>,
     /// The number of the current procedure's first label.
@@ -31,6 +33,23 @@ pub(crate) struct Names {
 fn is_start_label(machine: &Machine, name: &str) -> bool {
     let start = machine.assembler.directives.get(&Directive::Start).map(|start| start.fill(&[])).unwrap_or_default();
     start.lines().any(|line| line.trim_start().strip_prefix(name).is_some_and(|rest| rest.starts_with(':')))
+}
+
+/// The names that the description has a use for: its registers', the labels that it plants, and what its header and its
+/// entry point mention.
+fn own_names(machine: &Machine) -> impl Iterator<Item = &str> {
+    fn texts(pieces: &[Piece]) -> impl Iterator<Item = &str> {
+        pieces.iter().filter_map(|piece| if let Piece::Text(text) = piece { Some(text.as_str()) } else { None })
+    }
+    let is_between_names = |character: char| !character.is_ascii_alphanumeric() && character != '_';
+    let directives =
+        [Directive::Header, Directive::Start].map(|directive| machine.assembler.directives.get(&directive));
+    let mentioned = directives.into_iter().flatten().flat_map(|template| texts(&template.0));
+    let planted =
+        machine.patterns.iter().flat_map(|pattern| texts(&pattern.template.0)).flat_map(str::split_whitespace);
+    let registers = machine.registers.iter().map(|register| register.text.as_str());
+    let mentioned = mentioned.flat_map(move |text| text.split(is_between_names));
+    registers.chain(mentioned).chain(planted.filter_map(|word| word.strip_suffix(':')))
 }
 
 impl Names {
@@ -65,7 +84,30 @@ impl Names {
                 names.public.insert(name.to_owned());
             }
         }
+        names.choose_kept_names(machine, program);
         Ok(names)
+    }
+
+    /// Only `directive symbol` makes sure that a name is not taken for a keyword. Some assemblers ignore case.
+    fn choose_kept_names(&mut self, machine: &Machine, program: &Program) {
+        if !machine.assembler.directives.contains_key(&Directive::Symbol) {
+            return;
+        }
+        let public = self.public.iter().map(String::as_str);
+        let mut taken: FxHashSet<String> = public.chain(own_names(machine)).map(str::to_ascii_lowercase).collect();
+        let procedures = program.procedures.iter().filter_map(|procedure| procedure.symbol);
+        for symbol in procedures.filter(|&symbol| program.linkage(symbol) == Linkage::Private) {
+            let name = program.symbol_name(symbol);
+            let is_plain = name.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
+                && machine.assembler.names.objection(name).is_none();
+            if is_plain && taken.insert(name.to_ascii_lowercase()) {
+                self.keep_their_names.insert(symbol);
+                // A name that the back end makes ends in a digit, or in `_` after one.
+                if name.trim_end_matches('_').ends_with(|last: char| last.is_ascii_digit()) {
+                    self.public.insert(name.to_owned());
+                }
+            }
+        }
     }
 
     fn keeps_label(&self, machine: &Machine, name: &str) -> bool {
@@ -87,7 +129,9 @@ impl Names {
     pub(crate) fn symbol(&mut self, machine: &Machine, program: &Program, symbol: Symbol, text: &mut String) {
         self.mentioned.push(symbol);
         match program.linkage(symbol) {
-            Linkage::Private => self.private(program.symbol_name(symbol), "", symbol.index(), text),
+            Linkage::Private if !self.keep_their_names.contains(&symbol) => {
+                self.private(program.symbol_name(symbol), "", symbol.index(), text)
+            }
             _ => verbatim(machine, program.symbol_name(symbol), text),
         }
     }
@@ -95,12 +139,25 @@ impl Names {
     pub(super) fn label(&self, machine: &Machine, trees: &Trees, label: Label, text: &mut String) {
         match trees.label_name(label) {
             Some(name) if self.are_labels_bare && self.keeps_label(machine, name) => verbatim(machine, name, text),
-            name => self.private(name.unwrap_or_default(), "l", self.first_label + label.index(), text),
+            name => self.made_label(machine, name.unwrap_or_default(), self.first_label + label.index(), text),
+        }
+    }
+
+    /// A label that only this file knows.
+    pub(super) fn made_label(&self, machine: &Machine, name: &str, number: usize, text: &mut String) {
+        let Some(template) = machine.assembler.directives.get(&Directive::Label) else {
+            return self.private(name, "l", number, text);
+        };
+        for piece in &template.0 {
+            match piece {
+                Piece::Text(piece) => text.push_str(piece),
+                Piece::Parameter(_) => self.private(name, "l", number, text),
+            }
         }
     }
 
     /// The harmless part of a name, made unique by what kind of thing it is and its number among those.
-    pub(super) fn private(&self, name: &str, kind: &str, number: usize, text: &mut String) {
+    fn private(&self, name: &str, kind: &str, number: usize, text: &mut String) {
         let start = text.len();
         let letters = name.trim_start_matches(|character: char| !character.is_ascii_alphabetic()).chars().take(LONGEST);
         text.extend(letters.map(|character| if character.is_ascii_alphanumeric() { character } else { '_' }));

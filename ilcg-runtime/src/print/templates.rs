@@ -25,7 +25,7 @@ impl Printer<'_> {
                     Argument::Pattern(inner) => is_plain &= self.fill(inner, arguments, text),
                     Argument::LocalLabel => {
                         let label = labels.iter().find(|label| label.0 == position);
-                        self.names.private("", "l", label.expect("each local label has a number").1, text);
+                        self.names.made_label(self.machine, "", label.expect("each local label has a number").1, text);
                     }
                     argument => self.argument(argument, text),
                 },
@@ -50,6 +50,11 @@ impl Printer<'_> {
             },
             Argument::Symbol(symbol) => self.names.symbol(machine, self.program, symbol, text),
             Argument::Label(label) => self.names.label(machine, self.trees, label, text),
+            Argument::File(file) => {
+                // The name stands between quotes, which assemblers escape in different ways.
+                let is_unsafe = |character: char| character.is_control() || "\"'`\\".contains(character);
+                text.push_str(&self.program.source_file_names()[file.index()].replace(is_unsafe, "_"));
+            }
             Argument::Pattern(_) | Argument::LocalLabel => {
                 unreachable!("{argument:?} belongs to one use of a template")
             }

@@ -76,12 +76,17 @@ impl<'a, 'model> Emitter<'a, 'model> {
         self.steady_base = frame.steady_base().map(|base| self.selector.model.file.location(base));
         self.variables = vec![None; self.trees.variables().len()];
         self.code.instructions.reserve(steps.len() * 3);
+        let mut line = None;
         for step in steps {
+            if let Step::Line(next) = *step {
+                line = Some(next);
+            }
             let start = self.code.instructions.len();
             self.step(step)?;
             if matches!(step, Step::Assign(..) | Step::Push(..) | Step::Do(_) | Step::Volatile(_)) {
                 frame.withheld.iter().for_each(|&named| self.protect(named, start));
             }
+            self.code.instructions[start..].iter_mut().for_each(|instruction| instruction.line = line);
         }
         Ok(self.code)
     }
@@ -180,6 +185,7 @@ impl<'a, 'model> Emitter<'a, 'model> {
                 self.receive(variable, Place::Spilled(slot))?;
             }
             Step::Transfer(ref transfer, ref passed) => self.transfer(transfer, passed)?,
+            Step::Line(_) => {}
             Step::Stop => self.push(Instruction { flow: jump(&[]), ..Instruction::new(Kind::Nothing) }),
             Step::Cold => self.push(Instruction::new(Kind::Cold)),
         }

@@ -105,7 +105,9 @@ impl Reader<'_, '_> {
     /// An expression that has the type `wanted` if it leaves its type open.
     fn tree(&mut self, term: &Term, wanted: Type) -> Read<Tree> {
         match &*term.kind {
-            TermKind::Call(operator, operands) => self.call(&operator.name, operands, wanted, term.span),
+            TermKind::Call(operator, operands) => {
+                self.at_line_of(term.span, |this, _| this.call(&operator.name, operands, wanted, term.span))
+            }
             TermKind::Cast(ty, operand) => self.cast(ty, operand),
             TermKind::Deref(location) if volatile_operand(location).is_some() => self.tree(location, wanted),
             TermKind::Deref(location) => self.place(location, wanted),

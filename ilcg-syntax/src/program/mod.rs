@@ -24,17 +24,25 @@ type Read<T> = Result<T, Diagnostic>;
 pub struct Context {
     pointer: Type,
     registers: Vec<Register>,
+    states_lines: bool,
 }
 
 impl Context {
     /// A machine with addresses of the type `pointer`, and no registers but `FP`, `SP` and `GP`.
     pub fn new(pointer: Type) -> Context {
-        Context { pointer, registers: Vec::new() }
+        Context { pointer, registers: Vec::new(), states_lines: false }
     }
 
     /// The machine of a description.
     pub fn of(description: &Description) -> Context {
-        Context { pointer: description.pointer(), registers: description.registers.clone() }
+        Context { pointer: description.pointer(), registers: description.registers.clone(), states_lines: false }
+    }
+
+    /// Whether each statement is to come after a [`Statement::Line`](ilcg_runtime::ir::Statement::Line), which makes
+    /// the lines that a debugger shows exact. Errors have their lines either way.
+    #[must_use]
+    pub fn stating_lines(self, states_lines: bool) -> Context {
+        Context { states_lines, ..self }
     }
 }
 
@@ -58,7 +66,7 @@ pub fn load_program_text(name: &str, text: &str, context: &Context) -> Result<Pr
     load(&Source::from_text(name, text), context)
 }
 
-/// Puts an error at the first statement of a sound program that makes it fail, since a back end knows no lines.
+/// Puts an error at the first statement of a sound program that makes it fail, for errors that come with no line.
 #[doc(hidden)]
 pub fn blame_statement(
     source: &Source,

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use ilcg_runtime::ir::{Base, Label, Linkage, Procedure, Program, Symbol, Tree, Type};
+use ilcg_runtime::ir::{Base, Label, Linkage, Procedure, Program, SourceLine, Symbol, Tree, Type};
 
 use super::{Context, Read};
 use crate::parse::ast::{self, Name, TypeKind};
@@ -135,6 +135,16 @@ pub(super) struct Reader<'a, 'g> {
 }
 
 impl<'a> Reader<'a, '_> {
+    /// Builds something whose new trees come from the line on which a span starts.
+    pub fn at_line_of<T>(&mut self, span: Span, build: impl FnOnce(&mut Self, SourceLine) -> T) -> T {
+        let Globals { program, diagnostics, .. } = &mut *self.globals;
+        let line = SourceLine::new(program.source_file(diagnostics.source(span.file()).name()), diagnostics.line(span));
+        let outer = self.procedure.trees.set_line(Some(line));
+        let built = build(self, line);
+        self.procedure.trees.set_line(outer);
+        built
+    }
+
     pub fn define(&mut self, name: &Name, named: Named<'a>) -> Read<()> {
         match self.locals.insert(self.globals.key(name), (named, name.span)) {
             Some((_, earlier)) => {

@@ -97,11 +97,14 @@ impl Reader<'_, '_> {
             TermKind::Block(statements) => statements.iter().for_each(|statement| self.append(statement, sequence)),
             TermKind::Variables(..) | TermKind::Slot(..) => {}
             TermKind::Name(reference) if reference.name.value == "void" => {}
-            _ => match self.statement(term) {
-                Ok(statement) if self.keeps(&statement, term) => sequence.push(statement),
+            _ => self.at_line_of(term.span, |this, line| match this.statement(term) {
+                Ok(statement) if this.keeps(&statement, term) => {
+                    sequence.extend(this.globals.context.states_lines.then_some(Statement::Line(line)));
+                    sequence.push(statement);
+                }
                 Ok(_) => {}
-                Err(error) => self.globals.diagnostics.push(error),
-            },
+                Err(error) => this.globals.diagnostics.push(error),
+            }),
         }
     }
 

@@ -28,7 +28,8 @@ const CONVENTIONS: &[(&str, &str)] = &[
     ("mode", "[V|W] enter assembles['save ' offset '(' base ')'] leave assembles['load ' offset '(' base ')']"),
     ("names", " first '_' others '_.$' longest 255 except '. .text'"),
 ];
-const TOOLS: &[(&str, Tool)] = &[("assemble", Tool::Assemble), ("link", Tool::Link), ("run", Tool::Run)];
+const TOOLS: &[(&str, Tool)] =
+    &[("assemble", Tool::Assemble), ("link", Tool::Link), ("run", Tool::Run), ("debug", Tool::Debug)];
 const MAX_ALIGNMENT: u32 = 4096;
 
 /// The error for a name that is not in a closed list.

@@ -169,6 +169,15 @@ impl Source {
         &self.text
     }
 
+    /// The bytes of the line with this number, from 1, without the spaces around it.
+    #[doc(hidden)]
+    pub fn line(&self, number: u32) -> std::ops::Range<usize> {
+        let mut lines = self.text().split_inclusive('\n');
+        let start: usize = lines.by_ref().take((number as usize).saturating_sub(1)).map(str::len).sum();
+        let line = lines.next().unwrap_or_default().trim_end();
+        start + line.len() - line.trim_start().len()..start + line.len()
+    }
+
     /// How the characters were stored.
     pub fn encoding(&self) -> Encoding {
         self.encoding

@@ -48,3 +48,16 @@ fn an_unknown_stage_is_answered_with_the_known_ones() {
     let error = "selection".parse::<Stage>().unwrap_err().to_string();
     assert!(error.contains("optimise, lower, select, allocate, finish, all") && error.contains("vectorise"), "{error}");
 }
+
+#[test]
+fn both_commands_dump_to_standard_error() {
+    for (name, arguments) in [
+        ("mini-pascal", &["examples/squares.pas", "-S", "-o", "-"][..]),
+        ("ilcg-gen", &["select", "p4", "tests/ir/volatile.il"]),
+    ] {
+        let with = |more: &[&str]| crate::command(&crate::root(), name, &[arguments, more].concat());
+        let (status, assembly, dump) = with(&["--dump", "allocate"]);
+        assert!(status == 0 && dump.contains(", after allocate ===") && assembly == with(&[]).1, "{dump}");
+        assert_eq!(with(&["--dump", "nothing"]).0, 2);
+    }
+}

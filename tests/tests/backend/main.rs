@@ -4,6 +4,7 @@ mod authoring;
 mod bare;
 mod callbacks;
 mod data;
+mod debugging;
 mod docs;
 mod dumps;
 mod generated;
@@ -43,6 +44,14 @@ fn named(name: &str) -> &'static Machine {
 
 fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("..")
+}
+
+/// Runs one of the workspace's commands in a folder, and gives its status, its output and its messages.
+fn command(folder: &Path, name: &str, arguments: &[&str]) -> (i32, String, String) {
+    let tools = std::env::current_exe().unwrap().ancestors().nth(2).unwrap().to_owned();
+    let output = std::process::Command::new(tools.join(name)).current_dir(folder).args(arguments).output().unwrap();
+    let [printed, messages] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    (output.status.code().unwrap(), printed, messages)
 }
 
 struct Machine {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 use ilcg_gen::Runtime;
-use ilcg_runtime::Level;
+use ilcg_gen::driver::CompileFlags;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -100,24 +100,8 @@ pub struct Select {
     pub machine: PathBuf,
     /// The IR program, an .il file
     pub program: PathBuf,
-    /// Show each tree, the pattern that covers it, and why the earlier ones lost
-    #[arg(long)]
-    pub explain: bool,
-    /// How hard to optimise: 0, 1 or 2
-    #[arg(short = 'O', value_name = "LEVEL", default_value = "2", value_parser = level)]
-    pub level: Level,
-    /// Leave out the description's peephole rules
-    #[arg(long)]
-    pub no_peephole: bool,
-}
-
-fn level(text: &str) -> Result<Level, &'static str> {
-    match text {
-        "0" => Ok(Level::None),
-        "1" => Ok(Level::Basic),
-        "2" => Ok(Level::Full),
-        _ => Err("the levels are 0, 1 and 2"),
-    }
+    #[command(flatten)]
+    pub compiling: CompileFlags,
 }
 
 fn runtime(text: &str) -> Result<Runtime, std::convert::Infallible> {

@@ -1,7 +1,6 @@
 //! `ilcg-gen`: takes a machine's description; gives its back end, its mistakes, or the assembly that it makes of a program.
 
 mod arguments;
-mod console;
 mod peephole;
 mod verify;
 
@@ -9,14 +8,15 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
+use ilcg_gen::driver::Machine;
 use ilcg_gen::{Coverage, Generator, direct_backend};
 use ilcg_runtime::ir::Program;
-use ilcg_runtime::{Options, with_deep_stack};
+use ilcg_runtime::with_deep_stack;
 use ilcg_syntax::source::Source;
 use ilcg_syntax::{Context, Description, Loaded};
 
 use self::arguments::{Arguments, Command, Generate, Select};
-use self::console::{Outcome, Reported, fail, note, print, report};
+use ilcg_gen::driver::console::{Outcome, Reported, fail, note, print, report};
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
@@ -27,7 +27,7 @@ fn main() -> ExitCode {
         Some(Command::Peephole(arguments)) => peephole::run(&arguments),
         None => arguments.generate.map_or(Ok(()), |arguments| generate(&arguments)),
     });
-    if outcome.is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    outcome.map_or_else(ExitCode::from, |()| ExitCode::SUCCESS)
 }
 
 /// Reports what reading a description found, and gives it if it has no errors.
@@ -36,7 +36,7 @@ fn accept(path: &Path, loaded: Loaded) -> Outcome<Description> {
         note(format!("there is no file {}, so the shipped description of that name is used", path.display()));
     }
     report(&loaded.diagnostics);
-    loaded.description.ok_or(Reported)
+    loaded.description.ok_or(Reported::Input)
 }
 
 fn load(path: &Path) -> Outcome<Description> {
@@ -81,17 +81,20 @@ fn check(machine: &Path, coverage: bool) -> Outcome {
 
 fn select(arguments: &Select) -> Outcome {
     let description = load(&arguments.machine)?;
-    let (source, context) = (Source::read(&arguments.program).map_err(fail)?, Context::of(&description));
+    let (source, flags) = (Source::read(&arguments.program).map_err(fail)?, &arguments.compiling);
+    let context = Context::of(&description).stating_lines(flags.debug);
     let program =
         ilcg_syntax::load_program_text(source.name(), source.text(), &context).map_err(|errors| report(&errors))?;
-    let (backend, mut options) = (direct_backend(&description), Options::at(arguments.level));
-    (options.explain, options.peephole) = (arguments.explain, !arguments.no_peephole);
-    let compilation = backend.compile(&program, &options).map_err(|error| {
-        let fails = |part: &Program| backend.compile(part, &options).is_err_and(|other| other == error);
-        let message = ilcg_gen::explain_refusal(&description, &program, &options, &error);
-        report(&ilcg_syntax::blame_statement(&source, &context, &message, &fails))
+    let machine = Machine::of(description);
+    let compilation = machine.compile(&program, flags).map_err(|refusal| {
+        if refusal.line().is_some() {
+            return refusal.report(&program, &source);
+        }
+        let outcome = |part: &Program| machine.backend().compile(part, &flags.options());
+        let fails = |part: &Program| outcome(part).is_err_and(|other| other == refusal.error);
+        report(&ilcg_syntax::blame_statement(&source, &context, &refusal.message, &fails))
     })?;
-    if arguments.explain {
+    if flags.explain {
         print(compilation.explanation + "\n")?;
     }
     print(compilation.assembly)

@@ -9,7 +9,7 @@ use ilcg_syntax::source::{Diagnostic, Diagnostics, Source, Span, nearest_name};
 
 use crate::accept;
 use crate::arguments::Peephole;
-use crate::console::{Outcome, Reported, fail, note, print, report, tell};
+use ilcg_gen::driver::console::{Outcome, Reported, fail, note, print, report, tell};
 
 pub fn run(arguments: &Peephole) -> Outcome {
     let standard_input = Path::new("-");
@@ -52,11 +52,8 @@ fn rewrite(description: Description, path: &Path, explain: bool) -> Outcome {
 fn refuse(source: &Source, error: &Error) -> Reported {
     let Error::Endless { line, .. } = *error else { return fail(error) };
     let source = Source::from_text(source.name(), source.text());
-    let mut lines = source.text().split_inclusive('\n');
-    let start: usize = lines.by_ref().take(line as usize - 1).map(str::len).sum();
-    let length = lines.next().unwrap_or_default().trim_end().len();
     let mut diagnostics = Diagnostics::new();
-    let span = Span::new(diagnostics.add_file(&source), start..start + length);
+    let span = Span::new(diagnostics.add_file(&source), source.line(line));
     let hint = "a rule must not bring back what it, or another, has taken away";
     diagnostics.push(Diagnostic::error(span, error.to_string()).hint(hint));
     report(&diagnostics)

@@ -6,8 +6,8 @@ use ilcg_gen::verify::{self, HarnessError};
 use ilcg_syntax::source::{Diagnostic, Diagnostics};
 
 use crate::arguments::Verify;
-use crate::console::{Outcome, Reported, fail, note, print, report, tell};
 use crate::{accept, load};
+use ilcg_gen::driver::console::{Outcome, Reported, fail, note, print, report, tell};
 
 pub fn run(arguments: &Verify) -> Outcome {
     let loaded = ilcg_syntax::load_description(&arguments.machine);
@@ -26,7 +26,7 @@ pub fn run(arguments: &Verify) -> Outcome {
     match (outcome.failed() + outcome.failed_rules() + usize::from(outcome.convention.is_some()), outcome.passed()) {
         (0, 0) => Err(fail("no pattern could be tested")),
         (0, _) => Ok(()),
-        _ => Err(Reported),
+        _ => Err(Reported::Input),
     }
 }
 

@@ -22,6 +22,11 @@ pub(crate) fn tree(program: &Program, trees: &Trees, tree: Tree) -> String {
     expression::text(&Names::plain(program), trees, tree, Role::Alone, MESSAGE_BYTES)
 }
 
+/// The same for a tree that is only tested, and so needs no type.
+pub(crate) fn condition(program: &Program, trees: &Trees, tree: Tree) -> String {
+    expression::text(&Names::plain(program), trees, tree, Role::Condition, MESSAGE_BYTES)
+}
+
 /// A label, spelt as in such a tree.
 pub(crate) fn label(program: &Program, trees: &Trees, label: super::Label) -> String {
     Names::plain(program).label(trees, label)
@@ -83,6 +88,11 @@ fn data(names: &Names<'_>, data: &Data) -> String {
     };
     let items: Vec<String> = data.items.iter().map(item).collect();
     format!("data {} align {} = [{}];", names.symbol(data.symbol), data.alignment, items.join(", "))
+}
+
+/// The statements that the text form has. Their lines are those of the text itself.
+fn shown(sequence: &[Statement]) -> Vec<&Statement> {
+    sequence.iter().filter(|statement| !matches!(statement, Statement::Line(_))).collect()
 }
 
 /// What is still to be printed. An explicit list, since statements can nest very deeply.
@@ -150,7 +160,8 @@ impl Body<'_> {
                     writeln!(out, "{:indent$}{line}", "", indent = 2 * depth.min(DEEPEST_INDENT))?
                 }
                 Pending::Sequence(sequence, depth) => {
-                    pending.extend(sequence.iter().rev().map(|statement| Pending::Statement("", statement, depth)));
+                    pending
+                        .extend(shown(sequence).iter().rev().map(|statement| Pending::Statement("", statement, depth)));
                 }
                 Pending::Statement(before, statement, depth) => {
                     pending.extend(self.lay_out(before, statement, depth).into_iter().rev())
@@ -171,7 +182,7 @@ impl Body<'_> {
         match statement {
             Statement::If(_, yes, no) => {
                 parts.push(Pending::Sequence(yes, depth + 1));
-                match &no[..] {
+                match shown(no)[..] {
                     [] => {}
                     [next @ Statement::If(..)] => {
                         parts.push(Pending::Statement("} else ", next, depth));
@@ -191,7 +202,8 @@ impl Body<'_> {
                     });
                     (format!("case {} {{", values.collect::<Vec<_>>().join(", ")), &arm.body)
                 });
-                let otherwise = (!switch.otherwise.is_empty()).then(|| ("default {".to_owned(), &switch.otherwise));
+                let otherwise =
+                    (!shown(&switch.otherwise).is_empty()).then(|| ("default {".to_owned(), &switch.otherwise));
                 for (head, body) in arms.chain(otherwise) {
                     let end = Pending::Line("}".to_owned(), depth + 1);
                     parts.extend([Pending::Line(head, depth + 1), Pending::Sequence(body, depth + 2), end]);
@@ -217,7 +229,7 @@ impl Body<'_> {
             Statement::Evaluate(tree) => format!("evaluate {}", self.tree(*tree, Role::Alone)),
             Statement::If(condition, yes, no) => {
                 let head = format!("if({})", self.tree(*condition, Role::Condition));
-                match (&yes[..], &no[..]) {
+                match (&shown(yes)[..], &shown(no)[..]) {
                     ([only], []) if only.sequences().next().is_none() && !matches!(only, Statement::Label(_)) => {
                         format!("{head} {}", self.line(only).0)
                     }
@@ -249,6 +261,7 @@ impl Body<'_> {
             }
             Statement::Interrupt(number) => format!("interrupt {}", self.tree(*number, Role::Expected(Type::INT32))),
             Statement::Plant(value) => format!("loc {}", self.tree(*value, Role::Alone)),
+            Statement::Line(line) => return (format!("/* line {} */", line.number()), true),
             Statement::Reserve(symbol, bytes) => format!("bss({}, {bytes})", self.names.symbol(*symbol)),
         };
         (whole, true)

@@ -41,17 +41,22 @@ fn targets(step: &Step) -> &[Label] {
     }
 }
 
+fn is_marker(step: &Step) -> bool {
+    matches!(step, Step::Label(_) | Step::Line(_))
+}
+
 fn goes_on(step: &Step) -> bool {
     !matches!(step, Step::Jump(_) | Step::Indirect(..) | Step::Stop | Step::Transfer(ControlTransfer::Leave, _))
 }
 
-/// For each label, the position of the first step after it that is no label.
+/// For each label, the position of the first step after it that does something.
 fn destinations(steps: &[Step], label_count: usize) -> Vec<usize> {
     let mut destinations = vec![steps.len(); label_count];
     let mut next = steps.len();
     for (position, step) in steps.iter().enumerate().rev() {
         match step {
             Step::Label(label) => destinations[label.index()] = next,
+            Step::Line(_) => {}
             _ => next = position,
         }
     }
@@ -69,8 +74,7 @@ fn thread(steps: &mut Vec<Step>, label_count: usize) {
         }
         let destination = destinations[target.index()];
         let jumps_away = matches!(steps[position], Step::Jump(_))
-            && (destination <= position
-                || steps[position + 1..destination].iter().any(|step| !matches!(step, Step::Label(_))));
+            && (destination <= position || steps[position + 1..destination].iter().any(|step| !is_marker(step)));
         match steps[destination..] {
             [Step::Transfer(ControlTransfer::Leave, _), ..] if jumps_away => {
                 exits.push((position, destination..destination + 1))
@@ -128,7 +132,7 @@ fn remove_jumps_to_next(steps: &mut Vec<Step>) {
         match step {
             Step::Label(label) => following.push(*label),
             Step::Jump(label) | Step::Branch(_, label) if following.contains(label) => *kept = false,
-            Step::Cold => {}
+            Step::Cold | Step::Line(_) => {}
             _ => following.clear(),
         }
     }
@@ -140,7 +144,9 @@ impl Lowerer<'_, '_> {
     /// The end of a short run of steps from here that finishes with a branch, and that branch's label.
     fn short_test(&self, start: usize) -> Option<(usize, Label)> {
         let mut nodes = 0;
-        for (position, step) in self.lowered.steps.iter().enumerate().skip(start) {
+        for (position, step) in
+            self.lowered.steps.iter().enumerate().skip(start).filter(|(_, step)| !matches!(step, Step::Line(_)))
+        {
             let (Step::Assign(_, tree) | Step::Branch(tree, _)) = *step else { return None };
             nodes += self.trees.size(tree);
             match *step {
@@ -168,8 +174,7 @@ impl Lowerer<'_, '_> {
         for (position, start) in jumps {
             let Some((end, label)) = self.short_test(start) else { continue };
             let (steps, target) = (&self.lowered.steps, destinations[label.index()]);
-            let leaves_here =
-                position < target && steps[position + 1..target].iter().all(|step| matches!(step, Step::Label(_)));
+            let leaves_here = position < target && steps[position + 1..target].iter().all(is_marker);
             if if start < position { leaves_here } else { target <= position && arrivals[&start] >= MANY_ARMS } {
                 let resumption = *resumptions.entry(end).or_insert_with(|| self.trees.label());
                 copies.insert(position, [&steps[start..end], &[Step::Jump(resumption)]].concat());

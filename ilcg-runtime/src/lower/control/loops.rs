@@ -168,7 +168,9 @@ impl Lowerer<'_, '_> {
         };
         self.prepare_and_assign(index, start)?;
         self.plant(head);
+        let line = self.line;
         self.sequence(&counted.body, context)?;
+        self.go_to_line(line, context);
         if goes_on.is_none() {
             let is_last = self.is_last_step(index, [stop, step], within);
             self.branch(is_last, true, end)?;

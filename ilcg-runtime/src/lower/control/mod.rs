@@ -10,10 +10,10 @@ pub(super) mod jumps;
 mod loops;
 mod switch;
 
-use crate::ir::{Callee, Label, Node, Statement, Tree};
+use crate::ir::{Callee, Label, Node, SourceLine, Statement, Tree};
 use crate::lower::calls::callbacks::{Call, Code};
 use crate::lower::prepare::Purpose;
-use crate::lower::{Callbacks, Lowerer, Outcome, Outline, Step};
+use crate::lower::{Callbacks, Lines, Lowerer, Outcome, Outline, Step};
 use crate::matcher::{Destination, Form, Subject};
 
 /// The procedure being lowered, and who writes its entry, calls and exits.
@@ -65,7 +65,13 @@ impl Lowerer<'_, '_> {
     }
 
     pub(in crate::lower) fn statement(&mut self, statement: &Statement, context: &mut Context<'_>) -> Outcome<()> {
+        match (statement, context.outline.lines) {
+            (Statement::Line(line), _) => self.go_to_line(Some(*line), context),
+            (_, Lines::Stated) => {}
+            _ => self.go_to_line(statement.line_of_trees(self.trees), context),
+        }
         match statement {
+            Statement::Line(_) => Ok(()),
             Statement::Assign(location, value) => self.assignment(Some(*location), *value, context),
             Statement::Evaluate(value) => self.assignment(None, *value, context),
             Statement::If(condition, yes, no) => self.alternatives(*condition, yes, no, context),
@@ -108,6 +114,11 @@ impl Lowerer<'_, '_> {
                 self.plain(Form::Reserve, &roots)
             }
         }
+    }
+
+    pub(in crate::lower) fn go_to_line(&mut self, line: Option<SourceLine>, context: &Context<'_>) {
+        self.line = line.or(self.line);
+        self.lowered.steps.extend(line.filter(|_| context.outline.lines != Lines::None).map(Step::Line));
     }
 
     fn plain(&mut self, form: Form, roots: &[Tree]) -> Outcome<()> {

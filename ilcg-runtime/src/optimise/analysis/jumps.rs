@@ -96,5 +96,5 @@ pub(in crate::optimise) fn falls_through(sequence: &[Statement]) -> bool {
 /// Whether a sequence is straight code that never returns, as the action of a failed check is.
 pub(in crate::optimise) fn is_fatal(sequence: &[Statement]) -> bool {
     matches!(sequence, [before @ .., Statement::Unreachable]
-        if before.iter().all(|statement| matches!(statement, Statement::Assign(..) | Statement::Evaluate(_))))
+        if before.iter().all(|statement| matches!(statement, Statement::Assign(..) | Statement::Evaluate(_) | Statement::Line(_))))
 }

@@ -26,7 +26,7 @@ impl Shape {
     }
 
     fn add(&mut self, trees: &Trees, statement: &Statement) {
-        self.size = self.size.saturating_add(1);
+        self.size = self.size.saturating_add(u32::from(!matches!(statement, Statement::Line(_))));
         statement.each_tree(|&tree| {
             self.size = self.size.saturating_add(trees.size(tree));
             self.uses_machine |= trees.reads_registers(tree) || trees.has_effects(tree) && uses_stack(trees, tree);

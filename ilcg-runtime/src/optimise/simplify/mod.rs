@@ -32,7 +32,12 @@ pub(crate) fn tree(trees: &mut Trees, original: Tree) -> Tree {
     let simple = match known {
         Some(known) => known,
         None if trees.has_effects(rebuilt) => rebuilt,
-        None => folded(trees, rebuilt).or_else(|| rewritten(trees, rebuilt)).unwrap_or(rebuilt),
+        None => {
+            let outer = trees.set_line(trees.line(rebuilt));
+            let simple = folded(trees, rebuilt).or_else(|| rewritten(trees, rebuilt));
+            trees.set_line(outer);
+            simple.unwrap_or(rebuilt)
+        }
     };
     for step in [original, rebuilt, simple] {
         *trees.simplified(step) = Some(simple);
@@ -51,7 +56,7 @@ pub(super) fn map_operands(trees: &mut Trees, top: Tree, mut replace: impl FnMut
         Node::Choose(..) | Node::Call(..) => return trees.map_operands(top, replace),
         _ => return top,
     };
-    if new == old { top } else { trees.add(new, trees.type_of(top)) }
+    if new == old { top } else { trees.add_for(top, new) }
 }
 
 /// Every rule gives a tree that is already simple.

@@ -1,0 +1,90 @@
+//! The flags that every compiler takes: how to compile, and what to make.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use ilcg_runtime::{Level, Options, Stage};
+
+/// How to compile.
+#[derive(Debug, Args)]
+pub struct CompileFlags {
+    /// How hard to optimise: 0, 1 or 2
+    #[arg(short = 'O', value_name = "LEVEL", default_value = "2", value_parser = level)]
+    pub level: Level,
+
+    /// Tell debuggers about source lines and frames
+    #[arg(short = 'g')]
+    pub debug: bool,
+
+    /// Do not apply the description's peephole rules
+    #[arg(long)]
+    pub no_peephole: bool,
+
+    /// Say which pattern covers each tree, and why the earlier ones lost
+    #[arg(long)]
+    pub explain: bool,
+
+    /// Print the program to standard error after optimise, lower, select, allocate, finish, a named pass, or all
+    #[arg(long, value_name = "STAGE")]
+    pub dump: Option<Stage>,
+}
+
+fn level(text: &str) -> Result<Level, &'static str> {
+    match text {
+        "0" => Ok(Level::None),
+        "1" => Ok(Level::Basic),
+        "2" => Ok(Level::Full),
+        _ => Err("the levels are 0, 1 and 2"),
+    }
+}
+
+impl CompileFlags {
+    /// What to tell the back end.
+    pub fn options(&self) -> Options {
+        let mut options = Options::at(self.level);
+        (options.peephole, options.explain, options.debug) = (!self.no_peephole, self.explain, self.debug);
+        options
+    }
+}
+
+/// What to make.
+#[derive(Debug, Args)]
+pub struct OutputFlags {
+    /// Where to put the result, or - for standard output [default: beside the program]
+    #[arg(short = 'o', long = "output", value_name = "OUT")]
+    pub output: Option<PathBuf>,
+
+    /// Stop at the assembly
+    #[arg(short = 'S', conflicts_with_all = ["run", "emit"])]
+    assembly: bool,
+
+    /// Run the program, passing on its input, output and exit status; only -o keeps the executable
+    #[arg(long, conflicts_with = "emit")]
+    pub run: bool,
+
+    /// Print an earlier form of the program instead of compiling it
+    #[arg(long, value_name = "FORM", value_parser = ["ir"], conflicts_with_all = ["explain", "dump"])]
+    emit: Option<String>,
+}
+
+/// What a compiler makes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Product {
+    /// The text form of the IR.
+    Ir,
+    /// Assembly.
+    Assembly,
+    /// A program that runs.
+    Executable,
+}
+
+impl OutputFlags {
+    /// What is asked for.
+    pub fn product(&self) -> Product {
+        match (&self.emit, self.assembly) {
+            (Some(_), _) => Product::Ir,
+            (None, true) => Product::Assembly,
+            (None, false) => Product::Executable,
+        }
+    }
+}

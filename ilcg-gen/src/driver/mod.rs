@@ -1,0 +1,56 @@
+//! What every command needs around a back end: takes a front end's program and the common flags; gives its assembly,
+//! its executable, or a run of it.
+//!
+//! This is the part that ILCG's commands share, so unlike the rest of the library it writes to the [`console`]. A front
+//! end loads a [`Machine`], chooses a [`Destination`], translates its source, and hands the result to [`deliver`].
+
+pub mod console;
+mod destination;
+mod flags;
+mod machine;
+mod run;
+
+use std::process::ExitCode;
+
+pub use destination::Destination;
+pub use flags::{CompileFlags, OutputFlags, Product};
+use ilcg_runtime::ir::Program;
+use ilcg_runtime::{Compilation, LoopReport};
+use ilcg_syntax::source::Source;
+pub use machine::{Machine, Refusal};
+
+use self::console::{Outcome, fail, tell};
+
+/// Compiles a program that was translated from `source`, and writes or runs the result as the flags say.
+pub fn deliver(
+    machine: &Machine,
+    (program, source): (&Program, &Source),
+    (compiling, output): (&CompileFlags, &OutputFlags),
+    destination: &Destination,
+) -> Outcome<ExitCode> {
+    let compilation = machine.compile(program, compiling).map_err(|refusal| refusal.report(program, source))?;
+    if compiling.explain {
+        tell(&explanation(source, &compilation));
+    }
+    if output.product() == Product::Assembly {
+        return destination.write(&compilation.assembly).map(|()| ExitCode::SUCCESS);
+    }
+    let folder = tempfile::tempdir().map_err(|cause| fail(format!("cannot make a temporary folder: {cause}")))?;
+    let executable = destination.file().map_or_else(|| folder.path().join("program"), ToOwned::to_owned);
+    let toolchain = machine.backend().toolchain();
+    let toolchain = if compiling.debug { toolchain.for_debugging() } else { toolchain };
+    toolchain.build(&compilation.assembly, &executable).map_err(fail)?;
+    if output.run { run::run(toolchain, &executable) } else { Ok(ExitCode::SUCCESS) }
+}
+
+/// Why each instruction was chosen, and what became of each loop that has a line.
+fn explanation(source: &Source, compilation: &Compilation) -> String {
+    let describe = |report: &LoopReport| {
+        let outcome = match &report.outcome {
+            Ok(lanes) => format!("vectorised, with {lanes} lanes"),
+            Err(reason) => format!("not vectorised: {reason}"),
+        };
+        Some(format!("{}:{}: loop {outcome}\n", source.name(), report.line?))
+    };
+    compilation.explanation.clone() + &compilation.loops.iter().filter_map(describe).collect::<String>()
+}
