@@ -31,11 +31,19 @@ fn here() -> PathBuf {
     env!("CARGO_MANIFEST_DIR").into()
 }
 
-/// Generates a crate in a folder that lasts, so that the runtime beside it is built only once.
+/// A folder that lasts, so that the runtime in it is built only once.
+fn generated_folder() -> PathBuf {
+    Path::new(env!("CARGO_TARGET_TMPDIR")).join("generated")
+}
+
 fn cargo_in_generated(machine: &str, name: &str, arguments: &[&str]) -> Ran {
-    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("generated");
-    let generated = run(&here(), &[machine, "--crate", name, "-o", folder.to_str().unwrap()], "");
+    let generated = run(&here(), &[machine, "--crate", name, "-o", generated_folder().to_str().unwrap()], "");
     assert_eq!(generated.status, 0, "{}", generated.errors);
+    cargo_in(name, arguments)
+}
+
+fn cargo_in(name: &str, arguments: &[&str]) -> Ran {
+    let folder = generated_folder();
     let mut cargo = Command::new(env!("CARGO"));
     cargo
         .current_dir(folder.join(name))
@@ -58,6 +66,29 @@ fn generated_crates_build_cleanly_and_their_examples_print_assembly() {
     for name in ["wren-core", "wren-corners", "wren-pair", "wren-stack", "wren-vector"] {
         cargo_in_generated(&format!("../ilcg-syntax/tests/accepted/{name}.ilc"), name, &["build"]);
     }
+    a_released_crate_runs_on_the_runtime_that_is_there();
+}
+
+/// It is part of the test above, which has just written today's runtime into the folder.
+fn a_released_crate_runs_on_the_runtime_that_is_there() {
+    let (stored, copy) = (here().join("tests/released/tiny"), generated_folder().join("tiny"));
+    for file in ["Cargo.toml", "src/lib.rs", "src/matcher.rs", "src/rules.rs", "src/tables.rs", "examples/demo.rs"] {
+        fs::create_dir_all(copy.join(file).parent().unwrap()).unwrap();
+        fs::copy(stored.join(format!("{}.stored", file.replace('/', "-"))), copy.join(file)).unwrap();
+    }
+    let assembly = cargo_in("tiny", &["run", "--example", "demo"]).output;
+    assert!(["sum:", "set r", "add r", "ret"].iter().all(|part| assembly.contains(part)), "{assembly}");
+}
+
+#[test]
+fn a_module_that_has_become_a_folder_leaves_no_twin_in_an_older_runtime() {
+    let folder = tempfile::tempdir().unwrap();
+    assert_eq!(run(folder.path(), &["p4", "--crate", "first"], "").status, 0);
+    let sources = folder.path().join("ilcg-runtime/src");
+    fs::remove_dir_all(sources.join("pipeline")).unwrap();
+    fs::write(sources.join("pipeline.rs"), "").unwrap();
+    assert_eq!(run(folder.path(), &["p4", "--crate", "second"], "").status, 0);
+    assert!(sources.join("pipeline/mod.rs").is_file() && !sources.join("pipeline.rs").exists());
 }
 
 #[test]

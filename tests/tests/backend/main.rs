@@ -16,6 +16,7 @@ mod optimiser;
 mod peephole;
 mod selection;
 mod stack;
+mod stored;
 mod unusual;
 mod volatile;
 
