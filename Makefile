@@ -3,18 +3,19 @@
 MACHINES := i386 p4 avx2 x86-64 riscv32
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 DEBUG := $(TARGET)/debug
+QUICK := $(TARGET)/quick
 RELEASE := $(TARGET)/release
 DEMO := $(TARGET)/demo
 
-.PHONY: demo test verify mutate release bench bench-peephole fuzz
+.PHONY: demo test renew verify mutate release bench bench-peephole fuzz
 
 # Generates a back end as a crate and runs its example, then takes a Pascal program through nasm and ld.
 demo:
 	@tools/setup demo
-	cargo build --workspace --bins
-	$(DEBUG)/ilcg-gen machines/i386.ilc --crate i386cg -o $(DEMO)
+	cargo build --profile quick --package ilcg-gen --package frontend-mini-pascal --no-default-features
+	$(QUICK)/ilcg-gen machines/i386.ilc --crate i386cg -o $(DEMO)
 	cd $(DEMO)/i386cg && cargo run --quiet --example demo
-	$(DEBUG)/mini-pascal examples/squares.pas --machine i386 -S -o $(DEMO)/squares.asm
+	$(QUICK)/mini-pascal examples/squares.pas --machine i386 -S -o $(DEMO)/squares.asm
 	nasm -f elf32 $(DEMO)/squares.asm -o $(DEMO)/squares.o
 	ld -m elf_i386 $(DEMO)/squares.o -o $(DEMO)/squares
 	$(DEMO)/squares
@@ -22,6 +23,10 @@ demo:
 test:
 	@tools/setup test
 	cargo test --workspace
+
+# Writes the stored assembly in tests/assembly afresh. Read the difference before committing it.
+renew:
+	ILCG_RENEW=1 cargo test --workspace --test backend stored::
 
 # Checks each shipped description, and tests its patterns on the processor or its emulator.
 verify:
