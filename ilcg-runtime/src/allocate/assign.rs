@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 use super::Allocator;
 use super::ranges::{Extent, Stage};
 use crate::allocate::setback::Setback;
-use crate::code::{Kind, Place, Segment, VirtualRegister};
+use crate::code::{Instruction, Kind, Place, Segment, VirtualRegister};
 use crate::ir::order::sort_by_rank;
 use crate::machine::Location;
 
@@ -80,7 +80,17 @@ impl Allocator<'_, '_> {
     }
 
     fn shortage(&self, range: VirtualRegister) -> Setback {
-        let instruction = &self.code.instructions[self.ranges[range.index()].occurrences[0] as usize];
+        let position = self.ranges[range.index()].occurrences[0] as usize;
+        let (before, rest) = self.code.instructions.split_at(position);
+        // A copy is made for the sake of the pattern that reads its result, or that has written its source.
+        let is_pattern = |other: &&Instruction| matches!(other.kind, Kind::Pattern(..));
+        let is_result = rest[0].operands[0].place == Place::Virtual(range);
+        let cause = if is_result || is_pattern(&&rest[0]) {
+            rest.iter().find(is_pattern)
+        } else {
+            before.iter().rfind(is_pattern)
+        };
+        let instruction = cause.unwrap_or(&rest[0]);
         let what = match instruction.kind {
             Kind::Pattern(cover, _) => {
                 let pattern = self.selector.pattern(cover);

@@ -20,6 +20,8 @@ pub(super) struct Layout {
     moves_stack: bool,
     /// The registers to save, each with its type and its offset from `SP`.
     saved: Vec<(Location, Type, i64)>,
+    /// The bytes by which `SP` is lowered only once they are saved, since that needs one of them.
+    late: i64,
 }
 
 /// The registers that the caller expects back: the return address, the frame pointer and the callee-saved ones.
@@ -89,7 +91,9 @@ impl Layout {
         if size > LARGEST_FRAME {
             return Err(Error::Limit(format!("a frame of {size} bytes is larger than the limit of {LARGEST_FRAME}")));
         }
-        Ok(Layout { base: frame.base, size, pushed: frame.pushed, moves_stack: frame.moves_stack, saved })
+        let needs_saved = frame_pointer.is_none() && frame.spare.is_some_and(|spare| file.is_callee_saved(spare));
+        let late = if needs_saved { (frame.outgoing + frame.used) / frame.alignment * frame.alignment } else { 0 };
+        Ok(Layout { base: frame.base, size, pushed: frame.pushed, moves_stack: frame.moves_stack, saved, late })
     }
 
     /// Where a spill slot is in memory.
@@ -112,7 +116,7 @@ impl Layout {
     /// How a transfer reaches the scavenging slots, which start at this offset from the frame's base.
     ///
     /// The prologue and the epilogue cannot rely on `FP`, and nothing is in reach while `SP` itself changes.
-    pub(super) fn slots(&self, model: &Model, transfer: Transfer, offset: i64) -> Option<Slots> {
+    pub(super) fn slots(&self, model: &Model, transfer: Transfer, is_saving: bool, offset: i64) -> Option<Slots> {
         let stack = model.machine.register("SP");
         let names_stack = |end: End| match end {
             End::Register(location) => stack.is_some_and(|stack| model.file.location(stack) == location),
@@ -120,6 +124,7 @@ impl Layout {
         };
         let (base, offset) = match self.base {
             _ if matches!(transfer.to, End::Register(_)) && names_stack(transfer.to) => return None,
+            _ if self.late > 0 && is_saving => return None,
             Base::FramePointer(_) if transfer.is_for_frame(names_stack) => (stack?, offset + self.size),
             Base::StackPointer(base) | Base::FramePointer(base) => (base, offset),
             Base::Missing => return None,
@@ -169,23 +174,27 @@ impl Layout {
             Instruction::transfer(Kind::Adjust(bytes), to, from, model.pointer)
         };
         let (unwind, depth) = (|fact: Unwind| Instruction::new(Kind::Unwind(fact)), self.size + self.pushed);
-        let mut prologue = vec![adjust(stack, stack, -self.size), unwind(Unwind::Frame(stack, depth))];
-        let mut epilogue = Vec::new();
+        let (early, is_made) = (self.size - self.late, unwind(Unwind::Frame(stack, depth - self.late)));
+        let mut prologue = vec![adjust(stack, stack, -early), is_made.clone()];
+        let mut epilogue = if self.late > 0 { vec![adjust(stack, stack, self.late), is_made] } else { Vec::new() };
         if let Base::FramePointer(frame) = self.base {
             epilogue.extend((self.moves_stack && self.size != 0).then(|| adjust(stack, frame, -self.size)));
             epilogue.push(unwind(Unwind::Frame(stack, depth)));
         }
         for &(location, ty, offset) in &self.saved {
-            let (register, slot) =
-                (Place::Physical(location), Place::Spilled(code.add_spill_slot(SpillSlot::At(stack, offset))));
+            let slot = code.add_spill_slot(SpillSlot::At(stack, offset - self.late));
+            let (register, slot) = (Place::Physical(location), Place::Spilled(slot));
             prologue.push(Instruction::transfer(Kind::Move, slot, register, ty));
             prologue.push(unwind(Unwind::Saved(model.file.register(location), offset - depth)));
             epilogue.push(Instruction::transfer(Kind::Move, register, slot, ty));
         }
+        if self.late > 0 {
+            prologue.extend([adjust(stack, stack, -self.late), unwind(Unwind::Frame(stack, depth))]);
+        }
         if let Base::FramePointer(frame) = self.base {
             prologue.extend([adjust(frame, stack, self.size), unwind(Unwind::Frame(frame, self.pushed))]);
         }
-        epilogue.extend([adjust(stack, stack, self.size), unwind(Unwind::Frame(stack, self.pushed))]);
+        epilogue.extend([adjust(stack, stack, early), unwind(Unwind::Frame(stack, self.pushed))]);
         Ok([prologue, epilogue])
     }
 }

@@ -87,7 +87,10 @@ impl<'model> Finisher<'model> {
                         liveness.get_or_insert_with(|| liveness::after_transfers(&model.file, code, label_count));
                     let mut live = std::mem::take(&mut liveness[position]);
                     frame.withheld.iter().for_each(|&named| live.insert(named));
-                    let slots = scavenging_slots.and_then(|offset| layout.slots(model, transfer, offset));
+                    let is_saving = code.instructions[position].operands.iter().any(|operand| {
+                        matches!(operand.place, Place::Spilled(slot) if matches!(code.spill_slots[slot.index()], SpillSlot::At(..)))
+                    });
+                    let slots = scavenging_slots.and_then(|offset| layout.slots(model, transfer, is_saving, offset));
                     Search::new(&mut self.transfers, sets, globals, &mut code.spill_slots, &mut addresses)
                         .carry_out(transfer, &Situation { live, slots })?
                 }

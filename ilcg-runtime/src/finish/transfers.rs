@@ -3,6 +3,7 @@
 //! A way is selected and emitted just as a tree of the program's is. It may have temporaries and clobbers, which is why
 //! there can be several: [`search`](super::search) finds the one that suits the registers that are live at the time.
 
+use std::collections::VecDeque;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -15,14 +16,14 @@ use crate::error::Error;
 use crate::ir::{Dyadic, Tree, Trees, Type};
 use crate::lower::frame::displaced;
 use crate::lower::globals::Globals;
-use crate::machine::{Location, RegisterFile, RegisterId};
+use crate::machine::{Location, PatternId, RegisterFile, RegisterId};
 use crate::matcher::{Destination, Form, Model, Operands, RegisterNames, Selector, Subject};
 use crate::select::Emitter;
 
 /// Any machine has literals of this many bits.
 const PIECE_BITS: u32 = 7;
-/// How many patterns are tried for one tree, in their order.
-const ALTERNATIVES: usize = 6;
+/// How many covers are tried for one tree.
+const ALTERNATIVES: usize = 24;
 
 /// A register, or the memory at an offset from one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -112,16 +113,10 @@ impl<'model> Transfers<'model> {
             for form in [Offset::Literal, Offset::BuiltUp] {
                 for &spelling in &spellings {
                     for (subject, target) in self.subjects(spelling, form, operands) {
-                        let mut avoided = Vec::new();
-                        while avoided.len() < ALTERNATIVES
-                            && let Some(cover) = self.selector.allocated(&self.trees, &subject, operands, &avoided)
+                        if let Some(plain) =
+                            self.covers(sets, globals, (&subject, operands), [target, base], &mut found)
                         {
-                            avoided.push(self.selector.pattern_id(cover));
-                            let emitter = Emitter::new(&mut self.selector, sets, globals, &mut self.trees, None);
-                            match emitter.added(subject.clone(), cover, target, base) {
-                                Ok(way) if is_plain(&way) => return Ways::Plain(way.instructions.into()),
-                                way => found.extend(way),
-                            }
+                            return Ways::Plain(plain);
                         }
                     }
                 }
@@ -129,6 +124,37 @@ impl<'model> Transfers<'model> {
         }
         crate::ir::order::sort_by_rank(&mut found, |way| way.instructions.len() as u64);
         Ways::Several(found.into())
+    }
+
+    /// Adds the ways to cover a subject: the first, and then those that do without one of its patterns after another.
+    /// Stops at a plain one, and gives that.
+    fn covers(
+        &mut self,
+        sets: &mut RegisterSets<'model>,
+        globals: &Globals,
+        (subject, operands): (&Subject, Operands),
+        [target, base]: [Option<Location>; 2],
+        found: &mut Vec<MachineCode>,
+    ) -> Option<Rc<[Instruction]>> {
+        let mut pending: VecDeque<Vec<PatternId>> = VecDeque::from([Vec::new()]);
+        for _ in 0..ALTERNATIVES {
+            let avoided = pending.pop_front()?;
+            let Some(cover) = self.selector.allocated(&self.trees, subject, operands, &avoided) else { continue };
+            let emitter = Emitter::new(&mut self.selector, sets, globals, &mut self.trees, None);
+            let Ok(way) = emitter.added(subject.clone(), cover, target, base) else { continue };
+            if is_plain(&way) {
+                return Some(way.instructions.into());
+            }
+            for instruction in way.instructions.iter().rev() {
+                if let Kind::Pattern(used, _) = instruction.kind {
+                    let mut fewer = [&avoided[..], &[self.selector.pattern_id(used)]].concat();
+                    fewer.sort_unstable();
+                    pending.extend((!pending.contains(&fewer)).then_some(fewer));
+                }
+            }
+            found.push(way);
+        }
+        None
     }
 
     /// The transfer as it is, then as other types of its width, then between the whole registers around it.

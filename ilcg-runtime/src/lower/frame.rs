@@ -131,7 +131,8 @@ impl Frame {
         self.withheld.iter().any(|&named| is_part_of(model, name, named))
     }
 
-    /// The last register for addresses in which the convention passes nothing; for choice, one that needs no saving.
+    /// The last register for addresses in which the convention passes nothing. For choice it is one that no pattern
+    /// insists on, and that needs no saving.
     pub(crate) fn spare_register(&self, model: &Model) -> Option<Location> {
         let (file, convention) = (&model.file, &model.machine.convention);
         let Storage::Bank(bank) = model.storage.of(model.pointer) else { return None };
@@ -139,10 +140,18 @@ impl Frame {
         let passing = convention.arguments.iter().flatten().chain(&convention.results).chain(&convention.link);
         let passing = passing.chain(system).map(|&register| file.location(register));
         let taken: Vec<Location> = passing.chain(self.withheld.iter().copied()).collect();
+        let is_indispensable = |free: Location| {
+            let is_within = |&register: &RegisterId| file.overlap(file.location(register), free);
+            model
+                .machine
+                .classes
+                .iter()
+                .any(|class| !class.registers.is_empty() && class.registers.iter().all(is_within))
+        };
         file.members(file.whole_bank(bank), model.pointer)
             .filter(|&free| !taken.iter().any(|&other| file.overlap(free, other)))
             .filter(|&free| self.owner == Owner::Procedure || !file.is_callee_saved(free))
-            .max_by_key(|&free| !file.is_callee_saved(free))
+            .max_by_key(|&free| (!is_indispensable(free), !file.is_callee_saved(free)))
     }
 
     /// The offset from the base of new room, which is aligned no better than the frame is.

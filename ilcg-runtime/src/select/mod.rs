@@ -47,6 +47,8 @@ pub(crate) struct Emitter<'a, 'model> {
     is_late: bool,
     /// The frame's base register, which keeps its value through the procedure.
     steady_base: Option<Location>,
+    /// The registers that the latest steps have passed, each with the position of its copy.
+    passing: Vec<(Location, usize)>,
     explanation: Option<&'a mut String>,
 }
 
@@ -67,6 +69,7 @@ impl<'a, 'model> Emitter<'a, 'model> {
             variables: Vec::new(),
             is_late: false,
             steady_base: None,
+            passing: Vec::new(),
             explanation,
         }
     }
@@ -83,6 +86,9 @@ impl<'a, 'model> Emitter<'a, 'model> {
             }
             let start = self.code.instructions.len();
             self.step(step)?;
+            if !matches!(step, Step::Pass(..)) {
+                self.passing.clear();
+            }
             if matches!(step, Step::Assign(..) | Step::Push(..) | Step::Do(_) | Step::Volatile(_)) {
                 frame.withheld.iter().for_each(|&named| self.protect(named, start));
             }
@@ -175,10 +181,7 @@ impl<'a, 'model> Emitter<'a, 'model> {
             Step::Indirect(address, ref labels) => {
                 self.statement(Subject::statement(Form::Goto, &[address]), jump(labels))?
             }
-            Step::Pass(location, value) => {
-                let held = self.compute(value, self.selector.model.file.bank_of(location), None)?;
-                self.copy(Place::Physical(location), held, self.trees.type_of(value));
-            }
+            Step::Pass(location, value) => self.pass(location, value)?,
             Step::Receive(variable, location) => self.receive(variable, Place::Physical(location))?,
             Step::Incoming(variable, offset) => {
                 let slot = self.code.add_spill_slot(SpillSlot::Incoming(offset));
@@ -190,6 +193,36 @@ impl<'a, 'model> Emitter<'a, 'model> {
             Step::Cold => self.push(Instruction::new(Kind::Cold)),
         }
         Ok(())
+    }
+
+    /// Puts a value in a register. If computing it needs one that has just been passed, that is done before them all.
+    fn pass(&mut self, location: Location, value: Tree) -> Result<(), Error> {
+        let (file, start) = (&self.selector.model.file, self.code.instructions.len());
+        let held = self.compute(value, file.bank_of(location), None)?;
+        let is_passed = |&candidate: &Location| self.passing.iter().any(|&(passed, _)| file.overlap(passed, candidate));
+        let is_hindered = |instruction: &Instruction| {
+            let has_no_room = |operand: &Operand| self.candidates(&operand.place).iter().all(is_passed);
+            self.passing.iter().any(|&(passed, _)| instruction.clobbers_any_of(file, passed))
+                || instruction.operands.iter().any(has_no_room)
+                || instruction.operands.len() > 1 && self.is_crowded(instruction, &is_passed)
+        };
+        if let Some(&(_, first)) = self.passing.first()
+            && self.code.instructions[start..].iter().any(is_hindered)
+        {
+            let count = self.code.instructions.len() - start;
+            self.code.instructions[first..].rotate_right(count);
+            self.passing[0].1 += count;
+        }
+        self.passing.push((location, self.code.instructions.len()));
+        self.copy(Place::Physical(location), held, self.trees.type_of(value));
+        Ok(())
+    }
+
+    /// Whether some operand is left fewer registers than the instruction has operands.
+    fn is_crowded(&self, instruction: &Instruction, is_taken: &dyn Fn(&Location) -> bool) -> bool {
+        let free = |operand: &Operand| self.candidates(&operand.place).iter().filter(|it| !is_taken(it)).count();
+        let mut virtuals = instruction.operands.iter().filter(|operand| matches!(operand.place, Place::Virtual(_)));
+        virtuals.any(|operand| free(operand) < instruction.operands.len())
     }
 
     fn statement(&mut self, subject: Subject, flow: Flow) -> Result<(), Error> {
