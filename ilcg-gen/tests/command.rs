@@ -76,6 +76,9 @@ fn a_released_crate_runs_on_the_runtime_that_is_there() {
         fs::create_dir_all(copy.join(file).parent().unwrap()).unwrap();
         fs::copy(stored.join(format!("{}.stored", file.replace('/', "-"))), copy.join(file)).unwrap();
     }
+    // This is what the release adds to a crate that it writes inside somebody else's workspace.
+    let manifest = copy.join("Cargo.toml");
+    fs::write(&manifest, fs::read_to_string(&manifest).unwrap() + "\n[workspace]\n").unwrap();
     let assembly = cargo_in("tiny", &["run", "--example", "demo"]).output;
     assert!(["sum:", "set r", "add r", "ret"].iter().all(|part| assembly.contains(part)), "{assembly}");
 }

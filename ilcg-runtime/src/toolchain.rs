@@ -4,6 +4,7 @@
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::{Duration, Instant};
 use std::{fmt, fs, io, process};
@@ -30,6 +31,13 @@ pub enum ToolError {
         /// What it printed.
         messages: String,
     },
+    /// The program does not fit the machine's memory.
+    TooLarge {
+        /// What it takes.
+        bytes: u64,
+        /// What there is room for.
+        limit: u64,
+    },
     /// This file or program could not be used.
     Io(PathBuf, io::Error),
 }
@@ -48,6 +56,9 @@ impl fmt::Display for ToolError {
                 )
             }
             ToolError::Failed { program, messages } => write!(formatter, "{program} failed:\n{}", messages.trim_end()),
+            ToolError::TooLarge { bytes, limit } => {
+                write!(formatter, "the program takes {bytes} bytes, but the machine's memory has room for {limit}")
+            }
             ToolError::Io(path, error) => write!(formatter, "{}: {error}", path.display()),
         }
     }
@@ -62,13 +73,21 @@ pub struct Toolchain<'a> {
     patience: Option<Duration>,
     /// The command that assembles.
     assembles: Tool,
+    /// The most bytes of an executable that is an image of memory.
+    largest_binary: Option<u64>,
+    /// Whether addresses are so short that running out of them is the likeliest reason for a tool to fail.
+    is_small: bool,
 }
 
 impl<'a> Toolchain<'a> {
     /// The toolchain of a description's commands.
     #[doc(hidden)]
     pub fn new(assembler: &'a Assembler) -> Self {
-        Toolchain { assembler, patience: None, assembles: Tool::Assemble }
+        Toolchain { assembler, patience: None, assembles: Tool::Assemble, largest_binary: None, is_small: false }
+    }
+
+    pub(crate) fn within(self, largest_binary: Option<u64>, is_small: bool) -> Self {
+        Toolchain { largest_binary, is_small, ..self }
     }
 
     /// The same, but an assembler or linker that runs for longer than this is stopped, and has failed.
@@ -92,7 +111,22 @@ impl<'a> Toolchain<'a> {
 
     /// Links an object file into an executable.
     pub fn link(&self, object: &Path, executable: &Path) -> Result<(), ToolError> {
-        self.step(Tool::Link, "link", [object, executable])
+        let outcome = self.step(Tool::Link, "link", [object, executable]);
+        // A linker may complain of the addresses that do not fit, and still say how much it has had to place.
+        if let (Some(limit), Ok(bytes)) = (self.largest_binary, fs::metadata(executable).map(|metadata| metadata.len()))
+            && bytes > limit
+        {
+            fs::remove_file(executable).map_err(|error| ToolError::Io(executable.to_owned(), error))?;
+            return Err(ToolError::TooLarge { bytes, limit });
+        }
+        outcome.map_err(|error| self.with_hint(error))
+    }
+
+    fn with_hint(&self, mut error: ToolError) -> ToolError {
+        if let (ToolError::Failed { messages, .. }, true) = (&mut error, self.is_small) {
+            *messages = format!("{}\nperhaps the program does not fit the machine's memory", messages.trim_end());
+        }
+        error
     }
 
     /// Assembles and links. The executable appears whole or not at all.
@@ -103,7 +137,14 @@ impl<'a> Toolchain<'a> {
         let folder = folder.map_err(|error| ToolError::Io(executable.to_owned(), error))?;
         let [source, object, linked] = ["program.s", "program.o", "program"].map(|name| folder.0.join(name));
         fs::write(&source, assembly).map_err(|error| ToolError::Io(source.clone(), error))?;
-        self.assemble(&source, &object)?;
+        if let Err(error) = self.assemble(&source, &object) {
+            // An assembler too may complain of such addresses, and still leave an object that tells the size.
+            let is_measurable = self.largest_binary.is_some() && object.exists();
+            return Err(match is_measurable.then(|| self.link(&object, &linked)) {
+                Some(Err(too_large @ ToolError::TooLarge { .. })) => too_large,
+                _ => self.with_hint(error),
+            });
+        }
         self.link(&object, &linked)?;
         let placed = if is_device {
             fs::read(&linked).and_then(|bytes| fs::write(executable, bytes))
@@ -142,7 +183,7 @@ impl<'a> Toolchain<'a> {
             template.0.iter().map(piece).collect::<Vec<OsString>>().join("".as_ref())
         };
         let (program, arguments) = self.assembler.commands.get(&tool)?.arguments.split_first()?;
-        let mut command = process::Command::new(argument(program));
+        let mut command = own_or_installed(argument(program));
         command.args(arguments.iter().map(argument));
         Some(command)
     }
@@ -161,6 +202,31 @@ impl<'a> Toolchain<'a> {
             }
         }
     }
+}
+
+/// The tools that the running program can stand in for.
+static CARRIED: OnceLock<&[&str]> = OnceLock::new();
+
+/// Says that the running program does the job of these tools if it is given one's name as its first argument. So an
+/// installed command needs no emulator beside it.
+#[doc(hidden)]
+pub fn carry(tools: &'static [&'static str]) {
+    CARRIED.get_or_init(|| tools);
+}
+
+/// One of ILCG's own tools, such as an emulator, is looked for first in this program, and then where that was built.
+fn own_or_installed(program: OsString) -> process::Command {
+    let own = std::env::current_exe().ok().filter(|_| program.to_str().is_some_and(|name| name.starts_with("ilcg-")));
+    if let Some(own) = own.as_ref().filter(|_| CARRIED.get().is_some_and(|tools| tools.iter().any(|&it| program == it)))
+    {
+        let mut command = process::Command::new(own);
+        command.arg(program);
+        return command;
+    }
+    // Cargo puts a test one folder further down than the programs that it tests.
+    let folders = own.iter().flat_map(|own| own.ancestors().skip(1).take(2));
+    let built = folders.map(|folder| folder.join(&program)).find(|path| path.is_file());
+    process::Command::new(built.map_or(program, PathBuf::into_os_string))
 }
 
 /// What a program printed, if it failed.

@@ -203,6 +203,9 @@ pub enum Class {
     Scratch(Vec<RegisterId>),
     /// `local l`: a new label each time the template is printed.
     Local,
+    /// Not declared, but written in a template as `d.low` or `d.high`: that half of the register that the parameter at
+    /// this position has.
+    Half(usize, ilcg_runtime::machine::Half),
 }
 
 /// What `means[...]` holds.

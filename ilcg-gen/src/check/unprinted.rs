@@ -80,9 +80,11 @@ pub(super) fn check(space: &Space<'_>, diagnostics: &mut Diagnostics) {
 fn gather<'a>(space: &Space<'_>, used: &'a Use, hidden_by: Option<Parameter>, choices: &mut Vec<Choice<'a>>) {
     let pattern = &space.description.patterns[used.pattern.0];
     for (position, binding) in used.bindings.iter().enumerate() {
-        let is_printed = pattern.template.0.contains(&Piece::Parameter(position));
+        let is_in_halves =
+            pattern.parameters.iter().any(|other| matches!(other.class, Class::Half(whole, _) if whole == position));
+        let is_printed = is_in_halves || pattern.template.0.contains(&Piece::Parameter(position));
         let is_matched = !matches!(binding, Binding::Unbound)
-            && !matches!(pattern.parameters[position].class, Class::Scratch(_) | Class::Local);
+            && !matches!(pattern.parameters[position].class, Class::Scratch(_) | Class::Local | Class::Half(..));
         if !is_matched || !is_printed && is_loop_index(pattern, position) {
             continue;
         }

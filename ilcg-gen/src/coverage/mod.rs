@@ -109,7 +109,7 @@ impl fmt::Display for Coverage {
             }
             writeln!(formatter)?;
         }
-        writeln!(formatter, "* by a routine that the front end supplies; + one lane at a time")?;
+        writeln!(formatter, "* by a routine; + one lane at a time")?;
         let list = |items: Vec<String>| if items.is_empty() { "none".to_owned() } else { items.join(", ") };
         writeln!(
             formatter,
@@ -118,7 +118,7 @@ impl fmt::Display for Coverage {
         )?;
         writeln!(
             formatter,
-            "types that the machine does not have: {}",
+            "types that are lowered to the integers that it has: {}",
             list(self.absent.iter().map(Type::to_string).collect())
         )
     }

@@ -58,7 +58,9 @@ impl Machine {
         if let Some(stage) = flags.dump {
             tell(&self.backend.dump(program, &options, stage));
         }
-        self.backend.compile(program, &options).map_err(|error| {
+        let tell_notes =
+            |compilation: &Compilation| compilation.notes.iter().for_each(|note| tell(&format!("note: {note}\n")));
+        self.backend.compile(program, &options).inspect(tell_notes).map_err(|error| {
             let message = match &self.description {
                 Some(description) => crate::explain_refusal(description, program, &options, &error),
                 None => error.to_string(),

@@ -6,6 +6,7 @@
 
 pub mod console;
 mod destination;
+mod emulators;
 mod flags;
 mod machine;
 mod run;
@@ -13,6 +14,7 @@ mod run;
 use std::process::ExitCode;
 
 pub use destination::Destination;
+pub use emulators::emulate_if_asked;
 pub use flags::{CompileFlags, OutputFlags, Product};
 use ilcg_runtime::ir::Program;
 use ilcg_runtime::{Compilation, LoopReport};

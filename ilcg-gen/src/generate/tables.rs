@@ -2,9 +2,9 @@
 //!
 //! It goes through constructors and single fields only, so that it still builds when the runtime's types grow.
 
-use ilcg_runtime::machine::{Assembler, Convention, Machine, NameRules, Pattern, Temporary};
+use ilcg_runtime::machine::{Assembler, Convention, Machine, NameRules, Pattern, Sequence, SystemCall, Temporary};
 use proc_macro2::TokenStream;
-use quote::quote;
+use quote::{ToTokens, quote};
 
 use super::tokens::{index, number, option, pieces, register, registers, template, ty, variant};
 
@@ -105,6 +105,10 @@ fn pattern_row(pattern: &Pattern) -> TokenStream {
                 let class = index(class.index());
                 quote!((#position, machine::Temporary::Scratch(machine::ClassId::new(#class))))
             }
+            Temporary::Half(whole, half) => {
+                let (whole, half) = (index(whole), variant(half));
+                quote!((#position, machine::Temporary::Half(#whole, machine::Half::#half)))
+            }
             _ => quote!((#position, machine::Temporary::Label)),
         }
     });
@@ -129,19 +133,8 @@ fn convention(convention: &Convention) -> TokenStream {
     });
     let services = convention.services.iter().map(|(&service, &code)| (variant(service), number(code)));
     let services = services.map(|(service, code)| quote!(convention.services.insert(ir::Service::#service, #code);));
-    let system = convention.system.iter().map(|system| {
-        let (code, result, text) =
-            (option(system.number.map(register)), option(system.result.map(register)), template(&system.template));
-        let (arguments, clobbers) = (registers(&system.arguments), registers(&system.clobbers));
-        quote! {
-            let system = convention.system.get_or_insert_default();
-            system.number = #code;
-            system.arguments = #arguments;
-            system.result = #result;
-            system.template = #text;
-            system.clobbers = #clobbers;
-        }
-    });
+    let system = convention.system.iter().map(|call| system_call(&quote!(system.get_or_insert_default()), call));
+    let bare_metal = bare_metal(convention);
     quote! {
         convention.pointer = #pointer;
         convention.byte_order = machine::ByteOrder::#byte_order;
@@ -158,7 +151,50 @@ fn convention(convention: &Convention) -> TokenStream {
         #(#modes)*
         #(#services)*
         #(#system)*
+        #bare_metal
     }
+}
+
+/// Fills in the sequence that a field of the convention leads to.
+fn system_call(field: &TokenStream, call: &SystemCall) -> TokenStream {
+    let (code, result, text) =
+        (option(call.number.map(register)), option(call.result.map(register)), template(&call.template));
+    let (arguments, clobbers) = (registers(&call.arguments), registers(&call.clobbers));
+    quote! {
+        let system = convention.#field;
+        system.number = #code;
+        system.arguments = #arguments;
+        system.result = #result;
+        system.template = #text;
+        system.clobbers = #clobbers;
+    }
+}
+
+fn bare_metal(convention: &Convention) -> TokenStream {
+    let sequences = convention.sequences.iter().map(|(&sequence, call)| {
+        let sequence = match sequence {
+            Sequence::Service(service) => {
+                let service = variant(service);
+                quote!(Service(ir::Service::#service))
+            }
+            other => variant(other).into_token_stream(),
+        };
+        system_call(&quote!(sequences.entry(machine::Sequence::#sequence).or_default()), call)
+    });
+    let devices = convention.devices.iter().map(|(&service, device)| {
+        let (service, space, address) = (variant(service), variant(device.space), number(device.address));
+        let second = option(device.second.map(number));
+        quote!(convention.devices.insert(ir::Service::#service, machine::Device::new(machine::Space::#space, #address, #second));)
+    });
+    let memory = convention.memory.iter().map(|memory| {
+        let (start, end, is_binary) = (number(memory.addresses.start), number(memory.addresses.end), memory.is_binary);
+        quote!(convention.memory = Some(machine::Memory::new(#start..#end, #is_binary));)
+    });
+    let stack = convention.stack.iter().map(|stack| {
+        let (top, size) = (number(stack.top), option(stack.size.map(number)));
+        quote!(convention.stack = Some(machine::StackPlace::new(#top, #size));)
+    });
+    quote!(#(#sequences)* #(#devices)* #(#memory)* #(#stack)*)
 }
 
 fn assembler(assembler: &Assembler) -> TokenStream {

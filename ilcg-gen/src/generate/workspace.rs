@@ -106,9 +106,10 @@ impl Workspace {
         let others = others.iter().filter(|folder| folder.starts_with(&self.root) && !folder.join(MANIFEST).exists());
         let others: Vec<&PathBuf> = others.collect();
         for folder in others.iter().copied().chain(crates) {
-            if let (Some(entry), None) = (self.entry_for("default-members", folder), self.entry_for("members", folder))
+            if let (Some(entry), None) =
+                (self.entry_for("default-members", folder).map(str::to_owned), self.entry_for("members", folder))
             {
-                self.append("members", &entry.to_owned());
+                self.append("members", &entry);
             }
         }
         for folder in others {

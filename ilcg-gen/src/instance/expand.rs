@@ -86,6 +86,11 @@ impl<'a> Expander<'a> {
                     scope.bindings[position] = Binding::Local(self.locals);
                     self.locals += 1;
                 }
+                Class::Half(whole, half) => {
+                    if let Binding::Operand(whole) = scope.bindings[*whole] {
+                        scope.bindings[position] = Binding::Half(whole, *half);
+                    }
+                }
                 _ => {}
             }
         }

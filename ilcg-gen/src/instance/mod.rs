@@ -120,6 +120,8 @@ pub(crate) enum Binding {
     Type(NodeId),
     Operand(OperandId),
     Local(usize),
+    /// One half of a register operand.
+    Half(OperandId, ilcg_runtime::machine::Half),
     Pattern(Use),
 }
 

@@ -215,6 +215,7 @@ impl Planner<'_> {
                     Some((position, Temporary::Scratch(self.class(registers.clone(), false))))
                 }
                 description::Class::Local => Some((position, Temporary::Label)),
+                description::Class::Half(whole, half) => Some((position, Temporary::Half(*whole, *half))),
                 _ => None,
             });
         }

@@ -411,7 +411,7 @@ impl<'a, 'description> RuleBuilder<'a, 'description> {
                     self.test(tree, if is_label { Test::Label(binding) } else { Test::Any(binding) });
                     return Some(());
                 }
-                Class::Type | Class::Scratch(_) | Class::Local => return None,
+                Class::Type | Class::Scratch(_) | Class::Local | Class::Half(..) => return None,
             },
         };
         let registers = self.planner.registers(&members);

@@ -29,7 +29,7 @@ pub(super) fn fault(harness: &Harness) -> Result<Option<String>, HarnessError> {
             "calls go wrong; look at `convention link`, `exit`, `results` and `saved`, and at moves of the link register",
         ),
     ];
-    if description.convention.services.contains_key(&Service::Break) {
+    if description.convention.provides(Service::Break) {
         trials.push((growing_heap(), "the heap does not grow; look at the number in `convention service brk`"));
     }
     for (text, advice) in trials {

@@ -33,6 +33,8 @@ use subject::Subject;
 
 /// How many patterns share an executable.
 const BATCH: usize = 12;
+/// The same where it has to fit 16-bit addresses.
+const SMALL_BATCH: usize = 2;
 
 /// How to verify.
 #[derive(Clone, Copy, Default)]
@@ -91,7 +93,8 @@ pub fn verify(description: &Description, options: &Options<'_>) -> Result<Report
     // Reserving memory would move the end of the data, which the other patterns rely on.
     let (reserving, others): (Vec<_>, Vec<_>) =
         patterns.iter().partition(|id| matches!(description.patterns[id.0].meaning, Meaning::Reserve(..)));
-    let batches: Vec<&[PatternId]> = others.chunks(BATCH).chain(reserving.chunks(BATCH)).collect();
+    let size = if description.pointer().bits() <= 16 { SMALL_BATCH } else { BATCH };
+    let batches: Vec<&[PatternId]> = others.chunks(size).chain(reserving.chunks(size)).collect();
     let (next, done) = (AtomicUsize::new(0), AtomicUsize::new(0));
     let work = || {
         let claimed = std::iter::from_fn(|| batches.get(next.fetch_add(1, Ordering::Relaxed)));

@@ -58,6 +58,13 @@ impl Instance {
                 description.type_names.get(&ty).cloned().unwrap_or_else(|| ty.to_string())
             }
             Binding::Operand(operand) => self.operand_text(subject, *operand),
+            Binding::Half(operand, half) => match &self.operands[*operand] {
+                Operand::Register(whole) => {
+                    let half = subject.register(whole.chosen).half(*half, &description.registers);
+                    half.map_or(String::new(), |half| subject.register(half).text.clone())
+                }
+                _ => unreachable!("only a register has halves"),
+            },
             Binding::Local(number) => format!("ilcg_local{number}_{UNIQUE}"),
             Binding::Pattern(inner) => self.fill(subject, inner),
         };

@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 use super::Allocator;
 use super::ranges::{Extent, Stage};
 use crate::allocate::setback::Setback;
-use crate::code::{Instruction, Kind, Place, Segment, VirtualRegister};
+use crate::code::{Flow, Instruction, Kind, Place, Segment, VirtualRegister};
 use crate::ir::order::sort_by_rank;
 use crate::machine::Location;
 
@@ -69,7 +69,11 @@ impl Allocator<'_, '_> {
                         .for_each(|unit| self.occupancy.take(unit, &self.ranges[range.index()].segments, range));
                     self.ranges[range.index()].assigned = Some(location);
                 }
-                None if self.extent(range) == Some(Extent::Instruction) => return Err(self.shortage(range)),
+                None if self.extent(range) == Some(Extent::Instruction) => {
+                    if !self.bypass(range) {
+                        return Err(self.shortage(range));
+                    }
+                }
                 None => self.split(range)?,
             }
         }
@@ -98,7 +102,16 @@ impl Allocator<'_, '_> {
             }
             _ => format!("a copy of {}", self.ranges[range.index()].ty),
         };
-        super::shortage(self.selector, instruction, what)
+        let candidates = self.sets.get(self.ranges[range.index()].candidates);
+        let is_argument =
+            |&candidate: &Location| instruction.registers_read().any(|it| self.file.overlap(it, candidate));
+        if instruction.flow != Flow::Call || candidates.is_empty() || !candidates.iter().all(is_argument) {
+            return super::shortage(self.selector, instruction, what);
+        }
+        let names: Vec<&str> = candidates.iter().map(|&candidate| self.selector.model.name_of(candidate)).collect();
+        let what =
+            format!("{what}: its operand has to be in {}, where the call passes an argument", names.join(" or "));
+        Setback { is_notable: true, ..super::shortage(self.selector, instruction, what) }
     }
 
     /// How often the range is named, for each time that the procedure is entered.

@@ -105,7 +105,7 @@ impl Allocator<'_, '_> {
                 }
                 _ => None,
             },
-            SpillSlot::Incoming(_) | SpillSlot::At(..) => None,
+            SpillSlot::Incoming(_) | SpillSlot::At(..) | SpillSlot::Top(_) => None,
         }
     }
 
@@ -120,7 +120,10 @@ impl Allocator<'_, '_> {
         let (file, pattern) = (self.file, self.selector.pattern(cover));
         let clobbers = pattern.clobbers.iter().any(|&register| file.holds_values(file.location(register)));
         if clobbers
-            || !pattern.temporaries.is_empty()
+            || pattern
+                .temporaries
+                .iter()
+                .any(|(_, temporary)| !matches!(temporary, crate::machine::Temporary::Half(..)))
             || pattern.destroys.as_ref().is_some_and(|destroyed| !destroyed.is_empty())
         {
             return None;

@@ -16,6 +16,7 @@ mod fold;
 mod occupancy;
 mod ranges;
 pub(crate) mod setback;
+mod slots;
 mod split;
 #[cfg(test)]
 mod tests;
@@ -46,6 +47,7 @@ struct Allocator<'a, 'model> {
     graph: Graph,
     ranges: Vec<LiveRange>,
     occupancy: Occupancy,
+    shared_slots: Vec<slots::SharedSlot>,
 }
 
 /// The stage's entry point.
@@ -71,7 +73,8 @@ pub(crate) fn allocate<'model>(
     if let Some(spare) = frame.spare {
         occupancy.keep_clear(file, spare);
     }
-    let mut allocator = Allocator { selector, sets, file, trees, frame, code, graph, ranges, occupancy };
+    let shared_slots = Vec::new();
+    let mut allocator = Allocator { selector, sets, file, trees, frame, code, graph, ranges, occupancy, shared_slots };
     allocator.assign_all()?;
     allocator.rewrite();
     Ok(())
@@ -81,7 +84,11 @@ pub(crate) fn allocate<'model>(
 fn shortage(selector: &Selector<'_>, instruction: &Instruction, what: String) -> Setback {
     let patterns =
         if let Kind::Pattern(cover, _) = instruction.kind { selector.demanding_patterns(cover) } else { Vec::new() };
-    Setback { error: Error::TooFewRegisters(what), remedies: patterns.into_iter().map(Remedy::Avoid).collect() }
+    Setback {
+        error: Error::TooFewRegisters(what),
+        remedies: patterns.into_iter().map(Remedy::Avoid).collect(),
+        is_notable: false,
+    }
 }
 
 impl Allocator<'_, '_> {

@@ -54,7 +54,7 @@ impl Occupancy {
                             } else {
                                 let reads = awaited.extract_if(.., |(other, _)| *other == unit).map(|(_, end)| end);
                                 let end = reads.max().unwrap_or(ProgramPoint::after(position));
-                                occupancy.mark(unit, Segment::new(written, end), FIXED);
+                                occupancy.mark(unit, Segment::new(operand.role.start(position), end), FIXED);
                             }
                         }
                     }

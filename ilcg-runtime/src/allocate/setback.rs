@@ -10,6 +10,8 @@ pub(crate) struct Setback {
     pub(crate) error: Error,
     /// The changes worth trying, the most promising first.
     pub(crate) remedies: Vec<Remedy>,
+    /// Whether the description's author should hear of it even if a remedy helps.
+    pub(crate) is_notable: bool,
 }
 
 /// One change for the next attempt.
@@ -31,6 +33,6 @@ impl Remedy {
 
 impl From<Error> for Setback {
     fn from(error: Error) -> Setback {
-        Setback { error, remedies: Vec::new() }
+        Setback { error, remedies: Vec::new(), is_notable: false }
     }
 }

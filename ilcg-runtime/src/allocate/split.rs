@@ -11,11 +11,11 @@ use smallvec::SmallVec;
 
 use super::Allocator;
 use super::ranges::{Extent, LiveRange, Piece, Stage};
+use crate::code::sets::SetId;
 use crate::code::{
     Flow, Instruction, Kind, Operand, Place, ProgramPoint, Segment, SpillSlot, SpillSlotId, VirtualRegister,
 };
 use crate::error::Error;
-use crate::lower::frame::Base;
 
 /// The range that pieces are cut from.
 #[derive(Clone, Copy)]
@@ -75,14 +75,6 @@ impl Allocator<'_, '_> {
         }
         self.ranges[range.index()].occurrences.retain(|other| *other != position);
         Ok(slot)
-    }
-
-    fn frame_slot(&mut self, range: VirtualRegister) -> Result<SpillSlotId, Error> {
-        if self.frame.base == Base::Missing {
-            return Err(Error::Undeclared("a register called FP or SP, which spilling needs".to_owned()));
-        }
-        let bytes = self.ranges[range.index()].ty.bytes();
-        Ok(self.code.add_spill_slot(SpillSlot::Frame(self.frame.allocate(bytes, bytes.next_power_of_two()))))
     }
 
     fn rename(&mut self, position: u32, range: VirtualRegister, place: Place) {
@@ -183,7 +175,11 @@ impl Allocator<'_, '_> {
     /// Makes a piece for some instructions of one block, unless there is only one and it can take the operand from memory.
     fn run(&mut self, parent: Parent, occurrences: &[u32]) {
         let (first, last) = (occurrences[0], occurrences[occurrences.len() - 1]);
-        if first == last && (self.copy_with_slot(first, parent) || self.fold(first, parent.range, parent.slot)) {
+        let candidates = self.ranges[parent.range.index()].candidates;
+        if first == last
+            && (self.copy_with_slot(first, parent.range, parent.slot, candidates)
+                || self.fold(first, parent.range, parent.slot))
+        {
             return;
         }
         let reads = self.operands_of(first, parent.range).any(|operand| operand.role.reads());
@@ -201,22 +197,40 @@ impl Allocator<'_, '_> {
         self.add_piece(parent, occurrences, segment, piece);
     }
 
-    /// Turns a copy from or to the range into a load or store of the copy's other side.
-    fn copy_with_slot(&mut self, position: u32, parent: Parent) -> bool {
-        let (instruction, own) = (&self.code.instructions[position as usize], &self.ranges[parent.range.index()]);
-        let other = instruction.operands.iter().find(|operand| operand.place != Place::Virtual(parent.range));
+    /// Does without a piece that only a copy needs, though the copy's other side is not among its candidates. Finishing
+    /// can load and store any register, if need be by way of another. Gives whether that worked.
+    pub(super) fn bypass(&mut self, range: VirtualRegister) -> bool {
+        let own = &self.ranges[range.index()];
+        let (Stage::Piece(piece), Some(&first)) = (&own.stage, self.sets.get(own.candidates).first()) else {
+            return false;
+        };
+        let class = match &self.code.spill_slots[piece.slot.index()] {
+            SpillSlot::Constant(definition) => definition.operands.last().and_then(|result| Some(result.naming?.class)),
+            _ => Some(self.file.whole_bank(self.file.bank_of(first))),
+        };
+        let (position, slot, ty) = (own.occurrences[0], piece.slot, own.ty);
+        class.is_some_and(|class| {
+            let reachable = self.sets.allowed(class, ty, ty);
+            self.copy_with_slot(position, range, slot, reachable)
+        })
+    }
+
+    /// Turns a copy from or to the range into a load or store of the copy's other side, if that is among `reachable`.
+    fn copy_with_slot(&mut self, position: u32, range: VirtualRegister, slot: SpillSlotId, reachable: SetId) -> bool {
+        let (instruction, own) = (&self.code.instructions[position as usize], &self.ranges[range.index()]);
+        let other = instruction.operands.iter().find(|operand| operand.place != Place::Virtual(range));
         let (Kind::Copy, Some(other)) = (&instruction.kind, other) else { return false };
         let is_direct = other.ty.bits() == own.ty.bits()
             && match other.place {
                 Place::Virtual(other) => {
                     let other = &self.ranges[other.index()];
-                    other.ty.bits() == own.ty.bits() && self.sets.is_subset(other.candidates, own.candidates)
+                    other.ty.bits() == own.ty.bits() && self.sets.is_subset(other.candidates, reachable)
                 }
-                Place::Physical(location) => self.sets.get(own.candidates).contains(&location),
+                Place::Physical(location) => self.sets.get(reachable).contains(&location),
                 Place::Spilled(_) => false,
             };
         if is_direct {
-            self.rename(position, parent.range, Place::Spilled(parent.slot));
+            self.rename(position, range, Place::Spilled(slot));
         }
         is_direct
     }

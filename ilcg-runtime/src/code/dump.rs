@@ -42,7 +42,7 @@ impl Writer<'_> {
             Kind::Adjust(bytes) => format!("{} := {} + {bytes}", place(0), place(1)),
             Kind::Enter => "prologue".to_owned(),
             Kind::Leave => "return".to_owned(),
-            Kind::System(number) => format!("system call {number}"),
+            Kind::System(_, number) => format!("system call {number}"),
             Kind::Text(text) => format!("assembly {text:?}"),
             Kind::Cold => "/* what follows is hardly ever run */".to_owned(),
             Kind::Alias | Kind::Nothing | Kind::Unwind(_) => return None,
@@ -65,6 +65,7 @@ impl Writer<'_> {
             Place::Virtual(value) => format!("%{}", value.index()),
             Place::Physical(location) => model.machine.registers[model.file.register(location).index()].text.clone(),
             Place::Spilled(slot) => match &self.code.spill_slots[slot.index()] {
+                SpillSlot::Top(_) => "[top]".to_owned(),
                 SpillSlot::Incoming(offset) => format!("the argument at offset {offset}"),
                 SpillSlot::Constant(definition) => match &definition.kind {
                     Kind::Pattern(_, subject) => self.selector.describe(self.program, self.trees, subject),

@@ -18,7 +18,7 @@ use smallvec::SmallVec;
 use crate::code::sets::SetId;
 use crate::ir::index::typed_index;
 use crate::ir::{Label, SourceLine, Tree, Type};
-use crate::machine::{ClassId, Location, RegisterFile, RegisterId, RegisterUnit};
+use crate::machine::{ClassId, Location, RegisterFile, RegisterId, RegisterUnit, Sequence};
 use crate::matcher::{Cover, Subject};
 
 typed_index! {
@@ -54,6 +54,8 @@ pub(crate) enum SpillSlot {
     Incoming(i64),
     /// At this offset from a register, for the code that finishing adds.
     At(RegisterId, i64),
+    /// On top of this stack, where a prologue pushes `FP`.
+    Top(RegisterId),
     /// Nowhere: this instruction makes it again.
     Constant(Box<Instruction>),
 }
@@ -140,8 +142,8 @@ pub(crate) enum Kind {
     Label(Label),
     Enter,
     Leave,
-    /// Calls the service with this number.
-    System(i64),
+    /// A sequence of the convention's, for the service or the port with this number.
+    System(Sequence, i64),
     Text(String),
     /// What follows is hardly ever run.
     Cold,

@@ -13,6 +13,8 @@ typed_index! {
 
 /// The fewest candidates that a value is narrowed to; for fewer, a copy of it takes the restriction.
 const ROOMY: usize = 4;
+/// The same on a small machine, where three registers may be all that ordinary instructions take.
+const ROOMY_IF_SMALL: usize = 3;
 
 pub(crate) struct RegisterSets<'a> {
     file: &'a RegisterFile,
@@ -87,7 +89,8 @@ impl<'a> RegisterSets<'a> {
     /// What is left of `set` under a restriction, unless that would be too tight for a value that lives on.
     pub(crate) fn narrowed(&mut self, set: SetId, restriction: SetId) -> Option<SetId> {
         let common = self.intersection(set, restriction);
-        (common == set || self.get(common).len() >= ROOMY).then_some(common)
+        let roomy = if self.file.is_small() { ROOMY_IF_SMALL } else { ROOMY };
+        (common == set || self.get(common).len() >= roomy).then_some(common)
     }
 
     /// Whether every choice from the one overlaps every choice from the other.

@@ -2,7 +2,7 @@
 
 use super::arithmetic::{self, Value, dyadic_lane, in_cells, monadic_lane};
 use super::code::{Cell, Operand, Routine, Step};
-use super::memory::{CODE, JUNK, Memory};
+use super::memory::{JUNK, Memory};
 use super::{Cause, Fault, Outcome, Settings};
 use crate::ir::{Program, Service, Type};
 
@@ -92,7 +92,7 @@ impl Processor<'_> {
     }
 
     fn address(&self, cell: Cell) -> u64 {
-        self.pointer.wrap(self.get(cell)) as u64
+        self.pointer.with_sign(false).wrap(self.get(cell)) as u64
     }
 
     fn lanes(&self, operand: Operand) -> &[i64] {
@@ -120,13 +120,13 @@ impl Processor<'_> {
         let routine = &self.routines[routine];
         self.cells.extend_from_slice(&routine.frame);
         for &(cell, layout) in &routine.slots {
-            self.cells[first_cell + cell] = self.memory.push_slot(layout)? as i64;
+            self.cells[first_cell + cell] = self.pointer.wrap(self.memory.push_slot(layout)? as i64);
         }
         Ok(())
     }
 
     fn call(&mut self, result: Operand, address: Cell, arguments: &[Operand]) -> Result<(), Cause> {
-        let position = self.address(address).wrapping_sub(CODE) as usize;
+        let position = self.memory.procedure_at(self.address(address));
         let callee = self.routines.get(position).ok_or(Cause::Undefined("what is called is not a procedure"))?;
         let widths = |operands: &[Operand]| operands.iter().map(|operand| operand.ty.bits()).collect::<Vec<_>>();
         let alike = |(argument, parameter): (&Operand, &Operand)| argument.ty == parameter.ty;
@@ -170,7 +170,7 @@ impl Processor<'_> {
                 count as i64
             }
             (Service::Read | Service::Write, _) => -1,
-            (Service::Break, _) => self.memory.move_break(first) as i64,
+            (Service::Break, _) => self.pointer.wrap(self.memory.move_break(first) as i64),
             (Service::Exit, _) => {
                 self.outcome.status = (first & 255) as i32;
                 0

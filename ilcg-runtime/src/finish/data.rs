@@ -45,7 +45,7 @@ pub(crate) fn jump_tables(
     Ok(planter.finished)
 }
 
-/// The initialised data, then the rest, with what is out of the code's reach last.
+/// The initialised data, then the rest, with what is out of the code's reach last but for the start of the heap.
 pub(crate) fn data(model: &Model, names: &RegisterNames, globals: &Globals, data: &[&Data]) -> Result<Finished, Error> {
     let (pointer, machine) = (model.pointer, &model.machine);
     placement::check_sizes(machine, &globals.program, data)?;
@@ -60,7 +60,11 @@ pub(crate) fn data(model: &Model, names: &RegisterNames, globals: &Globals, data
                 || planter.selector.covers(planter.trees, &Subject::statement(Form::Reserve, &roots)));
         if is_reservable { zeroed.push((data, roots)) } else { initialised.push(data) }
     }
-    sort_by_rank(&mut zeroed, |(data, _)| globals.pointer_to(data.symbol).is_some());
+    let is_heap = |data: &Data| globals.heap.is_some_and(|heap| heap.start == data.symbol);
+    sort_by_rank(&mut zeroed, |(data, _)| {
+        2 * u64::from(is_heap(data)) + u64::from(globals.pointer_to(data.symbol).is_some())
+    });
+    sort_by_rank(&mut initialised, |data| is_heap(data));
     planter.finished.items.extend((!initialised.is_empty()).then(|| Item::directive(Directive::Data)));
     for data in initialised {
         planter.align(Directive::Align, placement::alignment(data, pointer));

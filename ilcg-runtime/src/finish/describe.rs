@@ -43,6 +43,12 @@ pub(super) fn describe(
         finished.arguments[first + position] = match temporary {
             Temporary::Scratch(_) => register(position)?,
             Temporary::Label => Argument::LocalLabel,
+            Temporary::Half(whole, half) => {
+                let registers = &selector.model.machine.registers;
+                let Argument::Register(whole) = register(whole)? else { unreachable!("only a register has halves") };
+                let half = registers[whole.index()].half(half, registers);
+                Argument::Register(half.expect("a description is refused unless each of the class has that half"))
+            }
         };
     }
     Ok(Use { pattern: selector.pattern_id(cover), first_argument: first as u32 })

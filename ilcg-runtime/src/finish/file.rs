@@ -9,6 +9,7 @@ use crate::machine::{Directive, Machine};
 pub(crate) fn header(
     machine: &Machine,
     program: &Program,
+    start: Option<Symbol>,
     is_used: impl Fn(Symbol) -> bool,
     has_data: bool,
 ) -> Result<Finished, Error> {
@@ -24,7 +25,7 @@ pub(crate) fn header(
         }
         items.push(Item::directive(Directive::Code));
     }
-    if let Some(start) = program.start {
+    if let Some(start) = start {
         if !machine.assembler.directives.contains_key(&Directive::Start) {
             return Err(Error::Undeclared("how a program starts: see `directive start`".to_owned()));
         }

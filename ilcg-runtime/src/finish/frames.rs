@@ -5,15 +5,18 @@ use super::transfers::{End, Transfer};
 use crate::code::{Flow, Instruction, Kind, MachineCode, Place, SpillSlot, Unwind};
 use crate::error::Error;
 use crate::ir::Type;
-use crate::lower::frame::{Base, Frame, round_up};
+use crate::lower::frame::{Base, Frame, StackUse, round_up};
 use crate::machine::{Location, RegisterId};
-use crate::matcher::Model;
+use crate::matcher::{FrameAccess, Model};
 
 /// The largest frame, which keeps every offset within 32 bits.
 const LARGEST_FRAME: i64 = 1 << 30;
 
 pub(super) struct Layout {
     base: Base,
+    access: FrameAccess,
+    /// Whether there is nothing for a prologue to do.
+    is_empty: bool,
     /// The bytes by which the prologue lowers `SP`.
     size: i64,
     pushed: i64,
@@ -38,6 +41,7 @@ pub(super) fn preserved_registers(model: &Model, code: &MachineCode, frame: &Fra
     taken.retain(|&passed| !convention.results.iter().any(|&result| file.overlap(file.location(result), passed)));
     taken.extend(model.machine.register("SP").map(|stack| file.location(stack)));
     let frame_pointer = if let Base::FramePointer(register) = frame.base { Some(register) } else { None };
+    let frame_pointer = frame_pointer.filter(|_| frame.access != FrameAccess::Recomputed);
     let mut preserved = Vec::new();
     for register in convention.link.into_iter().chain(frame_pointer).chain(convention.saved.iter().copied()) {
         let location = file.location(register);
@@ -47,6 +51,22 @@ pub(super) fn preserved_registers(model: &Model, code: &MachineCode, frame: &Fra
         }
     }
     preserved
+}
+
+/// Whether a procedure with nothing in its frame still has to set `FP`. Only one that always has it as its base may not.
+fn needs_frame_pointer(model: &Model, code: &MachineCode, frame: &Frame, base: RegisterId, calls: bool) -> bool {
+    let uses_frame = |place: Place| match place {
+        Place::Physical(location) => model.file.overlap(location, model.file.location(base)),
+        Place::Spilled(slot) => matches!(code.spill_slots[slot.index()], SpillSlot::Incoming(_)),
+        Place::Virtual(_) => false,
+    };
+    let needs = |instruction: &Instruction| match instruction.kind {
+        Kind::Leave if frame.stack_use != StackUse::Steady => true,
+        Kind::Text(_) => true,
+        _ => instruction.operands.iter().any(|operand| uses_frame(operand.place)),
+    };
+    let aligns_calls = calls && frame.alignment > model.pointer.bytes().into();
+    frame.access == FrameAccess::Stack || aligns_calls || code.instructions.iter().any(needs)
 }
 
 impl Layout {
@@ -78,7 +98,8 @@ impl Layout {
         }
         let mut saved = Vec::new();
         let mut top = frame.outgoing + if frame_pointer.is_some() { 0 } else { frame.used };
-        for &register in preserved {
+        let is_pushed = |register: RegisterId| frame.access != FrameAccess::Stack && Some(register) == frame_pointer;
+        for &register in preserved.iter().filter(|&&register| !is_pushed(register)) {
             let (location, ty) = (file.location(register), model.storage_type(register));
             if file.units(location).any(|unit| is_written[unit.index()]) {
                 let offset = round_up(top, i64::from(ty.bytes()).clamp(1, frame.alignment));
@@ -88,18 +109,40 @@ impl Layout {
         }
         top += if frame_pointer.is_some() { frame.used } else { 0 };
         let size = if top == 0 && !calls { 0 } else { round_up(top + frame.pushed, frame.alignment) - frame.pushed };
-        if size > LARGEST_FRAME {
-            return Err(Error::Limit(format!("a frame of {size} bytes is larger than the limit of {LARGEST_FRAME}")));
+        let limit = LARGEST_FRAME.min(model.pointer.with_sign(true).highest() as i64);
+        if size > limit {
+            return Err(Error::Limit(format!(
+                "a frame of {size} bytes is larger than the limit of {limit} bytes of memory"
+            )));
+        }
+        let is_empty =
+            size == 0 && frame_pointer.is_none_or(|base| !needs_frame_pointer(model, code, frame, base, calls));
+        if frame.access == FrameAccess::Recomputed && frame.stack_use != StackUse::Steady && calls && !is_empty {
+            let what =
+                "patterns that push and pop FP on mainSTACK, which a procedure needs if it moves SP and calls another";
+            return Err(Error::Undeclared(what.to_owned()));
         }
         let needs_saved = frame_pointer.is_none() && frame.spare.is_some_and(|spare| file.is_callee_saved(spare));
         let late = if needs_saved { (frame.outgoing + frame.used) / frame.alignment * frame.alignment } else { 0 };
-        Ok(Layout { base: frame.base, size, pushed: frame.pushed, moves_stack: frame.moves_stack, saved, late })
+        let Frame { base, access, pushed, moves_stack, .. } = *frame;
+        Ok(Layout { base, access, is_empty, size, pushed, moves_stack, saved, late })
+    }
+
+    /// Whether the register is a frame pointer that the procedure has no use for. Whatever it calls puts that back.
+    pub(super) fn leaves_alone(&self, register: RegisterId) -> bool {
+        self.is_empty && self.base == Base::FramePointer(register)
+    }
+
+    /// The bytes of stack that a call of the procedure takes.
+    pub(super) fn depth(&self) -> i64 {
+        self.size + self.pushed
     }
 
     /// Where a spill slot is in memory.
     pub(super) fn address(&self, slot: &SpillSlot) -> Result<End, Error> {
         Ok(match (self.base, slot) {
             (_, &SpillSlot::At(base, offset)) => End::Memory(base, offset),
+            (_, &SpillSlot::Top(stack)) => End::Top(stack),
             (Base::StackPointer(base) | Base::FramePointer(base), SpillSlot::Frame(offset)) => {
                 End::Memory(base, *offset)
             }
@@ -121,10 +164,21 @@ impl Layout {
         let names_stack = |end: End| match end {
             End::Register(location) => stack.is_some_and(|stack| model.file.location(stack) == location),
             End::Memory(base, _) => Some(base) == stack,
+            End::Top(_) => true,
         };
         let (base, offset) = match self.base {
+            // Arguments are taken off the stack while the frame stands.
+            Base::FramePointer(base)
+                if self.access != FrameAccess::Stack && transfer.to == transfer.from && transfer.bytes > 0 =>
+            {
+                (base, offset)
+            }
             _ if matches!(transfer.to, End::Register(_)) && names_stack(transfer.to) => return None,
             _ if self.late > 0 && is_saving => return None,
+            Base::FramePointer(base) if self.access != FrameAccess::Stack => {
+                let sets_base = transfer.to == End::Register(model.file.location(base));
+                (Some(base).filter(|_| !sets_base && !matches!(transfer.to, End::Top(_)))?, offset)
+            }
             Base::FramePointer(_) if transfer.is_for_frame(names_stack) => (stack?, offset + self.size),
             Base::StackPointer(base) | Base::FramePointer(base) => (base, offset),
             Base::Missing => return None,
@@ -142,7 +196,7 @@ impl Layout {
                 _ => {}
             }
         }
-        if !has_entry_or_exit || (self.size == 0 && !matches!(self.base, Base::FramePointer(_))) {
+        if !has_entry_or_exit || self.is_empty {
             return Ok(());
         }
         let [mut prologue, mut epilogue] = self.prologue_and_epilogue(model, code)?;
@@ -152,6 +206,12 @@ impl Layout {
         // The code that follows an exit is in the frame again.
         let is_frame = |instruction: &&Instruction| matches!(instruction.kind, Kind::Unwind(Unwind::Frame(..)));
         let resumption = prologue.iter().rfind(is_frame);
+        let recovery = match (self.access, self.base, model.machine.register("SP")) {
+            (FrameAccess::Recomputed, Base::FramePointer(frame), Some(stack)) => {
+                Some(adjust(model, frame, stack, self.size))
+            }
+            _ => None,
+        };
         let body = std::mem::take(&mut code.instructions);
         code.instructions.reserve(body.len() + prologue.len() + epilogue.len());
         for instruction in body {
@@ -160,7 +220,11 @@ impl Layout {
                 Kind::Leave => {
                     code.instructions.extend(epilogue.iter().cloned().chain([instruction]).chain(resumption.cloned()));
                 }
-                _ => code.instructions.push(instruction),
+                _ => {
+                    let is_call = instruction.flow == Flow::Call;
+                    code.instructions.push(instruction);
+                    code.instructions.extend(recovery.iter().filter(|_| is_call).cloned());
+                }
             }
         }
         Ok(())
@@ -169,11 +233,11 @@ impl Layout {
     fn prologue_and_epilogue(&self, model: &Model, code: &mut MachineCode) -> Result<[Vec<Instruction>; 2], Error> {
         let missing = || Error::Undeclared("a register called SP, which a procedure's frame needs".to_owned());
         let stack = model.machine.register("SP").ok_or_else(missing)?;
-        let adjust = |to: RegisterId, from: RegisterId, bytes: i64| {
-            let [to, from] = [to, from].map(|register| Place::Physical(model.file.location(register)));
-            Instruction::transfer(Kind::Adjust(bytes), to, from, model.pointer)
-        };
-        let (unwind, depth) = (|fact: Unwind| Instruction::new(Kind::Unwind(fact)), self.size + self.pushed);
+        if let (Base::FramePointer(frame), false) = (self.base, self.access == FrameAccess::Stack) {
+            return Ok(self.through_frame_pointer(model, code, frame, stack));
+        }
+        let adjust = |to: RegisterId, from: RegisterId, bytes: i64| adjust(model, to, from, bytes);
+        let depth = self.depth();
         let (early, is_made) = (self.size - self.late, unwind(Unwind::Frame(stack, depth - self.late)));
         let mut prologue = vec![adjust(stack, stack, -early), is_made.clone()];
         let mut epilogue = if self.late > 0 { vec![adjust(stack, stack, self.late), is_made] } else { Vec::new() };
@@ -197,4 +261,46 @@ impl Layout {
         epilogue.extend([adjust(stack, stack, early), unwind(Unwind::Frame(stack, self.pushed))]);
         Ok([prologue, epilogue])
     }
+
+    /// Where `SP` cannot address memory, `FP` is set first and the other registers are saved through it.
+    fn through_frame_pointer(
+        &self,
+        model: &Model,
+        code: &mut MachineCode,
+        frame: RegisterId,
+        stack: RegisterId,
+    ) -> [Vec<Instruction>; 2] {
+        let mut both_ways = |location: Location, ty: Type, slot: SpillSlot| {
+            let (register, slot) = (Place::Physical(location), Place::Spilled(code.add_spill_slot(slot)));
+            [(slot, register), (register, slot)].map(|(to, from)| Instruction::transfer(Kind::Move, to, from, ty))
+        };
+        let (mut prologue, mut epilogue) = (Vec::new(), Vec::new());
+        if let FrameAccess::Pushed(main) = self.access {
+            let [push, pop] = both_ways(model.file.location(frame), model.pointer, SpillSlot::Top(main));
+            prologue.extend([push, unwind(Unwind::Saved(frame, -self.pushed))]);
+            epilogue.extend([unwind(Unwind::Frame(stack, self.pushed - i64::from(model.pointer.bytes()))), pop]);
+        }
+        prologue.extend([adjust(model, frame, stack, 0), unwind(Unwind::Frame(frame, self.pushed))]);
+        prologue.push(adjust(model, stack, stack, -self.size));
+        if self.size != 0 || self.moves_stack {
+            epilogue.push(adjust(model, stack, frame, 0));
+        }
+        for &(location, ty, offset) in &self.saved {
+            let [save, restore] = both_ways(location, ty, SpillSlot::At(frame, offset - self.size));
+            prologue.extend([save, unwind(Unwind::Saved(model.file.register(location), offset - self.depth()))]);
+            epilogue.push(restore);
+        }
+        epilogue.reverse();
+        [prologue, epilogue]
+    }
+}
+
+/// `to := from + bytes`
+fn adjust(model: &Model, to: RegisterId, from: RegisterId, bytes: i64) -> Instruction {
+    let [to, from] = [to, from].map(|register| Place::Physical(model.file.location(register)));
+    Instruction::transfer(Kind::Adjust(bytes), to, from, model.pointer)
+}
+
+fn unwind(fact: Unwind) -> Instruction {
+    Instruction::new(Kind::Unwind(fact))
 }

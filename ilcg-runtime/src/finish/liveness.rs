@@ -1,6 +1,6 @@
 //! Takes code over real registers; gives the registers whose values are still needed after each instruction.
 
-use crate::code::{Flow, Graph, Instruction, Kind, MachineCode};
+use crate::code::{Flow, Graph, Instruction, Kind, MachineCode, Place, SpillSlot, SpillSlotId};
 use crate::machine::{Location, RegisterFile};
 
 /// The registers that hold values which are still needed.
@@ -33,10 +33,22 @@ impl Live {
             self.0.retain(|&location| file.is_callee_saved(location));
         }
         for written in instruction.registers_written() {
-            // A value that is only partly overwritten keeps the rest.
-            self.0.retain(|&other| !file.units(other).all(|unit| file.units(written).any(|own| own == unit)));
+            self.overwrite(file, written);
         }
         instruction.registers_read().for_each(|read| self.insert(read));
+    }
+
+    /// A value that is only partly overwritten keeps the rest: its other half if it has halves, and otherwise all.
+    fn overwrite(&mut self, file: &RegisterFile, written: Location) {
+        self.0.retain(|&other| !file.units(other).all(|unit| file.units(written).any(|own| own == unit)));
+        let pair = self.0.iter().enumerate().find_map(|(position, &other)| {
+            Some((position, file.halves(other).filter(|_| file.overlap(other, written))?))
+        });
+        if let Some((position, halves)) = pair {
+            self.0.remove(position);
+            halves.into_iter().for_each(|half| self.insert(half));
+            self.overwrite(file, written);
+        }
     }
 }
 
@@ -69,5 +81,38 @@ pub(super) fn after_transfers(file: &RegisterFile, code: &MachineCode, label_cou
             pending.extend(before.filter(|&predecessor| !std::mem::replace(&mut is_pending[predecessor], true)));
         }
     }
+    forget_unset_values(file, code, &mut after);
     after
+}
+
+/// A variable that some path reads before setting it seems live from the entry on, but a prologue need not keep it.
+fn forget_unset_values(file: &RegisterFile, code: &MachineCode, after: &mut [Live]) {
+    let entries =
+        code.instructions.iter().enumerate().filter(|(_, instruction)| matches!(instruction.kind, Kind::Enter));
+    for (entry, _) in entries {
+        let rest = &code.instructions[entry + 1..];
+        let is_in_prologue = |instruction: &&Instruction| {
+            let is_saving =
+                |slot: SpillSlotId| matches!(code.spill_slots[slot.index()], SpillSlot::At(..) | SpillSlot::Top(_));
+            match instruction.kind {
+                Kind::Move => matches!(instruction.operands[0].place, Place::Spilled(slot) if is_saving(slot)),
+                _ => matches!(instruction.kind, Kind::Adjust(_) | Kind::Unwind(_)),
+            }
+        };
+        let straight =
+            rest.iter().position(|instruction| instruction.flow != Flow::Next).map_or(rest.len(), |last| last + 1);
+        let mut given = Live(Vec::new());
+        for instruction in rest[..straight].iter().rev().filter(|instruction| !matches!(instruction.kind, Kind::Move)) {
+            let named = |reads: bool| {
+                let operands = instruction.operands.iter().filter(move |operand| operand.role.reads() == reads);
+                operands.filter_map(|operand| operand.original.register())
+            };
+            named(false).for_each(|written| given.overwrite(file, written));
+            named(true).for_each(|read| given.insert(read));
+        }
+        code.preserved.iter().for_each(|&location| given.insert(location));
+        for live in &mut after[entry + 1..][..rest.iter().take_while(is_in_prologue).count()] {
+            live.0.retain(|&location| given.overlaps(file, location) || !file.is_allocatable(location));
+        }
+    }
 }

@@ -62,7 +62,8 @@ impl<'model> Finisher<'model> {
         Finisher { model, transfers: Transfers::new(model, names), is_for_debugging }
     }
 
-    /// Adds the prologue and the epilogues, and gives every transfer the instructions that carry it out.
+    /// Adds the prologue and the epilogues, and gives every transfer the instructions that carry it out. Gives the bytes
+    /// of stack that a call of the procedure takes.
     pub(crate) fn expand(
         &mut self,
         sets: &mut RegisterSets<'model>,
@@ -71,11 +72,12 @@ impl<'model> Finisher<'model> {
         frame: &Frame,
         scavenging_slots: Option<i64>,
         label_count: usize,
-    ) -> Result<(), Setback> {
+    ) -> Result<i64, Setback> {
         let model = self.model;
         let preserved = frames::preserved_registers(model, code, frame);
         let layout = Layout::new(model, code, frame, &preserved)?;
-        code.preserved = preserved.into_iter().map(|register| model.file.location(register)).collect();
+        let preserved = preserved.into_iter().filter(|&register| !layout.leaves_alone(register));
+        code.preserved = preserved.map(|register| model.file.location(register)).collect();
         layout.complete(model, code, self.is_for_debugging)?;
         let (mut liveness, mut addresses) = (None, FxHashMap::default());
         for position in 0..code.instructions.len() {
@@ -97,7 +99,7 @@ impl<'model> Finisher<'model> {
             };
             code.instructions[position].parts = Some(parts);
         }
-        Ok(())
+        Ok(layout.depth())
     }
 
     /// What a copy, a spill, a reload or a change of a frame register has to do.
@@ -188,8 +190,8 @@ impl<'model> Finisher<'model> {
                     let missing = || Error::Undeclared("how a procedure returns: see `convention exit`".to_owned());
                     Item::Text(convention.exit.as_ref().ok_or_else(missing)?.fill(&[]))
                 }
-                Kind::System(number) => {
-                    let system = convention.system.as_ref().expect("lowering has found the system call");
+                Kind::System(sequence, number) => {
+                    let system = convention.sequence(*sequence).expect("lowering has found the system call");
                     Item::Text(system.template.fill(&[&number.to_string()]))
                 }
                 Kind::Text(text) => Item::Text(text.clone()),

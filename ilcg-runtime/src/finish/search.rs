@@ -1,7 +1,8 @@
 //! Takes a transfer that no plain instruction does, and the live registers; gives the shortest code that leaves them alone.
 //!
 //! Each way of doing it is tried. A live register that the way needs or clobbers is *scavenged*: put in a free register
-//! or a slot of the frame beforehand, and fetched back afterwards. A copy may also go through a third register or a slot.
+//! or a slot of the frame beforehand, and fetched back afterwards. A copy may also go through a third register or a slot,
+//! and a pair may be moved by its halves.
 //!
 //! ```text
 //! a2 := copy t0, with a1 live,     =>     sw a1, 0(sp)
@@ -22,8 +23,8 @@ use crate::code::{Instruction, Kind, Place, Role, SpillSlot, SpillSlotId};
 use crate::error::Error;
 use crate::ir::Type;
 use crate::lower::globals::Globals;
-use crate::machine::{Location, RegisterFile, RegisterId};
-use crate::matcher::Model;
+use crate::machine::{ByteOrder, Half, Location, Register, RegisterFile, RegisterId};
+use crate::matcher::{Model, Storage};
 
 /// How deeply transfers may need transfers of their own.
 const DEEPEST: usize = 5;
@@ -44,7 +45,11 @@ pub(super) struct Slots {
 impl Slots {
     /// The size of all of a frame's slots, and of one, which any register fits.
     pub(super) fn sizes(model: &Model) -> (u32, u32) {
-        let registers = model.machine.registers.iter().filter(|register| register.depth.is_none());
+        let registers = model
+            .machine
+            .registers
+            .iter()
+            .filter(|register| register.depth.is_none() && !is_for_parts(model, register));
         let widest = registers.map(|register| register.ty.bytes()).max().unwrap_or(1).next_power_of_two();
         (SLOT_COUNT * widest, widest)
     }
@@ -52,6 +57,13 @@ impl Slots {
     pub(super) fn at(model: &Model, base: RegisterId, offset: i64) -> Slots {
         Slots { base, offset, bytes: Slots::sizes(model).1, left: SLOT_COUNT }
     }
+}
+
+/// Whether a register is only several others, put together for a pattern over the parts of a wide value.
+fn is_for_parts(model: &Model, register: &Register) -> bool {
+    register.ty.is_integer()
+        && model.storage.of(register.ty) == Storage::Split
+        && [Half::Low, Half::High].iter().all(|&half| register.half(half, &model.machine.registers).is_some())
 }
 
 /// What surrounds a transfer.
@@ -116,8 +128,11 @@ impl<'a, 'model> Search<'a, 'model> {
     }
 
     pub(super) fn carry_out(mut self, transfer: Transfer, situation: &Situation) -> Result<Rc<[Instruction]>, Setback> {
-        self.shortest(transfer, situation)
-            .ok_or_else(|| Setback { error: self.lack(transfer), remedies: self.remedies })
+        self.shortest(transfer, situation).ok_or_else(|| Setback {
+            error: self.lack(transfer),
+            remedies: self.remedies,
+            is_notable: false,
+        })
     }
 
     /// What the description would have to add.
@@ -127,7 +142,7 @@ impl<'a, 'model> Search<'a, 'model> {
         let model = self.transfers.selector.model;
         let name = |end: End| match end {
             End::Register(location) => model.machine.registers[model.file.register(location).index()].name.as_str(),
-            End::Memory(..) => "the frame",
+            End::Memory(..) | End::Top(_) => "the frame",
         };
         let (to, from, Transfer { ty, bytes, .. }) = (name(transfer.to), name(transfer.from), transfer);
         Error::Undeclared(match (bytes, has_patterns) {
@@ -171,9 +186,13 @@ impl<'a, 'model> Search<'a, 'model> {
                 keep_shorter(&mut best, found);
             }
         }
+        if best.as_ref().is_none_or(|best| length(best) > 2) {
+            let found = self.by_halves(transfer, &situation);
+            keep_shorter(&mut best, found);
+        }
         if best.as_ref().is_none_or(|best| length(best) > 2) && !self.is_on_detour {
             self.is_on_detour = true;
-            let found = self.detour(transfer, keeps_source, &others, &situation);
+            let found = self.detour(transfer, keeps_source, best.is_none(), &others, &situation);
             self.is_on_detour = false;
             keep_shorter(&mut best, found);
         }
@@ -181,21 +200,49 @@ impl<'a, 'model> Search<'a, 'model> {
         best.map(Rc::from)
     }
 
-    /// A transfer as two: a copy through a third register or a slot, or a store whose source is then loaded again.
+    fn by_halves(&mut self, transfer: Transfer, situation: &Situation) -> Option<Vec<Instruction>> {
+        let (model, Transfer { to, from, ty, bytes }) = (self.transfers.selector.model, transfer);
+        let half = Type::integer(ty.bits() / 2, false).filter(|_| bytes == 0 && ty.is_integer())?;
+        let [to, from] = [to, from].map(|end| match end {
+            End::Register(location) => Some(model.file.halves(location)?.map(End::Register)),
+            End::Memory(base, offset) => {
+                let order = if model.machine.convention.byte_order == ByteOrder::Big { [1, 0] } else { [0, 1] };
+                Some(order.map(|position| End::Memory(base, offset + position * i64::from(half.bytes()))))
+            }
+            End::Top(_) => None,
+        });
+        let parts: Vec<Instruction> = to?.into_iter().zip(from?).map(|(to, from)| self.moved(to, from, half)).collect();
+        self.completed(&parts, situation)
+    }
+
+    /// A transfer as two: a copy through a third register or a slot, or a store whose source is then loaded again. As
+    /// a last resort, a load or a store goes through a third register too.
     fn detour(
         &mut self,
         transfer: Transfer,
         keeps_source: bool,
+        is_last_resort: bool,
         others: &Live,
         situation: &Situation,
     ) -> Option<Vec<Instruction>> {
         let (file, Transfer { to, from, ty, bytes }) = (self.file(), transfer);
-        let (destination, source) = match (to, from, bytes) {
-            (End::Memory(..), End::Register(_), _) if keeps_source => {
+        let (destination, source, mut best) = match (to, from, bytes) {
+            (End::Memory(..), End::Register(source), _) => {
                 let parts = [self.moved(to, from, ty), self.moved(from, to, ty)];
-                return self.completed(&parts, situation);
+                let reloading = keeps_source.then(|| self.completed(&parts, situation)).flatten();
+                if reloading.is_some() || !is_last_resort {
+                    return reloading;
+                }
+                (source, source, None)
             }
-            (End::Register(destination), End::Register(source), 0) => (destination, source),
+            (End::Register(destination), End::Memory(..), _) if is_last_resort => (destination, destination, None),
+            (End::Register(destination), End::Register(source), 0) => {
+                let through_memory = self.take_slot(situation).and_then(|(slot, rest)| {
+                    let parts = [self.moved(slot, from, ty), self.moved(to, slot, ty)];
+                    self.completed(&parts, &rest)
+                });
+                (destination, source, through_memory)
+            }
             _ => return None,
         };
         let mut thirds: Vec<Location> = self.holders(source, ty).chain(self.holders(destination, ty)).collect();
@@ -204,10 +251,6 @@ impl<'a, 'model> Search<'a, 'model> {
             (u64::from(others.overlaps(file, third)) << 32) + third.index() as u64
         });
         thirds.dedup();
-        let mut best = self.take_slot(situation).and_then(|(slot, rest)| {
-            let parts = [self.moved(slot, from, ty), self.moved(to, slot, ty)];
-            self.completed(&parts, &rest)
-        });
         for third in thirds {
             let parts = [self.moved(End::Register(third), from, ty), self.moved(to, End::Register(third), ty)];
             if let Some(found) = self.borrowing(&parts, others, situation) {
@@ -220,11 +263,14 @@ impl<'a, 'model> Search<'a, 'model> {
         best
     }
 
-    /// The registers of a location's bank that can hold a value of this type.
+    /// The registers of a location's bank that can hold a value of this type. On a small machine, which may have no
+    /// other room, those of its other banks follow.
     fn holders(&self, like: Location, ty: Type) -> impl Iterator<Item = Location> + use<'model> {
         let (file, other) = (self.file(), if ty.is_integer() { ty.with_sign(!ty.is_signed()) } else { ty });
-        let bank = file.whole_bank(file.bank_of(like));
-        file.members(bank, ty).chain(file.members(bank, other))
+        let own = file.bank_of(like);
+        let banks = std::iter::once(own).chain(file.banks().filter(move |&bank| file.is_small() && bank != own));
+        let classes = banks.map(|bank| file.whole_bank(bank));
+        classes.flat_map(move |class| file.members(class, ty).chain(file.members(class, other)))
     }
 
     fn take_slot(&mut self, situation: &Situation) -> Option<(End, Situation)> {
@@ -260,6 +306,13 @@ impl<'a, 'model> Search<'a, 'model> {
     ) -> Option<Vec<Instruction>> {
         let Some((&register, rest)) = registers.split_first() else { return self.completed(parts, situation) };
         let (file, model) = (self.file(), self.transfers.selector.model);
+        let declared = &model.machine.registers[file.register(register).index()];
+        if let Some(halves) = file.halves(register).filter(|_| is_for_parts(model, declared)) {
+            let mut apart = situation.clone();
+            apart.live.remove(file, register);
+            halves.into_iter().for_each(|half| apart.live.insert(half));
+            return self.scavenging(&[&halves, rest].concat(), parts, &apart);
+        }
         let ty = model.storage_type(file.register(register));
         let is_used = |location: Location| {
             let overlaps = |place: Place| place.register().is_some_and(|other| file.overlap(other, location));
@@ -327,6 +380,7 @@ impl<'a, 'model> Search<'a, 'model> {
                 self.spill_slots.push(SpillSlot::At(base, offset));
                 SpillSlotId::new(self.spill_slots.len() - 1)
             })),
+            End::Top(_) => unreachable!("only a prologue or an epilogue uses the top of the stack, in one instruction"),
         });
         Instruction::transfer(Kind::Move, to, from, ty)
     }

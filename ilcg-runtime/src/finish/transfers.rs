@@ -13,7 +13,7 @@ use crate::code::finished::{Finished, Item};
 use crate::code::sets::RegisterSets;
 use crate::code::{Instruction, Kind, MachineCode, Role};
 use crate::error::Error;
-use crate::ir::{Dyadic, Tree, Trees, Type};
+use crate::ir::{Dyadic, Node, Tree, Trees, Type};
 use crate::lower::frame::displaced;
 use crate::lower::globals::Globals;
 use crate::machine::{Location, PatternId, RegisterFile, RegisterId};
@@ -25,11 +25,12 @@ const PIECE_BITS: u32 = 7;
 /// How many covers are tried for one tree.
 const ALTERNATIVES: usize = 24;
 
-/// A register, or the memory at an offset from one.
+/// A register, the memory at an offset from one, or the top of a stack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum End {
     Register(Location),
     Memory(RegisterId, i64),
+    Top(RegisterId),
 }
 
 impl End {
@@ -73,6 +74,8 @@ enum Offset {
     Literal,
     /// By shifts and sums, where no pattern takes so large a literal.
     BuiltUp,
+    /// As a literal even if it is 0, where every access has a displacement.
+    Displaced,
 }
 
 /// The transfers of one compilation, with an arena and covers of their own that outlive any procedure.
@@ -107,10 +110,11 @@ impl<'model> Transfers<'model> {
         let base = match (transfer.to, transfer.from) {
             (End::Memory(base, _), _) | (_, End::Memory(base, _)) => Some(self.selector.model.file.location(base)),
             (_, End::Register(from)) => Some(from).filter(|_| transfer.bytes != 0),
+            (_, End::Top(_)) => None,
         };
         let (spellings, mut found) = (self.spellings(transfer), Vec::new());
         for operands in [Operands::InPlace, Operands::Copied] {
-            for form in [Offset::Literal, Offset::BuiltUp] {
+            for form in [Offset::Literal, Offset::Displaced, Offset::BuiltUp] {
                 for &spelling in &spellings {
                     for (subject, target) in self.subjects(spelling, form, operands) {
                         if let Some(plain) =
@@ -200,15 +204,22 @@ impl<'model> Transfers<'model> {
         if is_copy && (form == Offset::BuiltUp || operands == Operands::Copied) {
             return Vec::new();
         }
+        if form == Offset::Displaced && ![to, from].iter().any(|end| matches!(end, End::Memory(_, 0))) {
+            return Vec::new();
+        }
         let source = self.tree(from, ty, form);
-        let End::Register(location) = to else {
-            return vec![(Subject::statement(Form::Store, &[self.tree(to, ty, form), source]), None)];
+        let location = match to {
+            End::Register(location) => location,
+            End::Top(stack) => return vec![(Subject::value(source, Destination::Stack(stack)), None)],
+            End::Memory(..) => {
+                return vec![(Subject::statement(Form::Store, &[self.tree(to, ty, form), source]), None)];
+            }
         };
         let values = match (bytes, form) {
             (0, _) if is_copy && ty.is_integer() => vec![source, self.trees.with_integer(Dyadic::Add, source, 0)],
             (0, _) => vec![source],
             (_, Offset::BuiltUp) => vec![self.displaced(source, bytes, form)],
-            (_, Offset::Literal) => {
+            (_, Offset::Literal | Offset::Displaced) => {
                 let sum = self.displaced(source, bytes, form);
                 let difference = self.trees.with_integer(Dyadic::Subtract, source, -bytes);
                 if bytes < 0 { vec![difference, sum] } else { vec![sum, difference] }
@@ -232,12 +243,16 @@ impl<'model> Transfers<'model> {
                 let address = self.displaced(base, offset, form);
                 self.trees.memory(address, ty)
             }
+            End::Top(stack) => self.trees.add(Node::Pop(name(stack)), ty),
         }
     }
 
     /// An address moved by a number of bytes.
     fn displaced(&mut self, base: Tree, bytes: i64, form: Offset) -> Tree {
         let trees = &mut self.trees;
+        if form == Offset::Displaced {
+            return trees.with_integer(Dyadic::Add, base, bytes);
+        }
         if form == Offset::Literal || bytes == 0 {
             return displaced(trees, base, bytes);
         }

@@ -38,7 +38,7 @@ fn text(selector: &Selector<'_>, program: &Program, trees: &Trees, step: &Step) 
                 ControlTransfer::Enter => "prologue".to_owned(),
                 ControlTransfer::Leave => "return".to_owned(),
                 ControlTransfer::Call(address) => format!("call {}", tree(address)),
-                ControlTransfer::System(number) => format!("system call {number}"),
+                ControlTransfer::System(_, number) => format!("system call {number}"),
                 ControlTransfer::Text(text) => format!("assembly {text:?}"),
             };
             let passed: Vec<&str> = passed.iter().map(register).collect();

@@ -2,12 +2,13 @@
 //!
 //! With `SP` as the base, the frame holds outgoing arguments, slots and saved registers, from the bottom up. `FP` is the
 //! base where `SP` may move or the program names either; it points where `SP` did on entry, and slots grow down from it.
+//! On a machine whose `SP` cannot address memory, `FP` is always the base; see [`FrameAccess`].
 //! Bare statements run in the front end's frame, so theirs is room that they make below `SP`. On a machine
 //! without one, it lies below the lowest offset from `FP` that they name.
 
 use crate::ir::{Dyadic, Node, Procedure, Register, Statement, Tree, Trees};
 use crate::machine::{Location, RegisterId};
-use crate::matcher::{Model, RegisterNames, Storage};
+use crate::matcher::{FrameAccess, Model, RegisterNames, Storage};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Base {
@@ -43,7 +44,8 @@ pub(crate) struct Frame {
     pub(crate) base: Base,
     /// The bytes at the bottom that hold the arguments of calls.
     pub(crate) outgoing: i64,
-    /// The bytes that a call pushes.
+    pub(crate) access: FrameAccess,
+    /// The bytes that a call pushes, with those of `FP` if the prologue pushes it.
     pub(crate) pushed: i64,
     pub(crate) alignment: i64,
     /// The bytes given to slots and spills so far, with their padding.
@@ -59,6 +61,16 @@ pub(crate) struct Frame {
     pub(crate) room: i64,
     /// A register that is kept out of allocation, for the code that finishing adds.
     pub(crate) spare: Option<Location>,
+    pub(crate) spills: SpillRoom,
+}
+
+/// Room for spill slots next to the base, ahead of the procedure's own slots, where a load does not reach far.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct SpillRoom {
+    pub(crate) bytes: i64,
+    offset: i64,
+    /// The bytes of all spill slots so far, whether or not they have fitted.
+    pub(crate) wanted: i64,
 }
 
 pub(crate) fn round_up(bytes: i64, alignment: i64) -> i64 {
@@ -69,13 +81,16 @@ impl Frame {
     /// An empty frame based on `SP`, or failing that on `FP`.
     pub(crate) fn empty(model: &Model) -> Frame {
         let (machine, word) = (&model.machine, i64::from(model.pointer.bytes()));
-        let stack = machine.register("SP").filter(|_| !model.pushes_on_main_stack());
+        let access = model.frames.access;
+        let stack = machine.register("SP").filter(|_| !model.pushes_on_main_stack() && access == FrameAccess::Stack);
+        let pushes = i64::from(machine.convention.link.is_none()) + i64::from(matches!(access, FrameAccess::Pushed(_)));
         let frame = || machine.register("FP").map(Base::FramePointer);
         Frame {
             owner: Owner::Procedure,
             base: stack.map(Base::StackPointer).or_else(frame).unwrap_or(Base::Missing),
             outgoing: 0,
-            pushed: if machine.convention.link.is_some() { 0 } else { word },
+            access,
+            pushed: pushes * word,
             alignment: machine.convention.alignment.map_or(word, i64::from).max(1),
             used: 0,
             withheld: Vec::new(),
@@ -84,6 +99,7 @@ impl Frame {
             pops_main_stack: false,
             room: 0,
             spare: None,
+            spills: SpillRoom::default(),
         }
     }
 
@@ -105,6 +121,7 @@ impl Frame {
         let names_frame_pointer = frame.withholds(model, "FP");
         if procedure.symbol.is_none() {
             (frame.owner, frame.stack_use) = (Owner::FrontEnd(model.machine.register("FP")), StackUse::Steady);
+            frame.access = FrameAccess::Stack;
             frame.pops_main_stack =
                 all().any(|tree| matches!(trees.node(tree), Node::Pop(stack) if named.is_main_stack(stack)));
             frame.use_frame_pointer(model);
@@ -164,6 +181,25 @@ impl Frame {
             let offset = round_up(self.outgoing + self.used, alignment);
             self.used = offset + bytes - self.outgoing;
             offset
+        }
+    }
+
+    /// Sets aside the room for spill slots that an earlier attempt has asked for.
+    pub(crate) fn reserve_spill_room(&mut self) {
+        if self.spills.bytes > 0 {
+            self.spills.offset = self.allocate(self.spills.bytes as u32, self.alignment as u32);
+        }
+    }
+
+    /// The offset of a new spill slot: in the room for them while that lasts, and nearest the base first.
+    pub(crate) fn allocate_spill_slot(&mut self, bytes: u32) -> i64 {
+        let alignment = i64::from(bytes.next_power_of_two()).min(self.alignment);
+        let end = round_up(self.spills.wanted + i64::from(bytes), alignment);
+        self.spills.wanted = end;
+        match self.base {
+            _ if end > self.spills.bytes => self.allocate(bytes, bytes.next_power_of_two()),
+            Base::FramePointer(_) => self.spills.offset + self.spills.bytes - end,
+            _ => self.spills.offset + end - round_up(bytes.into(), alignment),
         }
     }
 

@@ -4,8 +4,18 @@ use rustc_hash::FxHashMap;
 
 use crate::error::Error;
 use crate::ir::{Data, Datum, Dyadic, Linkage, Node, Program, Symbol, Tree, Trees, Type};
+use crate::lower::library::{Routine, memory};
 use crate::lower::placement::far_symbols;
 use crate::matcher::{Model, RegisterNames};
+
+/// The symbols that keep the heap and the stack apart.
+#[derive(Clone, Copy)]
+pub(crate) struct Heap {
+    /// The last of all data, where the heap starts.
+    pub(crate) start: Symbol,
+    /// A variable that has the heap's present end.
+    pub(crate) end: Symbol,
+}
 
 /// The program's symbols and routines, with the data that lowering adds.
 pub(crate) struct Globals {
@@ -17,6 +27,11 @@ pub(crate) struct Globals {
     pointers: FxHashMap<Symbol, Symbol>,
     /// Whether the program starts itself and shares no name with other object files, so that it meets no foreign code.
     pub(crate) is_self_contained: bool,
+    /// The library's routines that have been asked for, in that order.
+    pub(crate) library: Vec<(Routine, Symbol)>,
+    pub(crate) heap: Option<Heap>,
+    /// Whether procedures make sure that the stack has room for them.
+    pub(crate) checks_stack: bool,
     /// Which operators have a pattern of their own for which type and literal, outside an address and in one.
     pub(crate) spelt_out: FxHashMap<(Dyadic, Type, i64, bool), bool>,
 }
@@ -29,6 +44,9 @@ impl Globals {
             constants: FxHashMap::default(),
             pointers: FxHashMap::default(),
             is_self_contained: false,
+            library: Vec::new(),
+            heap: None,
+            checks_stack: false,
             spelt_out: FxHashMap::default(),
         }
     }
@@ -40,6 +58,7 @@ impl Globals {
         }
         let mut globals = Globals { first_added: program.symbol_count(), ..Globals::empty(program.pointer()) };
         globals.is_self_contained = program.start.is_some();
+        globals.checks_stack = program.start.is_some() && memory::checks_stack(model);
         for symbol in (0..program.symbol_count()).map(Symbol::new) {
             globals.program.symbol(program.symbol_name(symbol), program.linkage(symbol));
             globals.is_self_contained &= program.linkage(symbol) == Linkage::Private;
@@ -78,6 +97,38 @@ impl Globals {
         })
     }
 
+    /// Read-only data with these bytes.
+    pub(crate) fn text(&mut self, bytes: &[u8]) -> Symbol {
+        let symbol = self.program.symbol("text", Linkage::Private);
+        self.program.data.push(Data::new(symbol, 1, vec![Datum::Bytes(bytes.to_vec())]));
+        symbol
+    }
+
+    pub(crate) fn library_symbol(&mut self, routine: Routine) -> Symbol {
+        if let Some(&(_, symbol)) = self.library.iter().find(|(known, _)| *known == routine) {
+            return symbol;
+        }
+        let symbol = self.program.symbol(&routine.name(), Linkage::Private);
+        self.library.push((routine, symbol));
+        symbol
+    }
+
+    /// The routine of the library's that has this symbol, if any has.
+    pub(crate) fn library_routine(&self, symbol: Symbol) -> Option<Routine> {
+        self.library.iter().find(|(_, known)| *known == symbol).map(|&(routine, _)| routine)
+    }
+
+    pub(crate) fn heap(&mut self) -> Heap {
+        let program = &mut self.program;
+        *self.heap.get_or_insert_with(|| {
+            let [start, end] = ["heap", "heap_end"].map(|name| program.symbol(name, Linkage::Private));
+            let word = program.pointer().bytes();
+            program.data.push(Data::new(end, word, vec![Datum::Address(start)]));
+            program.data.push(Data::new(start, word, vec![Datum::Zeros(word.into())]));
+            Heap { start, end }
+        })
+    }
+
     /// The data that holds a symbol's address, if that is out of the code's reach.
     pub(crate) fn pointer_to(&self, symbol: Symbol) -> Option<Symbol> {
         self.pointers.get(&symbol).copied()
@@ -91,8 +142,8 @@ impl Globals {
         }
     }
 
-    /// Whether the data at a symbol is one of lowering's, which never change.
+    /// Whether the data at a symbol is one of lowering's that never change.
     pub(crate) fn is_constant(&self, symbol: Symbol) -> bool {
-        symbol.index() >= self.first_added
+        symbol.index() >= self.first_added && self.heap.is_none_or(|heap| ![heap.start, heap.end].contains(&symbol))
     }
 }

@@ -10,9 +10,11 @@
 
 mod calls;
 mod control;
+mod dead_steps;
 pub(crate) mod dump;
 pub(crate) mod frame;
 pub(crate) mod globals;
+pub(crate) mod library;
 mod operators;
 pub(crate) mod placement;
 mod prepare;
@@ -35,8 +37,8 @@ use crate::error::{Error, Uncovered};
 use crate::ir::{Label, Slot, SourceLine, Statement, Symbol, Tree, Trees, Type};
 use crate::lower::frame::Frame;
 use crate::lower::globals::Globals;
-use crate::machine::{Location, RegisterId};
-use crate::matcher::{Model, Selector, Subject};
+use crate::machine::{Location, RegisterId, Sequence};
+use crate::matcher::{Model, Selector, Storage, Subject};
 use crate::optimise::Level;
 
 /// One thing for the machine to do.
@@ -79,8 +81,8 @@ pub(crate) enum ControlTransfer {
     /// Back to the caller.
     Leave,
     Call(Tree),
-    /// To the operating system, for the service with this number.
-    System(i64),
+    /// Through a sequence of the convention's, for the service or the port with this number.
+    System(Sequence, i64),
     /// Through a front end's own assembly.
     Text(String),
 }
@@ -93,6 +95,8 @@ pub(crate) struct Lowered {
     pub(crate) tables: Vec<(Symbol, Vec<Label>)>,
     /// The room that the arguments of its calls turned out to need.
     pub(crate) outgoing: i64,
+    /// The most bytes of arguments that a call pushes instead.
+    pub(crate) pushed_arguments: i64,
     /// Whether callbacks have moved `SP`, so that the frame has to be addressed from `FP` instead.
     pub(crate) callbacks_move_stack: bool,
     /// The worst means that lowering has had to use.
@@ -104,11 +108,14 @@ pub(crate) struct Lowered {
 pub(crate) struct Outline<'a> {
     pub(crate) symbol: Option<Symbol>,
     pub(crate) parameters: &'a [Tree],
+    pub(crate) result: Type,
     pub(crate) body: &'a [Statement],
     /// The labels whose addresses it uses as values.
     pub(crate) addressed: &'a [Label],
     pub(crate) information: u64,
     pub(crate) lines: Lines,
+    /// Whether it is one of the back end's own routines.
+    pub(crate) is_library: bool,
 }
 
 /// Which source lines go among the steps, for a debugger.
@@ -167,6 +174,16 @@ pub(crate) struct Lowerer<'a, 'model> {
     passing: Vec<(Location, Tree)>,
     /// The variable that has the value of `SP` to go back to after the next call.
     stack_before_call: Option<Tree>,
+    /// The bytes that have been pushed for the next call.
+    pushed_for_call: i64,
+    /// The type of the result of the call that is being written.
+    awaited_result: Type,
+    /// The offset of the memory for the results of calls that registers cannot take.
+    result_room: Option<i64>,
+    /// The variable that has the address for such a result of this procedure's.
+    result_address: Option<Tree>,
+    /// Whether the procedure is one of the back end's own routines.
+    is_in_library: bool,
     /// The calls of routines that are still to be written, by the labels that keep their places.
     routine_calls: FxHashMap<Label, routines::RoutineCall>,
     /// How many more rewrites may nest, which stops any circle of them.
@@ -200,6 +217,11 @@ impl<'a, 'model> Lowerer<'a, 'model> {
             slots: FxHashMap::default(),
             passing: Vec::new(),
             stack_before_call: None,
+            pushed_for_call: 0,
+            awaited_result: Type::VOID,
+            result_room: None,
+            result_address: None,
+            is_in_library: false,
             routine_calls: FxHashMap::default(),
             line: None,
         }
@@ -207,7 +229,11 @@ impl<'a, 'model> Lowerer<'a, 'model> {
 
     /// The stage's entry point.
     pub(crate) fn procedure(mut self, outline: Outline<'_>, callbacks: &mut dyn Callbacks) -> Result<Lowered, Error> {
+        self.is_in_library = outline.is_library;
         self.whole_procedure(outline, callbacks).map_err(|failure| self.report(*failure, outline.symbol))?;
+        if self.lowered.support >= Support::Parts {
+            dead_steps::remove(self.trees, &mut self.lowered.steps);
+        }
         self.lowered.callbacks_move_stack = self.callbacks_move_frame();
         let named =
             (0..self.trees.label_count()).map(Label::new).filter(|&label| self.trees.label_name(label).is_some());
@@ -240,8 +266,7 @@ impl<'a, 'model> Lowerer<'a, 'model> {
         };
         let (program, storage) = (&self.globals.program, &self.model.storage);
         let parts = subject.roots.iter().flat_map(|&root| self.trees.operands(root).chain([root]));
-        let is_missing =
-            |ty: &Type| (ty.is_real() || ty.is_integer()) && storage.destination(storage.promoted_type(*ty)).is_none();
+        let is_missing = |ty: &Type| (ty.is_real() || ty.is_integer()) && storage.of(*ty) == Storage::Memory;
         let missing_type = parts.map(|part| self.trees.type_of(part)).find(is_missing);
         let nearest = self.selector.near_misses(program, self.trees, &subject);
         Error::Uncovered(Box::new(Uncovered {

@@ -8,12 +8,12 @@ use crate::ir::order::sort_by_rank;
 use crate::ir::{Data, Datum, Program, Symbol, Type};
 use crate::machine::Machine;
 
-/// Data of this size or more is aligned for the widest vectors.
+/// Data of this size or more is aligned for the widest vectors, unless memory is scarce.
 const LARGE: u64 = 64;
 const VECTOR_ALIGNMENT: u32 = 32;
 
 pub(crate) fn alignment(data: &Data, pointer: Type) -> u32 {
-    data.alignment.max(if data.bytes(pointer) >= LARGE { VECTOR_ALIGNMENT } else { 1 })
+    data.alignment.max(if data.bytes(pointer) >= LARGE && pointer.bits() > 16 { VECTOR_ALIGNMENT } else { 1 })
 }
 
 /// Whether the data belongs in the section that takes no room in the executable.
@@ -49,15 +49,22 @@ pub(crate) fn far_symbols(machine: &Machine, program: &Program) -> Vec<Symbol> {
 pub(crate) fn check_sizes(machine: &Machine, program: &Program, data: &[&Data]) -> Result<(), Error> {
     let pointer = program.pointer();
     if let Some(data) = data.iter().find(|data| data.bytes(pointer) > pointer.with_sign(true).highest() as u64) {
-        return Err(Error::Limit(format!("{} is too large for this machine", program.symbol_name(data.symbol))));
+        let (name, bytes, limit) =
+            (program.symbol_name(data.symbol), data.bytes(pointer), pointer.with_sign(true).highest());
+        return Err(Error::Limit(format!(
+            "{name} is too large for this machine: it takes {bytes} bytes of memory, but the limit for one piece is {limit}"
+        )));
     }
     let check = |what: &str, counts: &dyn Fn(&Data) -> bool, limit: u128| {
         let bytes: u128 = data.iter().filter(|data| counts(data)).map(|data| extent(data, pointer)).sum();
         if bytes > limit {
-            return Err(Error::Limit(format!("the {what} takes {bytes} bytes, but this machine's limit is {limit}")));
+            return Err(Error::Limit(format!(
+                "the {what} takes {bytes} bytes, but this machine's limit is {limit} bytes of memory"
+            )));
         }
         Ok(())
     };
-    check("data", &|_| true, flag(machine, "dataLimit").unwrap_or(1 << pointer.bits()))?;
+    let room = machine.convention.room_for_program().map_or(1 << pointer.bits(), u128::from);
+    check("data", &|_| true, flag(machine, "dataLimit").unwrap_or(room))?;
     check("initialised data", &|data| !is_zeroed(data, pointer), flag(machine, "dataReach").unwrap_or(u128::MAX))
 }

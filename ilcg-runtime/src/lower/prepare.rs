@@ -1,7 +1,7 @@
 //! Takes a tree of the program's; gives it in the machine's terms, before any pattern is tried.
 //!
-//! Slots become offsets from the frame's base, variables that no register holds get another place, choices become code,
-//! and commutative operands are ordered so that a machine which overwrites its left operand needs few copies.
+//! Slots become offsets from the frame's base, variables that no register holds get another place, choices and
+//! soft reals become code, and commutative operands are ordered so that a machine which overwrites its left operand needs few copies.
 //! Preparing a tree twice changes nothing.
 
 use smallvec::SmallVec;
@@ -57,7 +57,12 @@ impl Lowerer<'_, '_> {
                     }
                     _ => {
                         let prepared = self.trees.with_operands(tree, &[operand]);
-                        self.as_truth(prepared)
+                        let is_wide = operator == Monadic::Narrow && self.is_split(self.type_of(operand));
+                        match self.softened(prepared)? {
+                            Some(softened) => softened,
+                            None if is_wide && !self.fits(prepared) => self.narrowed(operand, ty)?,
+                            None => self.as_truth(prepared),
+                        }
                     }
                 })
             }
@@ -91,6 +96,9 @@ impl Lowerer<'_, '_> {
             std::mem::swap(&mut left, &mut right);
         }
         let prepared = self.trees.with_operands(tree, &[left, right]);
+        if let Some(softened) = self.softened(prepared)? {
+            return Ok(softened);
+        }
         match self.trees.integer_value(right) {
             Some(1) if operator == Dyadic::And => Ok(self.as_truth(prepared)),
             Some(..=0) if operator == Dyadic::Add && purpose != Purpose::Address => {

@@ -17,9 +17,11 @@ pub enum Support {
     Native,
     /// By patterns for simpler trees.
     Lowered,
+    /// By patterns for the parts of a wide value.
+    Parts,
     /// One lane at a time.
     LaneByLane,
-    /// By calling a routine that the front end supplies.
+    /// By calling a routine.
     Routine,
 }
 
@@ -33,7 +35,9 @@ pub(crate) struct Trial<'a> {
 
 impl<'a> Trial<'a> {
     pub(crate) fn new(model: &'a Model, names: &'a RegisterNames) -> Self {
-        Trial { model, names, globals: Globals::empty(model.pointer), frame: Frame::empty(model) }
+        // A pair that a trial named would stay in the procedure's arena, and pass for one that the program names.
+        let frame = Frame { withheld: model.file.pairs().to_vec(), ..Frame::empty(model) };
+        Trial { model, names, globals: Globals::empty(model.pointer), frame }
     }
 
     /// Whether the attempt succeeds without lane-by-lane code or a routine.

@@ -3,7 +3,8 @@
 use smallvec::SmallVec;
 
 use super::{Failure, Lowerer, Outcome, Step, Support, uncovered};
-use crate::ir::{Monadic, Node, Tree, Type};
+use crate::ir::{Dyadic, Monadic, Node, Tree, Type};
+use crate::lower::types::wide::half_types;
 use crate::matcher::{Destination, Form, Storage, Subject};
 
 impl Lowerer<'_, '_> {
@@ -46,7 +47,8 @@ impl Lowerer<'_, '_> {
     /// Fails with the smallest part of the tree that cannot be computed.
     pub(super) fn no_way(&mut self, tree: Tree) -> Outcome<Tree> {
         for operand in self.trees.operands(tree) {
-            if !self.type_of(operand).is_vector() {
+            let ty = self.type_of(operand);
+            if !ty.is_vector() && !self.is_split(ty) && !self.is_soft(ty) {
                 // A narrow operand is seldom wanted as it is, so it is not at fault if it can be had in a wider type.
                 let widened = self.widened(operand);
                 if widened == tree || widened == operand || self.value(widened).is_err() {
@@ -85,8 +87,8 @@ impl Lowerer<'_, '_> {
         let mut replacements: SmallVec<[(Tree, Tree); 4]> = SmallVec::new();
         for hole in holes {
             // An operand of a type that only memory holds was matched as it stands.
-            let has_home = self.subject_for(hole).destination != Destination::Nowhere;
-            if has_home && !replacements.iter().any(|&(known, _)| known == hole) {
+            let has_registers = self.subject_for(hole).destination != Destination::Nowhere;
+            if has_registers && !replacements.iter().any(|&(known, _)| known == hole) {
                 replacements.push((hole, self.value(hole)?));
             }
         }
@@ -110,6 +112,16 @@ impl Lowerer<'_, '_> {
                 let variable = self.trees.variable(promoted_type);
                 Ok(self.trees.cast(variable, ty))
             }
+            Storage::Split => {
+                self.resort_to(Support::Parts);
+                let [low, high] = half_types(ty);
+                let halves = [self.temporary(low)?, self.temporary(high)?];
+                Ok(self.joined(halves, ty))
+            }
+            Storage::Soft => {
+                let bits = self.temporary(ty.with_sign(false))?;
+                Ok(self.trees.cast(bits, ty))
+            }
             Storage::Stack(_) | Storage::Memory => self.frame_temporary(ty),
         }
     }
@@ -130,8 +142,14 @@ impl Lowerer<'_, '_> {
 
     /// The value in a form that can be used several times at no cost, until the next assignment.
     pub(super) fn hold(&mut self, tree: Tree) -> Outcome<Tree> {
+        let ty = self.type_of(tree);
         match self.trees.node(tree) {
             Node::Integer(_) | Node::Variable(_) => Ok(tree),
+            _ if self.is_split(ty) => self.held_halves(tree).map(|halves| self.joined(halves, ty)),
+            _ if self.is_soft(ty) => {
+                let bits = self.bits_of(tree);
+                self.hold(bits).map(|bits| self.trees.cast(bits, ty))
+            }
             Node::Monadic(Monadic::Reinterpret | Monadic::Narrow, operand)
                 if self.type_of(tree).is_integer()
                     && self.type_of(operand).is_integer()
@@ -146,21 +164,16 @@ impl Lowerer<'_, '_> {
     /// Emits an assignment whose trees have been prepared.
     pub(super) fn assign(&mut self, location: Tree, value: Tree) -> Outcome<()> {
         match self.trees.node(location) {
+            _ if self.is_soft(self.type_of(location)) => {
+                let [location, value] = [location, value].map(|real| self.bits_of(real));
+                return self.prepare_and_assign(location, value);
+            }
+            Node::Register(_) if self.assign_named(location, value)? => return Ok(()),
+            _ if self.is_split(self.type_of(location)) => return self.assign_parts(location, value),
             Node::Memory(_) => return self.store(location, value),
             Node::Monadic(_, variable) => {
                 let value = self.promoted(value)?;
                 return self.assign(variable, value);
-            }
-            Node::Register(_) => {
-                let exactly_there = self.selector.named_location(self.trees, location).map(Destination::Location);
-                for value in [value].into_iter().chain(self.as_difference(value)) {
-                    if let Some(destination) = exactly_there
-                        && let Some(subject) = self.complete(Subject::value(value, destination))?
-                    {
-                        self.push(Step::Assign(location, subject.roots[0]));
-                        return Ok(());
-                    }
-                }
             }
             _ => {}
         }
@@ -169,6 +182,26 @@ impl Lowerer<'_, '_> {
             self.push(Step::Assign(location, value));
         }
         Ok(())
+    }
+
+    /// Emits an assignment to a named register, if some pattern leaves its result just there.
+    fn assign_named(&mut self, location: Tree, value: Tree) -> Outcome<bool> {
+        let Some(exactly_there) = self.selector.named_location(self.trees, location) else { return Ok(false) };
+        for value in [value].into_iter().chain(self.as_difference(value)) {
+            if let Some(subject) = self.complete(Subject::value(value, Destination::Location(exactly_there)))? {
+                self.push(Step::Assign(location, subject.roots[0]));
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// The same memory with 0 added to its address, for a machine whose every access has a displacement.
+    pub(super) fn with_displacement(&mut self, memory: Tree) -> Option<Tree> {
+        let Node::Memory(address) = self.trees.node(memory) else { return None };
+        let has_one = matches!(self.trees.node(address), Node::Dyadic(Dyadic::Add, _, offset) if self.trees.integer_value(offset) == Some(0));
+        let displaced = self.trees.with_integer(Dyadic::Add, address, 0);
+        (!has_one).then(|| self.trees.memory(displaced, self.type_of(memory)))
     }
 
     /// Emits a statement if some pattern takes its top.
@@ -211,8 +244,13 @@ impl Lowerer<'_, '_> {
             }
         }
         if ty.is_vector() {
-            self.store_lanes(location, value)?;
+            return self.store_lanes(location, value).map(|()| true);
         }
-        Ok(ty.is_vector())
+        let [whole, bits] = [location, value].map(|tree| self.unformatted(tree));
+        if self.store_halves(whole, bits)? {
+            return Ok(true);
+        }
+        let Some(displaced) = self.with_displacement(location) else { return Ok(false) };
+        Ok(self.try_statement(Form::Store, &[displaced, value])? || self.store_otherwise(displaced, value)?)
     }
 }

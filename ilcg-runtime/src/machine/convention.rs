@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{RegisterId, Template};
+use super::{Device, Memory, RegisterId, StackPlace, Template};
 use crate::ir::{Service, Type};
 
 /// Which end of a number is stored at its address.
@@ -50,6 +50,46 @@ pub struct Convention {
     pub system: Option<SystemCall>,
     /// `convention service write = 4;` The number of each service.
     pub services: BTreeMap<Service, i64>,
+    /// The services that have templates of their own, and the ports.
+    pub sequences: BTreeMap<Sequence, SystemCall>,
+    /// The services that are a device's registers.
+    pub devices: BTreeMap<Service, Device>,
+    /// `convention memory ...;`
+    pub memory: Option<Memory>,
+    /// `convention stack ...;`
+    pub stack: Option<StackPlace>,
+}
+
+impl Convention {
+    pub(crate) fn sequence(&self, sequence: Sequence) -> Option<&SystemCall> {
+        if sequence == Sequence::System { self.system.as_ref() } else { self.sequences.get(&sequence) }
+    }
+}
+
+/// What a [`SystemCall`] is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Sequence {
+    /// Every service that has a number.
+    System,
+    /// One service.
+    Service(Service),
+    /// Reading a byte from the port that has the number.
+    PortRead,
+    /// Writing one there.
+    PortWrite,
+}
+
+impl Sequence {
+    /// The words that declare it.
+    pub(crate) fn declaration(self) -> String {
+        match self {
+            Sequence::System => "convention system".to_owned(),
+            Sequence::Service(service) => format!("convention service {}", service.name()),
+            Sequence::PortRead => "convention port read".to_owned(),
+            Sequence::PortWrite => "convention port write".to_owned(),
+        }
+    }
 }
 
 /// What tells a procedure with a variable number of arguments how many of them came in certain registers.

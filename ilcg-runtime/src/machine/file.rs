@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::{Class, ClassId, Machine, RegisterId};
+use super::{Class, ClassId, Half, Machine, RegisterId};
 use crate::ir::Type;
 use crate::ir::index::typed_index;
 use crate::ir::order::sort_by_rank;
@@ -36,6 +36,8 @@ struct Bits {
     is_callers: bool,
     /// The narrower locations that start at the same bit.
     parts: Vec<Location>,
+    /// The low and the high half, if both have names.
+    halves: Option<[Location; 2]>,
 }
 
 /// A class's register with what matching asks about it.
@@ -66,15 +68,21 @@ pub(crate) struct RegisterFile {
     classes: Vec<ClassFacts>,
     bank_count: usize,
     unit_count: usize,
+    /// The allocatable locations that have both halves.
+    pairs: Vec<Location>,
+    /// The width of an address.
+    word: u32,
 }
 
 impl RegisterFile {
     pub(crate) fn new(machine: &Machine) -> RegisterFile {
         let (locations, by_register) = locate(machine);
         let (banks, bank_count) = group(machine);
-        let mut file = RegisterFile { locations, by_register, banks, classes: Vec::new(), bank_count, unit_count: 0 };
+        let (classes, pairs, word) = (Vec::new(), Vec::new(), machine.pointer().bits());
+        let mut file = RegisterFile { locations, by_register, banks, classes, bank_count, unit_count: 0, pairs, word };
         file.divide(machine.registers.len());
         file.apply_convention(machine);
+        file.find_pairs(machine);
         let mut wholes = vec![Class::default(); bank_count];
         for class in &machine.classes {
             for &register in &class.registers {
@@ -119,6 +127,16 @@ impl RegisterFile {
                 (self.locations[index].units, self.locations[index].parts) = (units, parts);
             }
             self.unit_count += points.len();
+        }
+    }
+
+    fn find_pairs(&mut self, machine: &Machine) {
+        for index in 0..self.locations.len() {
+            let Bits { register, allocatable, ref parts, .. } = self.locations[index];
+            let half = |half| Some(self.location(machine.registers[register.index()].half(half, &machine.registers)?));
+            let halves = if parts.is_empty() { None } else { half(Half::Low).zip(half(Half::High)) };
+            self.locations[index].halves = halves.map(<[Location; 2]>::from);
+            self.pairs.extend((allocatable && halves.is_some()).then_some(Location::new(index)));
         }
     }
 
@@ -199,6 +217,21 @@ impl RegisterFile {
     pub(crate) fn low_part(&self, location: Location, bits: u32) -> Option<Location> {
         let parts = &self.locations[location.index()].parts;
         std::iter::once(location).chain(parts.iter().copied()).find(|&part| self.bits(part) == bits)
+    }
+
+    /// The location's low and high half, if both have names.
+    pub(crate) fn halves(&self, location: Location) -> Option<[Location; 2]> {
+        self.locations[location.index()].halves
+    }
+
+    /// The allocatable locations that have [halves](RegisterFile::halves).
+    pub(crate) fn pairs(&self) -> &[Location] {
+        &self.pairs
+    }
+
+    /// Whether the machine's addresses have 16 bits or fewer, and so its registers are likely to be few.
+    pub(crate) fn is_small(&self) -> bool {
+        self.word <= 16
     }
 
     /// The wider locations that have this one as their low part and take up no more units.
@@ -290,6 +323,7 @@ fn locate(machine: &Machine) -> (Vec<Bits>, Vec<Location>) {
                 preserved: false,
                 is_callers: false,
                 parts: vec![],
+                halves: None,
             });
             Location::new(locations.len() - 1)
         }));

@@ -3,16 +3,18 @@
 //! Generated crates and ILCG's own tools use this module. Front ends have no need of it.
 
 mod assembler;
+mod bare_metal;
 mod convention;
 mod file;
 mod patterns;
 pub(crate) mod rules;
 
 pub use assembler::{Assembler, Command, Directive, NameRules, Piece, Template, Tool};
-pub use convention::{ArgumentCount, ByteOrder, Convention, Mode, SystemCall};
+pub use bare_metal::{Device, Memory, Space, StackPlace};
+pub use convention::{ArgumentCount, ByteOrder, Convention, Mode, Sequence, SystemCall};
 pub use file::{Bank, Location};
 pub(crate) use file::{RegisterFile, RegisterUnit};
-pub use patterns::{Class, ClassId, Pattern, PatternId, Temporary};
+pub use patterns::{Class, ClassId, Half, Pattern, PatternId, Temporary};
 
 use std::collections::BTreeMap;
 
@@ -115,6 +117,14 @@ impl Register {
     /// A register that is neither reserved nor a stack.
     pub fn new(name: &str, text: &str, ty: Type, root: RegisterId, low_bit: u32) -> Register {
         Register { name: name.to_owned(), text: text.to_owned(), ty, root, low_bit, reserved: false, depth: None }
+    }
+
+    /// The first of the registers that is declared on just one half of this one.
+    pub fn half(&self, half: Half, registers: &[Register]) -> Option<RegisterId> {
+        let bits = self.ty.bits() / 2;
+        let low_bit = self.low_bit + if half == Half::High { bits } else { 0 };
+        let is_it = |other: &Register| other.root == self.root && other.low_bit == low_bit && other.ty.bits() == bits;
+        registers.iter().position(is_it).map(RegisterId::new)
     }
 
     /// Whether the two share a bit.

@@ -37,6 +37,17 @@ pub enum Temporary {
     Scratch(ClassId),
     /// A new label.
     Label,
+    /// One half of the register that the parameter at this position has, as `d.low` names it.
+    Half(usize, Half),
+}
+
+/// One half of a register.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Half {
+    /// The less significant.
+    Low,
+    /// The more significant.
+    High,
 }
 
 /// A pattern, without its meaning.

@@ -208,11 +208,11 @@ impl<'a> Selection<'a> {
     pub(super) fn in_bank(&mut self, tree: Tree, bank: Bank) -> Option<Source> {
         let held = Source { tree, holder: tree, cover: None };
         let (file, ty) = (&self.model.file, self.trees.type_of(tree));
-        let at_home = self.model.storage.of(ty) == Storage::Bank(bank);
+        let is_its_bank = self.model.storage.of(ty) == Storage::Bank(bank);
         match self.trees.node(tree) {
-            Node::Variable(_) if at_home || self.mode == Mode::Probing => return Some(held),
+            Node::Variable(_) if is_its_bank || self.mode == Mode::Probing => return Some(held),
             Node::Register(_)
-                if self.named_location(tree).is_some_and(|named| at_home || file.bank_of(named) == bank) =>
+                if self.named_location(tree).is_some_and(|named| is_its_bank || file.bank_of(named) == bank) =>
             {
                 return Some(held);
             }
@@ -225,13 +225,24 @@ impl<'a> Selection<'a> {
         let class = file.whole_bank(bank);
         let found = self.remembered(tree, Want::Bank(bank), |this| {
             let subject = Subject::value(tree, Destination::Bank(bank));
-            let source = match this.model.matcher.instruction(this, &subject) {
-                Some(cover) => Source { cover: Some(cover), ..held },
-                None => Source { tree, ..this.without_instruction(tree, bank)? },
+            let cover = this.model.matcher.instruction(this, &subject);
+            let in_place = match cover {
+                Some(cover) if !this.only_pops(cover, tree) => None,
+                _ => this.without_instruction(tree, bank),
             };
+            let source = in_place.map(|source| Source { tree, ..source }).or(cover.map(|_| Source { cover, ..held }))?;
             Some(Binding::Read(class, source))
         });
         if let Some(Binding::Read(_, source)) = found { Some(source) } else { None }
+    }
+
+    /// Whether a cover does nothing but take the tree's value from a stack, where another instruction has to put it.
+    fn only_pops(&self, cover: Cover, tree: Tree) -> bool {
+        self.memo
+            .bindings(cover)
+            .1
+            .iter()
+            .any(|binding| matches!(binding, Binding::Popped(_, source) if source.tree == tree))
     }
 
     /// Finds a conversion's result in the register of its operand: the same bits, or the low ones.

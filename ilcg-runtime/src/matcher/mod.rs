@@ -5,6 +5,7 @@
 //! Generated crates and ILCG's own tools use this module. Front ends have no need of it.
 
 mod explain;
+mod frames;
 mod goals;
 mod precondition;
 mod predicates;
@@ -14,6 +15,7 @@ mod storage;
 mod tests;
 
 pub(crate) use explain::without_deref;
+pub(crate) use frames::FrameAccess;
 pub(crate) use goals::Operands;
 pub use goals::Selection;
 pub use precondition::{compute_dyadic, compute_monadic};

@@ -210,9 +210,7 @@ impl Selection<'_> {
         if !file.accepts(class, ty) {
             return None;
         }
-        let source = self.in_bank(tree, file.class_bank(class))?;
-        let holder = self.trees.type_of(source.holder);
-        (holder.bits() == ty.bits() || file.holders(class, ty, holder).next().is_some()).then_some(source)
+        self.in_bank(tree, file.class_bank(class))
     }
 
     /// Whether a register that a tree names may be used as `ty` through this class.

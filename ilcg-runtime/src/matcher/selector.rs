@@ -1,11 +1,12 @@
 //! The selection driver: takes subjects from the later stages; gives covers, and what is inside them.
 
 use super::explain::Attempt;
+use super::frames::FrameFacts;
 use super::goals::{Memo, Mode, Operands};
 use super::{Binding, Cover, Destination, Matcher, Selection, Source, StorageTable, Subject};
 
 use crate::ir::{Register, Tree, Trees, Type};
-use crate::machine::{Location, Machine, Pattern, PatternId, RegisterFile, RegisterId};
+use crate::machine::{Location, Machine, Pattern, PatternId, RegisterFile, RegisterId, Temporary};
 
 /// A machine's tables and matcher, with everything that follows from them.
 pub(crate) struct Model {
@@ -13,6 +14,7 @@ pub(crate) struct Model {
     pub(crate) matcher: Box<dyn Matcher>,
     pub(crate) file: RegisterFile,
     pub(crate) storage: StorageTable,
+    pub(crate) frames: FrameFacts,
     pub(crate) pointer: Type,
     pub(crate) stacks: Vec<RegisterId>,
     /// Whether instructions may have real literals as operands.
@@ -27,6 +29,7 @@ impl Model {
         let mut model = Model {
             file: RegisterFile::new(&machine),
             storage: StorageTable::default(),
+            frames: FrameFacts::default(),
             pointer: machine.pointer(),
             stacks: registers.filter(|id| machine.registers[id.index()].depth.is_some()).collect(),
             real_literals: machine.flags.get("realLitSupported") != Some(&0),
@@ -35,7 +38,13 @@ impl Model {
             matcher,
         };
         model.storage = StorageTable::find(&model);
+        model.frames = FrameFacts::find(&model);
         model
+    }
+
+    /// Whether the description's convention is enough for the back end to have routines of its own.
+    pub(crate) fn has_library(&self) -> bool {
+        self.machine.convention.exit.is_some()
     }
 
     /// Whether the description reserves the register, even if its convention frees it as a frame pointer.
@@ -203,9 +212,10 @@ impl<'a> Selector<'a> {
     /// the most first, and then the instruction itself.
     pub(crate) fn demanding_patterns(&self, cover: Cover) -> Vec<PatternId> {
         let mut forms: Vec<(PatternId, u32)> = Vec::new();
+        let is_scratch = |temporary: &&(usize, Temporary)| matches!(temporary.1, Temporary::Scratch(_));
         self.each_binding(cover, &mut |binding| {
             if let Binding::Pattern(inner) = binding {
-                let mut registers = self.pattern(inner).temporaries.len() as u32;
+                let mut registers = self.pattern(inner).temporaries.iter().filter(is_scratch).count() as u32;
                 self.each_source(inner, &mut |_| registers += 1);
                 // A pattern that only wraps another is needed by the simpler forms too, so the inner one comes first.
                 forms.insert(0, (self.pattern_id(inner), registers));

@@ -6,7 +6,7 @@ use super::goals::{Memo, Mode};
 use super::{Destination, Model, RegisterNames, Selection, Subject};
 use crate::ir::order::sort_by_rank;
 use crate::ir::{Base, Dyadic, Tree, Trees, Type};
-use crate::machine::{Bank, RegisterId};
+use crate::machine::{Bank, Location, RegisterId};
 
 /// Where the values of a type are kept.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -17,6 +17,10 @@ pub(crate) enum Storage {
     Stack(RegisterId),
     /// In the low bits of an integer of this type, whose other bits mean nothing.
     Promoted(Type),
+    /// As two halves, which are kept apart.
+    Split,
+    /// A real, as the unsigned integer that has its bits.
+    Soft,
     /// Only in memory.
     #[default]
     Memory,
@@ -34,7 +38,9 @@ pub(crate) struct StorageTable {
 impl StorageTable {
     pub(super) fn find(model: &Model) -> StorageTable {
         let mut storage = StorageTable::default();
-        let adding = |ty: Type| adds(model, ty).filter(|&place| !is_better_promoted(model, ty, place));
+        let is_its_own =
+            |ty: Type, place: Storage| !is_better_promoted(model, ty, place) && !is_better_split(model, ty, place);
+        let adding = |ty: Type| adds(model, ty).filter(|&place| is_its_own(ty, place));
         let adding: Vec<(Type, Option<Storage>)> = Base::all().map(Type::scalar).map(|ty| (ty, adding(ty))).collect();
         for &(ty, place) in &adding {
             let can_hold = |&&(other, place): &&(Type, Option<Storage>)| {
@@ -51,7 +57,15 @@ impl StorageTable {
             };
             let wider = adding.iter().filter(can_hold).min_by_key(rank);
             let promoted = wider.map(|&(wider, _)| Storage::Promoted(wider));
-            storage.scalars[ty.base() as usize] = place.or(promoted).or_else(|| holds(model, ty)).unwrap_or_default();
+            let adds_less = |&(other, place): &(Type, Option<Storage>)| {
+                place.is_some() && other.is_integer() && other.bits() < ty.bits()
+            };
+            let split = (ty.is_integer() && adding.iter().any(adds_less)).then_some(Storage::Split);
+            // An address has to be whole in a register to be of use, even where only its halves can be added.
+            let held = || holds(model, ty).filter(|_| split.is_none() || ty.bits() <= model.pointer.bits());
+            let soft = || storage.can_be_soft(model, ty).then_some(Storage::Soft);
+            storage.scalars[ty.base() as usize] =
+                place.or(promoted).or_else(soft).or_else(held).or(split).unwrap_or_default();
         }
         let banks = model.file.banks().map(|bank| model.file.whole_bank(bank));
         let mut widths: Vec<u32> = banks.flat_map(|class| model.file.class_types(class)).map(|ty| ty.bits()).collect();
@@ -66,11 +80,21 @@ impl StorageTable {
                     storage.vector_sizes.push(ty.bytes());
                 }
                 // Integer registers could hold a short vector, but could do nothing with it.
-                let roomy = width > model.pointer.bits();
-                storage.vectors.extend(adding.or_else(|| holds(model, ty).filter(|_| roomy)).map(|place| (ty, place)));
+                let roomy =
+                    |&place: &Storage| width > model.pointer.bits() && !is_made_of_integers(model, width, place);
+                storage.vectors.extend(adding.or_else(|| holds(model, ty).filter(roomy)).map(|place| (ty, place)));
             }
         }
         storage
+    }
+
+    /// Whether the type is a real that no register is declared for, and that the library can stand in for. The integers
+    /// come first among the base types, so their places are known.
+    fn can_be_soft(&self, model: &Model, ty: Type) -> bool {
+        ty.is_real()
+            && model.has_library()
+            && self.of(ty.with_sign(false)) != Storage::Memory
+            && !model.file.banks().any(|bank| model.file.class_types(model.file.whole_bank(bank)).contains(&ty))
     }
 
     #[inline]
@@ -155,6 +179,28 @@ fn is_better_promoted(model: &Model, ty: Type, place: Storage) -> bool {
             && [model.pointer.with_sign(true), model.pointer.with_sign(false)].into_iter().any(extends)
     };
     wider.any(|wide| adds(model, wide) == Some(place) && loads_into(model, ty, wide, place)) && !is_self_sufficient()
+}
+
+/// Whether the bank's registers of this width are pairs, and the bank is the one in which addresses are added.
+fn is_made_of_integers(model: &Model, bits: u32, place: Storage) -> bool {
+    let is_it = |&pair: &Location| model.file.bits(pair) == bits && Storage::Bank(model.file.bank_of(pair)) == place;
+    model.file.pairs().iter().any(is_it)
+        && [Type::INT8, model.pointer].into_iter().any(|ty| adds(model, ty) == Some(place))
+}
+
+/// Whether an integer wider than an address is added in pairs of registers that the convention knows nothing of. Those
+/// then serve single patterns, so that a first wide instruction does not oblige a description to have them all.
+fn is_better_split(model: &Model, ty: Type, place: Storage) -> bool {
+    let is_whole = |result: &RegisterId| model.machine.registers[result.index()].ty.bits() == ty.bits();
+    ty.is_integer()
+        && ty.bits() > model.pointer.bits()
+        && is_made_of_integers(model, ty.bits(), place)
+        && !model
+            .machine
+            .convention
+            .results
+            .iter()
+            .any(|result| is_whole(result) && Storage::Bank(model.file.bank_of(model.file.location(*result))) == place)
 }
 
 /// A bank that can hold the type, for choice one that is declared to.

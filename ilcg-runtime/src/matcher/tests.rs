@@ -12,10 +12,10 @@ fn in_registers(tree: Tree) -> Subject {
 }
 
 #[test]
-fn a_type_is_kept_where_it_can_be_added_and_a_narrower_one_in_that() {
+fn a_type_is_kept_where_it_can_be_added_a_narrower_one_in_that_and_a_wider_one_in_halves() {
     let model = Model::new(machine(), Box::new(Sums::default()));
     let kept = [Type::INT32, Type::INT8, Type::INT64].map(|ty| model.storage.of(ty));
-    assert_eq!(kept, [Storage::Bank(Bank::new(0)), Storage::Promoted(Type::INT32), Storage::Memory]);
+    assert_eq!(kept, [Storage::Bank(Bank::new(0)), Storage::Promoted(Type::INT32), Storage::Split]);
 }
 
 #[test]

@@ -142,6 +142,11 @@ impl<'program> Optimiser<'program> {
         job.procedure
     }
 
+    /// With addresses of 16 bits, no pass copies more code than a call takes.
+    fn is_memory_scarce(&self) -> bool {
+        self.program.pointer().bits() <= 16
+    }
+
     /// What every level does.
     fn start<'job>(&mut self, position: usize, summary: &'job Summary) -> Job<'job> {
         let mut job = Job::new(position, &self.program.procedures[position], summary);
@@ -179,7 +184,7 @@ impl<'program> Optimiser<'program> {
     /// The passes that ask about the machine. Loops are transformed first, since that leaves common subexpressions,
     /// dead stores and copies for the scalar passes at the end.
     fn finish(&mut self, job: &mut Job, costs: &mut Costs) {
-        let (summary, is_full) = (job.summary, self.level == Level::Full);
+        let (summary, is_full) = (job.summary, self.level == Level::Full && !self.is_memory_scarce());
         let own = &summary.procedures[job.position];
         if own.calls_itself {
             if is_full && !own.shape.uses_machine {
@@ -263,7 +268,8 @@ impl<'program> Optimiser<'program> {
         let (position, summary) = (job.position, job.summary);
         let own = &summary.procedures[position];
         self.waiting.push(position);
-        let mut bodies = |symbol, in_loop| self.body_to_inline(summary, symbol, in_loop || own.is_hot);
+        let may_grow = !self.is_memory_scarce();
+        let mut bodies = |symbol, in_loop| self.body_to_inline(summary, symbol, may_grow && (in_loop || own.is_hot));
         let changed = inline::calls(&mut job.procedure, own.shape.size, &mut bodies);
         self.waiting.pop();
         if changed {

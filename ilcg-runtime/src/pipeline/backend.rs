@@ -9,7 +9,7 @@ use crate::ir::depth::with_deep_stack;
 use crate::ir::{Program, Type};
 use crate::lower::{Callbacks, Conventional, Support};
 use crate::machine::{ByteOrder, Machine};
-use crate::matcher::{Matcher, Model};
+use crate::matcher::{FrameAccess, Matcher, Model};
 use crate::optimise::{Level, LoopReport};
 use crate::peephole::Engine;
 use crate::toolchain::Toolchain;
@@ -52,6 +52,8 @@ pub struct Compilation {
     pub assembly: String,
     /// If asked for: each tree, the pattern that covers it, and why the earlier candidates lost.
     pub explanation: String,
+    /// What the description's author may want to know, although the code is right.
+    pub notes: Vec<String>,
     /// What became of each inner loop.
     pub loops: Vec<LoopReport>,
     /// The worst means that any tree needed.
@@ -90,6 +92,12 @@ impl Backend {
         &self.model.storage.vector_sizes
     }
 
+    /// Whether a load can take its address straight from `SP`.
+    #[doc(hidden)]
+    pub fn addresses_stack(&self) -> bool {
+        self.model.frames.access == FrameAccess::Stack
+    }
+
     /// Whether the machine has registers or a stack for values of this type.
     pub fn computes_in(&self, ty: Type) -> bool {
         self.model.storage.destination(self.model.storage.promoted_type(ty)).is_some()
@@ -112,7 +120,10 @@ impl Backend {
 
     /// The commands that the description names for assembling, linking and running.
     pub fn toolchain(&self) -> Toolchain<'_> {
-        Toolchain::new(&self.model.machine.assembler)
+        let Machine { assembler, convention, .. } = &self.model.machine;
+        let is_binary = convention.memory.as_ref().is_some_and(|memory| memory.is_binary);
+        Toolchain::new(assembler)
+            .within(convention.room_for_program().filter(|_| is_binary), self.model.pointer.bits() <= 16)
     }
 
     /// Compiles a program, with the entry, call and exit code of the description's convention.

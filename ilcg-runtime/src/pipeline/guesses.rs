@@ -10,7 +10,7 @@ use crate::allocate::setback::{Remedy, Setback};
 use crate::error::Error;
 use crate::finish::reserve_scavenging_slots;
 use crate::ir::{Label, Node, Procedure, Statement, Tree};
-use crate::lower::frame::Frame;
+use crate::lower::frame::{Frame, round_up};
 use crate::lower::{Lowered, Reach, outgoing_bytes};
 use crate::machine::{Machine, PatternId};
 use crate::matcher::{Model, RegisterNames};
@@ -46,26 +46,30 @@ impl From<Error> for Revision {
     }
 }
 
-/// The outcome of the first attempt that succeeds. A setback's remedies are tried depth first.
+/// The outcome of the first attempt that succeeds, with any setback on the way that is worth a note. A setback's
+/// remedies are tried depth first.
 pub(super) fn until_right<Outcome>(
     model: &Model,
     names: &RegisterNames,
     procedure: &mut Procedure,
     mut attempt: impl FnMut(&mut Procedure, &Guesses) -> Result<Outcome, Revision>,
-) -> Result<Outcome, Error> {
+) -> Result<(Outcome, Option<Error>), Error> {
     // Attempts leave trees of their own in the arena, so what the procedure itself names is found first.
     let frame = Frame { outgoing: outgoing_bytes(model, procedure), ..Frame::for_procedure(model, names, procedure) };
     let addressed_labels = addressed_labels(procedure).into();
     let mut pending = vec![Guesses { frame, addressed_labels, reach: Reach::Near, remedies: Vec::new() }];
-    let mut first_error: Option<Error> = None;
+    let (mut first_error, mut notable): (Option<Error>, Option<Error>) = (None, None);
     for _ in 0..MOST_ATTEMPTS {
         let Some(guesses) = pending.pop() else { break };
         match attempt(procedure, &guesses) {
-            Ok(outcome) => return Ok(outcome),
+            Ok(outcome) => return Ok((outcome, notable)),
             Err(Revision::Guesses(better)) => pending.push(*better),
-            Err(Revision::Setback(Setback { error, remedies })) => {
+            Err(Revision::Setback(Setback { error, remedies, is_notable })) => {
+                notable = notable.or_else(|| is_notable.then(|| error.clone()));
                 // A remedy may itself leave a tree uncovered or registers short, and then another is tried.
-                if remedies.is_empty() && !matches!(error, Error::Uncovered(_) | Error::TooFewRegisters(_)) {
+                let may_be_remedy = matches!(error, Error::Uncovered(_) | Error::TooFewRegisters(_))
+                    || (matches!(error, Error::Undeclared(_)) && !guesses.avoided_patterns().is_empty());
+                if remedies.is_empty() && !may_be_remedy {
                     return Err(error);
                 }
                 for remedy in remedies.into_iter().rev().filter(|remedy| !guesses.remedies.contains(remedy)) {
@@ -95,6 +99,7 @@ impl Guesses {
         frame.spare = self.remedies.contains(&Remedy::SpareRegister).then(|| frame.spare_register(model)).flatten();
         let has_slots = self.remedies.contains(&Remedy::ScavengingSlots);
         let slots = has_slots.then(|| reserve_scavenging_slots(model, &mut frame));
+        frame.reserve_spill_room();
         (frame, slots)
     }
 
@@ -113,6 +118,13 @@ impl Guesses {
             guesses.frame.use_frame_pointer(model);
         })?;
         self.revise_if(lowered.outgoing > self.frame.outgoing, |guesses| guesses.frame.outgoing = lowered.outgoing)
+    }
+
+    /// That the procedure's own slots have not pushed its spill slots out of a short displacement's reach.
+    pub(super) fn confirm_spills(&self, model: &Model, frame: &Frame) -> Result<(), Revision> {
+        let is_beyond = model.frames.short_reach.is_some_and(|reach| frame.outgoing + frame.used > reach);
+        let room = round_up(frame.spills.wanted, frame.alignment);
+        self.revise_if(is_beyond && room > frame.spills.bytes, |guesses| guesses.frame.spills.bytes = room)
     }
 
     /// That bare statements have made enough room on the stack.

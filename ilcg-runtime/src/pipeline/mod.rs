@@ -19,10 +19,11 @@ use crate::allocate::{self, allocate};
 use crate::code::sets::RegisterSets;
 use crate::error::Error;
 use crate::finish::{self, Finisher};
-use crate::ir::{Procedure, Program, Trees};
+use crate::ir::{Procedure, Program, Symbol, Trees};
 use crate::lower::frame::Frame;
 use crate::lower::globals::Globals;
-use crate::lower::{Callbacks, Lines, Lowerer, Outline, Support, Trial};
+use crate::lower::library::{Routine, memory};
+use crate::lower::{Callbacks, Conventional, Lines, Lowerer, Outline, Support, Trial};
 use crate::matcher::{Model, RegisterNames, Selector};
 use crate::optimise::{Level, Optimiser};
 use crate::peephole;
@@ -50,7 +51,10 @@ struct Output {
     /// Their jump tables, which belong in the data section.
     tables: String,
     explanation: String,
+    notes: Vec<String>,
     support: Support,
+    /// For one procedure, the bytes of stack that it takes, if that is more than a check in its callers allows for.
+    large_frame: Option<i64>,
 }
 
 fn compile(
@@ -71,32 +75,78 @@ fn compile(
     optimiser.snapshots = pipeline.dump.wants_passes().then(Vec::new);
 
     let (mut usage, mut output) = (Usage::new(program, &pipeline.globals), Output::default());
-    while let Some(position) = usage.next_procedure(&mut pipeline.names.mentioned) {
-        let mut procedure = optimiser.procedure(position, &mut target);
-        pipeline.dump.optimised(program, optimiser.snapshots.as_mut(), &procedure);
-        output.append(guesses::until_right(model, registers, &mut procedure, |procedure, guesses| {
-            pipeline.procedure(procedure, guesses)
-        })?);
+    let (mut start, mut routines) = (program.start, Vec::new());
+    loop {
+        let procedure = if let Some(position) = usage.next_procedure(&mut pipeline.names.mentioned) {
+            optimiser.procedure(position, &mut target)
+        } else if let Some(routine) = pipeline.next_routine(program, &usage, &routines) {
+            routines.push(routine);
+            let procedure = routine.procedure(model, registers, &mut pipeline.globals);
+            start = if let Routine::Start(_) = routine { procedure.symbol } else { start };
+            procedure
+        } else {
+            break;
+        };
+        pipeline.dump.optimised(&pipeline.globals.program, optimiser.snapshots.as_mut(), &procedure);
+        output.append(pipeline.guarded(procedure)?);
     }
-    let assembly = pipeline.file(program, &usage, &output)?;
-    Ok(Compilation { assembly, explanation: output.explanation, loops: optimiser.reports, support: output.support })
+    let assembly = pipeline.file(program, start, &usage, &output)?;
+    let Output { explanation, notes, support, .. } = output;
+    Ok(Compilation { assembly, explanation, notes, loops: optimiser.reports, support })
 }
 
 impl Pipeline<'_> {
+    /// A routine of the library's that is needed and not yet compiled. What sets the stack up comes last.
+    fn next_routine(&self, program: &Program, usage: &Usage<'_>, compiled: &[Routine]) -> Option<Routine> {
+        let used =
+            self.globals.library.iter().filter(|(_, symbol)| usage.is_used(*symbol)).map(|&(routine, _)| routine);
+        let (machine, is_checked) = (&self.model.machine, compiled.contains(&Routine::StackOverflow));
+        let sets_stack = machine.register("SP").is_some() && (machine.convention.stack.is_some() || is_checked);
+        used.chain(program.start.filter(|_| sets_stack).map(Routine::Start)).find(|routine| !compiled.contains(routine))
+    }
+
+    /// A procedure's text, with a guard before it if the stack is checked and its frame turns out to be large.
+    fn guarded(&mut self, procedure: Procedure) -> Result<Output, Error> {
+        let untouched = (self.globals.checks_stack && procedure.symbol.is_some()).then(|| procedure.clone());
+        let is_library = procedure.symbol.is_some_and(|symbol| self.globals.library_routine(symbol).is_some());
+        let output = self.until_right(procedure, is_library)?;
+        let (Some(mut procedure), Some(bytes)) = (untouched, output.large_frame) else { return Ok(output) };
+        let guard = memory::guard(self.model, self.registers, &mut self.globals, &mut procedure, bytes);
+        let mut output = self.until_right(guard, is_library)?;
+        output.append(self.until_right(procedure, is_library)?);
+        Ok(output)
+    }
+
+    fn until_right(&mut self, mut procedure: Procedure, is_library: bool) -> Result<Output, Error> {
+        let (model, registers) = (self.model, self.registers);
+        let attempt = |procedure: &mut Procedure, guesses: &Guesses| self.procedure(procedure, is_library, guesses);
+        let (mut output, setback) = guesses::until_right(model, registers, &mut procedure, attempt)?;
+        output.notes.extend(setback.map(|error| format!("{error}; another pattern is used there")));
+        Ok(output)
+    }
+
     /// The stages after the optimiser. Where one shows a guess to be wrong, they are all run again.
-    fn procedure(&mut self, procedure: &mut Procedure, guesses: &Guesses) -> Result<Output, Revision> {
+    fn procedure(
+        &mut self,
+        procedure: &mut Procedure,
+        is_library: bool,
+        guesses: &Guesses,
+    ) -> Result<Output, Revision> {
         let (model, options, mut output) = (self.model, self.options, Output::default());
         let (mut frame, scavenging_slots): (Frame, _) = guesses.frame(model);
         let mut selector = Selector::avoiding(model, self.registers, guesses.avoided_patterns());
-        let Procedure { symbol, parameters, trees, body, information, .. } = procedure;
-        let (symbol, information) = (*symbol, *information);
+        let Procedure { symbol, parameters, trees, body, information, result } = procedure;
+        let (symbol, information, result) = (*symbol, *information, *result);
         self.dump.begin_attempt();
 
         // Lower: to a flat list of steps, whose every tree some pattern covers.
         let (addressed, lines) = (guesses.addressed_labels(), self.lines());
-        let outline = Outline { symbol, parameters, body, addressed, information, lines };
+        let outline = Outline { symbol, parameters, result, body, addressed, information, lines, is_library };
         let lowerer = Lowerer::new(&mut selector, &mut self.globals, trees, &mut frame, options.level, guesses.reach);
-        let lowered = lowerer.procedure(outline, self.callbacks)?;
+        let lowered = match is_library {
+            true => lowerer.procedure(outline, &mut Conventional)?,
+            false => lowerer.procedure(outline, self.callbacks)?,
+        };
         guesses.confirm_calls(model, &lowered)?;
         self.dump.lowered(&selector, &self.globals.program, trees, symbol, &lowered.steps);
 
@@ -111,13 +161,14 @@ impl Pipeline<'_> {
 
         // Allocate: the same over real registers, with spill code.
         allocate(&mut selector, &mut self.sets, trees, &mut frame, &mut code)?;
+        guesses.confirm_spills(model, &frame)?;
         guesses.confirm_room(finish::room_needed(model, &frame, &code)?)?;
         code.debug_assert_allocated();
         self.dump.code(Stage::ALLOCATE, &selector, &self.globals.program, trees, symbol, &code);
 
         // Finish: copies, spills, the prologue and the epilogues as the description's own instructions.
         finish::switch_modes(model, &self.globals, trees, &mut frame, &mut code)?;
-        self.finisher.expand(
+        let depth = self.finisher.expand(
             &mut self.sets,
             &self.globals,
             &mut code,
@@ -146,7 +197,9 @@ impl Pipeline<'_> {
         };
         guesses.confirm_reach(&model.machine, &output.code)?;
         printer.print(&tables, &mut output.tables);
-        Ok(Output { support: lowered.support, ..output })
+        let large_frame =
+            memory::needs_guard(depth, lowered.pushed_arguments).then_some(depth + lowered.pushed_arguments);
+        Ok(Output { support: lowered.support, large_frame, ..output })
     }
 
     fn lines(&self) -> Lines {
@@ -158,11 +211,19 @@ impl Pipeline<'_> {
     }
 
     /// Puts the header before the code, and the data after it.
-    fn file(&mut self, program: &Program, usage: &Usage<'_>, output: &Output) -> Result<String, Error> {
+    fn file(
+        &mut self,
+        program: &Program,
+        start: Option<Symbol>,
+        usage: &Usage<'_>,
+        output: &Output,
+    ) -> Result<String, Error> {
         let data = program.data.iter().chain(&self.globals.program.data);
-        let data: Vec<_> = data.filter(|data| usage.is_used(data.symbol)).collect();
+        let heap = self.globals.heap.filter(|heap| usage.is_used(heap.end)).map(|heap| heap.start);
+        let data: Vec<_> = data.filter(|data| usage.is_used(data.symbol) || Some(data.symbol) == heap).collect();
         let (machine, has_tables) = (&self.model.machine, !output.tables.is_empty());
-        let header = finish::header(machine, program, |symbol| usage.is_used(symbol), has_tables || !data.is_empty())?;
+        let header =
+            finish::header(machine, program, start, |symbol| usage.is_used(symbol), has_tables || !data.is_empty())?;
         let data = finish::data(self.model, self.registers, &self.globals, &data)?;
         let trees = Trees::new(self.model.pointer);
 
@@ -187,6 +248,8 @@ impl Output {
         self.code.push_str(&next.code);
         self.tables.push_str(&next.tables);
         self.explanation.push_str(&next.explanation);
+        let new: Vec<String> = next.notes.into_iter().filter(|note| !self.notes.contains(note)).collect();
+        self.notes.extend(new);
         self.support = self.support.max(next.support);
     }
 }

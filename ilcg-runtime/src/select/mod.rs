@@ -246,9 +246,9 @@ impl<'a, 'model> Emitter<'a, 'model> {
             ControlTransfer::Text(text) => {
                 self.push(Instruction { flow: Flow::Call, ..Instruction::new(Kind::Text(text.clone())) })
             }
-            ControlTransfer::System(number) => {
-                let mut instruction = Instruction::new(Kind::System(*number));
-                if let Some(system) = &model.machine.convention.system {
+            ControlTransfer::System(sequence, number) => {
+                let mut instruction = Instruction::new(Kind::System(*sequence, *number));
+                if let Some(system) = model.machine.convention.sequence(*sequence) {
                     let written =
                         system.clobbers.iter().chain(&system.result).map(|&register| model.file.location(register));
                     let written = written.filter(|&location| model.file.holds_values(location));

@@ -162,8 +162,20 @@ impl Emitter<'_, '_> {
         copy
     }
 
+    /// The value, or a copy of its low part if the class has no register that is the low part of another.
+    fn within_reach(&mut self, held: Held, class: ClassId, ty: Type) -> Held {
+        if held.ty.bits() == ty.bits() || self.selector.model.file.holders(class, ty, held.ty).next().is_some() {
+            return held;
+        }
+        let allowed = self.sets.allowed(class, ty, ty);
+        let place = self.new_virtual(ty, allowed);
+        self.copy(place, held, ty);
+        Held { place, ty, is_fresh: true }
+    }
+
     fn input(&mut self, input: &Input, held: Held, needs: &Needs) -> Operand {
         let (file, ty) = (&self.selector.model.file, self.trees.type_of(input.source.tree));
+        let held = self.within_reach(held, input.class, ty);
         let allowed = self.sets.allowed(input.class, ty, held.ty);
         let is_clobbered = |clobber: &Location| self.sets.must_overlap(self.sets.get(allowed), &[*clobber]);
         // Where nothing is declared, one instruction on a register that the program names is taken to be what it wants.

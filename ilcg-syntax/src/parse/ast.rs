@@ -219,6 +219,8 @@ pub(crate) enum Class {
 pub(crate) enum Piece {
     Text(Text),
     Name(Name),
+    /// `d.low`: a parameter, and the word for one half of its register.
+    Half(Name, Name),
 }
 
 /// One of the things that follow `convention NAME`.

@@ -1,5 +1,6 @@
 //! Takes a description's declarations in order; looks up their names, checks them, and gives the [`Description`].
 
+mod bare_metal;
 mod meaning;
 mod older_style;
 mod patterns;

@@ -1,6 +1,6 @@
 //! Takes a pattern's declaration; gives its parameters, template and clauses, with warnings where they disagree.
 
-use ilcg_runtime::machine::{Piece, RegisterId, Template};
+use ilcg_runtime::machine::{Half, Piece, RegisterId, Template};
 
 use super::Resolver;
 use super::meaning::{Context, Reader};
@@ -238,6 +238,42 @@ impl Reader<'_> {
         }
     }
 
+    /// The positions of a register parameter, and of the one that is made to stand for a half of it.
+    fn half(&mut self, name: &Name, word: &Name, is_sound: bool) -> Option<[usize; 2]> {
+        let Some(half) = [("low", Half::Low), ("high", Half::High)].into_iter().find(|(known, _)| *known == word.value)
+        else {
+            self.resolver.diagnostics.error(word.span, "a register's halves are `low` and `high`");
+            return None;
+        };
+        let class = self.position(name).and_then(|whole| match &self.formals[whole].class {
+            Class::Scratch(registers) => Some((whole, registers.clone())),
+            _ => Some((whole, self.formals[whole].registers()?)),
+        });
+        let Some((whole, class)) = class else {
+            self.resolver
+                .diagnostics
+                .error(name.span, format!("`{}` is not a parameter that is always a register", name.value));
+            return None;
+        };
+        let all = &self.resolver.description.registers;
+        if let Some(lacking) = class.iter().map(|id| &all[id.index()]).find(|it| it.half(half.1, all).is_none()) {
+            let error = Diagnostic::error(word.span, format!("the {} half of {} has no name", half.0, lacking.name));
+            self.resolver.diagnostics.push(error.hint("declare an alias for it before this pattern"));
+            return None;
+        }
+        if is_sound && !self.formals[whole].is_bound && !matches!(self.formals[whole].class, Class::Scratch(_)) {
+            self.never_bound(whole, name.span);
+        }
+        let class = Class::Half(whole, half.1);
+        let known = self.formals.iter().position(|formal| formal.class == class);
+        let position = known.unwrap_or_else(|| {
+            let name = Name { value: format!("{}.{}", name.value, half.0), span: name.span };
+            self.formals.push(Formal { name, class, partial: None, is_bound: false, is_written: false });
+            self.formals.len() - 1
+        });
+        Some([whole, position])
+    }
+
     /// If the meaning had an error it is not `sound`, and nothing can be said about what it binds.
     fn template(&mut self, pieces: &[ast::Piece], is_sound: bool) -> Template {
         let mut template = Vec::new();
@@ -249,6 +285,13 @@ impl Reader<'_> {
                     continue;
                 }
                 ast::Piece::Name(name) => name,
+                ast::Piece::Half(name, word) => {
+                    if let Some([whole, half]) = self.half(name, word, is_sound) {
+                        is_printed[whole] = true;
+                        template.push(Piece::Parameter(half));
+                    }
+                    continue;
+                }
             };
             let Some(position) = self.position(name) else {
                 let warning = Diagnostic::warning(

@@ -2,10 +2,11 @@
 
 use ilcg_runtime::ir::{Base, Service, Type};
 use ilcg_runtime::machine::{
-    ArgumentCount, ByteOrder, Command, Directive, Mode, NameRules, Piece, RegisterId, SystemCall, Template, Tool,
+    ArgumentCount, ByteOrder, Command, Convention, Directive, Mode, NameRules, Piece, RegisterId, Sequence, SystemCall,
+    Template, Tool,
 };
 
-use super::Resolver;
+use super::{Resolver, bare_metal};
 use crate::parse::ast::{self, Name, Part, Spanned, Text};
 use crate::source::{Diagnostic, Span};
 
@@ -25,6 +26,9 @@ const CONVENTIONS: &[(&str, &str)] = &[
     ("exit", " assembles['ret']"),
     ("system", " number[A] arguments[B|C|D] results[A] assembles['trap'] clobbers[E]"),
     ("service", " write = 4"),
+    ("port", " write arguments[A] assembles['out ' number]"),
+    ("memory", " start 0 size 0x10000 binary"),
+    ("stack", " top 0x10000 size 0x400"),
     ("mode", "[V|W] enter assembles['save ' offset '(' base ')'] leave assembles['load ' offset '(' base ')']"),
     ("names", " first '_' others '_.$' longest 255 except '. .text'"),
 ];
@@ -102,20 +106,39 @@ impl Resolver {
             ("entry", [Part::Template(pieces)]) => convention.entry = Some(self.fixed_template(pieces, &[])),
             ("exit", [Part::Template(pieces)]) => convention.exit = Some(self.fixed_template(pieces, &[])),
             ("system", _) => convention.system = Some(self.system_call(parts)?),
-            ("service", [Part::Word(word), Part::Equals, Part::Integer(number)]) => {
-                match Service::ALL.iter().find(|service| service.name() == word) {
-                    Some(service) => _ = convention.services.insert(*service, *number as i64),
-                    None => self.diagnostics.push(unknown(
-                        "service",
-                        word,
-                        span,
-                        Service::ALL.iter().map(|known| known.name()),
-                    )),
-                }
+            ("service", [Part::Word(word), rest @ ..]) => match Service::ALL
+                .iter()
+                .find(|service| service.name() == word)
+            {
+                Some(&service) => self.service(&mut convention, service, rest)?,
+                None => self.diagnostics.push(unknown("service", word, span, Service::ALL.iter().map(|it| it.name()))),
+            },
+            ("port", [Part::Word(word), rest @ ..]) => {
+                let directions = [("read", Sequence::PortRead), ("write", Sequence::PortWrite)];
+                let (_, direction) = directions.into_iter().find(|(known, _)| known == word)?;
+                convention.sequences.insert(direction, self.system_call(rest)?);
             }
+            ("memory", _) => convention.memory = Some(bare_metal::memory(parts)?),
+            ("stack", _) => convention.stack = Some(bare_metal::stack(parts)?),
             _ => return None,
         }
         self.description.convention = convention;
+        Some(())
+    }
+
+    /// Gives a service its number, its device or its own sequence, in place of whichever it had.
+    fn service(&mut self, convention: &mut Convention, service: Service, parts: &[&Part]) -> Option<()> {
+        convention.services.remove(&service);
+        convention.devices.remove(&service);
+        convention.sequences.remove(&Sequence::Service(service));
+        match parts {
+            [Part::Equals, Part::Integer(number)] => _ = convention.services.insert(service, *number as i64),
+            [Part::Word(_), Part::Integer(_), ..] => {
+                _ = convention.devices.insert(service, bare_metal::device(service, parts)?)
+            }
+            [_, ..] => _ = convention.sequences.insert(Sequence::Service(service), self.system_call(parts)?),
+            [] => return None,
+        }
         Some(())
     }
 
@@ -187,6 +210,10 @@ impl Resolver {
     fn fixed_template(&mut self, pieces: &[ast::Piece], parameters: &[&str]) -> Template {
         let piece = |piece: &ast::Piece| match piece {
             ast::Piece::Text(text) => Some(Piece::Text(self.text(text))),
+            ast::Piece::Half(name, word) => {
+                self.diagnostics.error(name.span.to(word.span), "only a pattern's registers have halves");
+                None
+            }
             ast::Piece::Name(name) => {
                 let position = parameters.iter().position(|parameter| *parameter == name.value);
                 if position.is_none() {

@@ -160,7 +160,7 @@ impl<'d> Classes<'d> {
             }
             description::Class::Scratch(registers) => Class(registers.iter().copied().map(Member::Register).collect()),
             description::Class::Label | description::Class::Local => Class(vec![Member::Label]),
-            description::Class::Any => Class(vec![Member::Any]),
+            description::Class::Any | description::Class::Half(..) => Class(vec![Member::Any]),
         };
         self.add(rules, class)
     }

@@ -62,6 +62,10 @@ impl Checker<'_> {
     }
 
     fn instruction_effect(&mut self, pattern: &Pattern) -> Option<Derived> {
+        // What a line does to half of an operand is not what the meaning does to the whole.
+        if pattern.parameters.iter().any(|parameter| matches!(parameter.class, description::Class::Half(..))) {
+            return None;
+        }
         let (mut mnemonic, mut operands) = self.one_line(&pattern.template)?;
         let mut accesses = accesses::of_instruction(self.description, pattern)?;
         if accesses.transfer == Transfer::Call {
@@ -282,7 +286,7 @@ fn is_open_ended(pattern: &Pattern, position: usize, transfer: Transfer) -> bool
             !members.iter().all(is_listed) && !accesses::is_used_as_type(pattern, position)
         }
         description::Class::Label => transfer != Transfer::Jump(position) && transfer != Transfer::Branch(position),
-        description::Class::Any | description::Class::Local => true,
+        description::Class::Any | description::Class::Local | description::Class::Half(..) => true,
         description::Class::Type | description::Class::Scratch(_) => false,
     }
 }

@@ -19,6 +19,9 @@ use self::arguments::{Arguments, Command, Generate, Select};
 use ilcg_gen::driver::console::{Outcome, Reported, fail, note, print, report};
 
 fn main() -> ExitCode {
+    if let Some(status) = ilcg_gen::driver::emulate_if_asked() {
+        return status;
+    }
     let arguments = Arguments::parse();
     let outcome = with_deep_stack(|| match arguments.command {
         Some(Command::Check { machine, coverage }) => check(&machine, coverage),

@@ -387,7 +387,7 @@ impl Batch<'_> {
                 layout.pointer.with_sign(true).wrap(field(layout.stack_pointer().offset).wrapping_sub(stack_pointer));
             let (has_jumped, mut unbalanced) = (field(HAS_JUMPED) != 0, None);
             if stack_change.unsigned_abs() <= STACK_PLAY as u64 {
-                layout.fold_outputs(&mut state, stack_change as isize);
+                layout.fold_outputs(&mut state, self.harness.drift(stack_change) as isize);
                 let is_lost =
                     |(_, ty, cells): &&(_, Type, [usize; 2])| state.read(layout.cell(cells[1]), *ty) != sentinel(*ty);
                 unbalanced = built(code)?.sentinels.iter().find(is_lost).map(|(stack, ..)| *stack);

@@ -4,8 +4,10 @@
 //! address in each, and writes the record back. It uses as few kinds of instruction as it can, since they are on trial.
 
 use ilcg_runtime::ir::{
-    Arm, Data, Datum, Linkage, Procedure, Program, Service, Statement, Switch, Symbol, Tree, Trees,
+    Arm, Data, Datum, Dyadic, Linkage, Procedure, Program, Service, Statement, Switch, Symbol, Tree, Trees,
 };
+
+use ilcg_syntax::Description;
 
 use super::snippets::Snippets;
 use super::state::{ENTRY, ENTRY_NUMBER, HAS_JUMPED, Layout, PEEK, STACK_POINTER};
@@ -16,6 +18,8 @@ const SPARE: &str = "ilcg_spare";
 const REPORT: &str = "ilcg_report";
 /// The largest page size in common use.
 const PAGE: usize = 1 << 16;
+/// Where addresses are too few for such pages, there is no protection to line the record up with.
+const SMALL_PAGE: usize = 256;
 
 /// The positions in the table of the driver's own addresses. The batch's labels follow.
 pub(super) const STATE_ENTRY: usize = 0;
@@ -47,13 +51,27 @@ pub(super) fn leave(snippets: &Snippets, has_jumped: bool) -> Result<String, Har
 }
 
 pub(super) fn program(snippets: &Snippets, layout: &Layout, labels: &[String]) -> Result<String, HarnessError> {
-    let compile = |has_computed_jump| snippets.compile(&build(layout, labels, has_computed_jump));
+    let compile =
+        |has_computed_jump| snippets.compile(&build(&snippets.description, layout, labels, has_computed_jump));
     compile(true).or_else(|_| compile(false))
 }
 
-fn build(layout: &Layout, labels: &[String], has_computed_jump: bool) -> Program {
+/// A device gives only the bytes that are waiting, so it is asked until the record is whole.
+fn read_in_pieces(trees: &mut Trees, state: Symbol, size: usize) -> Vec<Statement> {
+    let (pointer, whole) = (trees.pointer(), trees.label());
+    let (done, start) = (trees.variable(pointer), trees.address(state));
+    let [zero, size] = [0, size as i64].map(|number| trees.integer(number, pointer));
+    let arguments = [zero, trees.dyadic(Dyadic::Add, start, done), trees.dyadic(Dyadic::Subtract, size, done)];
+    let more = trees.system_call(Service::Read, &arguments);
+    let read = Statement::Assign(done, trees.dyadic(Dyadic::Add, done, more));
+    let leave = Statement::If(trees.dyadic(Dyadic::Equal, done, size), vec![Statement::Goto(whole)], Vec::new());
+    vec![Statement::Assign(done, zero), Statement::Loop(vec![read, leave]), Statement::Label(whole)]
+}
+
+fn build(description: &Description, layout: &Layout, labels: &[String], has_computed_jump: bool) -> Program {
+    let is_small = layout.pointer.bits() <= 16 || description.convention.memory.is_some();
     let (pointer, size) = (layout.pointer, layout.size());
-    let mut program = Program::new(pointer);
+    let (mut program, page) = (Program::new(pointer), if is_small { SMALL_PAGE } else { PAGE });
     let names = [SPARE, STATE, "ilcg_table", "ilcg_main", "ilcg_next", REPORT, "ilcg_peek", "ilcg_stop"];
     let [spare, state, table, main, next, report, peek, stop] =
         names.map(|name| program.symbol(name, Linkage::Exported));
@@ -61,13 +79,16 @@ fn build(layout: &Layout, labels: &[String], has_computed_jump: bool) -> Program
     let entries: Vec<Symbol> = [state, table, peek, stop].into_iter().chain(imports).collect();
     program.data = vec![
         Data::new(table, pointer.bytes(), entries.iter().copied().map(Datum::Address).collect()),
-        Data::new(spare, PAGE as u32, vec![Datum::Zeros(((size + 4096).next_multiple_of(PAGE) - size) as u64)]),
+        Data::new(
+            spare,
+            page as u32,
+            vec![Datum::Zeros(((size + page.min(4096)).next_multiple_of(page) - size) as u64)],
+        ),
         Data::new(state, 1, vec![Datum::Zeros(size as u64)]),
     ];
     let field = |trees: &mut Trees, offset: usize| {
         let base = trees.address(state);
-        let address =
-            if offset == 0 { base } else { trees.with_integer(ilcg_runtime::ir::Dyadic::Add, base, offset as i64) };
+        let address = if offset == 0 { base } else { trees.with_integer(Dyadic::Add, base, offset as i64) };
         trees.memory(address, pointer)
     };
     let transfer = |trees: &mut Trees, service, address: Tree, bytes: Tree| {
@@ -105,7 +126,12 @@ fn build(layout: &Layout, labels: &[String], has_computed_jump: bool) -> Program
             let arms = arms.collect();
             Switch::new(field(trees, ENTRY_NUMBER), arms, vec![go(trees, stop)]).into()
         };
-        vec![whole(trees, Service::Read, state, size), dispatch]
+        let mut body = match description.convention.devices.contains_key(&Service::Read) {
+            true => read_in_pieces(trees, state, size),
+            false => vec![whole(trees, Service::Read, state, size)],
+        };
+        body.push(dispatch);
+        body
     });
     program.start = Some(main);
     program

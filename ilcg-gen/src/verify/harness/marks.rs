@@ -32,7 +32,7 @@ impl Harness {
     /// Whether a mark was left while `SP` had moved by `shift`.
     pub fn is_marked(&self, number: usize, shift: i64, before: &State, after: &Outcome) -> bool {
         let Some(slot) = self.marker().filter(|_| shift.unsigned_abs() <= STACK_PLAY as u64) else { return false };
-        let mark = self.layout.memory((STACK.start as i64 + shift + place(number)) as usize);
+        let mark = self.layout.memory((STACK.start as i64 + self.drift(shift) + place(number)) as usize);
         let (register, found) =
             (Storage { offset: slot.offset, order: ByteOrder::Little }, after.state.read(mark, slot.ty));
         found != before.read(mark, slot.ty)

@@ -130,6 +130,11 @@ impl Harness {
         &self.snippets.description
     }
 
+    /// How far the harness's own stores have moved with `SP`.
+    fn drift(&self, stack_change: i64) -> i64 {
+        if self.snippets.backend.addresses_stack() { stack_change } else { 0 }
+    }
+
     /// The line that jumps to a label.
     pub fn jump(&self, label: &str) -> String {
         self.snippets.jump(label)

@@ -6,7 +6,7 @@ use ilcg_runtime::{Backend, Level, Options};
 use ilcg_syntax::Description;
 use ilcg_syntax::description::{Class, Meaning, Value};
 
-use super::HarnessError;
+use super::{HarnessError, STACK, STATE};
 
 /// Stands for a label in a snippet that is compiled once and used with many.
 const ANY_LABEL: &str = "ilcg_any_label";
@@ -16,12 +16,13 @@ pub(super) struct Builder<'a> {
     description: &'a Description,
     pub program: Program,
     pub code: Procedure,
+    addresses_stack: bool,
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(description: &'a Description) -> Builder<'a> {
+    fn new(description: &'a Description, addresses_stack: bool) -> Builder<'a> {
         let pointer = description.pointer();
-        Builder { description, program: Program::new(pointer), code: Procedure::bare(pointer) }
+        Builder { description, program: Program::new(pointer), code: Procedure::bare(pointer), addresses_stack }
     }
 
     pub fn name(&mut self, register: RegisterId) -> ir::Register {
@@ -49,7 +50,12 @@ impl<'a> Builder<'a> {
         self.code.trees.memory(address, ty)
     }
 
+    /// The memory at an offset from `SP`. If that cannot address memory, it is from where `SP` starts in the state.
     pub fn on_stack(&mut self, offset: i64, ty: Type) -> Tree {
+        if !self.addresses_stack {
+            let state = self.address(STATE);
+            return self.memory(state, STACK.start as i64 + offset, ty);
+        }
         let base = self.stack_pointer();
         self.memory(base, offset, ty)
     }
@@ -74,6 +80,8 @@ impl Snippets {
             .assembler
             .directives
             .retain(|directive, _| !matches!(directive, Directive::Import | Directive::Symbol));
+        // A trial's stack is in its state, wherever that lies.
+        description.flags.insert("stackCheck".to_owned(), 0);
         let backend = crate::direct_backend(&description);
         let mut snippets = Snippets { description, backend, jump: String::new() };
         snippets.jump = snippets.build(|code| {
@@ -91,7 +99,7 @@ impl Snippets {
     }
 
     pub fn build(&self, write: impl FnOnce(&mut Builder<'_>)) -> Result<String, HarnessError> {
-        let mut builder = Builder::new(&self.description);
+        let mut builder = Builder::new(&self.description, self.backend.addresses_stack());
         write(&mut builder);
         builder.program.procedures.push(builder.code);
         self.compile(&builder.program)

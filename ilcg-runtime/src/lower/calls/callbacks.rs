@@ -193,7 +193,7 @@ impl Lowerer<'_, '_> {
                     arguments.iter().map(|&argument| self.prepare(argument)).collect::<Outcome<Vec<Tree>>>()?;
                 self.pass_arguments(&arguments)
             }
-            Request::ReceiveArguments => self.receive_arguments(outline.parameters),
+            Request::ReceiveArguments => self.receive_arguments(outline.parameters, outline.result),
             Request::PassResult(value) => self.prepare(value).and_then(|value| self.pass_result(value)),
             Request::ReceiveResult(call) => match call.result {
                 Some(variable) => self.prepare(variable).and_then(|location| self.receive_result(location)),

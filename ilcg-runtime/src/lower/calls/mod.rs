@@ -5,18 +5,21 @@
 //! ```
 
 pub(super) mod callbacks;
+mod pieces;
 pub(super) mod routines;
+mod services;
 pub(super) mod stack;
 
 use smallvec::SmallVec;
 
+use self::pieces::{piece_types, result_registers};
 use crate::error::Error;
 use crate::ir::order::sort_by_rank;
-use crate::ir::{Callee, Monadic, Node, Procedure, Service, Statement, Tree, Type};
+use crate::ir::{Callee, Monadic, Node, Procedure, Statement, Tree, Type};
 use crate::lower::frame::{displaced, round_up};
 use crate::lower::{ControlTransfer, Lowerer, Outcome, Step};
 use crate::machine::{Location, RegisterId};
-use crate::matcher::{Form, Model, Storage};
+use crate::matcher::{Form, FrameAccess, Model, Storage};
 
 /// Where an argument or result travels.
 enum Passage {
@@ -81,13 +84,15 @@ fn locate_arguments(model: &Model, types: impl Iterator<Item = Type>) -> (Vec<Pa
 /// The room on the stack that the arguments of a procedure's calls take.
 pub(crate) fn outgoing_bytes(model: &Model, procedure: &Procedure) -> i64 {
     let (trees, mut bytes) = (&procedure.trees, 0);
+    if let FrameAccess::Pushed(_) = model.frames.access {
+        return 0;
+    }
     Statement::walk(&procedure.body, &mut |statement| {
         if let Statement::Assign(_, value) | Statement::Evaluate(value) = statement
             && let Node::Call(Callee::Address(_), list) = trees.node(*value)
         {
-            bytes = locate_arguments(model, trees.arguments(list).iter().map(|&argument| trees.type_of(argument)))
-                .1
-                .max(bytes);
+            let pieces = trees.arguments(list).iter().flat_map(|&argument| piece_types(model, trees.type_of(argument)));
+            bytes = locate_arguments(model, pieces).1.max(bytes);
         }
     });
     bytes
@@ -124,7 +129,19 @@ impl Lowerer<'_, '_> {
     }
 
     pub(in crate::lower) fn pass_arguments(&mut self, arguments: &[Tree]) -> Outcome<()> {
+        let mut pieces: SmallVec<[Tree; 8]> = SmallVec::new();
+        if self.is_returned_in_memory(self.awaited_result) {
+            pieces.push(self.result_room()?);
+        }
+        for &argument in arguments {
+            pieces.extend(self.pieces(argument)?);
+        }
+        let arguments = &pieces[..];
         let (passages, bytes) = locate_arguments(self.model, arguments.iter().map(|&argument| self.type_of(argument)));
+        if let Some(stack) = self.stack_for_arguments(arguments.iter().map(|&argument| self.type_of(argument))) {
+            self.pushed_for_call += bytes;
+            return self.push_arguments(stack, arguments, passages);
+        }
         self.lowered.outgoing = self.lowered.outgoing.max(bytes);
         let moves_stack = self.call_moves_stack(arguments.len(), bytes);
         // Lowering an argument may itself call a routine, which would overwrite the ones that are already in place.
@@ -160,30 +177,22 @@ impl Lowerer<'_, '_> {
         Ok(())
     }
 
-    /// The words of a real that travels as integers.
-    fn words_of(&mut self, real: Tree) -> Outcome<Vec<Tree>> {
-        let (ty, word) = (self.type_of(real), self.model.pointer);
-        if ty.bits() <= word.bits() {
-            let bits = self.trees.cast(real, ty.with_sign(true));
-            return Ok(vec![self.trees.cast(bits, word)]);
+    /// Pushes the arguments that have no register, the last first. The others are computed after that.
+    fn push_arguments(&mut self, stack: RegisterId, arguments: &[Tree], passages: Vec<Passage>) -> Outcome<()> {
+        let mut values = Vec::with_capacity(arguments.len());
+        for (&argument, passage) in arguments.iter().zip(passages) {
+            let (value, register) = match passage {
+                Passage::Register(register) => (self.widened(argument), Some(register)),
+                _ => (self.converted(argument, self.model.pointer), None),
+            };
+            values.push((self.value(value)?, register));
         }
-        let temporary = self.frame_temporary(ty)?;
-        self.assign(temporary, real)?;
-        Ok(self.words_in(temporary))
-    }
-
-    /// The reverse of that.
-    fn real_of(&mut self, words: &[Tree], ty: Type) -> Outcome<Tree> {
-        if let [word] = *words {
-            let bits = self.trees.cast(word, ty.with_sign(true));
-            return Ok(self.trees.cast(bits, ty));
+        for &(value, _) in values.iter().rev().filter(|(_, register)| register.is_none()) {
+            self.push_value(stack, value)?;
         }
-        let temporary = self.frame_temporary(ty)?;
-        self.words_in(temporary)
+        values
             .into_iter()
-            .zip(words)
-            .try_for_each(|(location, &word)| self.assign(location, word))?;
-        Ok(temporary)
+            .try_for_each(|(value, register)| register.map_or(Ok(()), |register| self.pass(register, value)))
     }
 
     /// Passes the number that `convention count` asks for, unless the program sees to that register itself.
@@ -252,6 +261,19 @@ impl Lowerer<'_, '_> {
 
     pub(in crate::lower) fn receive_result(&mut self, location: Tree) -> Outcome<()> {
         let ty = self.type_of(location);
+        if self.is_returned_in_memory(ty) {
+            let address = self.result_room()?;
+            let value = self.trees.memory(address, ty);
+            return self.assign(location, value);
+        }
+        if self.is_in_pieces(ty) {
+            let registers = result_registers(self.model, ty).into_iter().flatten();
+            return self
+                .pieces(location)?
+                .into_iter()
+                .zip(registers)
+                .try_for_each(|(piece, from)| self.receive(piece, from));
+        }
         match self.result_passage(ty)? {
             Passage::Register(register) => self.receive(location, register),
             Passage::Stack(stack) => {
@@ -266,7 +288,7 @@ impl Lowerer<'_, '_> {
 
     /// Takes a result that nothing wants off the register stack that it came on.
     pub(in crate::lower) fn discard_result(&mut self, ty: Type) -> Outcome<()> {
-        if ty != Type::VOID && matches!(self.result_passage(ty), Ok(Passage::Stack(_))) {
+        if ty != Type::VOID && !self.is_in_pieces(ty) && matches!(self.result_passage(ty), Ok(Passage::Stack(_))) {
             let unused = self.temporary(ty)?;
             self.receive_result(unused)?;
         }
@@ -274,6 +296,22 @@ impl Lowerer<'_, '_> {
     }
 
     pub(in crate::lower) fn pass_result(&mut self, value: Tree) -> Outcome<()> {
+        let ty = self.type_of(value);
+        if self.is_returned_in_memory(ty) {
+            let missing =
+                || Error::Undeclared(format!("enough registers for a result of type {ty}: see `convention results`"));
+            let location = self.trees.memory(self.result_address.ok_or_else(missing)?, ty);
+            return self.prepare_and_assign(location, value);
+        }
+        if self.is_in_pieces(ty) {
+            for (piece, register) in
+                self.pieces(value)?.into_iter().zip(result_registers(self.model, ty).into_iter().flatten())
+            {
+                let piece = self.widened(piece);
+                self.pass(register, piece)?;
+            }
+            return Ok(());
+        }
         let value = self.widened(value);
         match self.result_passage(self.type_of(value))? {
             Passage::Register(location) => self.pass(location, value),
@@ -282,12 +320,17 @@ impl Lowerer<'_, '_> {
         }
     }
 
-    pub(in crate::lower) fn receive_arguments(&mut self, parameters: &[Tree]) -> Outcome<()> {
-        let (passages, _) = locate_arguments(self.model, parameters.iter().map(|&parameter| self.type_of(parameter)));
-        let mut arrivals: Vec<(Tree, Passage)> = parameters.iter().copied().zip(passages).collect();
-        sort_by_rank(&mut arrivals, |(_, passage)| matches!(passage, Passage::Memory(_)));
-        for (parameter, passage) in arrivals {
+    pub(in crate::lower) fn receive_arguments(&mut self, parameters: &[Tree], result: Type) -> Outcome<()> {
+        self.result_address = self.is_returned_in_memory(result).then(|| self.trees.variable(self.model.pointer));
+        let mut locations = Vec::with_capacity(parameters.len());
+        for parameter in self.result_address.into_iter().chain(parameters.iter().copied()) {
             let location = self.prepare(parameter)?;
+            locations.extend(self.pieces(location)?);
+        }
+        let (passages, _) = locate_arguments(self.model, locations.iter().map(|&location| self.type_of(location)));
+        let mut arrivals: Vec<(Tree, Passage)> = locations.into_iter().zip(passages).collect();
+        sort_by_rank(&mut arrivals, |(_, passage)| matches!(passage, Passage::Memory(_)));
+        for (location, passage) in arrivals {
             match (passage, self.trees.node(location)) {
                 (Passage::Register(register), _) => self.receive(location, register)?,
                 (Passage::Memory(offset), Node::Memory(address)) => {
@@ -315,57 +358,12 @@ impl Lowerer<'_, '_> {
                             _ => unreachable!("a word comes in a register or in memory"),
                         });
                     }
-                    let real = self.real_of(&words, self.type_of(parameter))?;
+                    let real = self.real_of(&words, self.type_of(location))?;
                     self.assign(location, real)?;
                 }
                 (Passage::Stack(_), _) => unreachable!("no argument comes on a register stack"),
             }
         }
         Ok(())
-    }
-
-    pub(in crate::lower) fn system_call(
-        &mut self,
-        service: Service,
-        arguments: &[Tree],
-        result: Option<Tree>,
-    ) -> Outcome<()> {
-        let (model, pointer) = (self.model, self.model.pointer);
-        let convention = &model.machine.convention;
-        let missing = |what: String| Error::Undeclared(what);
-        let system = convention
-            .system
-            .as_ref()
-            .ok_or_else(|| missing("how to call the system: see `convention system`".into()))?;
-        let number = convention.services.get(&service);
-        let number = *number.ok_or_else(|| missing(format!("`convention service {} = NUMBER;`", service.name())))?;
-        let register = |register: Option<RegisterId>| {
-            let location = register.and_then(|register| part_for(model, register, pointer));
-            location.ok_or_else(|| match register {
-                None => missing(format!("enough registers in `convention system` for {}", service.name())),
-                Some(register) => missing(format!(
-                    "a pattern that puts a value in {}, which `convention system` names; add it to a set of registers, \
-                     or have the template print `number`",
-                    model.machine.registers[register.index()].name
-                )),
-            })
-        };
-        let mut values = Vec::new();
-        for &argument in arguments {
-            let value = self.prepare(argument)?;
-            let value = self.converted(value, pointer);
-            values.push(self.hold(value)?);
-        }
-        for (position, value) in values.into_iter().enumerate() {
-            self.pass(register(system.arguments.get(position).copied())?, value)?;
-        }
-        if system.number.is_some() {
-            let literal = self.trees.integer(number, pointer);
-            self.pass(register(system.number)?, literal)?;
-        }
-        self.transfer(ControlTransfer::System(number));
-        let Some(result) = result else { return Ok(()) };
-        let location = self.prepare(result)?;
-        self.receive(location, register(system.result)?)
     }
 }

@@ -1,11 +1,12 @@
-//! Takes an operator that the machine lacks; gives a call of the front end's routine for it.
+//! Takes an operator that the machine lacks; gives a call of the front end's routine for it, or of the library's.
 //!
 //! The call is for the callbacks to write, but the need for it may arise while one of them is running. So a label keeps
 //! its place until the rest of the procedure is lowered.
 
 use crate::error::Error;
-use crate::ir::{Linkage, Node, Operator, Symbol, Tree};
+use crate::ir::{Linkage, Node, Operator, Symbol, Tree, Type};
 use crate::lower::control::Context;
+use crate::lower::library::Routine;
 use crate::lower::{Call, Conventional, Lowerer, Outcome, Step, Support};
 
 /// A call of a routine that is still to be written.
@@ -22,14 +23,25 @@ impl Lowerer<'_, '_> {
             Node::Dyadic(operator, ..) => Operator::Dyadic(operator),
             _ => return None,
         };
-        self.globals.program.routines.get(&(operator, self.type_of(tree))).copied()
+        // A front end's routine may be made of what the library does, so the library cannot rely on it.
+        self.globals.program.routines.get(&(operator, self.type_of(tree))).copied().filter(|_| !self.is_in_library)
     }
 
     /// The location that has the routine's result for the tree's operands.
     pub(in crate::lower) fn call_routine(&mut self, routine: Symbol, tree: Tree) -> Outcome<Tree> {
-        self.resort_to(Support::Routine);
         let ty = self.type_of(tree);
         let arguments = self.trees.operands(tree).map(|operand| self.trees.cast(operand, ty)).collect();
+        self.postpone_call(routine, arguments, ty)
+    }
+
+    /// The location that has the result of one of the library's routines.
+    pub(in crate::lower) fn call_library(&mut self, routine: Routine, arguments: &[Tree]) -> Outcome<Tree> {
+        let symbol = self.globals.library_symbol(routine);
+        self.postpone_call(symbol, arguments.to_vec(), routine.result(self.model.pointer))
+    }
+
+    fn postpone_call(&mut self, routine: Symbol, arguments: Vec<Tree>, ty: Type) -> Outcome<Tree> {
+        self.resort_to(Support::Routine);
         let (place, result) = (self.trees.label(), self.trees.variable(ty));
         self.routine_calls.insert(place, RoutineCall { routine, arguments, result });
         self.plant(place);
@@ -58,8 +70,10 @@ impl Lowerer<'_, '_> {
             let (address, result_type) = (self.trees.address(routine), self.type_of(result));
             let call = Call { address, arguments: &arguments, result: Some(result), result_type };
             let before = std::mem::take(&mut self.lowered.steps);
-            // Only a routine that is compiled here gets its entry and exit from the callbacks.
-            if self.globals.program.linkage(routine) == Linkage::Imported {
+            // Only a routine of the program's own gets its entry and exit from the callbacks.
+            if self.globals.program.linkage(routine) == Linkage::Imported
+                || self.globals.library_routine(routine).is_some()
+            {
                 self.write_call(&call, &mut Context { outline: context.outline, callbacks: &mut Conventional })?;
             } else {
                 self.write_call(&call, context)?;

@@ -7,9 +7,13 @@
 //! ```
 
 use crate::error::Error;
-use crate::ir::{Dyadic, Tree};
+use crate::ir::{Dyadic, Tree, Type};
+use crate::lower::control::Context;
 use crate::lower::frame::{Base, StackUse, displaced, is_named};
-use crate::lower::{ControlTransfer, Lowerer, Outcome, Step};
+use crate::lower::library::{Routine, memory};
+use crate::lower::{ControlTransfer, Conventional, Lowerer, Outcome, Outline, Step};
+use crate::machine::{ByteOrder, RegisterId};
+use crate::matcher::FrameAccess;
 
 impl Lowerer<'_, '_> {
     pub(in crate::lower) fn stack_pointer(&mut self) -> Outcome<Tree> {
@@ -48,6 +52,38 @@ impl Lowerer<'_, '_> {
         let Some(before) = self.stack_before_call.take() else { return Ok(()) };
         let top = self.stack_pointer()?;
         self.assign(top, before)
+    }
+
+    /// The stack to push a call's arguments on, if the machine stores nothing at `SP` and each is a word at most.
+    pub(super) fn stack_for_arguments(&self, mut types: impl Iterator<Item = Type>) -> Option<RegisterId> {
+        let (FrameAccess::Pushed(stack), word) = (self.frame.access, self.model.pointer) else { return None };
+        // A narrow argument is pushed as a word, which has it at its own address only in one byte order.
+        let is_little = self.model.machine.convention.byte_order == ByteOrder::Little;
+        let fits = |ty: Type| ty.is_integer() && (ty.bits() == word.bits() || (ty.bits() < word.bits() && is_little));
+        let is_steady = self.frame.stack_use == StackUse::Steady && !self.frame.withholds(self.model, "SP");
+        (is_steady && self.frame.alignment <= word.bytes().into() && types.all(fits)).then_some(stack)
+    }
+
+    /// This comes after the result has been taken, since moving `SP` may need a register.
+    pub(in crate::lower) fn drop_pushed_arguments(&mut self) -> Outcome<()> {
+        let bytes = std::mem::take(&mut self.pushed_for_call);
+        self.lowered.pushed_arguments = self.lowered.pushed_arguments.max(bytes);
+        if bytes > 0 { self.move_stack_pointer(bytes) } else { Ok(()) }
+    }
+
+    /// Puts the check of the stack at a position among the steps, if the procedure calls another.
+    pub(in crate::lower) fn check_stack(&mut self, position: usize, outline: Outline<'_>) -> Outcome<()> {
+        let is_call = |step: &Step| matches!(step, Step::Transfer(ControlTransfer::Call(_), _));
+        let calls = !self.routine_calls.is_empty() || self.lowered.steps.iter().chain(&self.cold).any(is_call);
+        let is_start = |symbol| matches!(self.globals.library_routine(symbol), Some(Routine::Start(_)));
+        if !calls || outline.symbol.is_none_or(is_start) {
+            return Ok(());
+        }
+        let (rest, top) = (self.lowered.steps.split_off(position), self.stack_pointer()?);
+        let check = memory::stack_check(self.model, self.globals, self.trees, top);
+        self.statement(&check, &mut Context { outline, callbacks: &mut Conventional })?;
+        self.lowered.steps.extend(rest);
+        Ok(())
     }
 
     /// Whether callbacks have moved `SP` under a frame that is addressed from it, and have left `FP` free to take over.

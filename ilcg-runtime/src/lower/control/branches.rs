@@ -97,7 +97,10 @@ impl Lowerer<'_, '_> {
     }
 
     fn branch_on_test(&mut self, condition: Tree, when: bool, label: Label) -> Outcome<()> {
-        let address = self.trees.label_address(label);
+        let (address, comparison) = (self.trees.label_address(label), self.comparison(condition));
+        if let Some(wide) = comparison.filter(|&(_, [left, _])| self.is_split(self.type_of(left))) {
+            return self.compared_by_halves(wide).and_then(|halves| self.branch(halves, when, label));
+        }
         if let Some(subject) = self.conditional(condition, when, Form::IfGoto, &[address])? {
             self.push(Step::Branch(subject.roots[0], label));
             return Ok(());
@@ -126,6 +129,15 @@ impl Lowerer<'_, '_> {
             _ => None,
         };
         let Some(value) = value else {
+            let comparison = comparison.map(|(operator, operands)| (operator, operands.map(|it| self.unformatted(it))));
+            if let Some(pairs) = comparison.filter(|&(_, [left, _])| self.compares_by_halves(self.type_of(left))) {
+                return self.compared_by_halves(pairs).and_then(|halves| self.branch(halves, when, label));
+            }
+            if comparison.is_some_and(|(_, [left, _])| self.type_of(left).is_real())
+                && let Some(in_software) = self.by_real_routine(condition)?
+            {
+                return self.branch(in_software, when, label);
+            }
             let test = self
                 .comparison(condition)
                 .map_or(condition, |(operator, [left, right])| self.trees.dyadic(operator, left, right));
@@ -185,10 +197,14 @@ impl Lowerer<'_, '_> {
             if !is_equality {
                 // Turning the top bit over maps the order of one sign onto that of the other.
                 let (other, top) = (ty.with_sign(!signed), ty.with_sign(true).lowest() as i64);
-                operands.push([left, right].map(|operand| {
+                let turned = [left, right].map(|operand| {
                     let operand = self.converted(operand, other);
                     self.with_constant(Dyadic::Xor, operand, top)
-                }));
+                });
+                // On a small machine that is less work than extending, which may itself need this comparison.
+                let is_sooner =
+                    self.model.file.is_small() && promoted_type.bits() == ty.bits() && wide.bits() > ty.bits();
+                operands.insert(operands.len() - usize::from(is_sooner), turned);
             }
         }
         operands

@@ -37,6 +37,7 @@ impl Lowerer<'_, '_> {
         if outline.symbol.is_some() {
             context.callbacks.entry(&mut Code::new(self, outline))?;
         }
+        let entered = self.lowered.steps.len();
         self.sequence(outline.body, &mut context)?;
         if outline.symbol.is_some() {
             if !matches!(outline.body.last(), Some(Statement::Return(_) | Statement::Unreachable)) {
@@ -44,6 +45,9 @@ impl Lowerer<'_, '_> {
             }
         } else if !self.cold.is_empty() {
             self.jump(end)?;
+        }
+        if self.globals.checks_stack {
+            self.check_stack(entered, outline)?;
         }
         if !self.routine_calls.is_empty() {
             let steps = std::mem::take(&mut self.lowered.steps);
@@ -169,9 +173,11 @@ impl Lowerer<'_, '_> {
     }
 
     pub(in crate::lower) fn write_call(&mut self, call: &Call<'_>, context: &mut Context<'_>) -> Outcome<()> {
+        self.awaited_result = call.result_type;
         context.callbacks.call(&mut Code::new(self, context.outline), call)?;
         // The callback may have made the call with text of its own.
-        self.restore_stack_after_call()
+        self.restore_stack_after_call()?;
+        self.drop_pushed_arguments()
     }
 
     pub(in crate::lower) fn prepare_and_assign(&mut self, location: Tree, value: Tree) -> Outcome<()> {

@@ -34,13 +34,14 @@ impl Lowerer<'_, '_> {
             _ => false,
         };
         if !relevant
-            || !matches!(self.model.storage.of(ty), Storage::Bank(_))
+            || !matches!(self.model.storage.of(ty), Storage::Bank(_) | Storage::Split)
             || self.has_own_pattern(operator, ty, constant, purpose)
         {
             return Ok(tree);
         }
         let shift = self.trees.with_integer(Dyadic::ShiftLeft, left, constant.trailing_zeros().into());
-        if !self.fits(shift) {
+        // Shifts of one bit at a time are still quicker than a routine.
+        if !self.fits(shift) && (self.fits(tree) || !(self.is_split(ty) || self.shifts_right(ty))) {
             return Ok(tree);
         }
         if operator == Dyadic::Multiply {
@@ -133,7 +134,7 @@ impl Lowerer<'_, '_> {
     }
 
     /// The top half of a double-width product, shifted right by `shift` more.
-    fn high_product(&mut self, left: Tree, right: Tree, shift: u32) -> Option<Tree> {
+    pub(in crate::lower) fn high_product(&mut self, left: Tree, right: Tree, shift: u32) -> Option<Tree> {
         let ty = self.type_of(left);
         let wide = Type::integer(ty.bits() * 2, ty.is_signed())?;
         let at_once = matches!(self.model.storage.of(wide), Storage::Bank(_));
@@ -149,7 +150,7 @@ impl Lowerer<'_, '_> {
         Some(if at_once { high } else { self.shifted_right(high, shift) })
     }
 
-    fn has_high_product(&mut self, ty: Type) -> bool {
+    pub(in crate::lower) fn has_high_product(&mut self, ty: Type) -> bool {
         let (left, right) = (self.trees.variable(ty), self.trees.variable(ty));
         self.high_product(left, right, 0).is_some_and(|high| self.selector.covers(self.trees, &self.subject_for(high)))
     }

@@ -5,7 +5,8 @@ use crate::lower::{Lowerer, Outcome};
 use crate::matcher::Storage;
 
 impl Lowerer<'_, '_> {
-    fn has(&mut self, operator: Dyadic, operand: Tree) -> bool {
+    /// Whether a pattern has the operator for the operand's type, or for the signed one.
+    pub(in crate::lower) fn has(&mut self, operator: Dyadic, operand: Tree) -> bool {
         let ty = self.type_of(operand);
         [ty, ty.with_sign(true)].into_iter().take(if ty.is_real() { 1 } else { 2 }).any(|ty| {
             let operand = self.trees.cast(operand, ty);
@@ -78,6 +79,12 @@ impl Lowerer<'_, '_> {
         self.hold(mask)
     }
 
+    /// Whether a quotient is all that can be had, since the library, which has remainders too, is not to be used.
+    fn is_quotient_supplied(&mut self, left: Tree, right: Tree) -> bool {
+        let quotient = self.trees.dyadic(Dyadic::Divide, left, right);
+        self.routine(quotient).is_some() || !self.model.has_library()
+    }
+
     fn expand_dyadic(&mut self, operator: Dyadic, left: Tree, right: Tree) -> Outcome<Option<Tree>> {
         use Dyadic::*;
         let ty = self.type_of(left);
@@ -95,7 +102,7 @@ impl Lowerer<'_, '_> {
             And | Or | Xor if ty.is_real() => self.bitwise_on_reals(operator, [left, right])?,
             _ if ty.is_real() => return Ok(None),
             Multiply => return literal.map(|constant| self.product_by_shifts(left, constant)).transpose(),
-            Remainder if !has_routine || self.has(Divide, left) => {
+            Remainder if self.has(Divide, left) || (!has_routine && self.is_quotient_supplied(left, right)) => {
                 let (left, right) = (self.hold(left)?, self.hold(right)?);
                 let quotient = self.trees.dyadic(Divide, left, right);
                 let product = self.trees.dyadic(Multiply, quotient, right);
@@ -129,47 +136,11 @@ impl Lowerer<'_, '_> {
         }))
     }
 
-    fn shifted(&mut self, operator: Dyadic, left: Tree, count: Tree) -> Outcome<Option<Tree>> {
-        let ty = self.type_of(left);
-        for count_type in [self.model.pointer, Type::INT32, Type::UINT8, Type::INT8] {
-            let count = self.converted(count, count_type);
-            let shift = self.trees.dyadic(operator, left, count);
-            if self.fits(shift) {
-                return Ok(Some(shift));
-            }
-        }
-        let count = self.converted(count, ty);
-        let other = self.converted(left, ty.with_sign(!ty.is_signed()));
-        let probe = self.trees.dyadic(operator, other, count);
-        if operator == Dyadic::ShiftRight && self.fits(probe) {
-            // Either kind of shift gives the other, by moving the range and then moving the result back.
-            let count = self.hold(count)?;
-            let top = self.trees.integer(ty.with_sign(true).lowest() as i64, self.type_of(other));
-            let moved = self.trees.dyadic(Dyadic::Xor, other, top);
-            let (moved, top) = (self.trees.dyadic(operator, moved, count), self.trees.dyadic(operator, top, count));
-            let result = self.trees.dyadic(Dyadic::Subtract, moved, top);
-            return Ok(Some(self.trees.cast(result, ty)));
-        }
-        // What is left is to move by one place at a time.
-        let (result, remaining) = (self.temporary(ty)?, self.temporary(ty)?);
-        let once = match operator {
-            Dyadic::ShiftLeft => self.trees.dyadic(Dyadic::Add, result, result),
-            _ => self.trees.with_integer(operator, result, 1),
-        };
-        if !self.fits(once) {
-            return Ok(None);
-        }
-        self.assign(result, left)?;
-        self.assign(remaining, count)?;
-        self.while_not_zero(remaining, |this| {
-            this.assign(result, once)?;
-            let fewer = this.trees.with_integer(Dyadic::Add, remaining, -1);
-            this.assign(remaining, fewer)
-        })?;
-        Ok(Some(result))
-    }
-
-    fn while_not_zero(&mut self, counter: Tree, body: impl FnOnce(&mut Self) -> Outcome<()>) -> Outcome<()> {
+    pub(in crate::lower) fn while_not_zero(
+        &mut self,
+        counter: Tree,
+        body: impl FnOnce(&mut Self) -> Outcome<()>,
+    ) -> Outcome<()> {
         let (head, end) = (self.trees.label(), self.trees.label());
         self.branch(counter, false, end)?;
         self.plant(head);
@@ -203,7 +174,9 @@ impl Lowerer<'_, '_> {
         use Dyadic::*;
         let ty = self.type_of(left);
         let wide = Type::integer(ty.bits() * 2, true).filter(|_| !ty.is_vector());
-        if let Some(wide) = wide.filter(|&wide| self.model.storage.of(wide) != Storage::Memory) {
+        if let Some(wide) =
+            wide.filter(|&wide| !matches!(self.model.storage.of(wide), Storage::Memory | Storage::Split))
+        {
             let clamped = self.computed_wider(operator, [left, right], wide);
             return Ok(Some(self.trees.cast(clamped, ty)));
         }

@@ -7,8 +7,10 @@
 mod by_constant;
 mod choices;
 mod expansions;
+mod shifts;
 
 use crate::ir::{Dyadic, Monadic, Node, Tree, Type};
+use crate::lower::library::{Routine, count_type};
 use crate::lower::types::promoted::ignores_sign;
 use crate::lower::{Lowerer, Outcome};
 use crate::matcher::Storage;
@@ -16,6 +18,11 @@ use crate::matcher::Storage;
 impl Lowerer<'_, '_> {
     pub(in crate::lower) fn rewrite(&mut self, tree: Tree) -> Outcome<Tree> {
         let ty = self.type_of(tree);
+        if let Node::Monadic(Monadic::Narrow, operand) = self.trees.node(tree)
+            && self.is_split(self.type_of(operand))
+        {
+            return self.narrowed(operand, ty);
+        }
         if let Storage::Promoted(_) = self.model.storage.of(ty) {
             let promoted = self.promoted(tree)?;
             if self.trees.node(promoted) != Node::Monadic(Monadic::Reinterpret, tree) {
@@ -43,6 +50,10 @@ impl Lowerer<'_, '_> {
             Node::Integer(value) => self.built_up(tree, value),
             Node::Real(_) => Ok(self.pooled(ty, self.literal_bits(tree).into_iter().collect())),
             Node::Choose(..) => self.choose(tree, None),
+            Node::Memory(_) => match self.with_displacement(tree).filter(|&displaced| self.fits(displaced)) {
+                Some(displaced) => Ok(displaced),
+                None => self.by_routine(tree),
+            },
             Node::Monadic(operator, operand) if operator.is_conversion() => {
                 self.rewrite_conversion(tree, operator, operand)
             }
@@ -110,6 +121,9 @@ impl Lowerer<'_, '_> {
         };
         let low_bits = (1..ty.bits().min(32)).rev().find(|bits| is_direct(self, (1 << bits) - 1));
         let Some(low_bits) = low_bits.filter(|_| self.fits(shift)) else {
+            if self.can_halve(tree) {
+                return self.by_halves(tree);
+            }
             let pooled = self.pooled(ty, vec![value]);
             return if self.fits(pooled) { Ok(pooled) } else { self.no_way(tree) };
         };
@@ -125,23 +139,33 @@ impl Lowerer<'_, '_> {
         Ok(if low == 0 { high } else { self.trees.with_integer(Dyadic::Add, high, low) })
     }
 
-    /// Calls the front end's routine for the tree's operator.
+    /// The last resorts, in order: the front end's routine, halves, a wider type, and the library.
     pub(in crate::lower) fn by_routine(&mut self, tree: Tree) -> Outcome<Tree> {
-        match self.routine(tree) {
-            Some(routine) => self.call_routine(routine, tree),
-            None => self.in_wider_type(tree),
+        let (ty, pointer) = (self.type_of(tree), self.model.pointer);
+        if let Some(routine) = self.routine(tree) {
+            return self.call_routine(routine, tree);
         }
-    }
-
-    /// The last resort for a narrow integer operator: the same in the type of addresses.
-    fn in_wider_type(&mut self, tree: Tree) -> Outcome<Tree> {
-        let (ty, wide) = (self.type_of(tree), self.model.pointer);
-        match self.trees.node(tree) {
-            Node::Dyadic(operator, left, right) if ty.is_integer() && ty.bits() < wide.bits() => {
-                let result = self.computed_wider(operator, [left, right], wide);
-                Ok(self.trees.cast(result, ty))
+        if let Some(result) = self.by_real_routine(tree)? {
+            return Ok(result);
+        }
+        if self.can_halve(tree) {
+            return self.by_halves(tree);
+        }
+        let (Node::Dyadic(operator, left, right), true) = (self.trees.node(tree), ty.is_integer()) else {
+            return self.no_way(tree);
+        };
+        let result = match operator {
+            _ if ty.bits() < pointer.bits() && !self.is_split(ty) => {
+                self.computed_wider(operator, [left, right], pointer)
             }
-            _ => self.no_way(tree),
-        }
+            _ if !self.model.has_library() => return self.no_way(tree),
+            Dyadic::Multiply => self.call_library(Routine::Multiply(ty.with_sign(false)), &[left, right])?,
+            Dyadic::Divide | Dyadic::Remainder => {
+                let wants_remainder = self.trees.integer((operator == Dyadic::Remainder).into(), count_type(pointer));
+                self.call_library(Routine::Divide(ty.with_sign(ty.is_signed())), &[left, right, wants_remainder])?
+            }
+            _ => return self.no_way(tree),
+        };
+        Ok(self.trees.cast(result, ty))
     }
 }

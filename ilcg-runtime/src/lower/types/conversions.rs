@@ -77,6 +77,14 @@ impl Lowerer<'_, '_> {
         if let Some(same) = self.native_extension(operand, from.is_signed(), ty) {
             return Ok(same);
         }
+        if let Some(displaced) = self.with_displacement(operand)
+            && let Some(same) = self.native_extension(displaced, from.is_signed(), ty)
+        {
+            return Ok(same);
+        }
+        if self.can_halve(tree) && self.pair_for(ty).is_some() {
+            return self.by_halves(tree);
+        }
         let promoted_type = self.model.storage.promoted_type(from);
         let middle = if promoted_type.bits() > from.bits() {
             Some(promoted_type)
@@ -100,7 +108,9 @@ impl Lowerer<'_, '_> {
             }
             self.trees.cast(promoted, ty)
         } else {
-            let Some(rough) = self.native_extension(operand, !from.is_signed(), ty) else { return self.no_way(tree) };
+            let Some(rough) = self.native_extension(operand, !from.is_signed(), ty) else {
+                return self.by_routine(tree);
+            };
             rough
         };
         if !from.is_signed() {

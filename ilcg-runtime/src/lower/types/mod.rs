@@ -6,5 +6,6 @@
 
 mod conversions;
 pub(super) mod promoted;
+mod soft;
 mod vectors;
-mod wide_lanes;
+pub(super) mod wide;

@@ -82,6 +82,12 @@ impl Lowerer<'_, '_> {
         }
     }
 
+    /// The tree as an unsigned integer if it has an untyped format, which computes as that.
+    pub(in crate::lower) fn unformatted(&mut self, tree: Tree) -> Tree {
+        let ty = self.type_of(tree);
+        if ty.is_format() { self.converted(tree, ty.with_sign(false)) } else { tree }
+    }
+
     /// An operator on the exact values of its operands in a type at least twice as wide, clamped if it saturates.
     pub(in crate::lower) fn computed_wider(&mut self, operator: Dyadic, [left, right]: [Tree; 2], wide: Type) -> Tree {
         let ty = self.type_of(left);

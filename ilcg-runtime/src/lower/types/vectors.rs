@@ -174,8 +174,6 @@ impl Lowerer<'_, '_> {
             let from = self.type_of(operand);
             operands.push((if from.is_vector() { self.in_memory(operand)? } else { self.hold(operand)? }, from));
         }
-        let is_wide = operands.iter().all(|(_, from)| from.is_vector())
-            && (self.has_wide_lanes(ty) || self.has_wide_lanes(operands[0].1));
         let temporary = self.frame_temporary(ty)?;
         let address = self.address_of(temporary)?;
         for lane in 0..ty.lanes() {
@@ -183,12 +181,6 @@ impl Lowerer<'_, '_> {
                 if from.is_vector() { self.lane_in(operand, from, lane) } else { operand }
             };
             let lanes: SmallVec<[Tree; 3]> = operands.iter().map(lane_of).collect();
-            if is_wide {
-                let location = self.lane_in(address, ty, lane);
-                if self.assign_wide_lane(location, node, &lanes)? {
-                    continue;
-                }
-            }
             let value = match node {
                 _ if is_filling => lanes[0],
                 Node::Monadic(operator, _) => self.trees.convert(operator, lanes[0], ty.element()),
@@ -207,19 +199,14 @@ impl Lowerer<'_, '_> {
         let (ty, source) = (self.type_of(location), self.in_memory(value)?);
         let destination = self.address_of(location)?;
         // Every lane is read before any is written, since the two may overlap.
-        let loaded = self.all_pieces(source, ty).into_iter().map(|piece| self.copied(piece));
+        let loaded = self.all_lanes(source, ty).into_iter().map(|lane| self.copied(lane));
         let values = loaded.collect::<Outcome<Vec<Tree>>>()?;
-        let locations = self.all_pieces(destination, ty);
+        let locations = self.all_lanes(destination, ty);
         locations.into_iter().zip(values).try_for_each(|(location, value)| self.assign(location, value))
     }
 
-    /// The lanes of a vector in memory, or their words where they are wide.
-    fn all_pieces(&mut self, address: Tree, ty: Type) -> Vec<Tree> {
-        let pieces = |lane: u16| {
-            let lane = self.lane_in(address, ty, lane);
-            self.pieces_of(lane)
-        };
-        (0..ty.lanes()).flat_map(pieces).collect()
+    fn all_lanes(&mut self, address: Tree, ty: Type) -> Vec<Tree> {
+        (0..ty.lanes()).map(|lane| self.lane_in(address, ty, lane)).collect()
     }
 
     /// One lane of a vector.
@@ -235,7 +222,7 @@ impl Lowerer<'_, '_> {
     pub(in crate::lower) fn any_lane(&mut self, vector: Tree) -> Outcome<Tree> {
         self.resort_to(Support::LaneByLane);
         let (ty, address) = (self.type_of(vector), self.in_memory(vector)?);
-        let pieces = self.all_pieces(address, ty);
-        Ok(self.any_of(&pieces))
+        let lanes = self.all_lanes(address, ty);
+        Ok(lanes[1..].iter().fold(lanes[0], |any, &next| self.trees.dyadic(Dyadic::Or, any, next)))
     }
 }

@@ -1,0 +1,164 @@
+//! Takes a call of a service; gives the description's sequence for it, or a loop over its device's registers.
+//!
+//! ```text
+//! SYSTEM(write, [1, p, n])    =>    while n <> 0: the port := mem(p); p := p + 1; n := n - 1
+//! ```
+
+use super::part_for;
+use crate::error::Error;
+use crate::ir::{Dyadic, Service, Tree, Type};
+use crate::lower::library::Routine;
+use crate::lower::{ControlTransfer, Lowerer, Outcome};
+use crate::machine::{Device, RegisterId, Sequence, Space};
+use crate::optimise::simplify;
+
+/// The descriptor of standard error.
+const ERRORS: i64 = 2;
+
+impl Lowerer<'_, '_> {
+    pub(in crate::lower) fn system_call(
+        &mut self,
+        service: Service,
+        arguments: &[Tree],
+        result: Option<Tree>,
+    ) -> Outcome<()> {
+        let (convention, pointer) = (&self.model.machine.convention, self.model.pointer);
+        let mut values = Vec::new();
+        for &argument in arguments {
+            let value = self.prepare(argument)?;
+            let value = self.converted(value, pointer);
+            values.push(self.hold(value)?);
+        }
+        let shares_room = self.globals.checks_stack && convention.stack.is_none_or(|stack| stack.size.is_none());
+        let is_watched = convention.own_heap_limit().is_some() || shares_room;
+        let value = match (service, convention.devices.get(&service), &values[..]) {
+            (Service::Break, ..) if is_watched && !self.is_in_library => self.call_library(Routine::Break, &values)?,
+            (Service::Read, Some(&device), &[_, address, count]) => self.read_device(device, address, count)?,
+            (Service::Write, Some(&device), &[descriptor, address, count]) => {
+                self.write_device(device, descriptor, address, count).map(|()| count)?
+            }
+            (Service::Exit, Some(&device), &[status]) => {
+                self.put(device.space, device.address, status).map(|()| status)?
+            }
+            _ => {
+                let own = Some(Sequence::Service(service)).filter(|own| convention.sequences.contains_key(own));
+                let number = convention.services.get(&service).copied().or(own.map(|_| 0));
+                if own.is_none() && convention.system.is_none() {
+                    return Err(Error::Undeclared("how to call the system: see `convention system`".into()).into());
+                }
+                let missing = || Error::Undeclared(format!("`convention service {} = NUMBER;`", service.name()));
+                return self.run_sequence(
+                    own.unwrap_or(Sequence::System),
+                    number.ok_or_else(missing)?,
+                    &values,
+                    result,
+                );
+            }
+        };
+        result.map_or(Ok(()), |result| self.prepare_and_assign(result, value))
+    }
+
+    /// Passes held values in a sequence's registers, and takes its result.
+    fn run_sequence(&mut self, sequence: Sequence, number: i64, values: &[Tree], result: Option<Tree>) -> Outcome<()> {
+        let (model, name) = (self.model, sequence.declaration());
+        let call = model.machine.convention.sequence(sequence).ok_or_else(|| Error::Undeclared(format!("`{name}`")))?;
+        let register = |register: Option<RegisterId>, ty: Type| {
+            let location = register.and_then(|register| part_for(model, register, model.storage.promoted_type(ty)));
+            location.ok_or_else(|| {
+                Error::Undeclared(match register {
+                    None => format!("enough registers in `{name}`"),
+                    Some(register) => format!(
+                        "a pattern that puts a value in {}, which `{name}` names; add it to a set of registers, \
+                         or have the template print `number`",
+                        model.machine.registers[register.index()].name
+                    ),
+                })
+            })
+        };
+        for (position, &value) in values.iter().enumerate() {
+            let (location, value) =
+                (register(call.arguments.get(position).copied(), self.type_of(value))?, self.widened(value));
+            self.pass(location, value)?;
+        }
+        if call.number.is_some() {
+            let literal = self.trees.integer(number, model.pointer);
+            self.pass(register(call.number, model.pointer)?, literal)?;
+        }
+        self.transfer(ControlTransfer::System(sequence, number));
+        let Some(result) = result else { return Ok(()) };
+        let location = self.prepare(result)?;
+        self.receive(location, register(call.result, self.type_of(location))?)
+    }
+
+    /// Sends the low byte of a prepared value to a device's register.
+    fn put(&mut self, space: Space, register: i64, value: Tree) -> Outcome<()> {
+        let byte = self.converted(value, Type::UINT8);
+        if space == Space::Ports {
+            return self.run_sequence(Sequence::PortWrite, register, &[byte], None);
+        }
+        let address = self.trees.integer(register, self.model.pointer);
+        self.volatile_store(address, byte)
+    }
+
+    /// A variable, not yet prepared, with the byte from a device's register.
+    fn get(&mut self, space: Space, register: i64) -> Outcome<Tree> {
+        let (byte, address) = (self.trees.variable(Type::INT8), self.trees.integer(register, self.model.pointer));
+        match space {
+            Space::Ports => self.run_sequence(Sequence::PortRead, register, &[], Some(byte))?,
+            Space::Memory => self.volatile_load(address, Type::INT8, Some(byte))?,
+        }
+        Ok(byte)
+    }
+
+    fn step_by(&mut self, variable: Tree, step: i64) -> Outcome<()> {
+        let next = self.trees.with_integer(Dyadic::Add, variable, step);
+        self.prepare_and_assign(variable, next)
+    }
+
+    fn write_device(&mut self, device: Device, descriptor: Tree, address: Tree, count: Tree) -> Outcome<()> {
+        let (next, remaining) = (self.copied(address)?, self.copied(count)?);
+        let is_error = self.trees.with_integer(Dyadic::Equal, descriptor, ERRORS);
+        let is_error = simplify::tree(self.trees, is_error);
+        self.while_not_zero(remaining, |this| {
+            let (byte, sent) = (this.trees.memory(next, Type::UINT8), this.trees.label());
+            if let Some(errors) = device.second {
+                let ordinary = this.trees.label();
+                this.branch(is_error, false, ordinary)?;
+                this.put(device.space, errors, byte)?;
+                this.jump(sent)?;
+                this.plant(ordinary);
+            }
+            this.put(device.space, device.address, byte)?;
+            this.plant(sent);
+            this.step_by(next, 1)?;
+            this.step_by(remaining, -1)
+        })
+    }
+
+    /// Waits for one byte, and takes more for as long as the device says that they are waiting. Gives their number.
+    fn read_device(&mut self, device: Device, address: Tree, count: Tree) -> Outcome<Tree> {
+        let zero = self.trees.integer(0, self.model.pointer);
+        let (done, [again, take, end]) = (self.copied(zero)?, [(); 3].map(|()| self.trees.label()));
+        self.plant(again);
+        let is_full = self.trees.dyadic(Dyadic::Equal, done, count);
+        self.branch(is_full, true, end)?;
+        if let Some(register) = device.second {
+            let status = self.get(device.space, register)?;
+            let has_ended = self.trees.with_integer(Dyadic::Less, status, 0);
+            self.branch(has_ended, true, end)?;
+            self.branch(status, true, take)?;
+            self.branch(done, true, end)?;
+            self.jump(again)?;
+        }
+        self.plant(take);
+        let (byte, place) = (self.get(device.space, device.address)?, self.trees.dyadic(Dyadic::Add, address, done));
+        let place = self.trees.memory(place, Type::INT8);
+        self.prepare_and_assign(place, byte)?;
+        self.step_by(done, 1)?;
+        if device.second.is_some() {
+            self.jump(again)?;
+        }
+        self.plant(end);
+        Ok(done)
+    }
+}
