@@ -1,4 +1,4 @@
-{ A store that only some turns make. }
+{ A store that only some iterations make. }
 program condstore;
 
 uses math;

@@ -38,7 +38,7 @@ pub struct Translation {
     pub warnings: Diagnostics,
 }
 
-/// Translates a program for a machine whose addresses have the type `pointer`, an integer of 32 or 64 bits.
+/// Translates a program for a machine whose addresses have the type `pointer`, an integer of 16, 32 or 64 bits.
 ///
 /// # Errors
 ///
@@ -54,8 +54,8 @@ pub fn compile(source: &Source, pointer: Type) -> Result<Translation, Diagnostic
 }
 
 fn translate(source: &Source, pointer: Type, diagnostics: &mut Diagnostics) -> Outcome<Program> {
-    if !pointer.is_integer() || pointer.is_vector() || ![32, 64].contains(&pointer.bits()) {
-        diagnostics.error(None, format!("mini-Pascal needs addresses of 32 or 64 bits, not `{pointer}`"));
+    if !pointer.is_integer() || pointer.is_vector() || ![16, 32, 64].contains(&pointer.bits()) {
+        diagnostics.error(None, format!("mini-Pascal needs addresses of 16, 32 or 64 bits, not `{pointer}`"));
         return Err(report::Reported);
     }
     let mut names = parse::names_with_keywords();

@@ -36,7 +36,7 @@ struct Arguments {
     #[arg(value_name = "PROGRAM.pas")]
     program: PathBuf,
 
-    /// One of i386, p4, avx2, x86-64 and riscv32, or the file of a description
+    /// One of i386, p4, avx2, x86-64, riscv32 and z80, or the file of a description
     #[arg(long, value_name = "NAME|FILE", default_value = "p4")]
     machine: PathBuf,
 
@@ -54,6 +54,9 @@ fn generated(_: &str) -> Option<ilcg_runtime::Backend> {
 }
 
 fn main() -> ExitCode {
+    if let Some(status) = driver::emulate_if_asked() {
+        return status;
+    }
     let arguments = Arguments::parse();
     // The trees are dropped on the deep stack too.
     ilcg_runtime::with_deep_stack(|| compile(&arguments)).unwrap_or_else(ExitCode::from)

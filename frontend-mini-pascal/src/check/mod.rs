@@ -138,7 +138,7 @@ impl<'a> Checker<'a> {
     /// Checks the library, leaves its exports declared, and gives those that wait for `uses math`.
     fn library(&mut self, library: &syntax::Program) -> Outcome<Exports> {
         self.scopes.open();
-        self.define_all(predefined::intrinsics(self.keeps_io_errors));
+        self.define_all(predefined::intrinsics(self.keeps_io_errors, self.types().layout(TypeId::ADDRESS).bytes <= 2));
         self.define_all(predefined::math());
         self.routine = self.add_main("library");
         self.block(&library.block);

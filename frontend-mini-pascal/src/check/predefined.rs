@@ -51,10 +51,12 @@ pub fn math() -> [(&'static str, Meaning); 3] {
 }
 
 /// What only the library sees.
-pub fn intrinsics(keeps_io_errors: bool) -> [(&'static str, Meaning); 6] {
+pub fn intrinsics(keeps_io_errors: bool, is_memory_small: bool) -> [(&'static str, Meaning); 8] {
     let system = |service| Meaning::Function(Function::System(service));
     [
         ("address", Meaning::Type(TypeId::ADDRESS)),
+        ("offset", Meaning::Type(if is_memory_small { TypeId::SMALLINT } else { TypeId::INTEGER })),
+        ("IsMemorySmall", Meaning::Constant(Constant::Ordinal(is_memory_small.into()), TypeId::BOOLEAN)),
         ("MayKeepErrors", Meaning::Constant(Constant::Ordinal(keeps_io_errors.into()), TypeId::BOOLEAN)),
         ("SystemRead", system(Service::Read)),
         ("SystemWrite", system(Service::Write)),

@@ -10,7 +10,7 @@ end;
 { Adds to a buffer that is known to have room. Every program holds Fail, and this is much less code than write. }
 procedure Say(const text: string);
 var
-  i: integer;
+  i: offset;
 begin
   i := 0;
   repeat

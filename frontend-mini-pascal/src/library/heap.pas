@@ -5,14 +5,16 @@ var
 
 procedure GrowHeap(bytes: address);
 const
-  Step = 262144;
+  Step = 262144 - ord(IsMemorySmall) * (262144 - 64);
 var
   wanted: address;
 begin
   if HeapEnd = 0 then HeapEnd := SystemBreak(0);
   if HeapNext = 0 then HeapNext := (HeapEnd + 31) and -32;
   wanted := HeapNext + bytes + Step;
-  if (wanted < HeapNext) or (SystemBreak(wanted) <> wanted) then Fail(203, 0, 'the heap is exhausted');
+  if (wanted < HeapNext) or (SystemBreak(wanted) <> wanted) then
+    if IsMemorySmall then Fail(203, 0, 'out of memory: the heap is exhausted')
+    else Fail(203, 0, 'the heap is exhausted');
   HeapEnd := wanted
 end;
 
@@ -27,14 +29,14 @@ end;
 
 procedure FillBytes(var target: Characters; count: integer; value: char);
 var
-  i: integer;
+  i: offset;
 begin
   for i := 0 to count - 1 do target[i] := value
 end;
 
 procedure MoveBytes(var source, target: Characters; count: integer);
 var
-  i: integer;
+  i: offset;
 begin
   if address(@target) - address(@source) >= count then
     for i := 0 to count - 1 do target[i] := source[i]

@@ -7,9 +7,9 @@ const
 
 var
   InputBuffer: array[0..BufferSize - 1] of char;
-  InputNext, InputCount: integer;
+  InputNext, InputCount: offset;
   { Those two, while an error waits. }
-  HeldNext, HeldCount: integer;
+  HeldNext, HeldCount: offset;
   { Where the latest number went wrong, counted from 1; or 0. }
   FaultPosition: integer;
 
@@ -72,7 +72,7 @@ end;
 { No service waits for input that is not ready, so this asks until it is, as Free Pascal does. }
 procedure Refill;
 var
-  count: integer;
+  count: offset;
 begin
   FlushOutput;
   InputNext := 0;

@@ -46,37 +46,6 @@ begin
   Result := -Floor(-x)
 end;
 
-function SquareRoot(x: real): real;
-const
-  { The distance between reals from 1 to 2. }
-  Gap = 1 / TwoTo52;
-var
-  twos, step: integer;
-  upper, lower, excess: real;
-begin
-  if not (x > 0) or (x = Infinity) then exit(x);
-  twos := 0;
-  while (x < 1) or (x >= 4) do
-  begin
-    step := (BiasedExponent(x) + 1) div 2 - (ExponentBias + 1) div 2;
-    x := TimesPowerOfTwo(x, -2 * step);
-    inc(twos, step)
-  end;
-  Result := (x + 1) / 2;
-  for step := 1 to 5 do Result := (Result + x / Result) / 2;
-  { The exact square, from halves that are short enough to multiply, shows whether a neighbour is nearer. }
-  upper := (Result + 134217728.0) - 134217728.0;
-  lower := Result - upper;
-  excess := ((x - upper * upper) - 2 * upper * lower) - lower * lower;
-  if excess > Result * Gap then Result := Result + Gap else if excess <= -Result * Gap then Result := Result - Gap;
-  Result := Result * PowerOfTwo(twos)
-end;
-
-function SingleSquareRoot(x: single): single;
-begin
-  Result := SquareRoot(x)
-end;
-
 function Exponential(x: real): extended;
 const
   LnOfLargestExtended = 11356.523406294144;

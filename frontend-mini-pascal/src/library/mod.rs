@@ -1,7 +1,8 @@
 //! The run-time library: Pascal source that is checked with every program, and lowered only as far as it is used.
 //!
-//! Beyond the language, it has the type `address`, the four `System...` calls, and the constant `MayKeepErrors`, which
-//! says whether the program has `{$I-}`.
+//! Beyond the language, it has the type `address` and the four `System...` calls. The constant `MayKeepErrors` says
+//! whether the program has `{$I-}`, and `IsMemorySmall` whether addresses have only 16 bits. The type `offset` counts
+//! the bytes of one variable, and so is a `smallint` on such a machine.
 
 /// The parts in order, as one program with an empty body.
 pub const SOURCE: &str = concat!(
@@ -46,8 +47,7 @@ helpers! {
     SetIoChecks WriteIsoText WriteIsoBoolean WriteIsoReal ReadIsoChar ReadIsoInteger ReadIsoReal
     Stop DivisionByZero DivisionOverflow RealDivisionByZero InvalidReal InvalidLogarithm NilPointer OutOfRange
     Overflow SignedProductOverflows UnsignedProductOverflows WideProductOverflows IsoRemainder
-    MultiplySigned DivideSigned RemainderSigned MultiplyUnsigned DivideUnsigned RemainderUnsigned
-    MultiplyAddresses DivideAddresses RemainderAddresses SetSpan
+    SetSpan
     HighHalf WideAdd WideSubtract WideMultiply WideDivide WideRemainder WideShiftLeft WideShiftRight
     WideTruncate WideRound
     FreshBlock FillBytes MoveBytes
@@ -55,5 +55,5 @@ helpers! {
     DeleteText SetTextLength UpperChar LowerChar UpperText LowerText
     AtEndOfFile AtEndOfLine SeekEndOfFile SeekEndOfLine ReadLine ReadChar ReadString ReadChars ReadInteger ReadReal
     ReadTerminatedChars ParseInteger ParseReal ParseFault BitsOfSingle SingleWithBits RealWithBits
-    SquareRoot SingleSquareRoot Sine Cosine Tangent Logarithm Exponential ArcTangent RandomBelow RandomReal
+    Sine Cosine Tangent Logarithm Exponential ArcTangent RandomBelow RandomReal
 }

@@ -1,7 +1,7 @@
 { Buffered standard output, and the writing of everything but reals. }
 
 const
-  BufferSize = 16384;
+  BufferSize = 16384 - ord(IsMemorySmall) * (16384 - 256);
   NoWidth = -32767;
   { A service that fails gives Linux's number of the error, negated. After these two it is worth trying again. }
   Interrupted = -4;
@@ -12,10 +12,10 @@ type
 
 var
   OutputBuffer: array[0..BufferSize - 1] of char;
-  OutputCount: integer;
-  OutputDescriptor: integer = 1;
+  OutputCount: offset;
+  OutputDescriptor: offset = 1;
   { Where the latest item starts in the buffer. }
-  ItemStart: integer;
+  ItemStart: offset;
   { Whether input and output checks are off, so that an error waits for IoResult. }
   KeepsErrors: boolean;
   { The status of an error that waits, or 0. Meanwhile nothing is read or written. }
@@ -25,7 +25,7 @@ procedure FlushOutput;
 const
   CannotWrite = 101;
 var
-  done, written: integer;
+  done, written: offset;
 begin
   done := 0;
   if MayKeepErrors then
@@ -57,7 +57,7 @@ begin
 end;
 
 { Starts an item of count characters at the right of its field. One that fits the buffer is kept in one piece. }
-procedure StartItem(count, width: integer);
+procedure StartItem(count: offset; width: integer);
 begin
   if max(count, width) > BufferSize - OutputCount then FlushOutput;
   ItemStart := OutputCount;
@@ -68,9 +68,9 @@ begin
   end
 end;
 
-procedure WriteText(var text: Characters; count, width: integer);
+procedure WriteText(var text: Characters; count: offset; width: integer);
 var
-  i: integer;
+  i: offset;
 begin
   StartItem(count, width);
   i := 0;
@@ -130,7 +130,7 @@ type
   { Digits are found from the right, so a number ends at the end of this. }
   Numeral = array[1..LongestNumber] of char;
 
-procedure WriteNumeral(var digits: Numeral; first: integer; isNegative: boolean; width: integer);
+procedure WriteNumeral(var digits: Numeral; first: offset; isNegative: boolean; width: integer);
 begin
   StartItem(LongestNumber + 1 - first + ord(isNegative), width);
   if isNegative then Put('-');
@@ -143,7 +143,7 @@ end;
 procedure WriteInteger(value, width: integer);
 var
   digits: Numeral;
-  first: integer;
+  first: offset;
   rest, tens: cardinal;
 begin
   rest := cardinal(abs(value));

@@ -1,8 +1,8 @@
 { Strings. Any text comes as its characters and their count; a string to be changed comes with its capacity. }
 
-procedure AppendText(var target: string; capacity: integer; var text: Characters; count: integer);
+procedure AppendText(var target: string; capacity: offset; var text: Characters; count: offset);
 var
-  before: integer;
+  before: offset;
 begin
   before := length(target);
   count := min(count, capacity - before);
@@ -10,16 +10,16 @@ begin
   target[0] := chr(before + count)
 end;
 
-procedure AssignText(var target: string; capacity: integer; var text: Characters; count: integer);
+procedure AssignText(var target: string; capacity: offset; var text: Characters; count: offset);
 begin
   count := min(count, capacity);
   move(text, target[1], count);
   target[0] := chr(count)
 end;
 
-procedure AppendChar(var target: string; capacity: integer; c: char);
+procedure AppendChar(var target: string; capacity: offset; c: char);
 var
-  after: integer;
+  after: offset;
 begin
   after := length(target) + 1;
   if after <= capacity then
@@ -43,23 +43,23 @@ begin
 end;
 
 { Below 0, 0 or above 0, as a comes before b, equals it or comes after it. }
-function CompareText(var a: Characters; aCount: integer; var b: Characters; bCount: integer): integer;
+function CompareText(var a: Characters; aCount: offset; var b: Characters; bCount: offset): integer;
 var
-  i: integer;
+  i: offset;
 begin
   for i := 0 to min(aCount, bCount) - 1 do
     if a[i] <> b[i] then exit(ord(a[i]) - ord(b[i]));
   Result := aCount - bCount
 end;
 
-function EqualText(var a: Characters; aCount: integer; var b: Characters; bCount: integer): boolean;
+function EqualText(var a: Characters; aCount: offset; var b: Characters; bCount: offset): boolean;
 begin
   Result := (aCount = bCount) and (CompareText(a, aCount, b, bCount) = 0)
 end;
 
-function FindText(var part: Characters; partCount: integer; var whole: Characters; wholeCount: integer): integer;
+function FindText(var part: Characters; partCount: offset; var whole: Characters; wholeCount: offset): integer;
 var
-  start, matched: integer;
+  start, matched: offset;
 begin
   if partCount > 0 then
     for start := 0 to wholeCount - partCount do
@@ -82,7 +82,7 @@ begin
   end
 end;
 
-procedure InsertText(var target: string; capacity: integer; var text: Characters; count, start: integer);
+procedure InsertText(var target: string; capacity: offset; var text: Characters; count, start: integer);
 var
   joined: string;
 begin
@@ -127,7 +127,7 @@ end;
 
 function UpperText(var text: Characters; count: integer): string;
 var
-  i: integer;
+  i: offset;
 begin
   setlength(Result, count);
   for i := 1 to length(Result) do Result[i] := UpperChar(text[i - 1])
@@ -135,7 +135,7 @@ end;
 
 function LowerText(var text: Characters; count: integer): string;
 var
-  i: integer;
+  i: offset;
 begin
   setlength(Result, count);
   for i := 1 to length(Result) do Result[i] := LowerChar(text[i - 1])

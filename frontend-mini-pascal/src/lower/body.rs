@@ -24,7 +24,7 @@ pub struct Body<'unit, 'a> {
     /// The sequence that is being added to.
     pub code: Vec<Statement>,
     /// Where the routine's own variables are, unless they are static.
-    pub homes: FxHashMap<VariableId, Place>,
+    pub places: FxHashMap<VariableId, Place>,
     /// For each `for` variable that a hidden counter stands in for, that counter.
     pub counters: FxHashMap<VariableId, Tree>,
     pub frame: Option<Tree>,
@@ -50,7 +50,7 @@ impl<'unit, 'a> Body<'unit, 'a> {
             routine,
             trees: Trees::new(pointer),
             code: Vec::new(),
-            homes: FxHashMap::default(),
+            places: FxHashMap::default(),
             counters: FxHashMap::default(),
             frame: None,
             link: None,
@@ -70,7 +70,7 @@ impl<'unit, 'a> Body<'unit, 'a> {
         procedure
     }
 
-    /// Gives each variable its home. The parameters are the result's address, those declared, and the link.
+    /// Gives each variable its place. The parameters are the result's address, those declared, and the link.
     fn enter(&mut self) -> Vec<Tree> {
         let (routine, facts) = (&self.program[self.routine], self.unit.nesting.facts(self.routine));
         self.frame = facts.frame.map(|layout| self.slot(layout));
@@ -112,15 +112,15 @@ impl<'unit, 'a> Body<'unit, 'a> {
 
     fn allocate(&mut self, id: VariableId) -> Place {
         let variable = &self.program[id];
-        let home = match self.address_in_frame(id) {
+        let place = match self.address_in_frame(id) {
             Some(address) => Place::Memory(address),
             None if self.fits_in_register(variable) => {
                 Place::Register(self.trees.variable(self.unit.held_type(variable.ty)))
             }
             None => Place::Memory(Address::at(self.slot(self.types.layout(variable.ty)))),
         };
-        self.homes.insert(id, home);
-        home
+        self.places.insert(id, place);
+        place
     }
 
     /// Globals start as zero, and strings as empty.
@@ -137,7 +137,7 @@ impl<'unit, 'a> Body<'unit, 'a> {
 
     fn receive_address(&mut self, id: VariableId) -> Tree {
         let parameter = self.trees.variable(self.pointer());
-        self.homes.insert(id, Place::Memory(Address::at(parameter)));
+        self.places.insert(id, Place::Memory(Address::at(parameter)));
         if let Some(address) = self.address_in_frame(id) {
             self.store(address, parameter);
         }
@@ -151,9 +151,9 @@ impl<'unit, 'a> Body<'unit, 'a> {
         let ty = self.program[id].ty;
         match self.allocate(id) {
             Place::Register(parameter) => parameter,
-            home if self.types.is_scalar(ty) => {
+            place if self.types.is_scalar(ty) => {
                 let parameter = self.trees.variable(self.unit.held_type(ty));
-                self.write(home, ty, parameter);
+                self.write(place, ty, parameter);
                 parameter
             }
             Place::Memory(address) => {
@@ -171,8 +171,8 @@ impl<'unit, 'a> Body<'unit, 'a> {
             return self.call_for_good(Helper::Stop, status);
         }
         let result = routine.result.filter(|&result| self.types.is_scalar(self.program[result].ty)).map(|result| {
-            let home = self.home(result);
-            self.read(home, self.program[result].ty)
+            let place = self.place_of(result);
+            self.read(place, self.program[result].ty)
         });
         self.code.push(Statement::Return(result));
     }
@@ -249,13 +249,14 @@ impl<'unit, 'a> Body<'unit, 'a> {
     }
 
     fn slot(&mut self, layout: Layout) -> Tree {
-        self.trees.slot(layout.bytes.max(1) as u32, generous_alignment(layout))
+        self.trees.slot(layout.bytes.max(1) as u32, self.unit.alignment(generous_alignment(layout)))
     }
 
     /// Memory that lasts until the innermost [`Body::with_temporaries`] ends.
     pub fn temporary(&mut self, layout: Layout) -> Address {
         let spare = self.spare_temporaries.get_mut(&layout).and_then(Vec::pop);
-        let slot = spare.unwrap_or_else(|| self.trees.slot(layout.bytes.max(1) as u32, layout.alignment));
+        let slot =
+            spare.unwrap_or_else(|| self.trees.slot(layout.bytes.max(1) as u32, self.unit.alignment(layout.alignment)));
         if layout.bytes >= SMALLEST_SHARED_TEMPORARY {
             self.busy_temporaries.push((layout, slot));
         }

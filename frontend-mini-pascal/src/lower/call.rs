@@ -16,9 +16,9 @@ const WRITERS: [Helper; 7] = {
     [WriteText, WriteChar, WriteBoolean, WriteName, WriteInteger, WriteWide, WriteReal]
 };
 
-/// When an argument is evaluated, in rising order. Those of one turn go from right to left.
+/// When an argument is evaluated, in rising order. Those of one phase go from right to left.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Turn {
+enum Phase {
     /// An `out` argument, whose long strings are emptied before anything can read them.
     Emptied,
     BeforeCalls,
@@ -49,6 +49,9 @@ impl Body<'_, '_> {
             Callee::System(_) => None,
         };
         let mut values = self.arguments(callee, arguments, signature);
+        if let Some(signature) = signature {
+            self.conform(&mut values, signature);
+        }
         values.splice(..0, result.map(|result| self.address_tree(result)));
         let (code, link, may_unwind) = match callee {
             Callee::System(service) => {
@@ -74,23 +77,23 @@ impl Body<'_, '_> {
         value
     }
 
-    /// The turn that Free Pascal gives each argument.
-    fn turns(&self, arguments: &[Argument], parameters: impl Iterator<Item = Option<(Mode, TypeId)>>) -> Vec<Turn> {
+    /// The phase that Free Pascal gives each argument.
+    fn phases(&self, arguments: &[Argument], parameters: impl Iterator<Item = Option<(Mode, TypeId)>>) -> Vec<Phase> {
         let has_effects = arguments.iter().any(|argument| argument.expression().has_effects);
         let mut in_registers = 0;
-        let turn = |(argument, parameter): (&Argument, Option<(Mode, TypeId)>)| {
+        let phase = |(argument, parameter): (&Argument, Option<(Mode, TypeId)>)| {
             let value = argument.expression();
             let is_real = matches!(argument, Argument::Value(_)) && self.types.precision(value.ty).is_some();
             in_registers += usize::from(!is_real);
             let is_on_stack = is_real || in_registers > REFERENCE_REGISTERS;
             match parameter {
-                Some((Mode::Out, ty)) if self.types.holds_long_strings(ty) => Turn::Emptied,
-                _ if value.has_calls => Turn::Calls,
-                _ if has_effects && is_on_stack && !self.is_out_of_reach(value) => Turn::BeforeCalls,
-                _ => Turn::AfterCalls,
+                Some((Mode::Out, ty)) if self.types.holds_long_strings(ty) => Phase::Emptied,
+                _ if value.has_calls => Phase::Calls,
+                _ if has_effects && is_on_stack && !self.is_out_of_reach(value) => Phase::BeforeCalls,
+                _ => Phase::AfterCalls,
             }
         };
-        arguments.iter().zip(parameters).map(turn).collect()
+        arguments.iter().zip(parameters).map(phase).collect()
     }
 
     fn arguments(&mut self, callee: &Callee, arguments: &[Argument], signature: Option<&Signature>) -> Vec<Tree> {
@@ -101,16 +104,16 @@ impl Body<'_, '_> {
             count += if matches!(argument, Argument::Text(_) | Argument::Halves(_)) { 2 } else { 1 };
         }
         let parameter = |at: usize| signature.map(|it| it.parameters[positions[at]]);
-        let turns = self.turns(arguments, (0..arguments.len()).map(parameter));
+        let phases = self.phases(arguments, (0..arguments.len()).map(parameter));
         let mut order: Vec<usize> = (0..arguments.len()).rev().collect();
         if matches!(callee, Callee::Routine(routine) if self.program.is_any_of(*routine, &WRITERS)) {
             order.reverse();
         }
-        order.sort_by_key(|&at| turns[at]);
+        order.sort_by_key(|&at| phases[at]);
         let last_call = order.iter().rposition(|&at| arguments[at].expression().has_calls).unwrap_or(0);
         let mut values = vec![self.int(0); count];
         for (step, &at) in order.iter().enumerate() {
-            if let (Turn::Emptied, Some((_, ty))) = (turns[at], parameter(at)) {
+            if let (Phase::Emptied, Some((_, ty))) = (phases[at], parameter(at)) {
                 let address = self.stable_address(arguments[at].expression());
                 self.clear_where(address, ty, Types::holds_long_strings);
                 values[positions[at]] = self.address_tree(address);
@@ -165,8 +168,19 @@ impl Body<'_, '_> {
 
     pub fn call_helper(&mut self, helper: Helper, arguments: &[Tree]) -> Tree {
         let routine = self.program.helper(helper);
-        let [code, _] = self.routine_value(routine);
-        self.place_call(code, arguments, self.unit.returned_type(self.program[routine].signature.result))
+        let ([code, _], mut arguments) = (self.routine_value(routine), arguments.to_vec());
+        self.conform(&mut arguments, &self.program[routine].signature);
+        self.place_call(code, &arguments, self.unit.returned_type(self.program[routine].signature.result))
+    }
+
+    /// Gives the last arguments the widths of the parameters, since a count may have been worked out in another.
+    fn conform(&mut self, arguments: &mut [Tree], signature: &Signature) {
+        for (argument, &(mode, ty)) in arguments.iter_mut().rev().zip(signature.parameters.iter().rev()) {
+            let is_ordinal = mode == Mode::Value && matches!(self.types.get(ty), typed::Type::Ordinal(_));
+            if is_ordinal && self.trees.type_of(*argument).bits() != self.unit.held_type(ty).bits() {
+                *argument = self.trees.cast(*argument, self.unit.held_type(ty));
+            }
+        }
     }
 
     /// Calls a helper that ends the program.

@@ -69,7 +69,11 @@ impl Unit<'_> {
                 let variable = &program[*variable];
                 let layout = program.types.layout(variable.ty);
                 let values = if let Role::Static(values) = &variable.role { &values[..] } else { &[] };
-                (variable.name.as_str(), generous_alignment(layout), self.contents(values, layout.bytes))
+                (
+                    variable.name.as_str(),
+                    self.alignment(generous_alignment(layout)),
+                    self.contents(values, layout.bytes),
+                )
             }
             Static::Text(text) => ("text", 1, vec![with_length(text)]),
             Static::Set(words) => ("set", Type::UINT32.bytes(), set_words(words).collect()),

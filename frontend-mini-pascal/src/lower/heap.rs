@@ -25,7 +25,9 @@ impl Body<'_, '_> {
         let (place, (bytes, first_free)) = (self.place(pointer), self.free_list(ty));
         let block = self.snapshot(first_free);
         let fresh = self.block(|body| {
-            let bytes = body.trees.integer(bytes as i64, body.pointer());
+            // No heap can give a block that leaves no room for a program, so a larger one is asked for as that.
+            let most = body.pointer().with_sign(false).highest() as u64 & !0xff;
+            let bytes = body.trees.integer(bytes.min(most) as i64, body.pointer());
             let fresh = body.call_helper(Helper::FreshBlock, &[bytes]);
             body.assign(block, fresh);
         });

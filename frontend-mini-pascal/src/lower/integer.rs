@@ -65,6 +65,8 @@ impl Body<'_, '_> {
     pub fn integer(&mut self, value: &Expression, ty: Type) -> Tree {
         let tree = match &value.kind {
             Kind::Constant(Constant::Ordinal(constant)) => self.trees.integer(*constant, ty),
+            // The back end leaves out the high bits wherever they have no bearing.
+            Kind::Unary(..) | Kind::Binary(..) | Kind::Convert(_) if ty.bits() < 32 => self.integer(value, Type::INT32),
             Kind::Compare(..) | Kind::Member(..) => self.truth_value(value),
             Kind::Unary(..) | Kind::Binary(..) if value.ty == TypeId::BOOLEAN => self.truth_value(value),
             Kind::Unary(operator, operand) => {
@@ -75,7 +77,11 @@ impl Body<'_, '_> {
             }
             Kind::Checked(..) if value.ty == TypeId::WIDE => self.wide_operation(value).low,
             Kind::Checked(operator, left, right) => self.checked(value, *operator, left, right),
-            Kind::Convert(operand) if operand.ty == TypeId::ADDRESS => self.pointer_value(operand),
+            Kind::Convert(operand) if operand.ty == TypeId::ADDRESS => {
+                // A service's error is negative, even where addresses are narrower and have no sign.
+                let address = self.pointer_value(operand);
+                if self.unit.is_small() { self.trees.cast(address, Type::INT16) } else { address }
+            }
             Kind::Convert(operand) => {
                 let stored = self.unit.stored_type(value.ty);
                 if stored.bits() == 32 || operand.bounds.within(self.types.capacity(value.ty)) {

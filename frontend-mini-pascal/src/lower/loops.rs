@@ -2,13 +2,13 @@
 //!
 //! As in Free Pascal, a `for` variable is left with its last value, or unchanged if the body never ran.
 
-use ilcg_runtime::ir::{self, Dyadic, Label, Tree};
+use ilcg_runtime::ir::{self, Dyadic, Label, Tree, Type};
 
 use super::body::Body;
 use super::nesting::is_indirect;
 use super::order::Reading;
 use super::place::Place;
-use crate::typed::{Direction, Expression, For, Statement};
+use crate::typed::{Direction, Expression, For, Statement, TypeId};
 
 /// Where `continue` and `break` go. Each label is made when it is first needed.
 #[derive(Default)]
@@ -72,19 +72,25 @@ impl Body<'_, '_> {
     pub fn for_loop(&mut self, counted: &For) {
         let variable = &self.program[counted.variable];
         let (usage, contents) = (variable.usage, counted.contents);
-        let ty = self.unit.held_type(variable.ty);
+        let held = self.unit.held_type(variable.ty);
+        let is_short = counted.first.bounds.union(counted.last.bounds).within(self.types.capacity(TypeId::SMALLINT));
+        let calls_may_assign = contents.has_calls && (usage.is_assigned_from_inside || usage.is_address_taken);
+        let is_in_place = contents.has_labels || calls_may_assign || is_indirect(self.program, variable);
+        let ty = if self.unit.is_small() && is_short && !is_in_place { Type::INT16 } else { held };
         let (first, last) =
             self.pair([&counted.first, &counted.last], Reading::BeforeCalls, |body, end| body.integer(end, ty));
-        let home = self.home(counted.variable);
-        let calls_may_assign = contents.has_calls && (usage.is_assigned_from_inside || usage.is_address_taken);
-        if contents.has_labels || calls_may_assign || is_indirect(self.program, variable) {
-            return self.count_in_place(counted, home, first, last);
+        let place = self.place_of(counted.variable);
+        if is_in_place {
+            return self.count_in_place(counted, place, first, last);
         }
-        match home {
-            Place::Register(index) if !usage.is_used_outside_loops => self.count(counted, index, first, last, None),
+        match place {
+            Place::Register(index) if !usage.is_used_outside_loops => {
+                let index = if ty == held { index } else { self.trees.variable(ty) };
+                self.count(counted, index, first, last, None);
+            }
             _ if contents.has_calls || contents.has_jumps || usage.is_address_taken => {
                 let counter = self.trees.variable(self.trees.type_of(first));
-                self.count(counted, counter, first, last, Some(home));
+                self.count(counted, counter, first, last, Some(place));
             }
             // Nothing can look at the variable until the loop has ended.
             _ => {
@@ -92,7 +98,7 @@ impl Body<'_, '_> {
                 let counter = self.trees.variable(self.trees.type_of(first));
                 self.count(counted, counter, first, last, None);
                 let has_run = self.trees.dyadic(course(counted.direction).0, first, last);
-                let leave_last = self.block(|body| body.write(home, variable.ty, last));
+                let leave_last = self.block(|body| body.write(place, variable.ty, last));
                 self.code.push(ir::Statement::If(has_run, leave_last, Vec::new()));
             }
         }
@@ -102,8 +108,8 @@ impl Body<'_, '_> {
     fn count(&mut self, counted: &For, index: Tree, first: Tree, last: Tree, shown: Option<Place>) {
         self.counters.insert(counted.variable, index);
         let (body, after) = self.block_with(|body| {
-            if let Some(home) = shown {
-                body.write(home, body.program[counted.variable].ty, index);
+            if let Some(place) = shown {
+                body.write(place, body.program[counted.variable].ty, index);
             }
             body.loop_body(&counted.body, None)
         });
@@ -116,19 +122,19 @@ impl Body<'_, '_> {
     }
 
     /// A loop that may be jumped into, or whose variable a call may change.
-    fn count_in_place(&mut self, counted: &For, home: Place, first: Tree, last: Tree) {
+    fn count_in_place(&mut self, counted: &For, place: Place, first: Tree, last: Tree) {
         let (ty, (not_past, step)) = (self.program[counted.variable].ty, course(counted.direction));
         let (first, last, after) = (self.stable(first), self.snapshot(last), self.trees.label());
         let runs = self.trees.dyadic(not_past, first, last);
         self.code.push(ir::Statement::If(runs, Vec::new(), vec![ir::Statement::Goto(after)]));
-        self.write(home, ty, first);
+        self.write(place, ty, first);
         self.endless_loop(after, |body| {
             body.loop_body(&counted.body, Some(after));
-            let value = body.read(home, ty);
+            let value = body.read(place, ty);
             let is_done = body.trees.dyadic(not_past, last, value);
             body.code.push(ir::Statement::If(is_done, vec![ir::Statement::Goto(after)], Vec::new()));
             let next = body.trees.with_integer(Dyadic::Add, value, step);
-            body.write(home, ty, next);
+            body.write(place, ty, next);
         });
     }
 }

@@ -22,7 +22,7 @@ mod text;
 mod unwind;
 mod wide;
 
-use ilcg_runtime::ir::{self, Dyadic, Linkage, Operator, SourceFile, Symbol, Type};
+use ilcg_runtime::ir::{self, Linkage, Operator, SourceFile, Symbol, Type};
 use ilcg_syntax::source::{Source, Span};
 use rustc_hash::FxHashMap;
 
@@ -46,7 +46,6 @@ pub fn lower(program: &typed::Program, source: &Source, pointer: Type) -> ir::Pr
         statics: FxHashMap::default(),
     };
     unit.output.start = Some(unit.routine(program.main));
-    unit.supply_integer_operators();
     let mut done = 0;
     while let Some(&routine) = unit.wanted.get(done) {
         let procedure = Body::lower(&mut unit, routine);
@@ -86,25 +85,6 @@ impl Unit<'_> {
         }
     }
 
-    /// Optimisation can bring these in where the program has none, so they are always on offer.
-    fn supply_integer_operators(&mut self) {
-        use Helper::*;
-        let pointer = self.output.pointer();
-        let by_type = [
-            (Type::INT32, &[MultiplySigned, DivideSigned, RemainderSigned][..]),
-            (Type::UINT32, &[MultiplyUnsigned, DivideUnsigned, RemainderUnsigned]),
-            (
-                pointer,
-                &[MultiplyAddresses, DivideAddresses, RemainderAddresses][..if pointer.is_signed() { 1 } else { 3 }],
-            ),
-        ];
-        for (ty, helpers) in by_type {
-            for (operator, &helper) in [Dyadic::Multiply, Dyadic::Divide, Dyadic::Remainder].into_iter().zip(helpers) {
-                self.supply(Operator::Dyadic(operator), ty, helper);
-            }
-        }
-    }
-
     fn line(&self, span: Span) -> u32 {
         self.line_ends.partition_point(|&end| end < span.range().start) as u32 + 1
     }
@@ -127,10 +107,21 @@ impl Unit<'_> {
         }
     }
 
-    /// The type that a scalar has in a variable, as an argument and as a result: never less than 32 bits.
+    /// The type that a scalar has in a variable, as an argument and as a result: never less than 32 bits, or than 16
+    /// on a small machine.
     fn held_type(&self, ty: TypeId) -> Type {
-        let stored = self.stored_type(ty);
-        if stored.bits() < 32 { Type::INT32 } else { stored }
+        let (stored, least) = (self.stored_type(ty), if self.is_small() { Type::INT16 } else { Type::INT32 });
+        if stored.bits() < least.bits() { least } else { stored }
+    }
+
+    /// Whether addresses have 16 bits, so that memory is scarce and 32-bit arithmetic is dear.
+    fn is_small(&self) -> bool {
+        self.output.pointer().bits() <= 16
+    }
+
+    /// What a variable's address is to be a multiple of. A small machine gains nothing from more than its word.
+    fn alignment(&self, wanted: u32) -> u32 {
+        if self.is_small() { wanted.min(self.output.pointer().bytes()) } else { wanted }
     }
 
     /// The type that a routine with this result returns. Other than scalars go through a hidden first argument.

@@ -39,7 +39,7 @@ impl Body<'_, '_> {
     pub fn is_out_of_reach(&self, value: &Expression) -> bool {
         match &value.kind {
             Kind::Constant(_) => true,
-            Kind::Variable(id) => matches!(self.homes.get(id), Some(Place::Register(_))),
+            Kind::Variable(id) => matches!(self.places.get(id), Some(Place::Register(_))),
             Kind::Unary(_, operand) | Kind::Convert(operand) => self.is_out_of_reach(operand),
             Kind::Binary(_, left, right) | Kind::Compare(_, left, right) => {
                 self.is_out_of_reach(left) && self.is_out_of_reach(right)

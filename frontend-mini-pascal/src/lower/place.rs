@@ -94,9 +94,9 @@ impl Body<'_, '_> {
         (1..distance).fold(nearest, |frame, _| self.trees.memory(frame, pointer))
     }
 
-    pub fn home(&mut self, id: VariableId) -> Place {
-        if let Some(&home) = self.homes.get(&id) {
-            return home;
+    pub fn place_of(&mut self, id: VariableId) -> Place {
+        if let Some(&found) = self.places.get(&id) {
+            return found;
         }
         let Some(offset) = self.unit.nesting.offset(id) else {
             return Place::Memory(self.data(Static::Variable(id)));
@@ -108,13 +108,13 @@ impl Body<'_, '_> {
     }
 
     pub fn place(&mut self, place: &Expression) -> Place {
-        if let Kind::Variable(id) = place.kind { self.home(id) } else { Place::Memory(self.address(place)) }
+        if let Kind::Variable(id) = place.kind { self.place_of(id) } else { Place::Memory(self.address(place)) }
     }
 
     /// The address of a place, or of memory that holds a value.
     pub fn address(&mut self, value: &Expression) -> Address {
         match &value.kind {
-            Kind::Variable(id) => match self.home(*id) {
+            Kind::Variable(id) => match self.place_of(*id) {
                 Place::Memory(address) => address,
                 Place::Register(_) => self.materialise(value),
             },
@@ -174,8 +174,8 @@ impl Body<'_, '_> {
         {
             return counter;
         }
-        let home = self.place(place);
-        self.read(home, place.ty)
+        let found = self.place(place);
+        self.read(found, place.ty)
     }
 
     pub fn read(&mut self, place: Place, ty: TypeId) -> Tree {
@@ -190,7 +190,10 @@ impl Body<'_, '_> {
 
     pub fn write(&mut self, place: Place, ty: TypeId, value: Tree) {
         match place {
-            Place::Register(variable) => self.assign(variable, value),
+            Place::Register(variable) => {
+                let held = self.trees.cast(value, self.trees.type_of(variable));
+                self.assign(variable, held);
+            }
             Place::Memory(address) => {
                 let stored = self.trees.cast(value, self.unit.stored_type(ty));
                 self.store(address, stored);

@@ -113,8 +113,7 @@ impl Body<'_, '_> {
             }
         }
         let (monadic, fallback) = match operator {
-            Unary::SquareRoot if ty == Type::IEEE32 => (Monadic::SquareRoot, Some(Helper::SingleSquareRoot)),
-            Unary::SquareRoot => (Monadic::SquareRoot, Some(Helper::SquareRoot)),
+            Unary::SquareRoot => (Monadic::SquareRoot, None),
             Unary::Sin => (Monadic::Sin, Some(Helper::Sine)),
             Unary::Cos => (Monadic::Cos, Some(Helper::Cosine)),
             Unary::Tan => (Monadic::Tan, Some(Helper::Tangent)),

@@ -36,7 +36,7 @@ impl Body<'_, '_> {
             Statement::With(alias, place, body) => {
                 let address = self.address(place);
                 let address = self.fixed(address, Self::snapshot);
-                self.homes.insert(*alias, Place::Memory(address));
+                self.places.insert(*alias, Place::Memory(address));
                 self.statements(body);
             }
             Statement::Label(label) => {

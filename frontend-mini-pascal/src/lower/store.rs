@@ -29,7 +29,7 @@ impl Body<'_, '_> {
             return;
         }
         if let Kind::Variable(id) = target.kind
-            && let Some(&Place::Register(variable)) = self.homes.get(&id)
+            && let Some(&Place::Register(variable)) = self.places.get(&id)
         {
             return self.assign_variable(variable, value);
         }
@@ -152,10 +152,11 @@ impl Body<'_, '_> {
         if count <= 1 {
             return (0..count).for_each(|_| action(self, starts));
         }
-        let index = self.trees.variable(Type::INT32);
+        let ty = if self.unit.is_small() && count <= i16::MAX as u64 { Type::INT16 } else { Type::INT32 };
+        let index = self.trees.variable(ty);
         let elements = starts.map(|start| self.indexed(start, index, bytes));
         let body = self.block(|body| action(body, elements));
-        let (first, last, step) = (self.int(0), self.int(count as i64 - 1), self.int(1));
+        let [first, last, step] = [0, count as i64 - 1, 1].map(|value| self.trees.integer(value, ty));
         self.code.push(For::new(index, first, last, step, body).into());
     }
 

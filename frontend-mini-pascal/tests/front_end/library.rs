@@ -1,9 +1,9 @@
-//! The run-time library: its heap, its arithmetic for small machines, and how little of it a program gets.
+//! The run-time library: its heap, and how little of it a program gets.
 
 use ilcg_runtime::evaluate::{self, Settings};
-use ilcg_runtime::ir::{Dyadic, Operator, Tree, Type};
+use ilcg_runtime::ir::Tree;
 
-use crate::{output_of, translate, with_standin};
+use crate::{output_of, translate};
 
 fn with_small_heap(text: &str) -> evaluate::Outcome {
     let mut settings = Settings::default();
@@ -55,30 +55,4 @@ fn only_what_is_reached_is_lowered() {
     let names: Vec<&str> = program.procedures.iter().map(|it| program.symbol_name(it.symbol.unwrap())).collect();
     assert!(names.contains(&"WriteText"));
     assert!(!["Unused", "WriteReal", "WriteInteger", "ReadChar"].iter().any(|name| names.contains(name)), "{names:?}");
-}
-
-#[test]
-fn the_offered_routines_multiply_and_divide() {
-    let edges = [0, 1, -1, 2, 7, -10, 65_537, 1_000_003, i32::MAX, i32::MIN, i32::MIN + 1];
-    let pairs: Vec<(i32, i32)> = edges.iter().flat_map(|&a| edges.map(|b| (a, b))).filter(|pair| pair.1 != 0).collect();
-    let input: String = pairs.iter().map(|(a, b)| format!("{a} {b}\n")).collect();
-    for (name, ty) in [("integer", Type::INT32), ("cardinal", Type::UINT32)] {
-        let program = translate(&format!(
-            "function Standin(a, b: {name}): {name}; begin Standin := 0 end; var a, b: integer;
-             begin while not eof do begin readln(a, b); writeln(integer(Standin(a, b))) end end."
-        ));
-        for operator in [Dyadic::Multiply, Dyadic::Divide, Dyadic::Remainder] {
-            let expected = pairs.iter().map(|&(a, b)| {
-                let (a, b) = (ty.wrap(a.into()), ty.wrap(b.into()));
-                let result = match operator {
-                    Dyadic::Multiply => a.wrapping_mul(b),
-                    Dyadic::Divide => a / b,
-                    _ => a % b,
-                };
-                format!("{}\n", result as i32)
-            });
-            let program = with_standin(program.clone(), Operator::Dyadic(operator), ty);
-            assert_eq!(output_of(&program, &input), expected.collect::<String>(), "{operator} on {ty}");
-        }
-    }
 }

@@ -100,5 +100,5 @@ fn functions_are_within_two_units_in_the_last_place() {
     assert!(worst_distance("ln", Some(Monadic::Ln), f64::ln, &positive) <= 1);
     assert!(worst_distance("exp", None, f64::exp, &spread(-10.0, 10.0)) <= 1);
     assert!(worst_distance("arctan", None, f64::atan, &spread(-7.0, 7.0)) <= 1);
-    assert_eq!(worst_distance("sqrt", Some(Monadic::SquareRoot), f64::sqrt, &positive), 0);
+    assert_eq!(worst_distance("sqrt", None, f64::sqrt, &positive), 0);
 }

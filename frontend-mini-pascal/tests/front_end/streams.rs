@@ -11,10 +11,10 @@ use tempfile::TempDir;
 const LINE_COUNTER: &str =
     "var n: integer; s: string; begin n := 0; while not eof do begin readln(s); inc(n) end; writeln(n) end.";
 
-/// A command for each machine that compiles and runs the program.
+/// A command that compiles and runs the program, for each machine that has Linux's streams.
 fn runs(folder: &TempDir, text: &str) -> impl Iterator<Item = Command> {
     fs::write(folder.path().join("test.pas"), text).unwrap();
-    ilcg_machines::NAMES.iter().map(|machine| {
+    ilcg_machines::NAMES.iter().filter(|&&machine| machine != "z80").map(|machine| {
         let mut command = Command::new(env!("CARGO_BIN_EXE_mini-pascal"));
         command.current_dir(folder.path()).args(["test.pas", "--run", "--machine", machine]);
         command
