@@ -1,6 +1,6 @@
 # Each target installs the system packages that it needs, and says so.
 
-MACHINES := i386 p4 avx2 x86-64 riscv32
+MACHINES := i386 p4 avx2 x86-64 riscv32 z80
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 DEBUG := $(TARGET)/debug
 QUICK := $(TARGET)/quick
@@ -60,6 +60,8 @@ SEED ?= 1
 fuzz: release
 	@tools/setup test
 	$(RELEASE)/hunt trees --count 50000 --seed $(SEED)
+	$(RELEASE)/hunt trees --count 40000 --seed $(SEED) --machine z80 --machine examples/rv32i.ilc
+	$(RELEASE)/hunt reals --count 1000000 --seed $(SEED) --machine examples/rv32i.ilc
 	$(RELEASE)/hunt pascal --count 5000 --seed $(SEED)
 	$(RELEASE)/hunt loops --count 20000 --seed $(SEED)
 	$(RELEASE)/hunt descriptions --count 1000 --seed $(SEED)

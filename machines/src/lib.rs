@@ -42,4 +42,6 @@ machines! {
     x86_64 = "x86-64",
     /// RV32IMFD.
     riscv32 = "riscv32",
+    /// The Z80 on bare metal.
+    z80 = "z80",
 }

@@ -55,7 +55,7 @@ fn main() -> ExitCode {
     let seed = std::env::args().nth(1).map_or(1, |seed| seed.parse().expect("the seed is a number"));
     let load =
         |name: &&str| ilcg_syntax::load_shipped(name).and_then(|loaded| loaded.description).expect("it is shipped");
-    let machines: Vec<Description> = ilcg_machines::NAMES.iter().map(load).collect();
+    let machines: Vec<Description> = ilcg_tests::HOSTED.iter().map(load).collect();
     let (mut random, mut tried) = (Rng::with_seed(seed), std::collections::HashSet::new());
     let (mut counted, mut caught, mut refused) = (0, 0, 0);
     while counted < MUTANTS {

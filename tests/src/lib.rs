@@ -2,3 +2,6 @@
 
 pub mod hunt;
 pub mod run;
+
+/// The shipped machines that run under Linux, and so have room and speed for any test.
+pub const HOSTED: &[&str] = &["i386", "p4", "avx2", "x86-64", "riscv32"];

@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 use ilcg_runtime::Backend;
 use ilcg_runtime::evaluate::{self, Settings};
 use ilcg_runtime::ir::Program;
+use ilcg_runtime::toolchain::ToolError;
 use wait_timeout::ChildExt;
 
 /// What a program did.
@@ -65,6 +66,23 @@ pub fn assembled(backend: &Backend, assembly: &str, input: &[u8], patience: Dura
     let executable = folder.path().join("program");
     backend.toolchain().build(assembly, &executable).map_err(|error| error.to_string())?;
     executed(command(backend, &executable), input, patience)
+}
+
+/// The same, but nothing if the program is refused for its size, or stops because its stack has no room.
+pub fn assembled_if_it_fits(
+    backend: &Backend,
+    assembly: &str,
+    input: &[u8],
+    patience: Duration,
+) -> Result<Option<Behaviour>, String> {
+    let folder = tempfile::tempdir().map_err(|error| error.to_string())?;
+    let executable = folder.path().join("program");
+    match backend.toolchain().build(assembly, &executable) {
+        Err(ToolError::TooLarge { .. }) => return Ok(None),
+        outcome => outcome.map_err(|error| error.to_string())?,
+    }
+    let behaviour = executed(command(backend, &executable), input, patience)?;
+    Ok(Some(behaviour).filter(|behaviour| !behaviour.errors.starts_with(b"out of memory")))
 }
 
 /// The command that runs an executable, under an emulator if the host lacks the machine's instructions.

@@ -4,6 +4,9 @@
 //! `NAME.exit` and its standard error `NAME.err`. A program in `rejected` marks each line that must get an error with
 //! `{ error: ... }`, and `NAME.err` holds the messages.
 //!
+//! They also run on three small machines, at the full level. There a program may instead be short of memory, if it is
+//! one of those listed here. The Z80 runs the slowest only if `ILCG_FULL_BENCHMARKS=1`.
+//!
 //! A benchmark runs with the short input in `tests/pascal/benchmarks`, or with its own if `ILCG_FULL_BENCHMARKS=1`.
 
 use std::fs;
@@ -14,7 +17,7 @@ use std::time::Duration;
 use frontend_mini_pascal::{Source, compile};
 use ilcg_runtime::evaluate::Settings;
 use ilcg_runtime::ir::{Program, Type};
-use ilcg_runtime::{Backend, Level, Options};
+use ilcg_runtime::{Backend, Error, Level, Options};
 use ilcg_syntax::source::Severity;
 use ilcg_tests::run::{self, Behaviour};
 use libtest_mimic::{Arguments, Failed, Trial};
@@ -28,11 +31,37 @@ static MACHINES: LazyLock<Vec<[Backend; 2]>> = LazyLock::new(|| {
         let description = ilcg_syntax::load_description(name).description.expect("a sound description");
         [ilcg_machines::backend(name).expect("a shipped machine"), ilcg_gen::direct_backend(&description)]
     };
-    ilcg_machines::NAMES.iter().map(backends).collect()
+    ilcg_tests::HOSTED.iter().map(backends).collect()
+});
+
+/// Each small machine, with the programs that its memory is too small for.
+const SMALL: [(&str, &[&str]); 3] = [
+    ("examples/rv32i.ilc", &[]),
+    ("examples/i8086.ilc", &["padded_data", "string_edge_cases"]),
+    ("machines/z80.ilc", &["hash_table_probing", "padded_data", "string_edge_cases"]),
+];
+/// Each of these takes more than a hundred million of the Z80's instructions.
+const SLOW_ON_Z80: &[&str] = &[
+    "card_hands",
+    "cardinal_arithmetic",
+    "div_mod_constants",
+    "fourier_spectrum",
+    "life_on_torus",
+    "nonlocal_goto",
+    "numerical_methods",
+    "real_formats_and_functions",
+    "vector_heap_arrays",
+    "vector_trip_counts",
+];
+
+static SMALL_BACKENDS: LazyLock<[Backend; 3]> = LazyLock::new(|| {
+    let load = |path: &str| ilcg_syntax::load_description(root().join(path)).description.expect("a sound description");
+    SMALL.map(|(path, _)| ilcg_gen::direct_backend(&load(path)))
 });
 
 fn main() {
     let mut trials = Vec::new();
+    let wants_full = std::env::var_os("ILCG_FULL_BENCHMARKS").is_some_and(|value| value == "1");
     for folder in sorted_entries(&root().join("tests/pascal")) {
         for path in programs_in(&folder) {
             let (name, case) = (test_name(&path), Case::new(&path, &path));
@@ -40,11 +69,11 @@ fn main() {
                 trials.push(Trial::test(name, move || is_rejected(&path)));
             } else {
                 trials.extend(on_each_machine(&case));
+                trials.extend(on_small_machines(&case, wants_full));
                 trials.push(Trial::test(format!("{name}::evaluator"), move || case.evaluate()));
             }
         }
     }
-    let wants_full = std::env::var_os("ILCG_FULL_BENCHMARKS").is_some_and(|value| value == "1");
     for path in sorted_entries(&root().join("benches")).iter().flat_map(|folder| programs_in(folder)) {
         let short = root().join("tests/pascal/benchmarks").join(path.file_name().unwrap_or_default());
         let is_full = wants_full || !short.with_extension("in").exists();
@@ -54,9 +83,21 @@ fn main() {
 }
 
 fn on_each_machine(case: &Case) -> impl Iterator<Item = Trial> {
-    ilcg_machines::NAMES.iter().enumerate().map(|(position, machine)| {
+    ilcg_tests::HOSTED.iter().enumerate().map(|(position, machine)| {
         let case = case.clone();
         Trial::test(format!("{}::{machine}", test_name(&case.path)), move || case.run(&MACHINES[position]))
+    })
+}
+
+fn on_small_machines(case: &Case, wants_full: bool) -> impl Iterator<Item = Trial> {
+    let is_among = |names: &[&str]| names.iter().any(|name| case.path.file_stem().is_some_and(|stem| stem == *name));
+    let machines = SMALL.iter().enumerate();
+    let machines =
+        machines.filter(move |(_, (path, _))| wants_full || !path.ends_with("z80.ilc") || !is_among(SLOW_ON_Z80));
+    machines.map(move |(position, (path, too_large))| {
+        let (machine, fits) = (Path::new(path).file_stem().unwrap_or_default(), !is_among(too_large));
+        let (name, case) = (format!("{}::{}", test_name(&case.path), machine.display()), case.clone());
+        Trial::test(name, move || case.run_small(&SMALL_BACKENDS[position], fits))
     })
 }
 
@@ -129,6 +170,20 @@ impl Case {
             }
         }
         Ok(())
+    }
+
+    fn run_small(&self, backend: &Backend, fits: bool) -> Result<(), Failed> {
+        let mut options = Options::at(Level::Full);
+        options.check_allocation = true;
+        let behaviour = match backend.compile(&self.program(backend.pointer())?, &options) {
+            Err(Error::Limit(message)) if message.contains("memory") => None,
+            outcome => run::assembled_if_it_fits(backend, &outcome?.assembly, &self.optional("in"), PATIENCE)?,
+        };
+        match behaviour {
+            None if fits => Err("it is short of memory".into()),
+            None => Ok(()),
+            Some(found) => Ok(self.judge(&found)?),
+        }
     }
 
     /// No shipped machine is big-endian, so the evaluator stands in for one.

@@ -3,13 +3,13 @@
 use std::process::ExitCode;
 use std::sync::Mutex;
 
-use clap::builder::PossibleValuesParser;
 use clap::{Args, Parser};
 use ilcg_runtime::Backend;
+use ilcg_tests::HOSTED;
 use ilcg_tests::hunt::pascal::{self, Rival};
 use ilcg_tests::hunt::search::{Catch, Depth, Search};
 use ilcg_tests::hunt::trees::{self, Quarry};
-use ilcg_tests::hunt::{descriptions, loops};
+use ilcg_tests::hunt::{descriptions, loops, reals};
 
 /// Looks for miscompilations in random programs. The machines take turns.
 #[derive(Parser)]
@@ -22,6 +22,8 @@ enum Hunt {
     Loops(PrintableHunt),
     /// Changes a description without changing its processor, and runs programs on it
     Descriptions(PrintableHunt),
+    /// Compares each operation on reals with the host's, on edge cases and on COUNT pairs of operands
+    Reals(Ground),
 }
 
 #[derive(Args)]
@@ -32,8 +34,8 @@ struct Ground {
     /// The seed of the first case; each later one has the next
     #[arg(long, default_value_t = 0)]
     seed: u64,
-    /// Use only this machine; may be repeated
-    #[arg(long, value_parser = PossibleValuesParser::new(ilcg_machines::NAMES))]
+    /// Use only this machine, which may be the file of a description; may be repeated
+    #[arg(long, value_parser = known_machine)]
     machine: Vec<String>,
     /// List every seed that goes wrong, instead of shrinking the first
     #[arg(long)]
@@ -74,18 +76,32 @@ fn main() -> ExitCode {
             hunt.run(|seed| quarry.case(seed), |seed, depth| quarry.try_seed(seed, depth))
         }
         Hunt::Descriptions(hunt) => hunt_descriptions(&hunt),
+        Hunt::Reals(ground) => ground.machines().iter().all(|backend| hunt_reals(backend, &ground)),
     };
     if is_clean { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 
+fn backend(name: &str) -> Result<Backend, String> {
+    ilcg_machines::backend(name).map_or_else(
+        || {
+            let loaded = ilcg_syntax::load_description(name);
+            loaded.description.as_ref().map(ilcg_gen::direct_backend).ok_or_else(|| loaded.diagnostics.to_string())
+        },
+        Ok,
+    )
+}
+
+fn known_machine(name: &str) -> Result<String, String> {
+    backend(name).map(|_| name.to_owned())
+}
+
 impl Ground {
-    fn names(&self) -> Vec<&'static str> {
-        let is_wanted = |name: &&str| self.machine.is_empty() || self.machine.iter().any(|wanted| wanted == name);
-        ilcg_machines::NAMES.iter().copied().filter(is_wanted).collect()
+    fn names(&self) -> Vec<&str> {
+        if self.machine.is_empty() { HOSTED.to_vec() } else { self.machine.iter().map(String::as_str).collect() }
     }
 
     fn machines(&self) -> Vec<Backend> {
-        self.names().into_iter().filter_map(ilcg_machines::backend).collect()
+        self.names().into_iter().filter_map(|name| backend(name).ok()).collect()
     }
 }
 
@@ -127,13 +143,32 @@ fn hunt_descriptions(hunt: &PrintableHunt) -> bool {
     is_clean
 }
 
+/// Each format has a thread.
+fn hunt_reals(backend: &Backend, ground: &Ground) -> bool {
+    let try_out = |quarry: &reals::Quarry| {
+        quarry.try_out(&[quarry.edge_cases(), quarry.random_pairs(ground.seed, ground.count)].concat())
+    };
+    let [singles, doubles] = reals::Quarry::both(backend);
+    let outcome = std::thread::scope(|scope| {
+        let other = scope.spawn(|| try_out(&singles));
+        try_out(&doubles).and(other.join().unwrap_or_else(|_| Err("the compiler panics".to_owned())))
+    });
+    match &outcome {
+        Ok(()) => {
+            println!("{}: the edge cases and {} pairs in each format: 0 mismatches", backend.name(), ground.count)
+        }
+        Err(complaint) => println!("{}: {complaint}", backend.name()),
+    }
+    outcome.is_ok()
+}
+
 /// Each machine has a thread, and its own share of the seeds.
 fn hunt_trees(ground: &Ground) -> bool {
     let machines = ground.machines();
     let share = ground.count.div_ceil(machines.len() as u64);
     std::thread::scope(|scope| {
-        let start = |(turn, backend)| {
-            let first = ground.seed.wrapping_add(turn as u64 * share);
+        let start = |(position, backend)| {
+            let first = ground.seed.wrapping_add(position as u64 * share);
             scope.spawn(move || ilcg_runtime::with_deep_stack(|| hunt_share(backend, first, share, ground.list)))
         };
         let threads: Vec<_> = machines.iter().enumerate().map(start).collect();
@@ -151,8 +186,8 @@ fn hunt_share(backend: &Backend, first: u64, count: u64, lists: bool) -> Result<
         let catch = match trees::hunt(quarry, first.wrapping_add(done), count - done) {
             Ok(tally) if mismatches == 0 => {
                 return Ok(format!(
-                    "{name}: {count} cases, {} trees, {} loops vectorised\n",
-                    tally.trees, tally.vectorised
+                    "{name}: {count} cases, {} trees, {} loops vectorised, {} too large to run\n",
+                    tally.trees, tally.vectorised, tally.too_large
                 ));
             }
             Ok(_) => return Err(format!("{name}: {count} cases, {mismatches} mismatches\n")),

@@ -5,6 +5,7 @@ mod guard;
 pub mod loops;
 mod oracle;
 pub mod pascal;
+pub mod reals;
 pub mod search;
 mod tape;
 pub mod trees;

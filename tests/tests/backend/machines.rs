@@ -97,7 +97,7 @@ fn the_descriptions_are_short_and_embedded_as_they_are() {
 }
 
 /// One of our descriptions with some of its text replaced.
-fn altered(path: &str, changes: &[(&str, &str)]) -> Machine {
+pub(crate) fn altered(path: &str, changes: &[(&str, &str)]) -> Machine {
     let mut text = fs::read_to_string(root().join(path)).unwrap();
     for (old, new) in changes {
         assert!(text.contains(old), "{old}");

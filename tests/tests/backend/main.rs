@@ -15,6 +15,7 @@ mod names;
 mod optimiser;
 mod peephole;
 mod selection;
+mod small;
 mod stack;
 mod stored;
 mod unusual;
@@ -34,7 +35,7 @@ const PATIENCE: Duration = Duration::from_secs(60);
 
 fn shipped() -> &'static [Machine] {
     static SHIPPED: LazyLock<Vec<Machine>> = LazyLock::new(|| {
-        ilcg_machines::NAMES.iter().map(|name| Machine::load(&format!("machines/{name}.ilc"))).collect()
+        ilcg_tests::HOSTED.iter().map(|name| Machine::load(&format!("machines/{name}.ilc"))).collect()
     });
     &SHIPPED
 }

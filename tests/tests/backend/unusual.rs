@@ -217,8 +217,8 @@ fn a_refusal_names_the_patterns_that_the_order_leaves_out() {
             message.lines().filter_map(|line| line.strip_prefix("  hint: ")?.split(' ').next().map(str::to_owned));
         hints.collect::<Vec<_>>()
     };
-    let root = "export f; procedure f(ieee64 x) returns ieee64 { return SQRT(x) }";
-    assert_eq!(hints(&["Divide", "Root", "Round"], root), ["Root"]);
-    assert_eq!(hints(&["Divide", "Here"], root), ["Here"]);
-    assert!(hints(&["Divide"], &root.replace("SQRT", "SIN")).is_empty());
+    let call = "export f; procedure f(int32 x) returns int32 { return APPLY(x, [x]) }";
+    assert_eq!(hints(&["Divide", "CallVia", "Round"], call), ["CallVia"]);
+    assert_eq!(hints(&["Divide", "Here"], call), ["Here"]);
+    assert!(hints(&["Divide"], "export f; procedure f(ieee64 x) returns ieee64 { return SIN(x) }").is_empty());
 }

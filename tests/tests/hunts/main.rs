@@ -11,7 +11,7 @@ use ilcg_runtime::ir::Program;
 use ilcg_runtime::{Backend, Level};
 
 fn machines() -> Vec<Backend> {
-    ilcg_machines::NAMES.iter().filter_map(|name| ilcg_machines::backend(name)).collect()
+    ilcg_tests::HOSTED.iter().filter_map(|name| ilcg_machines::backend(name)).collect()
 }
 
 /// Which passes have run on the procedures of interest, and which of them have changed one.

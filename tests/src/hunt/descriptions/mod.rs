@@ -39,6 +39,9 @@ enum Sort {
     Trees,
 }
 
+/// What a [`Task`] is made from.
+type Recipe = (Sort, Level, Tape);
+
 /// A program, and the level to compile it at.
 struct Task {
     text: String,
@@ -80,7 +83,7 @@ impl Quarry {
     pub fn try_seed(&self, seed: u64, depth: Depth) -> Result<Vec<Fate>, Catch> {
         let (machine, changes, programs) = self.plan(seed);
         let trial = Trial::new(machine, changes.clone());
-        let attempt = |(sort, level, mut tape): (Sort, Level, Tape)| {
+        let attempt = |(sort, level, mut tape): Recipe| {
             let task = Task::new(sort, level, &mut tape, machine.description.pointer());
             let complaint = match trial.as_ref().map_err(String::clone).and_then(|trial| trial.run(&task)) {
                 Ok(fate) => return Ok(fate),
@@ -94,7 +97,7 @@ impl Quarry {
         programs.into_iter().map(attempt).collect()
     }
 
-    fn plan(&self, seed: u64) -> (&Machine, Vec<Change>, [(Sort, Level, Tape); 3]) {
+    fn plan(&self, seed: u64) -> (&Machine, Vec<Change>, [Recipe; 3]) {
         let (machine, mut random) =
             (&self.machines[(seed % self.machines.len() as u64) as usize], Rng::with_seed(seed));
         let changes = machine.changes(&mut random);

@@ -181,10 +181,10 @@ impl Generator {
         name
     }
 
-    /// Writes a loop's body, which runs about `turns` times with `index` in scope.
-    pub fn in_loop<T>(&mut self, index: &str, turns: u32, write: impl FnOnce(&mut Self) -> T) -> T {
+    /// Writes a loop's body, which runs about `iterations` times with `index` in scope.
+    pub fn in_loop<T>(&mut self, index: &str, iterations: u32, write: impl FnOnce(&mut Self) -> T) -> T {
         let repeats = self.frame.repeats;
-        self.frame.repeats = repeats * turns.max(1);
+        self.frame.repeats = repeats * iterations.max(1);
         self.frame.indices.push(index.to_owned());
         let body = write(self);
         self.frame.indices.pop();

@@ -72,7 +72,7 @@ impl Generator {
         Some(piece!(Statement: piece!(Scope: aliasing), repeated, self.digest_row(scalar, to.into())))
     }
 
-    /// Nested loops whose outer turns all update one row, as in a product of matrices.
+    /// Nested loops whose outer iterations all update one row, as in a product of matrices.
     fn row_updates(&mut self) -> Option<Piece> {
         let target = self.variable(true, |shape| shape.element().is_some())?;
         let (scalar, outer, inner) = (target.shape.element()?, self.counter(), self.counter());

@@ -142,36 +142,36 @@ impl Generator {
         piece!(Statement: "case ", selector, " of\n", arms, otherwise, "end;\n")
     }
 
-    /// Bounds from 0 to [`LAST_INDEX`] that are at most `turns` apart, and may be the wrong way round.
-    pub fn bounds(&mut self, turns: i32) -> (Piece, Piece) {
-        let low = self.rng.i32(0..4).min(LAST_INDEX - turns);
-        let mask = (1 << turns.ilog2()) - 1;
+    /// Bounds from 0 to [`LAST_INDEX`] that are at most `iterations` apart, and may be the wrong way round.
+    pub fn bounds(&mut self, iterations: i32) -> (Piece, Piece) {
+        let low = self.rng.i32(0..4).min(LAST_INDEX - iterations);
+        let mask = (1 << iterations.ilog2()) - 1;
         let first = if self.chance(80) { low.to_string().into() } else { piece!(Fixed: self.small(3)) };
         let last = match self.rng.bool() {
-            true => (low + self.rng.i32(0..=turns)).to_string().into(),
-            false => piece!(Fixed: self.small(mask), format!(" + {}", self.rng.i32(0..=turns - mask))),
+            true => (low + self.rng.i32(0..=iterations)).to_string().into(),
+            false => piece!(Fixed: self.small(mask), format!(" + {}", self.rng.i32(0..=iterations - mask))),
         };
         (first, last)
     }
 
-    fn turns(&mut self) -> Option<u32> {
-        Some(self.pick(&[2, 4, 4, 9, 20])).filter(|turns| turns * self.frame.repeats <= MOST_REPEATS)
+    fn iterations(&mut self) -> Option<u32> {
+        Some(self.pick(&[2, 4, 4, 9, 20])).filter(|iterations| iterations * self.frame.repeats <= MOST_REPEATS)
     }
 
     fn for_loop(&mut self, depth: u32) -> Option<Piece> {
-        let (turns, index) = (self.turns()?, self.counter());
-        let (first, last) = self.bounds(turns as i32);
+        let (iterations, index) = (self.iterations()?, self.counter());
+        let (first, last) = self.bounds(iterations as i32);
         let course =
             if self.chance(70) { piece!(Fixed: first, " to ", last) } else { piece!(Fixed: last, " downto ", first) };
-        let body = self.in_loop(&index, turns, |generator| generator.block(depth));
+        let body = self.in_loop(&index, iterations, |generator| generator.block(depth));
         Some(piece!(Scope: format!("for {index} := "), course, " do ", body, ";\n"))
     }
 
     /// The counter moves first, so that `continue` cannot make the loop endless.
     fn conditional_loop(&mut self, depth: u32) -> Option<Piece> {
-        let (turns, index, step) = (self.turns()?, self.counter(), self.rng.u32(1..4));
-        let (limit, is_while) = (turns * step, self.rng.bool());
-        let (body, extra) = self.in_loop(&index, turns, |generator| {
+        let (iterations, index, step) = (self.iterations()?, self.counter(), self.rng.u32(1..4));
+        let (limit, is_while) = (iterations * step, self.rng.bool());
+        let (body, extra) = self.in_loop(&index, iterations, |generator| {
             let extra = if generator.chance(60) { "true".into() } else { generator.boolean(1) };
             (piece!(Fixed: format!("inc({index}, {step});\n"), generator.statements(3, depth)), extra)
         });

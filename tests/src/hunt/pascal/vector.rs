@@ -8,21 +8,21 @@ use super::statement::MOST_REPEATS;
 struct Lanes {
     index: String,
     scalar: Scalar,
-    /// A variable that each turn has assigned by now.
+    /// A variable that each iteration has assigned by now.
     temporary: Option<String>,
 }
 
 impl Generator {
     pub fn vector_loop(&mut self) -> Option<Piece> {
-        let turns = self.pick(&[20, 40, LAST_INDEX - 3, LAST_INDEX - 3]);
-        if turns as u32 * self.frame.repeats > 2 * MOST_REPEATS {
+        let iterations = self.pick(&[20, 40, LAST_INDEX - 3, LAST_INDEX - 3]);
+        if iterations as u32 * self.frame.repeats > 2 * MOST_REPEATS {
             return None;
         }
         let scalar = self.variable(false, |shape| shape.element().is_some())?.shape.element()?;
         let mut lanes = Lanes { index: self.counter(), scalar, temporary: None };
-        let (first, last) = self.bounds(turns);
+        let (first, last) = self.bounds(iterations);
         let count = self.pick(&[1, 1, 1, 2, 2, 3, 4]);
-        self.frame.cost += count * turns as u32 * self.frame.repeats;
+        self.frame.cost += count * iterations as u32 * self.frame.repeats;
         let body: Vec<Piece> = (0..count).filter_map(|_| self.lane_statement(&mut lanes)).collect();
         let course =
             if self.chance(88) { piece!(Fixed: first, " to ", last) } else { piece!(Fixed: last, " downto ", first) };

@@ -29,7 +29,7 @@ pub(super) struct OpenLoop {
     /// Lies from 16 to 80.
     pub(super) index: Tree,
     pub(super) leave: Label,
-    pub(super) next_turn: Label,
+    pub(super) next_iteration: Label,
 }
 
 /// The procedure that is being written.
@@ -49,7 +49,7 @@ pub(super) struct Scope {
 pub(super) struct Generator<'case> {
     pub(super) tape: &'case mut Tape,
     pub(super) program: &'case mut Program,
-    /// The type of addresses; no integer is wider.
+    /// The type of addresses.
     pub(super) pointer: Type,
     /// The types that this case mostly uses.
     pub(super) palette: Vec<Type>,

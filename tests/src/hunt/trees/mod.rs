@@ -20,7 +20,7 @@ use self::case::DIGEST_BYTES;
 pub(super) use self::case::program;
 use super::tape::Tape;
 use super::{blame_pass, kind};
-use crate::run::assembled;
+use crate::run::assembled_if_it_fits;
 
 /// How many cases share an executable.
 const BATCH: u64 = 40;
@@ -59,11 +59,13 @@ pub struct Tally {
     pub trees: usize,
     /// The loops that were vectorised.
     pub vectorised: usize,
+    /// The cases that were compiled, but not run at every level, since they did not fit the machine's memory.
+    pub too_large: usize,
 }
 
 /// Tries the cases whose seeds are `seed` and the `count - 1` after it.
 pub fn hunt(quarry: Quarry, seed: u64, count: u64) -> Result<Tally, Box<Catch>> {
-    let batch = if matches!(quarry, Quarry::Machine(_)) { BATCH } else { 1 };
+    let batch = if matches!(quarry, Quarry::Machine(_)) && quarry.pointer().bits() > 16 { BATCH } else { 1 };
     let mut tally = Tally::default();
     for first in (0..count).step_by(batch as usize) {
         let seeds = (first..count.min(first + batch)).map(|offset| seed.wrapping_add(offset));
@@ -132,18 +134,23 @@ impl Quarry<'_> {
             }
             last_word.map_or(Ok(()), |how| Err(format!("after optimising: {how}")))?;
             let Some(backend) = self.backend() else { return Ok(()) };
-            [Level::None, Level::Full].into_iter().try_for_each(|level| {
-                differs(run(backend, program, level)).map_or(Ok(()), |how| Err(format!("at level {level:?}: {how}")))
-            })
+            let mut fits = true;
+            for level in [Level::None, Level::Full] {
+                let output = run(backend, program, level).transpose();
+                fits &= output.is_some();
+                output.and_then(differs).map_or(Ok(()), |how| Err(format!("at level {level:?}: {how}")))?;
+            }
+            tally.too_large += usize::from(!fits);
+            Ok(())
         };
         catch_unwind(AssertUnwindSafe(check)).unwrap_or_else(|_| Err("the compiler panics".to_owned()))
     }
 }
 
-/// Compiles a program, runs it, and gives its output.
-fn run(backend: &Backend, program: &Program, level: Level) -> Result<Vec<u8>, String> {
+/// Compiles a program, runs it, and gives its output, unless it does not fit the machine's memory.
+fn run(backend: &Backend, program: &Program, level: Level) -> Result<Option<Vec<u8>>, String> {
     let mut options = Options::at(level);
     options.check_allocation = true;
     let compilation = backend.compile(program, &options).map_err(|error| error.to_string())?;
-    Ok(assembled(backend, &compilation.assembly, b"", PATIENCE)?.output)
+    Ok(assembled_if_it_fits(backend, &compilation.assembly, b"", PATIENCE)?.map(|behaviour| behaviour.output))
 }

@@ -119,7 +119,7 @@ impl Generator<'_> {
     fn jump(&mut self) -> Option<Statement> {
         let result = self.scope.procedure.result;
         let jump = match self.scope.loops.iter().rev().nth(self.tape.pick(&[0, 0, 0, 1, 2])).copied() {
-            Some(open) => Statement::Goto(self.tape.pick(&[open.leave, open.next_turn])),
+            Some(open) => Statement::Goto(self.tape.pick(&[open.leave, open.next_iteration])),
             None if result == Type::VOID => return None,
             None => Statement::Return(Some(self.value(result, 1))),
         };
@@ -179,13 +179,13 @@ impl Generator<'_> {
         self.trees().integer(value, ty)
     }
 
-    /// Two loops in which every outer turn updates the same elements, as in a product of matrices.
+    /// Two loops in which every outer iteration updates the same elements, as in a product of matrices.
     fn nest(&mut self) -> Statement {
         let (ty, step) = (self.integer_type(), self.trees().integer(1, Type::INT32));
         let bounds = [(17, 3), (16, 15), (16, 7), (20, 31)].map(|(least, mask)| self.bound(Type::INT32, least, mask));
         let [outer, inner] = [(); 2].map(|()| self.trees().variable(Type::INT32));
         let (unused, factor) = (self.trees().label(), self.trees().variable(ty));
-        let open = |index| OpenLoop { index, leave: unused, next_turn: unused };
+        let open = |index| OpenLoop { index, leave: unused, next_iteration: unused };
         self.is_lanewise = true;
         self.scope.loops.push(open(outer));
         let choose_factor = Statement::Assign(factor, self.element(ty, 0));
@@ -216,13 +216,13 @@ impl Generator<'_> {
         } else {
             self.trees().variable(ty)
         };
-        let (leave, next_turn) = (self.trees().label(), self.trees().label());
-        self.scope.loops.push(OpenLoop { index, leave, next_turn });
+        let (leave, next_iteration) = (self.trees().label(), self.trees().label());
+        self.scope.loops.push(OpenLoop { index, leave, next_iteration });
         self.is_lanewise = is_lanewise;
         let mut body = self.sequence(if is_lanewise { 1 } else { depth });
         self.is_lanewise = false;
         self.scope.loops.pop();
-        body.push(Statement::Label(next_turn));
+        body.push(Statement::Label(next_iteration));
         let step_tree = self.trees().integer(step, ty);
         if self.tape.chance(20) {
             let (is_strict, trees) = (self.tape.chance(50), self.trees());

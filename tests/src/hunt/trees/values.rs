@@ -28,8 +28,7 @@ const LITERALS: [i64; 20] = [0, 1, 2, -1, 3, 4, 7, 8, 10, 16, 31, 100, 127, 128,
 
 impl Generator<'_> {
     pub(super) fn any_type(&mut self) -> Type {
-        let ty = self.tape.pick(&TYPES);
-        if ty.is_integer() && ty.bits() > self.pointer.bits() { Type::INT16 } else { ty }
+        self.tape.pick(&TYPES)
     }
 
     pub(super) fn usual_type(&mut self) -> Type {
@@ -183,7 +182,7 @@ impl Generator<'_> {
         let (operands, result) = (self.usual_type(), self.integer_type());
         match self.tape.below(12) {
             8 => self.value(result, depth),
-            9 if !self.is_lanewise && operands.bits() <= self.pointer.bits() => {
+            9 if !self.is_lanewise => {
                 let vector = self.vector_type(operands);
                 self.comparison(vector, vector.with_sign(true), depth)
             }
@@ -211,15 +210,15 @@ impl Generator<'_> {
     }
 
     pub(super) fn vector_type(&mut self, lane: Type) -> Type {
-        let lane = if lane.bits() > self.pointer.bits() && self.tape.chance(50) { Type::INT32 } else { lane };
-        lane.with_lanes((self.tape.pick(&[16, 16, 32, 8]) / lane.bytes()).max(2) as u16)
+        // A small machine does each lane by itself, and the code for long vectors would not fit its memory.
+        let sizes: &[u32] = if self.pointer.bits() <= 16 { &[2, 4] } else { &[16, 16, 32, 8] };
+        lane.with_lanes((self.tape.pick(sizes) / lane.bytes()).max(2) as u16)
     }
 
     fn choice(&mut self, ty: Type, depth: u32) -> Tree {
         let (yes, no) = (self.value(ty, depth), self.value(ty, depth));
         let mask = if ty.is_vector() { ty.with_sign(true) } else { Type::INT8 };
         let condition = match self.tape.below(3) {
-            _ if mask.element().bits() > self.pointer.bits() => self.scalar_condition(depth),
             0 => {
                 let (operator, [left, right]) = (self.tape.pick(&COMPARISONS), self.tape.pick(&[[yes, no], [no, yes]]));
                 self.trees().compare(operator, left, right, mask)

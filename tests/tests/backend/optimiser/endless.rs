@@ -42,7 +42,7 @@ fn an_endless_loop_stays_and_so_does_the_output_before_it() {
             procedure f(int32 n) {{ var int32 i; i := 0; SYSTEM(write, [1, text, 2]); {endless} SYSTEM(exit, [0]) }}
             procedure main() {{ APPLY(f, [5]) }}"
         );
-        for name in ilcg_machines::NAMES {
+        for name in ilcg_tests::HOSTED {
             let backend = ilcg_machines::backend(name).unwrap();
             let program = ilcg_syntax::load_program_text("test.il", &text, &Context::new(backend.pointer()));
             let program = program.unwrap_or_else(|errors| panic!("{errors}"));

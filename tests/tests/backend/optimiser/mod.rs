@@ -73,7 +73,7 @@ fn random_trees_mean_the_same_after_optimising() {
 
 #[test]
 fn random_trees_run_right_on_every_machine() {
-    for (seed, name) in (1000..).step_by(10).zip(ilcg_machines::NAMES) {
+    for (seed, name) in (1000..).step_by(10).zip(ilcg_tests::HOSTED) {
         let backend = ilcg_machines::backend(name).unwrap();
         let tally = hunt(Quarry::Machine(&backend), seed, 8).unwrap_or_else(|catch| panic!("{name}: {catch}"));
         assert!(tally.trees > 8);
