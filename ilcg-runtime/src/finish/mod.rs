@@ -38,7 +38,7 @@ use crate::code::sets::RegisterSets;
 use crate::code::{Instruction, Kind, MachineCode, Place, SpillSlot, innermost_loop_heads};
 use crate::error::Error;
 use crate::ir::{Program, Symbol, Trees};
-use crate::lower::frame::Frame;
+use crate::lower::frame::{Base, Frame, Owner};
 use crate::lower::globals::Globals;
 use crate::machine::Directive;
 use crate::matcher::{Form, Model, RegisterNames, Selector};
@@ -46,6 +46,15 @@ use crate::matcher::{Form, Model, RegisterNames, Selector};
 /// Sets the scavenging slots aside, and gives their offset. They come first, so that they are in reach of the base.
 pub(crate) fn reserve_scavenging_slots(model: &Model, frame: &mut Frame) -> i64 {
     let (bytes, alignment) = Slots::sizes(model);
+    // Seen from `SP` they lie beyond the outgoing arguments, which alone may be more than a short displacement spans.
+    let is_beyond = model.frames.short_reach.is_some_and(|reach| frame.outgoing + i64::from(bytes) > reach);
+    if is_beyond
+        && frame.owner == Owner::Procedure
+        && matches!(frame.base, Base::StackPointer(_))
+        && model.machine.register("FP").is_some()
+    {
+        frame.use_frame_pointer(model);
+    }
     frame.allocate(bytes, alignment)
 }
 

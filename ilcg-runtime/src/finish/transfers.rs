@@ -74,7 +74,7 @@ enum Offset {
     Literal,
     /// By shifts and sums, where no pattern takes so large a literal.
     BuiltUp,
-    /// As a literal even if it is 0, where every access has a displacement.
+    /// With 0 added to the whole address, where every access has a displacement.
     Displaced,
 }
 
@@ -204,7 +204,7 @@ impl<'model> Transfers<'model> {
         if is_copy && (form == Offset::BuiltUp || operands == Operands::Copied) {
             return Vec::new();
         }
-        if form == Offset::Displaced && ![to, from].iter().any(|end| matches!(end, End::Memory(_, 0))) {
+        if form == Offset::Displaced && ![to, from].iter().any(|end| matches!(end, End::Memory(..))) {
             return Vec::new();
         }
         let source = self.tree(from, ty, form);
@@ -251,7 +251,8 @@ impl<'model> Transfers<'model> {
     fn displaced(&mut self, base: Tree, bytes: i64, form: Offset) -> Tree {
         let trees = &mut self.trees;
         if form == Offset::Displaced {
-            return trees.with_integer(Dyadic::Add, base, bytes);
+            let address = displaced(trees, base, bytes);
+            return trees.with_integer(Dyadic::Add, address, 0);
         }
         if form == Offset::Literal || bytes == 0 {
             return displaced(trees, base, bytes);

@@ -232,3 +232,20 @@ fn input_reaches_a_program_through_a_port() {
     let found = run::assembled(&Z80.backend, &assembly, b"70000 -3\n6 7\n", PATIENCE).unwrap();
     assert_eq!(found.output, b"-210000\n42\n");
 }
+
+#[test]
+fn a_machine_whose_every_access_has_a_short_displacement_runs_random_trees() {
+    let changes = [
+        ("[displaced|based] a", "displaced a"),
+        ("-2048 to 2047", "-32 to 31"),
+        ("[byte|half] t", "[uint8|uint16] t"),
+        ("[add|sub|and|or|xor|sll] f, reg d, reg x, reg y", "[add|sub|and|xor] f, reg d, reg x, reg y"),
+        ("ShiftSigned|ShiftUnsigned|", "ShiftSigned|"),
+    ];
+    hunt(&altered("examples/rv32i.ilc", &changes), 300, 20);
+}
+
+#[test]
+fn a_shift_whose_count_is_a_byte_serves_for_the_other_sign() {
+    hunt(&without("examples/i8086.ilc", &["RightSigned", "LoadSigned", "Left", "BranchUnsigned"]), 400, 10);
+}

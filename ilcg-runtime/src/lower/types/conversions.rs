@@ -77,11 +77,6 @@ impl Lowerer<'_, '_> {
         if let Some(same) = self.native_extension(operand, from.is_signed(), ty) {
             return Ok(same);
         }
-        if let Some(displaced) = self.with_displacement(operand)
-            && let Some(same) = self.native_extension(displaced, from.is_signed(), ty)
-        {
-            return Ok(same);
-        }
         if self.can_halve(tree) && self.pair_for(ty).is_some() {
             return self.by_halves(tree);
         }
@@ -125,7 +120,8 @@ impl Lowerer<'_, '_> {
     /// The operand, read with this sign and extended by a pattern, whichever sign that gives its result.
     fn native_extension(&mut self, operand: Tree, signed: bool, ty: Type) -> Option<Tree> {
         let operand = self.converted(operand, self.type_of(operand).with_sign(signed));
-        [true, false].into_iter().find_map(|sign| {
+        let forms = std::iter::once(operand).chain(self.with_displacement(operand));
+        forms.flat_map(|operand| [(operand, true), (operand, false)]).find_map(|(operand, sign)| {
             let extension = self.trees.cast(operand, ty.with_sign(sign));
             self.fits(extension).then(|| self.trees.cast(extension, ty))
         })
