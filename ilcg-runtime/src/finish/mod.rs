@@ -32,7 +32,7 @@ use self::describe::{describe, required};
 use self::frames::Layout;
 use self::search::{Search, Situation, Slots};
 use self::transfers::{End, Transfer, Transfers, Ways};
-use crate::allocate::setback::Setback;
+use crate::allocate::setback::{Remedy, Setback};
 use crate::code::finished::{Argument, Finished, Item};
 use crate::code::sets::RegisterSets;
 use crate::code::{Instruction, Kind, MachineCode, Place, SpillSlot, innermost_loop_heads};
@@ -40,7 +40,7 @@ use crate::error::Error;
 use crate::ir::{Program, Symbol, Trees};
 use crate::lower::frame::{Base, Frame, Owner};
 use crate::lower::globals::Globals;
-use crate::machine::Directive;
+use crate::machine::{Directive, Location, PatternId};
 use crate::matcher::{Form, Model, RegisterNames, Selector};
 
 /// Sets the scavenging slots aside, and gives their offset. They come first, so that they are in reach of the base.
@@ -75,7 +75,7 @@ impl<'model> Finisher<'model> {
     /// of stack that a call of the procedure takes.
     pub(crate) fn expand(
         &mut self,
-        sets: &mut RegisterSets<'model>,
+        (selector, sets): (&Selector<'_>, &mut RegisterSets<'model>),
         globals: &Globals,
         code: &mut MachineCode,
         frame: &Frame,
@@ -102,8 +102,13 @@ impl<'model> Finisher<'model> {
                         matches!(operand.place, Place::Spilled(slot) if matches!(code.spill_slots[slot.index()], SpillSlot::At(..)))
                     });
                     let slots = scavenging_slots.and_then(|offset| layout.slots(model, transfer, is_saving, offset));
-                    Search::new(&mut self.transfers, sets, globals, &mut code.spill_slots, &mut addresses)
-                        .carry_out(transfer, &Situation { live, slots })?
+                    let search = Search::new(&mut self.transfers, sets, globals, &mut code.spill_slots, &mut addresses);
+                    search.carry_out(transfer, &Situation { live, slots }).map_err(|mut setback| {
+                        if let (End::Register(saved), true) = (transfer.from, is_saving) {
+                            setback.remedies.extend(clobbering(selector, code, saved).map(Remedy::Avoid));
+                        }
+                        setback
+                    })?
                 }
             };
             code.instructions[position].parts = Some(parts);
@@ -214,6 +219,16 @@ impl<'model> Finisher<'model> {
         }
         Ok(finished)
     }
+}
+
+/// A pattern in the code that overwrites a register. Without all such, one that cannot be saved need not be.
+fn clobbering(selector: &Selector<'_>, code: &MachineCode, register: Location) -> Option<PatternId> {
+    code.instructions.iter().find_map(|instruction| match instruction.kind {
+        Kind::Pattern(cover, _) if instruction.clobbers_any_of(&selector.model.file, register) => {
+            Some(selector.pattern_id(cover))
+        }
+        _ => None,
+    })
 }
 
 /// For the reload of a constant, the instruction that makes it again, which the allocator has found to clobber nothing.

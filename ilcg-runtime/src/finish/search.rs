@@ -30,6 +30,8 @@ use crate::matcher::{Model, Storage};
 const DEEPEST: usize = 5;
 /// How many transfers are looked at for the sake of one, which bounds the time that a hopeless search takes.
 const PATIENCE: u32 = 3000;
+/// The most instructions that one change of `SP` is written out as.
+const MOST_STEPS: usize = 256;
 /// How many scavenging slots a frame has, if any.
 const SLOT_COUNT: u32 = 4;
 
@@ -128,11 +130,27 @@ impl<'a, 'model> Search<'a, 'model> {
     }
 
     pub(super) fn carry_out(mut self, transfer: Transfer, situation: &Situation) -> Result<Rc<[Instruction]>, Setback> {
-        self.shortest(transfer, situation).ok_or_else(|| Setback {
+        self.shortest(transfer, situation).or_else(|| self.in_steps(transfer)).ok_or_else(|| Setback {
             error: self.lack(transfer),
             remedies: self.remedies,
             is_notable: false,
         })
+    }
+
+    /// Moves a register a long way by short steps, which need no other register.
+    fn in_steps(&mut self, transfer: Transfer) -> Option<Rc<[Instruction]>> {
+        let mut plain = |bytes: i64| match self.transfers.ways(self.sets, self.globals, Transfer { bytes, ..transfer })
+        {
+            Ways::Plain(parts) => Some(parts),
+            Ways::Several(_) => None,
+        };
+        let distance =
+            Some(transfer.bytes.unsigned_abs()).filter(|&bytes| bytes > 0 && transfer.to == transfer.from)?;
+        let mut steps = (0..=distance.ilog2()).rev().map(|power| transfer.bytes.signum() << power);
+        let (step, parts) = steps.find_map(|step| Some((step, plain(step)?)))?;
+        let count = usize::try_from(transfer.bytes / step).ok().filter(|&count| count <= MOST_STEPS)?;
+        let rest = plain(transfer.bytes % step)?;
+        Some(std::iter::repeat_n(&parts[..], count).flatten().chain(&rest[..]).cloned().collect())
     }
 
     /// What the description would have to add.

@@ -169,7 +169,7 @@ impl Pipeline<'_> {
         // Finish: copies, spills, the prologue and the epilogues as the description's own instructions.
         finish::switch_modes(model, &self.globals, trees, &mut frame, &mut code)?;
         let depth = self.finisher.expand(
-            &mut self.sets,
+            (&selector, &mut self.sets),
             &self.globals,
             &mut code,
             &frame,

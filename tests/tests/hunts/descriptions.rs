@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 
 use ilcg_tests::hunt::descriptions::{Fate, Quarry};
-use ilcg_tests::hunt::search::Search;
+use ilcg_tests::hunt::search::{Depth, Search};
 
 #[test]
 fn changed_descriptions_give_right_code_or_an_honest_refusal() {
@@ -15,4 +15,14 @@ fn changed_descriptions_give_right_code_or_an_honest_refusal() {
     let fates = fates.into_inner().unwrap();
     let refused = fates.iter().filter(|&&fate| fate == Fate::Refused).count();
     assert!(refused > 0 && refused < fates.len() / 4, "{refused} of {} programs are refused", fates.len());
+}
+
+/// These take a callee-saved register out of every set, or leave no register to make a large frame with.
+#[test]
+fn a_prologue_is_found_in_the_tightest_corners() {
+    let quarry = Quarry::new(ilcg_tests::HOSTED);
+    for seed in [329, 392, 494] {
+        let fates = ilcg_runtime::with_deep_stack(|| quarry.try_seed(seed, Depth::Report));
+        assert_eq!(fates.unwrap_or_else(|catch| panic!("{catch}")), [Fate::Runs; 3], "{seed}");
+    }
 }

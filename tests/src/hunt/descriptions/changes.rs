@@ -113,13 +113,14 @@ impl Machine {
         (is_new && self.variants(replacement).is_some()).then_some(replacement)
     }
 
-    /// Whether one of the changes can take away something that programs need. That is so in three cases.
+    /// Whether one of the changes can take away something that programs need. That is so in four cases.
     ///
     /// - A pattern is dropped.
     /// - A basic pattern clobbers a register of the convention, so that no order of loads may keep the arguments, nor any
     ///   epilogue a saved register. A copy that clobbers an argument is no loss: that argument can be put in place last.
     /// - A sum or a store needs one more register, and at a procedure's entry every one may be in use. Nothing can then
     ///   make a frame, or save a register in it.
+    /// - A load needs one more register, and every one passes an argument. Nothing can then load the last of them.
     pub(super) fn is_loss(&self, change: &Change, changes: &[Change]) -> bool {
         let Change::Replace(Replacement { pattern, parameter, detour }) = *change else {
             return matches!(change, Change::Drop(_));
@@ -131,6 +132,8 @@ impl Machine {
             !is_taken && !changes.contains(&Change::Remove(root))
         };
         let has_spare = registers(&pattern.parameters[parameter].class).into_iter().any(is_spare);
+        let is_passing = |root: RegisterId| passing.contains(&root) || changes.contains(&Change::Remove(root));
+        let all_pass = registers(&pattern.parameters[parameter].class).into_iter().all(|it| is_passing(self.root(it)));
         let is_copy = copied(pattern).is_some();
         match detour {
             _ if !self.is_basic(pattern) => false,
@@ -138,6 +141,7 @@ impl Machine {
                 saved.contains(&register) || passing.contains(&register) && !is_copy
             }
             Detour::Operand(Relay::Scratch) if !is_copy => !has_spare,
+            Detour::Result(Relay::Scratch) if !is_copy && all_pass => true,
             _ => self.is_sum(pattern) && !has_spare,
         }
     }
