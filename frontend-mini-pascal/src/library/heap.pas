@@ -31,6 +31,8 @@ procedure FillBytes(var target: Characters; count: integer; value: char);
 var
   i: offset;
 begin
+  { A count far below zero would wrap round as an offset. }
+  if IsMemorySmall then if count <= 0 then exit;
   for i := 0 to count - 1 do target[i] := value
 end;
 
@@ -38,6 +40,7 @@ procedure MoveBytes(var source, target: Characters; count: integer);
 var
   i: offset;
 begin
+  if IsMemorySmall then if count <= 0 then exit;
   if address(@target) - address(@source) >= count then
     for i := 0 to count - 1 do target[i] := source[i]
   else

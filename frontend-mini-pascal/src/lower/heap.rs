@@ -25,9 +25,12 @@ impl Body<'_, '_> {
         let (place, (bytes, first_free)) = (self.place(pointer), self.free_list(ty));
         let block = self.snapshot(first_free);
         let fresh = self.block(|body| {
-            // No heap can give a block that leaves no room for a program, so a larger one is asked for as that.
-            let most = body.pointer().with_sign(false).highest() as u64 & !0xff;
-            let bytes = body.trees.integer(bytes.min(most) as i64, body.pointer());
+            // The library counts a variable's bytes in a signed offset, so a larger one is asked for as all of memory.
+            let all = body.pointer().with_sign(false).highest() as u64 & !0xff;
+            let is_too_large = i128::from(bytes) > body.pointer().with_sign(true).highest();
+            let bytes = body
+                .trees
+                .integer(if is_too_large && body.unit.is_small() { all } else { bytes } as i64, body.pointer());
             let fresh = body.call_helper(Helper::FreshBlock, &[bytes]);
             body.assign(block, fresh);
         });

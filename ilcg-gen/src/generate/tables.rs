@@ -120,6 +120,7 @@ fn convention(convention: &Convention) -> TokenStream {
     let arguments = convention.arguments.iter().map(|list| registers(list));
     let [overflow, results, saved, flags] =
         [&convention.overflow, &convention.results, &convention.saved, &convention.flags].map(|list| registers(list));
+    let is_link_hidden = convention.is_link_hidden;
     let (link, alignment) = (option(convention.link.map(register)), option(convention.alignment.map(number)));
     let [entry, exit] = [&convention.entry, &convention.exit].map(|text| option(text.as_ref().map(template)));
     let count = option(convention.count.as_ref().map(|count| {
@@ -145,6 +146,7 @@ fn convention(convention: &Convention) -> TokenStream {
         convention.saved = #saved;
         convention.flags = #flags;
         convention.link = #link;
+        convention.is_link_hidden = #is_link_hidden;
         convention.alignment = #alignment;
         convention.entry = #entry;
         convention.exit = #exit;

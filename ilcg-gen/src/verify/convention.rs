@@ -53,7 +53,7 @@ pub(super) fn omissions(description: &Description, failed: &[PatternId]) -> Vec<
     let mut notes: Vec<String> =
         missing.map(|(_, name)| format!("there is no `directive {name}`, which may be the real fault")).collect();
     let is_call = |id: &PatternId| matches!(description.patterns[id.0].meaning, Meaning::Value(Value::Apply(..)));
-    if description.convention.link.is_none() && failed.iter().any(is_call) {
+    if description.convention.pushes_return_address() && failed.iter().any(is_call) {
         notes.push("if a call leaves its return address in a register, say so with `convention link`".to_owned());
     }
     notes

@@ -111,7 +111,7 @@ pub(super) fn procedure_fault(subject: &Subject<'_>) -> Result<Option<String>, H
     let mark = harness.mark(AFTER_TEMPLATE).unwrap_or_default();
     let callees = [String::new(), entry.clone(), entry.clone() + &mark, entry + &exit + &mark];
     let bench = Bench::new(subject, &callees.map(|callee| Code { callee, ..call.clone() }))?;
-    let pushed = if convention.link.is_some() { 0 } else { -i64::from(harness.layout.pointer.bytes()) };
+    let pushed = if convention.pushes_return_address() { -i64::from(harness.layout.pointer.bytes()) } else { 0 };
     let arrives = |(state, outcome): (&State, &Outcome)| {
         outcome.has_jumped && outcome.stack_change == pushed && !harness.is_marked(AFTER_CALL, 0, state, outcome)
     };

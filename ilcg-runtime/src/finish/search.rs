@@ -24,7 +24,7 @@ use crate::error::Error;
 use crate::ir::Type;
 use crate::lower::globals::Globals;
 use crate::machine::{ByteOrder, Half, Location, Register, RegisterFile, RegisterId};
-use crate::matcher::{Model, Storage};
+use crate::matcher::{FrameAccess, Model, Storage};
 
 /// How deeply transfers may need transfers of their own.
 const DEEPEST: usize = 5;
@@ -130,11 +130,10 @@ impl<'a, 'model> Search<'a, 'model> {
     }
 
     pub(super) fn carry_out(mut self, transfer: Transfer, situation: &Situation) -> Result<Rc<[Instruction]>, Setback> {
-        self.shortest(transfer, situation).or_else(|| self.in_steps(transfer)).ok_or_else(|| Setback {
-            error: self.lack(transfer),
-            remedies: self.remedies,
-            is_notable: false,
-        })
+        self.shortest(transfer, situation)
+            .or_else(|| self.in_steps(transfer))
+            .or_else(|| self.by_pushes(transfer))
+            .ok_or_else(|| Setback { error: self.lack(transfer), remedies: self.remedies, is_notable: false })
     }
 
     /// Moves a register a long way by short steps, which need no other register.
@@ -151,6 +150,22 @@ impl<'a, 'model> Search<'a, 'model> {
         let count = usize::try_from(transfer.bytes / step).ok().filter(|&count| count <= MOST_STEPS)?;
         let rest = plain(transfer.bytes % step)?;
         Some(std::iter::repeat_n(&parts[..], count).flatten().chain(&rest[..]).cloned().collect())
+    }
+
+    /// Lowers `SP` by pushing `FP` again and again.
+    fn by_pushes(&mut self, transfer: Transfer) -> Option<Rc<[Instruction]>> {
+        let model = self.transfers.selector.model;
+        let (FrameAccess::Pushed(stack), word) = (model.frames.access, i64::from(model.pointer.bytes())) else {
+            return None;
+        };
+        let [frame, top] =
+            ["FP", "SP"].map(|name| model.machine.register(name).map(|it| End::Register(model.file.location(it))));
+        let lowers_stack = Some(transfer.to) == top && transfer.to == transfer.from && transfer.bytes % word == 0;
+        let count =
+            usize::try_from(-transfer.bytes / word).ok().filter(|&count| lowers_stack && count <= MOST_STEPS)?;
+        let push = Transfer { to: End::Top(stack), from: frame?, bytes: 0, ..transfer };
+        let Ways::Plain(parts) = self.transfers.ways(self.sets, self.globals, push) else { return None };
+        Some(std::iter::repeat_n(&parts[..], count).flatten().cloned().collect())
     }
 
     /// What the description would have to add.

@@ -83,7 +83,8 @@ impl Frame {
         let (machine, word) = (&model.machine, i64::from(model.pointer.bytes()));
         let access = model.frames.access;
         let stack = machine.register("SP").filter(|_| !model.pushes_on_main_stack() && access == FrameAccess::Stack);
-        let pushes = i64::from(machine.convention.link.is_none()) + i64::from(matches!(access, FrameAccess::Pushed(_)));
+        let pushes =
+            i64::from(machine.convention.pushes_return_address()) + i64::from(matches!(access, FrameAccess::Pushed(_)));
         let frame = || machine.register("FP").map(Base::FramePointer);
         Frame {
             owner: Owner::Procedure,

@@ -73,6 +73,11 @@ impl Device {
 }
 
 impl Convention {
+    /// Whether a call lowers `SP` by the size of an address.
+    pub fn pushes_return_address(&self) -> bool {
+        self.link.is_none() && !self.is_link_hidden
+    }
+
     /// Whether the description says how to get a service.
     pub fn provides(&self, service: Service) -> bool {
         self.services.contains_key(&service)

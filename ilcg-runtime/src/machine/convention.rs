@@ -36,6 +36,8 @@ pub struct Convention {
     pub saved: Vec<RegisterId>,
     /// `convention link[R];` Where a call leaves the return address. Without it, a call pushes that address.
     pub link: Option<RegisterId>,
+    /// `convention link hidden;` Whether the processor keeps return addresses apart from the stack that `SP` points into.
+    pub is_link_hidden: bool,
     /// `convention flags[C|Z];` The registers that stand for condition flags.
     pub flags: Vec<RegisterId>,
     /// `convention alignment 16;` What `SP` is a multiple of at a call. Without it, the size of an address.

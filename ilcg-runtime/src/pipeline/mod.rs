@@ -22,7 +22,7 @@ use crate::finish::{self, Finisher};
 use crate::ir::{Procedure, Program, Symbol, Trees};
 use crate::lower::frame::Frame;
 use crate::lower::globals::Globals;
-use crate::lower::library::{Routine, memory};
+use crate::lower::library::{self, Routine, memory};
 use crate::lower::{Callbacks, Conventional, Lines, Lowerer, Outline, Support, Trial};
 use crate::matcher::{Model, RegisterNames, Selector};
 use crate::optimise::{Level, Optimiser};
@@ -75,11 +75,16 @@ fn compile(
     optimiser.snapshots = pipeline.dump.wants_passes().then(Vec::new);
 
     let (mut usage, mut output) = (Usage::new(program, &pipeline.globals), Output::default());
-    let (mut start, mut routines) = (program.start, Vec::new());
+    let (mut start, mut routines, mut past_routines) = (program.start, Vec::new(), None);
     loop {
         let procedure = if let Some(position) = usage.next_procedure(&mut pipeline.names.mentioned) {
             optimiser.procedure(position, &mut target)
         } else if let Some(routine) = pipeline.next_routine(program, &usage, &routines) {
+            if routines.is_empty() && program.procedures.iter().any(|procedure| procedure.symbol.is_none()) {
+                let [jump, landing] = library::bypass(model, &mut pipeline.globals);
+                output.append(pipeline.until_right(jump, true)?);
+                past_routines = Some(landing);
+            }
             routines.push(routine);
             let procedure = routine.procedure(model, registers, &mut pipeline.globals);
             start = if let Routine::Start(_) = routine { procedure.symbol } else { start };
@@ -89,6 +94,9 @@ fn compile(
         };
         pipeline.dump.optimised(&pipeline.globals.program, optimiser.snapshots.as_mut(), &procedure);
         output.append(pipeline.guarded(procedure)?);
+    }
+    if let Some(landing) = past_routines {
+        output.append(pipeline.until_right(landing, true)?);
     }
     let assembly = pipeline.file(program, start, &usage, &output)?;
     let Output { explanation, notes, support, .. } = output;

@@ -26,6 +26,7 @@ pub(crate) struct Resolver {
     scope: Scope,
     registers: registers::Registers,
     sets: sets::Sets,
+    places: bare_metal::Places,
     /// For each file being read, its latest `clobbers[...];`.
     default_clobbers: Vec<Option<Vec<RegisterId>>>,
     has_given_up: bool,
@@ -95,6 +96,7 @@ impl Resolver {
             self.finish_sets(end);
             let order = self.finish_order(end, needs_order);
             self.finish_registers(order);
+            self.finish_bare_metal();
             if !self.diagnostics.has_errors() {
                 older_style::spell_out(&mut self.description);
             }

@@ -95,7 +95,12 @@ impl Resolver {
             ("results", [Part::List(list)]) => convention.results = self.register_list(list),
             ("saved", [Part::List(list)]) => convention.saved = self.register_list(list),
             ("flags", [Part::List(list)]) => convention.flags = self.register_list(list),
-            ("link", [Part::List(list)]) => convention.link = self.at_most_one(list),
+            ("link", [Part::List(list)]) => {
+                (convention.link, convention.is_link_hidden) = (self.at_most_one(list), false)
+            }
+            ("link", [Part::Word(word)]) if word == "hidden" => {
+                (convention.link, convention.is_link_hidden) = (None, true)
+            }
             ("alignment", [Part::Integer(bytes)]) => {
                 convention.alignment =
                     u32::try_from(*bytes).ok().filter(|bytes| bytes.is_power_of_two() && *bytes <= MAX_ALIGNMENT);
@@ -123,6 +128,7 @@ impl Resolver {
             _ => return None,
         }
         self.description.convention = convention;
+        self.places.note(name, parts, span);
         Some(())
     }
 

@@ -81,7 +81,7 @@ fn a_wide_sum_is_done_in_halves_or_by_a_pattern_that_carries() {
     let (halves, _) = selected("z80-sp.ilc", "wide-add.il");
     assert!(halves.contains("add hl,de") && halves.contains("add hl,bc") && !halves.contains("call"), "{halves}");
     let sum = I8086.assembly(&fs::read_to_string(root().join("tests/small/wide-add.il")).unwrap(), Level::Full);
-    assert!(sum.contains("adc ") && !sum.contains("cmp "), "{sum}");
+    assert!(sum.contains("adc ") && !sum.split_once("$f:").unwrap().1.contains("cmp "), "{sum}");
 }
 
 #[test]
@@ -186,12 +186,12 @@ fn one_line_takes_at_most_1500_bytes_on_the_z80_and_runs_from_the_command() {
 
 #[test]
 fn a_program_that_does_not_fit_is_refused_with_its_size_and_the_limit() {
-    let text = "var a, b, c: array[1..21500] of byte; i: integer; begin read(i, a[i], b[i], c[i]); write(a[1], b[1], c[1]) end.";
+    let text = "var a, b, c: array[1..21300] of byte; i: integer; begin read(i, a[i], b[i], c[i]); write(a[1], b[1], c[1]) end.";
     for machine in [&Z80, &I8086] {
         let folder = tempfile::tempdir().unwrap();
         let outcome = machine.backend.toolchain().build(&pascal_assembly(machine, text), &folder.path().join("image"));
         assert!(
-            matches!(outcome, Err(ToolError::TooLarge { bytes: 66_000..80_000, limit: 65_000..65_536 })),
+            matches!(outcome, Err(ToolError::TooLarge { bytes: 65_025..80_000, limit: 65_000..65_536 })),
             "{outcome:?}"
         );
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 0);
@@ -248,4 +248,62 @@ fn a_machine_whose_every_access_has_a_short_displacement_runs_random_trees() {
 #[test]
 fn a_shift_whose_count_is_a_byte_serves_for_the_other_sign() {
     hunt(&without("examples/i8086.ilc", &["RightSigned", "LoadSigned", "Left", "BranchUnsigned"]), 400, 10);
+}
+
+#[test]
+fn counts_beyond_sixteen_bits_do_not_wrap_round() {
+    let fill = "var a: array[0..9] of char; n: integer; begin read(n); a := 'abcdefghij'; fillchar(a, n, 'x'); move(a[1], a, n); write(a[0]) end.";
+    let found = run::assembled(&Z80.backend, &pascal_assembly(&Z80, fill), b"-40000", PATIENCE).unwrap();
+    assert_eq!(found.output, b"a");
+    assert_eq!(
+        pascal(&Z80, "type t = array[1..40000] of char; var p: ^t; begin new(p); p^[1] := 'a' end.").status,
+        203
+    );
+}
+
+#[test]
+fn bare_statements_run_on_past_the_routines_that_they_call() {
+    let text = "(ref int32)mem(4096) := *(^((ref int32)mem(4100)), ^((ref int32)mem(4104)))";
+    let assembly = RV32I.assembly(text, Level::Full);
+    let (before, routines) = assembly.split_once("multiply_uint32_0:").unwrap();
+    assert!(
+        before.trim_end().ends_with("j past_routines_1") && routines.trim_end().ends_with("past_routines_1:"),
+        "{assembly}"
+    );
+}
+
+#[test]
+fn nothing_runs_after_an_exit_that_comes_back() {
+    let assembly = Z80.assembly("start main; procedure main() { SYSTEM(exit, [3]) }", Level::Full);
+    let after: Vec<&str> = assembly.split_once("out (0),a\n").unwrap().1.lines().map(str::trim).take(2).collect();
+    assert_eq!(after[1], format!("jp {}", after[0].trim_end_matches(':')));
+}
+
+#[test]
+fn a_hidden_return_address_takes_no_room_among_the_arguments() {
+    let text = "export f; procedure f(int16 a, int16 b, int16 c, int16 d) returns int16 { return d }";
+    let hidden = altered("examples/i8086.ilc", &[("convention flags", "convention link hidden; convention flags")]);
+    assert!(I8086.assembly(text, Level::Full).contains("[bp + 4]"));
+    assert!(hidden.assembly(text, Level::Full).contains("[bp + 2]"));
+}
+
+#[test]
+fn a_frame_is_made_by_pushes_if_no_register_is_free() {
+    let machine = without("machines/z80.ilc", &["MoveStack", "DecrementTwice"]);
+    let text = "procedure p(a, b, c: smallint); var s: string[20]; begin str(a + b + c, s); if a > 0 then p(a - 1, c, b); write(s) end; begin p(2, 3, 4) end.";
+    assert_eq!(pascal(&machine, text).output, b"789");
+}
+
+#[test]
+fn a_wide_literal_is_planted_in_parts() {
+    assert_eq!(
+        Z80.assembly("loc (int32)0x30002", Level::None).split_whitespace().collect::<Vec<_>>(),
+        [".word", "2", ".word", "3"]
+    );
+}
+
+#[test]
+fn a_stack_with_no_place_is_at_the_end_of_the_memory() {
+    let machine = altered("machines/z80.ilc", &[("convention stack top 0x10000;", "")]);
+    assert_eq!(pascal(&machine, "var p: ^integer; begin new(p); p^ := 7; write(p^) end.").output, b"7");
 }

@@ -93,7 +93,7 @@ impl World<'_> {
             }
             Action::Goto(_) => expected.jumps = true,
             Action::Call { returns: false, .. } => {
-                let pushes = self.subject.harness.description().convention.link.is_none();
+                let pushes = self.subject.harness.description().convention.pushes_return_address();
                 expected.stack_changes = expected
                     .stack_changes
                     .map(|change| change - if pushes { layout.pointer.bytes().into() } else { 0 });

@@ -38,24 +38,29 @@ impl Lowerer<'_, '_> {
                 self.write_device(device, descriptor, address, count).map(|()| count)?
             }
             (Service::Exit, Some(&device), &[status]) => {
-                self.put(device.space, device.address, status).map(|()| status)?
+                self.put(device.space, device.address, status)?;
+                return self.stay();
             }
             _ => {
                 let own = Some(Sequence::Service(service)).filter(|own| convention.sequences.contains_key(own));
                 let number = convention.services.get(&service).copied().or(own.map(|_| 0));
+                let missing = || Error::Undeclared(format!("`convention service {}`", service.name()));
+                let number = number.ok_or_else(missing)?;
                 if own.is_none() && convention.system.is_none() {
                     return Err(Error::Undeclared("how to call the system: see `convention system`".into()).into());
                 }
-                let missing = || Error::Undeclared(format!("`convention service {} = NUMBER;`", service.name()));
-                return self.run_sequence(
-                    own.unwrap_or(Sequence::System),
-                    number.ok_or_else(missing)?,
-                    &values,
-                    result,
-                );
+                self.run_sequence(own.unwrap_or(Sequence::System), number, &values, result)?;
+                return if own.is_some() && service == Service::Exit { self.stay() } else { Ok(()) };
             }
         };
         result.map_or(Ok(()), |result| self.prepare_and_assign(result, value))
+    }
+
+    /// An exit that is only a signal to a board may come back, and then nothing more must happen.
+    fn stay(&mut self) -> Outcome<()> {
+        let here = self.trees.label();
+        self.plant(here);
+        self.jump(here)
     }
 
     /// Passes held values in a sequence's registers, and takes its result.

@@ -13,7 +13,9 @@ mod switch;
 use crate::ir::{Callee, Label, Node, SourceLine, Statement, Tree};
 use crate::lower::calls::callbacks::{Call, Code};
 use crate::lower::prepare::Purpose;
+use crate::lower::types::wide::half_types;
 use crate::lower::{Callbacks, Lines, Lowerer, Outcome, Outline, Step};
+use crate::machine::ByteOrder;
 use crate::matcher::{Destination, Form, Subject};
 
 /// The procedure being lowered, and who writes its entry, calls and exits.
@@ -112,7 +114,7 @@ impl Lowerer<'_, '_> {
             Statement::Interrupt(number) => {
                 self.prepare(*number).and_then(|number| self.plain(Form::Interrupt, &[number]))
             }
-            Statement::Plant(value) => self.plain(Form::Plant, &[*value]),
+            Statement::Plant(value) => self.plant_data(*value),
             Statement::Reserve(symbol, bytes) => {
                 let roots = [self.trees.address(*symbol), self.trees.integer(*bytes as i64, self.model.pointer)];
                 self.plain(Form::Reserve, &roots)
@@ -123,6 +125,22 @@ impl Lowerer<'_, '_> {
     pub(in crate::lower) fn go_to_line(&mut self, line: Option<SourceLine>, context: &Context<'_>) {
         self.line = line.or(self.line);
         self.lowered.steps.extend(line.filter(|_| context.outline.lines != Lines::None).map(Step::Line));
+    }
+
+    /// A wide literal that no pattern plants goes by its halves, in the order of memory.
+    fn plant_data(&mut self, value: Tree) -> Outcome<()> {
+        let (ty, is_covered) =
+            (self.type_of(value), self.selector.covers(self.trees, &Subject::statement(Form::Plant, &[value])));
+        let Some(bits) = self.literal_bits(value).filter(|_| !is_covered && !ty.is_vector() && ty.bits() > 8) else {
+            return self.plain(Form::Plant, &[value]);
+        };
+        let [half, _] = half_types(ty.with_sign(false));
+        let mut halves = [bits, bits >> half.bits()].map(|bits| self.trees.integer(bits, half));
+        if self.model.machine.convention.byte_order == ByteOrder::Big {
+            halves.reverse();
+        }
+        let outcome = halves.into_iter().try_for_each(|half| self.plant_data(half));
+        outcome.map_err(|failure| self.blame(failure, Subject::statement(Form::Plant, &[value])))
     }
 
     fn plain(&mut self, form: Form, roots: &[Tree]) -> Outcome<()> {

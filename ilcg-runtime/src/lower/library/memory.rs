@@ -147,8 +147,6 @@ pub(super) fn stack_overflow(code: &Writer<'_>, model: &Model) {
         code.statement(Statement::Evaluate(code.service(Service::Write, &arguments).tree));
     }
     code.statement(Statement::Evaluate(code.service(Service::Exit, &[number(OVERFLOW_STATUS)]).tree));
-    // An exit that is only a signal to a device may come back.
-    code.repeat_while(code.count(1), &|| {});
     code.statement(Statement::Unreachable);
 }
 
@@ -157,7 +155,7 @@ pub(super) fn start(code: &Writer<'_>, model: &Model, main: Symbol) {
     let stack = code.stack_pointer(model).expect("only a machine with `SP` has its stack set up");
     if let Some(place) = convention.stack {
         // Nothing may be pushed before this, so `main` is entered by a jump, with `SP` as a call would leave it.
-        stack.set(place.top - if convention.link.is_some() { 0 } else { model.pointer.bytes().into() });
+        stack.set(place.top - if convention.pushes_return_address() { model.pointer.bytes().into() } else { 0 });
         code.statement(Statement::GotoAddress(main));
     } else {
         // A stack that lies below the end of the data has a limit that nobody has told us.

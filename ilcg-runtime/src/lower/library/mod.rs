@@ -14,7 +14,7 @@ pub(in crate::lower) use reals::Order;
 
 use self::format::Format;
 use self::writer::Writer;
-use crate::ir::{Dyadic, Procedure, Symbol, Type};
+use crate::ir::{Dyadic, Linkage, Procedure, Statement, Symbol, Type};
 use crate::lower::globals::Globals;
 use crate::matcher::{Model, RegisterNames};
 
@@ -64,6 +64,15 @@ pub(crate) enum RealRoutine {
 /// The type of counts, exponents and flags: the machine's own integer, but of 16 bits at least and 32 at most.
 pub(in crate::lower) fn count_type(pointer: Type) -> Type {
     if pointer.bits() <= 16 { Type::INT16 } else { Type::INT32 }
+}
+
+/// Control runs off the end of bare statements. These are a jump to put before the routines, and its label.
+pub(crate) fn bypass(model: &Model, globals: &mut Globals) -> [Procedure; 2] {
+    let symbol = globals.program.symbol("past_routines", Linkage::Private);
+    let (mut jump, mut landing) = (Procedure::bare(model.pointer), Procedure::new(symbol, model.pointer));
+    jump.body.push(Statement::GotoAddress(jump.trees.address(symbol)));
+    landing.body.push(Statement::Unreachable);
+    [jump, landing]
 }
 
 impl Routine {

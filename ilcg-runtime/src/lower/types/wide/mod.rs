@@ -295,7 +295,10 @@ impl Lowerer<'_, '_> {
         let probe = match self.trees.node(tree) {
             Node::Integer(_) => self.trees.integer(1, half),
             // Without a pair the halves would be put together in memory, which is where they came from.
-            Node::Memory(address) if self.pair_for(self.type_of(tree)).is_some() => self.trees.memory(address, half),
+            Node::Memory(address) if self.pair_for(self.type_of(tree)).is_some() => {
+                let plain = self.trees.memory(address, half);
+                self.with_displacement(plain).filter(|&displaced| self.fits(displaced)).unwrap_or(plain)
+            }
             Node::Monadic(Monadic::Extend, _) => return true,
             Node::Monadic(Monadic::Not, _) => self.trees.dyadic(Xor, operand, operand),
             Node::Dyadic(operator @ (Add | Subtract | And | Or | Xor), ..) => {
