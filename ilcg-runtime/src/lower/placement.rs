@@ -56,7 +56,10 @@ pub(crate) fn check_sizes(machine: &Machine, program: &Program, data: &[&Data]) 
         )));
     }
     let check = |what: &str, counts: &dyn Fn(&Data) -> bool, limit: u128| {
-        let bytes: u128 = data.iter().filter(|data| counts(data)).map(|data| extent(data, pointer)).sum();
+        let append = |end: u128, data: &&Data| {
+            end.next_multiple_of(alignment(data, pointer).into()) + u128::from(data.bytes(pointer))
+        };
+        let bytes = data.iter().filter(|data| counts(data)).fold(0, append);
         if bytes > limit {
             return Err(Error::Limit(format!(
                 "the {what} takes {bytes} bytes, but this machine's limit is {limit} bytes of memory"
