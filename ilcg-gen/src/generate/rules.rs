@@ -7,7 +7,7 @@ use ilcg_runtime::peephole::{
     Class, ClassId, Constraint, Control, Effect, Element, Expression, Form, Function, Member, Operator, Output, Rule,
     Rules, Sequence, Shape, ShapeId, Subject, Syntax,
 };
-use proc_macro2::TokenStream;
+use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
 use super::comment;
@@ -78,7 +78,6 @@ spell_structs! {
     Sequence { variables, body }
     Constraint { variables, body }
     Effect { variables, subject, condition, reads, writes, clobbers, control, pushes, size }
-    Rule { name, place, variables, body, replacement, message }
 }
 
 spell_enums! {
@@ -128,6 +127,36 @@ fn table<T: Spell>(field: &str, ty: TokenStream, entries: &[T]) -> (TokenStream,
     )
 }
 
+/// The function that makes the rule. Its condition is often the larger part, and gets a function of its own.
+fn rule_functions(function: &Ident, rule: &Rule) -> TokenStream {
+    let Rule { name, place, variables, body, replacement, message } = rule;
+    let heading = comment(&format!("{name}, {place}"));
+    let elements = if let Element::Series(elements) = body { &elements[..] } else { &[] };
+    let (body, condition) = match elements {
+        [lines @ .., Element::Where(condition)] => {
+            let (lines, condition) = (lines.iter().map(Spell::spell), condition.spell());
+            let function = format_ident!("{function}_condition");
+            (
+                quote!(peephole::Element::Series(Vec::from([#(#lines,)* peephole::Element::Where(#function())]))),
+                Some(quote!(fn #function() -> peephole::Expression { #condition })),
+            )
+        }
+        _ => (body.spell(), None),
+    };
+    let (name, place, variables) = (name.spell(), place.spell(), variables.spell());
+    let (replacement, message) = (replacement.spell(), message.spell());
+    quote! {
+        #heading
+        fn #function() -> peephole::Rule {
+            peephole::Rule {
+                name: #name, place: #place, variables: #variables, body: #body, replacement: #replacement, message: #message
+            }
+        }
+
+        #condition
+    }
+}
+
 pub(super) fn module(rules: &Rules) -> TokenStream {
     if rules.rules.is_empty() {
         return quote! {
@@ -150,8 +179,8 @@ pub(super) fn module(rules: &Rules) -> TokenStream {
         .zip(&rules.rules)
         .map(|(position, rule): (u32, _)| format_ident!("{}_{position}", snake_case(&rule.name)))
         .collect();
-    let comments = rules.rules.iter().map(|rule| comment(&format!("{}, {}", rule.name, rule.place)));
-    let (bodies, syntax) = (rules.rules.iter().map(Spell::spell), rules.syntax.spell());
+    let functions = names.iter().zip(&rules.rules).map(|(name, rule)| rule_functions(name, rule));
+    let syntax = rules.syntax.spell();
     quote! {
         use ilcg_runtime::{machine, peephole};
 
@@ -159,7 +188,7 @@ pub(super) fn module(rules: &Rules) -> TokenStream {
             peephole::Rules { syntax: #syntax, #(#fields,)* rules: Vec::from([#(#names()),*]) }
         }
 
-        #(#comments fn #names() -> peephole::Rule { #bodies })*
+        #(#functions)*
 
         #(#constants)*
     }
