@@ -27,6 +27,7 @@ fn no_generated_function_is_long_and_no_id_in_the_matcher_is_a_bare_number() {
             functions += 1;
         }
         assert!(functions > 50, "{name}");
-        assert!(text.contains("fn compute_add(") && text.contains("classes::REG"), "{name}");
+        let registers = if *name == "z80" { "classes::PAIR" } else { "classes::REG" };
+        assert!(text.contains("fn compute_add(") && text.contains(registers), "{name}");
     }
 }
