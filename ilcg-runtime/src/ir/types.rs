@@ -38,10 +38,12 @@ pub enum Base {
     Ieee32,
     /// An IEEE 754 double.
     Ieee64,
+    /// An IEEE 754 extended double: a sign, 15 bits of exponent and 64 of significand, in 10 bytes. Only a scalar.
+    Ieee80,
 }
 
 /// Each base type with its name and width, in declaration order.
-const BASES: [(Base, &str, u32); 16] = [
+const BASES: [(Base, &str, u32); Base::COUNT] = [
     (Base::Void, "void", 0),
     (Base::Octet, "octet", 8),
     (Base::Halfword, "halfword", 16),
@@ -58,9 +60,13 @@ const BASES: [(Base, &str, u32); 16] = [
     (Base::Uint64, "uint64", 64),
     (Base::Ieee32, "ieee32", 32),
     (Base::Ieee64, "ieee64", 64),
+    (Base::Ieee80, "ieee80", 80),
 ];
 
 impl Base {
+    /// How many base types there are, with `void`.
+    pub(crate) const COUNT: usize = 17;
+
     /// Every base type that has values.
     pub fn all() -> impl Iterator<Item = Base> {
         BASES[1..].iter().map(|entry| entry.0)
@@ -112,6 +118,8 @@ impl Type {
     pub const IEEE32: Type = Type::scalar(Base::Ieee32);
     /// `ieee64`
     pub const IEEE64: Type = Type::scalar(Base::Ieee64);
+    /// `ieee80`, which only some machines have.
+    pub const IEEE80: Type = Type::scalar(Base::Ieee80);
 
     /// One value of a base type.
     pub const fn scalar(base: Base) -> Type {
@@ -175,7 +183,7 @@ impl Type {
 
     /// Whether the lanes are reals.
     pub const fn is_real(self) -> bool {
-        matches!(self.base, Base::Ieee32 | Base::Ieee64)
+        matches!(self.base, Base::Ieee32 | Base::Ieee64 | Base::Ieee80)
     }
 
     /// Whether the lanes are signed integers.

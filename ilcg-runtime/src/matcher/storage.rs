@@ -29,7 +29,7 @@ pub(crate) enum Storage {
 /// Where each type is kept.
 #[derive(Debug, Default)]
 pub(crate) struct StorageTable {
-    scalars: [Storage; 16],
+    scalars: [Storage; Base::COUNT],
     vectors: FxHashMap<Type, Storage>,
     /// The sizes in bytes of the vectors that the machine can add, largest first.
     pub(crate) vector_sizes: Vec<u32>,
@@ -134,7 +134,9 @@ fn adds(model: &Model, ty: Type) -> Option<Storage> {
     };
     let of_its_kind = |stack: &RegisterId| {
         let held = model.machine.registers[stack.index()].ty;
-        held.is_real() == ty.is_real() && (ty.is_real() || held.bits() == ty.bits())
+        // A stack of doubles may hold singles too, but it has no room for the digits of an `ieee80`.
+        let has_room = if ty.is_real() { ty != Type::IEEE80 || held == ty } else { held.bits() == ty.bits() };
+        held.is_real() == ty.is_real() && has_room
     };
     let stacks = model.stacks.iter().copied().filter(of_its_kind);
     model.file.banks().map(Storage::Bank).chain(stacks.map(Storage::Stack)).find(reaches)

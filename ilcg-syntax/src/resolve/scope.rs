@@ -73,10 +73,15 @@ impl Scope {
     }
 }
 
+/// The type with this name, unless a description may declare the name itself, as older ones were free to with `ieee80`.
+fn reserved_type(name: &str) -> Option<Base> {
+    Base::from_name(name).filter(|&base| base != Base::Ieee80)
+}
+
 impl Resolver {
     /// Gives a name its meaning from here on.
     pub(super) fn define(&mut self, name: &Name, entity: Entity) {
-        if Base::from_name(&name.value).is_some() {
+        if reserved_type(&name.value).is_some() {
             return self.diagnostics.error(name.span, format!("`{}` is the name of a built-in type", name.value));
         }
         if let Some((_, Some(earlier))) = self.scope.get(&name.value) {
@@ -89,7 +94,7 @@ impl Resolver {
 
     /// What a name stands for, if anything.
     pub(super) fn find(&mut self, name: &Name) -> Option<Entity> {
-        if let Some(base) = Base::from_name(&name.value) {
+        if let Some(base) = reserved_type(&name.value) {
             return Some(Entity::Member(Member::Type(Type::scalar(base))));
         }
         if let Some((entity, _)) = self.scope.get(&name.value) {
@@ -98,6 +103,7 @@ impl Resolver {
         let member = match name.value.as_str() {
             other if self.scope.is_excused(other) && other != "any" && other != "label" => return Some(Entity::Faulty),
             "FP" | "SP" | "GP" => Member::Register(self.implicit_register(&name.value)),
+            other if other == Base::Ieee80.name() => return Some(Entity::Member(Member::Type(Type::IEEE80))),
             "any" => Member::Pattern(self.wrapping_pattern(name, Class::Any)),
             "label" => Member::Pattern(self.wrapping_pattern(name, Class::Label)),
             _ => return None,
