@@ -1,4 +1,5 @@
 //! A front end for ILCG: takes C; gives its IR.
 
+mod library;
 pub mod target;
 pub mod token;

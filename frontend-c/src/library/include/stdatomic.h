@@ -1,0 +1,1 @@
+#error "<stdatomic.h> is not supported: this compiler has no atomic types"
