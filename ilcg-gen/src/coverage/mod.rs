@@ -50,13 +50,16 @@ impl Coverage {
     /// Asks the back end for everything.
     pub fn of(backend: &Backend) -> Coverage {
         let (pointer, registers) = (backend.pointer(), &backend.machine().registers);
-        let has_reals = registers.iter().any(|register| register.ty.is_real());
+        let has_reals = registers.iter().any(|register| register.ty.is_real() && register.ty != Type::IEEE80);
         let has = |ty: &Type| match ty.is_real() {
+            _ if *ty == Type::IEEE80 => true,
             true => (has_reals && backend.computes_in(*ty)) || registers.iter().any(|register| register.ty == *ty),
             false => ty.bits() <= pointer.bits() || backend.computes_in(*ty),
         };
+        // Nothing stands in for an `ieee80`, and no machine has to have it.
+        let is_possible = |ty: &Type| !ty.is_format() && (*ty != Type::IEEE80 || backend.computes_in(*ty));
         let (scalars, absent): (Vec<Type>, Vec<Type>) =
-            Base::all().map(Type::scalar).filter(|ty| !ty.is_format()).partition(has);
+            Base::all().map(Type::scalar).filter(is_possible).partition(has);
         let mut prober = Prober { backend, gaps: IndexMap::new() };
         let mut tables = vec![(scalars.clone(), operators::table(&mut prober, &scalars))];
         structure::probe_all(&mut prober, &scalars);
@@ -67,7 +70,7 @@ impl Coverage {
                         u16::try_from(bytes / lane.bytes()).ok().filter(|&lanes| (2..=64).contains(&lanes))?,
                     ))
                 };
-            let vectors: Vec<Type> = scalars.iter().filter_map(filling).collect();
+            let vectors: Vec<Type> = scalars.iter().filter(|&&ty| ty != Type::IEEE80).filter_map(filling).collect();
             tables.push((vectors.clone(), operators::table(&mut prober, &vectors)));
             vectors.iter().for_each(|&vector| structure::probe_spills(&mut prober, vector));
         }

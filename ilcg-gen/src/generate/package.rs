@@ -184,7 +184,7 @@ fn manifest(name: &str, version: &str, rest: &str) -> String {
 }
 
 fn runtime_files() -> Files {
-    let rest = "license = \"MIT\"\n\n[lib]\ntest = false\ndoctest = false\n\n[dependencies]\nrustc-hash = \"2\"\nsmallvec = \"1\"\nstacker = \"0.1\"\n";
+    let rest = "license = \"MIT\"\n\n[lib]\ntest = false\ndoctest = false\n\n[dependencies]\nrustc-hash = \"2\"\nrustc_apfloat = \"0.2\"\nsmallvec = \"1\"\nstacker = \"0.1\"\n";
     let mut files = vec![("Cargo.toml", manifest(RUNTIME_NAME, VERSION, rest))];
     files.push(("rustfmt.toml", "max_width = 120\nuse_small_heuristics = \"Max\"\n".to_owned()));
     files.extend(RUNTIME.iter().map(|&(name, text)| (name, text.to_owned())));

@@ -36,13 +36,14 @@ impl<'a> Space<'a> {
 
 /// The scalars, the vectors that casts name, and those that fill a register that is wider than an address.
 fn value_types(description: &Description) -> Vec<Type> {
-    let mut types: IndexSet<Type> = Base::all().map(Type::scalar).collect();
+    // Only a description that names `ieee80` has it.
+    let bases = || Base::all().filter(|&base| base != Base::Ieee80);
+    let mut types: IndexSet<Type> = bases().map(Type::scalar).collect();
     let declared: IndexSet<Type> = description.registers.iter().map(|register| register.ty).collect();
     let pointer_bits = description.pointer().bits();
     for format in declared.iter().filter(|ty| ty.is_format() && ty.bits() > pointer_bits) {
         let lanes = |base: Base| u16::try_from(format.bits() / base.bits()).ok().filter(|lanes| *lanes > 1);
-        types
-            .extend(Base::all().filter_map(|base| Some(Type::vector(base, lanes(base)?))).filter(|ty| !ty.is_format()));
+        types.extend(bases().filter_map(|base| Some(Type::vector(base, lanes(base)?))).filter(|ty| !ty.is_format()));
     }
     types.extend(declared);
     for pattern in &description.patterns {

@@ -217,7 +217,8 @@ impl<'a> Solver<'a> {
             self.keep(right, is_scalar_integer);
             return self.relate(left, id, |vector, lane| vector.is_vector() && vector.element() == lane);
         }
-        self.keep(left, |ty| operator.applies(ty, ty, if operator.is_comparison() { ty.with_sign(true) } else { ty }));
+        let result = |ty: Type| if operator.is_comparison() { Type::INT8.with_lanes(ty.lanes()) } else { ty };
+        self.keep(left, |ty| operator.applies(ty, ty, result(ty)));
 
         if matches!(operator, Dyadic::ShiftLeft | Dyadic::ShiftRight) {
             self.relate(left, right, |value, count| value == count || is_scalar_integer(count));

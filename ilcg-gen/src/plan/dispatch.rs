@@ -79,7 +79,7 @@ impl Choice {
 
 /// The numbers, and the vectors of them that fill a register which is wider than an address.
 fn likely_types(machine: &Machine) -> Vec<Type> {
-    let numbers = || Base::all().map(Type::scalar).filter(|ty| !ty.is_format());
+    let numbers = || Base::all().map(Type::scalar).filter(|ty| !ty.is_format() && *ty != Type::IEEE80);
     let is_wide = |ty: &Type| ty.bits() > machine.pointer().bits() && (ty.is_vector() || ty.is_format());
     let widths: BTreeSet<u32> =
         machine.registers.iter().map(|register| register.ty).filter(is_wide).map(Type::bits).collect();

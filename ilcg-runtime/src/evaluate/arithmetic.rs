@@ -4,6 +4,7 @@ use std::fmt;
 
 use smallvec::SmallVec;
 
+use super::extended;
 use crate::ir::{Base, Dyadic, Monadic, Type};
 
 /// Why an operator has no result.
@@ -37,7 +38,7 @@ impl fmt::Display for Undefined {
 impl std::error::Error for Undefined {}
 
 /// A scalar or a vector. An integer lane is held as [`Type::wrap`] leaves it and a real one as its IEEE 754 bits; a
-/// `quadword` takes two lanes, the low half first.
+/// `quadword` takes two lanes and an `ieee80` five, the lowest bits first.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Value {
     ty: Type,
@@ -46,14 +47,19 @@ pub struct Value {
 
 /// The type with the same bits whose lanes each fit an `i64`.
 pub(super) fn in_cells(ty: Type) -> Type {
-    if ty.base() == Base::Quadword { Type::vector(Base::Doubleword, ty.lanes().saturating_mul(2)) } else { ty }
+    match ty.base() {
+        Base::Quadword => Type::vector(Base::Doubleword, ty.lanes().saturating_mul(2)),
+        Base::Ieee80 => Type::vector(Base::Halfword, ty.lanes().saturating_mul(5)),
+        _ => ty,
+    }
 }
 
 impl Value {
     /// The value with these lanes, each cut to its width. Missing lanes are zero.
     pub fn new(ty: Type, lanes: impl IntoIterator<Item = i64>) -> Value {
-        let lanes = lanes.into_iter().chain(std::iter::repeat(0)).take(in_cells(ty).lanes().into());
-        Value { ty, lanes: lanes.map(|lane| ty.wrap(lane)).collect() }
+        let cells = in_cells(ty);
+        let lanes = lanes.into_iter().chain(std::iter::repeat(0)).take(cells.lanes().into());
+        Value { ty, lanes: lanes.map(|lane| cells.wrap(lane)).collect() }
     }
 
     /// An integer in every lane.
@@ -63,6 +69,9 @@ impl Value {
 
     /// A real in every lane, rounded to the type.
     pub fn real(value: f64, ty: Type) -> Value {
+        if ty == Type::IEEE80 {
+            return extended::converted(&Value::real(value, Type::IEEE64), ty);
+        }
         Value::integer(real_lane(value, ty), ty)
     }
 
@@ -89,8 +98,11 @@ impl Value {
         &self.lanes
     }
 
-    /// The number in a lane of a real value.
+    /// The number in a lane of a real value. That of an `ieee80` is rounded.
     pub fn real_at(&self, lane: usize) -> Option<f64> {
+        if self.ty == Type::IEEE80 {
+            return extended::converted(self, Type::IEEE64).real_at(lane);
+        }
         self.lanes.get(lane).filter(|_| self.ty.is_real()).map(|&bits| lane_real(bits, self.ty))
     }
 }
@@ -101,6 +113,7 @@ pub fn monadic(operator: Monadic, operand: &Value, result: Type) -> Result<Value
         _ if !operator.applies(operand.ty, result) => Err(Undefined::Types),
         Monadic::Reinterpret => Ok(Value::from_bytes(result, &operand.to_bytes())),
         Monadic::Replicate => Ok(Value::new(result, operand.lanes.iter().copied().cycle())),
+        _ if operand.ty == Type::IEEE80 || result == Type::IEEE80 => extended::monadic(operator, operand, result),
         _ => {
             let lanes = operand.lanes.iter().map(|&lane| monadic_lane(operator, lane, operand.ty, result));
             Ok(Value { ty: result, lanes: lanes.collect::<Result<_, _>>()? })
@@ -117,6 +130,9 @@ pub fn dyadic(operator: Dyadic, left: &Value, right: &Value, result: Type) -> Re
         let lane = usize::try_from(right.lanes[0]).ok();
         let cells = lane.and_then(|lane| left.lanes.chunks(in_cells(result).lanes().into()).nth(lane));
         return Ok(Value::new(result, cells.ok_or(Undefined::Lane)?.iter().copied()));
+    }
+    if left.ty == Type::IEEE80 {
+        return extended::dyadic(operator, left, right, result);
     }
     let pairs = left.lanes.iter().zip(right.lanes.iter().cycle());
     let lanes = pairs.map(|(&first, &second)| dyadic_lane(operator, first, second, left.ty, result));

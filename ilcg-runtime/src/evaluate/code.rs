@@ -2,7 +2,7 @@
 //!
 //! Flat code makes every jump alike, and keeps the program's recursion off the evaluator's own stack.
 
-use super::arithmetic::in_cells;
+use super::arithmetic::{Value, in_cells};
 use super::memory::{Addresses, JUNK};
 use crate::ir::order::sort_by_rank;
 use crate::ir::{
@@ -110,7 +110,8 @@ impl Translator<'_> {
             let (ty, cell) = (self.trees.type_of(tree), self.routine.frame.len());
             let lanes = 0..i64::from(in_cells(ty).lanes());
             match self.trees.node(tree) {
-                Node::Variable(_) => self.routine.frame.extend(lanes.map(|_| ty.wrap(JUNK))),
+                Node::Variable(_) => self.routine.frame.extend(lanes.map(|_| in_cells(ty).wrap(JUNK))),
+                Node::Real(bits) => self.routine.frame.extend(Value::real(f64::from_bits(bits), ty).lanes()),
                 Node::Range(first) => self.routine.frame.extend(lanes.map(|lane| ty.wrap(first.wrapping_add(lane)))),
                 Node::Slot(slot) => {
                     self.routine.slots.extend(self.trees.slots().get(slot.index()).map(|&layout| (cell, layout)));

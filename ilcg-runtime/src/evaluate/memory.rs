@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::arithmetic::real_lane;
+use super::arithmetic::{Value, real_lane};
 use super::{Cause, Settings};
 use crate::ir::{Datum, Label, Node, Program, SlotLayout, Statement, Tree, Trees, Type};
 
@@ -39,7 +39,7 @@ impl Map {
                     heap: 0x5000_0000..0x7000_0000,
                     stack: stack..stack + 0x0800_0000,
                     guard_bytes: 32,
-                    largest_alignment: 8,
+                    largest_alignment: pointer.bytes().into(),
                 }
             }
         }
@@ -61,6 +61,7 @@ impl Addresses {
     pub(super) fn constant(&self, position: usize, trees: &Trees, tree: Tree) -> Option<i64> {
         match trees.node(tree) {
             Node::Integer(value) => Some(value),
+            Node::Real(_) if trees.type_of(tree) == Type::IEEE80 => None,
             Node::Real(bits) => Some(real_lane(f64::from_bits(bits), trees.type_of(tree))),
             Node::Symbol(symbol) => Some(trees.type_of(tree).wrap(*self.symbols.get(symbol.index())? as i64)),
             Node::Label(label) => Some(trees.type_of(tree).wrap(*self.labels[position].get(label.index())? as i64)),
@@ -229,7 +230,9 @@ pub(super) fn lay_out(program: &Program, settings: &Settings) -> Result<(Address
     }
     for (address, position, tree) in planted {
         let trees = &program.procedures[position].trees;
-        let lane = addresses.constant(position, trees, tree).ok_or(Cause::Undefined("only a scalar can be planted"))?;
+        let lane = addresses
+            .constant(position, trees, tree)
+            .ok_or(Cause::Undefined("only a scalar of up to 64 bits can be planted"))?;
         memory.write(address, trees.type_of(tree).bytes() as usize, lane)?;
     }
     initialise(program, &addresses, &mut memory)?;
@@ -251,6 +254,13 @@ fn initialise(program: &Program, addresses: &Addresses, memory: &mut Memory) -> 
         for item in &data.items {
             let (lane, ty) = match item {
                 Datum::Integer(value, ty) => (*value, *ty),
+                Datum::Real(value, Type::IEEE80) => {
+                    for &lane in Value::real(*value, Type::IEEE80).lanes() {
+                        memory.write(address, size_of::<u16>(), lane)?;
+                        address += size_of::<u16>() as u64;
+                    }
+                    continue;
+                }
                 Datum::Real(value, ty) => (real_lane(*value, *ty), *ty),
                 Datum::Address(symbol) => (addresses.symbols[symbol.index()] as i64, program.pointer()),
                 Datum::Zeros(bytes) => {

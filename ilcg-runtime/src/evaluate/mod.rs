@@ -16,6 +16,7 @@
 
 pub(crate) mod arithmetic;
 mod code;
+mod extended;
 mod memory;
 mod processor;
 
@@ -83,7 +84,7 @@ pub enum Cause {
     Arithmetic(Undefined),
     /// It used memory at this address that it does not own.
     OutOfBounds(u64),
-    /// It used memory at this address, which is not a multiple of the lane's size.
+    /// It used memory at this address, which is not a multiple of what the lane needs.
     Misaligned(u64),
     /// It did something else that the IR leaves undefined, or that only a real machine can do.
     Undefined(&'static str),

@@ -138,20 +138,32 @@ impl Processor<'_> {
         self.callers.push(caller);
         self.enter(position, Some(result))?;
         for (argument, parameter) in arguments.iter().zip(&callee.parameters) {
-            self.set(parameter.cell, parameter.ty.wrap(self.cells[caller.first_cell + argument.cell]));
+            self.receive(*parameter, caller.first_cell + argument.cell);
         }
         Ok(())
     }
 
+    /// Copies a value from another frame, whose first cell is counted from the start of all.
+    fn receive(&mut self, operand: Operand, first: usize) {
+        for cell in 0..operand.cells() {
+            self.set(operand.cell + cell, in_cells(operand.ty).wrap(self.cells[first + cell]));
+        }
+    }
+
     /// Gives whether there was a caller to return to.
     fn leave(&mut self, value: Option<Operand>) -> bool {
-        let (lane, callee) = (value.map_or(JUNK, |value| self.get(value.cell)), self.frame);
+        let callee = self.frame;
+        let awaited = self.callers.pop().zip(callee.result);
+        if let Some((caller, result)) = awaited {
+            self.frame = caller;
+            match value.filter(|value| value.cells() == result.cells()) {
+                Some(value) => self.receive(result, callee.first_cell + value.cell),
+                None => self.set_value(result, &Value::integer(JUNK, result.ty)),
+            }
+        }
         self.cells.truncate(callee.first_cell);
         self.memory.cut_stack(callee.stack_bytes);
-        let (Some(caller), Some(result)) = (self.callers.pop(), callee.result) else { return false };
-        self.frame = caller;
-        self.set(result.cell, result.ty.wrap(lane));
-        true
+        awaited.is_some()
     }
 
     fn system(&mut self, service: Service, arguments: &[Operand]) -> Result<i64, Cause> {

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::describe::{plain, required};
 use crate::code::finished::{Argument, Finished, Item, Use};
 use crate::error::Error;
+use crate::evaluate::Value;
 use crate::ir::order::sort_by_rank;
 use crate::ir::{Data, Datum, Label, Symbol, Tree, Trees, Type};
 use crate::lower::globals::Globals;
@@ -171,6 +172,9 @@ impl<'a, 'model> Planter<'a, 'model> {
             }
             Datum::Zeros(bytes) => self.zeros(bytes),
             Datum::Integer(value, ty) => self.integer(value, ty),
+            Datum::Real(value, Type::IEEE80) => {
+                Value::real(value, Type::IEEE80).lanes().iter().try_for_each(|&lane| self.integer(lane, Type::UINT16))
+            }
             Datum::Real(value, ty) => {
                 let literal = self.trees.real(value, ty);
                 let bits = if ty == Type::IEEE32 { (value as f32).to_bits().into() } else { value.to_bits() as i64 };

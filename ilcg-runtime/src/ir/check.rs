@@ -63,9 +63,11 @@ impl Monadic {
         match self {
             Not => operand == result && operand.is_integer(),
             Negate | Abs | Square => operand == result && alike,
-            SquareRoot | Sin | Cos | Tan | Ln => operand == result && operand.is_real(),
+            SquareRoot => operand == result && operand.is_real(),
+            Sin | Cos | Tan | Ln => operand == result && operand.is_real() && operand != Type::IEEE80,
             Extend => alike && lane_by_lane && operand.bits() < result.bits(),
             Narrow => alike && lane_by_lane && operand.bits() > result.bits(),
+            Reinterpret if operand == Type::IEEE80 || result == Type::IEEE80 => operand == result,
             Reinterpret => operand.bits() == result.bits() && operand.bits() > 0,
             Float => lane_by_lane && operand.is_integer() && result.is_real(),
             Round | Truncate => lane_by_lane && operand.is_real() && result.is_integer(),
@@ -85,6 +87,7 @@ impl Dyadic {
             Remainder | SaturatingAdd | SaturatingSubtract | SaturatingMultiply => {
                 numbers && left.is_integer() && result == left
             }
+            Power | And | Or | Xor if left == Type::IEEE80 => false,
             _ if self.is_comparison() => numbers && result.is_integer() && result.lanes() == left.lanes(),
             _ => numbers && result == left,
         }
@@ -409,6 +412,7 @@ impl Checker<'_> {
         let (trees, ty) = (self.trees, self.trees.type_of(tree));
         let node = trees.node(tree);
         require!((1..=LANE_LIMIT).contains(&ty.lanes()), "a vector has from 2 to {LANE_LIMIT} lanes");
+        require!(ty.element() != Type::IEEE80 || !ty.is_vector(), "there are no vectors of ieee80");
         require!(ty.bits() > 0 || matches!(node, Node::Call(..)), "only a call can have no value");
         match node {
             Node::Integer(value) => {

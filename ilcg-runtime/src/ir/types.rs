@@ -176,6 +176,11 @@ impl Type {
         self.bits() / 8
     }
 
+    /// What the address of a lane in memory is a multiple of, where addresses are no narrower than that.
+    pub(crate) const fn alignment(self) -> u32 {
+        if matches!(self.base, Base::Ieee80) { 2 } else { self.base.bits() / 8 }
+    }
+
     /// Whether there is more than one lane.
     pub const fn is_vector(self) -> bool {
         self.lanes > 1

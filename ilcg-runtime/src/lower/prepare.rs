@@ -6,7 +6,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Lowerer, Outcome};
+use super::{Lowerer, Outcome, uncovered};
 use crate::error::Error;
 use crate::ir::{Dyadic, Monadic, Node, SlotLayout, Tree, Type};
 use crate::lower::frame::displaced;
@@ -32,6 +32,7 @@ impl Lowerer<'_, '_> {
         let ty = self.type_of(tree);
         match self.trees.node(tree) {
             Node::Integer(_) => Ok(tree),
+            _ if ty == Type::IEEE80 && !self.has_extended() => uncovered(self.subject_for(tree)),
             Node::Symbol(symbol) => Ok(self.globals.pointer_to(symbol).map_or(tree, |pointer| {
                 let address = self.trees.address(pointer);
                 self.trees.memory(address, ty)

@@ -128,7 +128,9 @@ impl Lowerer<'_, '_> {
 
     /// A new location in the frame.
     pub(super) fn frame_temporary(&mut self, ty: Type) -> Outcome<Tree> {
-        let offset = self.frame.allocate(ty.bytes(), ty.bytes().next_power_of_two());
+        // An `ieee80` that arrives as an argument is copied here in whole words.
+        let bytes = if ty == Type::IEEE80 { ty.bytes().next_power_of_two() } else { ty.bytes() };
+        let offset = self.frame.allocate(bytes, bytes.next_power_of_two());
         let address = self.frame_address(offset)?;
         Ok(self.trees.memory(address, ty))
     }

@@ -326,7 +326,9 @@ impl<'a> Selection<'a> {
                     self.measure(self.memo.pattern(*inner), self.memo.bindings(*inner).1, held, peaks)?
                 }
                 Binding::Popped(stack, source) => {
-                    let counter = self.model.stacks.iter().position(|known| known == stack)?.min(COUNTED_STACKS - 1);
+                    // An alias takes the places of the stack that it names.
+                    let root = self.model.machine.registers[stack.index()].root;
+                    let counter = self.model.stacks.iter().position(|&known| known == root)?.min(COUNTED_STACKS - 1);
                     for (index, need) in needs(source).into_iter().enumerate() {
                         peaks[index] = peaks[index].max(held[index].saturating_add(need));
                     }

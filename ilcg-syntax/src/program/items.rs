@@ -156,7 +156,7 @@ impl<'a> Globals<'a> {
     fn data(&mut self, name: &Name, given: Option<&ast::Integer>, terms: &[Term]) -> Read<()> {
         let items = terms.iter().map(|term| self.datum(term)).collect::<Read<Vec<Datum>>>()?;
         let natural = items.iter().map(|item| match item {
-            Datum::Integer(_, ty) | Datum::Real(_, ty) => ty.bytes(),
+            Datum::Integer(_, ty) | Datum::Real(_, ty) => ty.bytes().next_power_of_two(),
             Datum::Bytes(_) => 1,
             _ => self.context.pointer.bytes(),
         });

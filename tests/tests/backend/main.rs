@@ -9,6 +9,7 @@ mod docs;
 mod dumps;
 mod generated;
 mod linking;
+mod long_reals;
 mod machines;
 mod masks;
 mod names;

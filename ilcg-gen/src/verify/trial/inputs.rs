@@ -5,7 +5,7 @@ use ilcg_runtime::evaluate::Value;
 use ilcg_runtime::ir::Type;
 
 use super::values::draw;
-use super::world::{Addresses, World};
+use super::world::{Addresses, World, alignment};
 use crate::instance::{Action, Hint, Instance, Kind, NodeId, Operand};
 use crate::verify::harness::{STACK, STACK_PLAY, State};
 use crate::verify::subject::Subject;
@@ -85,9 +85,7 @@ impl World<'_> {
             Aim::Code => return self.addresses.target,
             Aim::Stack => STACK.start - STACK_PLAY + step * random.usize(..=2 * STACK_PLAY / step),
             Aim::Data(ty) if at_edge => window.end.saturating_sub(ty.bytes() as usize),
-            Aim::Data(ty) => {
-                window.start + random.usize(16..window.len() / 2).next_multiple_of(ty.element().bytes() as usize)
-            }
+            Aim::Data(ty) => window.start + random.usize(16..window.len() / 2).next_multiple_of(alignment(ty)),
         };
         self.addresses.state + offset as i64
     }

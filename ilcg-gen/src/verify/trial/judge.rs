@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use ilcg_runtime::evaluate::Value;
-use ilcg_runtime::ir::{Base, Dyadic, Monadic};
+use ilcg_runtime::ir::{Base, Dyadic, Monadic, Type};
 use ilcg_runtime::machine::RegisterId;
 
 use super::Trial;
@@ -124,6 +124,9 @@ impl World<'_> {
 
     fn agrees(&self, product: &Product, actual: &Value) -> bool {
         let expected = &product.value;
+        if expected.ty() == Type::IEEE80 {
+            return expected == actual || [expected, actual].iter().all(|it| it.real_at(0).is_some_and(f64::is_nan));
+        }
         let unit = if expected.ty().base() == Base::Ieee32 { f32::EPSILON.into() } else { f64::EPSILON };
         let is_close = |lane: usize| match (expected.real_at(lane), actual.real_at(lane)) {
             _ if expected.lanes()[lane] == actual.lanes()[lane] => true,

@@ -15,6 +15,16 @@ fn interesting_real(ty: Type, random: &mut Rng) -> i64 {
     }
 }
 
+/// A double, or one with more digits than a double has. Random bits would mostly be no number at all.
+fn draw_extended(hint: Hint, random: &mut Rng) -> Value {
+    let double = draw(Type::IEEE64, hint, &[], random).real_at(0).unwrap_or_default();
+    let mut bytes = Value::real(double, Type::IEEE80).to_bytes();
+    if double.is_normal() && random.bool() {
+        bytes[0] = random.u8(..);
+    }
+    Value::from_bytes(Type::IEEE80, &bytes)
+}
+
 /// A value for a node. It is often equal or close to one of the `earlier` ones, so that comparisons go both ways.
 pub(super) fn draw(ty: Type, hint: Hint, earlier: &[Value], random: &mut Rng) -> Value {
     let models: Vec<&Value> = earlier
@@ -22,6 +32,9 @@ pub(super) fn draw(ty: Type, hint: Hint, earlier: &[Value], random: &mut Rng) ->
         .filter(|value| value.ty().is_real() == ty.is_real() && (!ty.is_real() || value.ty().base() == ty.base()))
         .collect();
     let model = random.choice(models).filter(|_| random.u8(..5) < 2);
+    if ty == Type::IEEE80 {
+        return model.cloned().unwrap_or_else(|| draw_extended(hint, random));
+    }
     let is_zero = hint == Hint::Condition && random.u8(..5) < 2;
     let lane = |index: usize| match (hint, model) {
         (Hint::Below(limit), _) => match random.u8(..4) {
@@ -55,6 +68,10 @@ pub(super) fn draw(ty: Type, hint: Hint, earlier: &[Value], random: &mut Rng) ->
 /// A value as people read it.
 pub(super) fn show(value: &Value) -> String {
     let ty = value.ty();
+    if let (Type::IEEE80, Some(real)) = (ty, value.real_at(0)) {
+        let digits: String = value.to_bytes().iter().rev().map(|byte| format!("{byte:02x}")).collect();
+        return format!("{real:?} (0x{digits})");
+    }
     let lane = |(index, bits): (usize, &i64)| match value.real_at(index) {
         Some(real) if ty.element() == Type::IEEE32 => format!("{:?}", real as f32),
         Some(real) => format!("{real:?}"),

@@ -28,6 +28,11 @@ pub(super) fn entry_bytes(ty: Type, unit: usize) -> usize {
     (ty.bytes() as usize).next_multiple_of(unit.max(1))
 }
 
+/// What the address of a value is a multiple of: the largest power of two in the size of a lane.
+pub(super) fn alignment(ty: Type) -> usize {
+    1 << ty.element().bytes().trailing_zeros()
+}
+
 impl World<'_> {
     pub fn type_of(&self, node: NodeId) -> Type {
         self.instance.nodes[node].ty
@@ -50,7 +55,7 @@ impl World<'_> {
         let is_inside = [STACK.start + STACK.len() / 2..STACK.end, layout.window.clone()]
             .iter()
             .any(|zone| zone.start <= offset && end <= zone.end);
-        (is_inside && offset.is_multiple_of(ty.element().bytes() as usize)).then_some(offset)
+        (is_inside && offset.is_multiple_of(alignment(ty))).then_some(offset)
     }
 
     /// Where a register, a value on a stack, or memory with a scalar address is.

@@ -104,7 +104,10 @@ impl Lowerer<'_, '_> {
         let passage = model.machine.convention.results.iter().find_map(|&register| {
             let declared = &model.machine.registers[register.index()];
             match declared.depth {
-                Some(_) => (declared.ty.is_real() == ty.is_real()).then_some(Passage::Stack(register)),
+                Some(_) => {
+                    let has_room = ty != Type::IEEE80 || declared.ty == ty;
+                    (declared.ty.is_real() == ty.is_real() && has_room).then_some(Passage::Stack(register))
+                }
                 None => part_for(model, register, ty).map(Passage::Register),
             }
         });

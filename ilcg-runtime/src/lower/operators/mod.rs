@@ -48,6 +48,7 @@ impl Lowerer<'_, '_> {
         }
         match self.trees.node(tree) {
             Node::Integer(value) => self.built_up(tree, value),
+            Node::Real(bits) if ty == Type::IEEE80 => Ok(self.extended_literal(bits)),
             Node::Real(_) => Ok(self.pooled(ty, self.literal_bits(tree).into_iter().collect())),
             Node::Choose(..) => self.choose(tree, None),
             Node::Memory(_) => match self.with_displacement(tree).filter(|&displaced| self.fits(displaced)) {
@@ -139,11 +140,18 @@ impl Lowerer<'_, '_> {
         Ok(if low == 0 { high } else { self.trees.with_integer(Dyadic::Add, high, low) })
     }
 
-    /// The last resorts, in order: the front end's routine, halves, a wider type, and the library.
+    /// The last resorts, in order: the front end's routine, an `ieee80`, halves, a wider type, and the library.
     pub(in crate::lower) fn by_routine(&mut self, tree: Tree) -> Outcome<Tree> {
         let (ty, pointer) = (self.type_of(tree), self.model.pointer);
         if let Some(routine) = self.routine(tree) {
             return self.call_routine(routine, tree);
+        }
+        if let Node::Monadic(operator @ (Monadic::Float | Monadic::Round | Monadic::Truncate), operand) =
+            self.trees.node(tree)
+            && !ty.is_vector()
+            && self.has_extended()
+        {
+            return self.by_extended(tree, operator, operand);
         }
         if let Some(result) = self.by_real_routine(tree)? {
             return Ok(result);

@@ -33,6 +33,7 @@ impl Lowerer<'_, '_> {
     ) -> Outcome<Tree> {
         let (ty, from) = (self.type_of(tree), self.type_of(operand));
         match operator {
+            _ if ty == Type::IEEE80 || from == Type::IEEE80 => self.by_extended(tree, operator, operand),
             Monadic::Extend if ty.is_integer() => self.extended(tree, operand),
             Monadic::Float => self.floated(tree, operand),
             Monadic::Round | Monadic::Truncate => self.integer_part(tree, operator, operand),

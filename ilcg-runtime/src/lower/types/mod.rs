@@ -5,6 +5,7 @@
 //! ```
 
 mod conversions;
+mod extended;
 pub(super) mod promoted;
 mod soft;
 mod vectors;

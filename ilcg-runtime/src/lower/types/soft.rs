@@ -71,7 +71,11 @@ impl Lowerer<'_, '_> {
         let (ty, count) = (self.type_of(tree), library::count_type(self.model.pointer));
         let (Node::Monadic(_, first) | Node::Dyadic(_, first, _)) = self.trees.node(tree) else { return Ok(None) };
         let from = self.type_of(first);
-        if !self.model.has_library() || !(ty.is_real() || from.is_real()) || from.is_vector() {
+        if !self.model.has_library()
+            || !(ty.is_real() || from.is_real())
+            || from.is_vector()
+            || [ty, from].contains(&Type::IEEE80)
+        {
             return Ok(None);
         }
         // Narrow integers share the routines of the 32-bit ones.

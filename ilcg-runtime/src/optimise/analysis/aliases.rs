@@ -154,7 +154,7 @@ impl<'summary> Aliases<'summary> {
     pub(in crate::optimise) fn is_always_valid(&self, trees: &Trees, location: Tree) -> bool {
         let Access { address, bytes, .. } = self.access(trees, location);
         let extent = address.base.filter(|_| address.terms.is_none()).and_then(|base| self.extent(trees, base));
-        let is_aligned = address.literal % i64::from(trees.type_of(location).element().bytes()) == 0;
+        let is_aligned = address.literal % i64::from(trees.type_of(location).alignment()) == 0;
         is_aligned && extent.is_some_and(|extent| (0..=extent - bytes).contains(&address.literal))
     }
 

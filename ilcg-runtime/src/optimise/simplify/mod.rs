@@ -20,6 +20,7 @@ pub(super) use operators::given_bounds;
 pub(super) use sums::Sum;
 
 use crate::evaluate::arithmetic::{dyadic_lane, lane_real, monadic_lane, real_lane};
+use crate::evaluate::{self, Value};
 use crate::ir::{Dyadic, Monadic, Node, Tree, Trees, Type};
 
 /// Simplifies a tree. Each tree is worked on once; its effects are kept, in their order.
@@ -99,6 +100,9 @@ fn folded(trees: &mut Trees, top: Tree) -> Option<Tree> {
     let ty = trees.type_of(top);
     let result = match trees.node(top) {
         Node::Monadic(Monadic::Sin | Monadic::Cos | Monadic::Tan | Monadic::Ln | Monadic::Replicate, _) => return None,
+        Node::Monadic(_, first) | Node::Dyadic(_, first, _) if [ty, trees.type_of(first)].contains(&Type::IEEE80) => {
+            return folded_extended(trees, top);
+        }
         Node::Monadic(operator, operand) if trees.type_of(operand).lanes() == ty.lanes() => {
             monadic_lane(operator, lane(trees, operand)?, trees.type_of(operand), ty)
         }
@@ -113,6 +117,25 @@ fn folded(trees: &mut Trees, top: Tree) -> Option<Tree> {
             Some(lane_real(bits, ty)).filter(|real| !real.is_nan()).map(|real| trees.real(real, ty))
         }
         value => Some(trees.integer(value, ty)),
+    }
+}
+
+/// A literal holds a double, so an `ieee80` result is folded only if a double has all its digits.
+fn folded_extended(trees: &mut Trees, top: Tree) -> Option<Tree> {
+    let ty = trees.type_of(top);
+    let value = |literal: Tree| match trees.node(literal) {
+        Node::Integer(value) => Some(Value::integer(value, trees.type_of(literal))),
+        Node::Real(bits) => Some(Value::real(f64::from_bits(bits), trees.type_of(literal))),
+        _ => None,
+    };
+    let result = match trees.node(top) {
+        Node::Monadic(operator, operand) => evaluate::monadic(operator, &value(operand)?, ty).ok()?,
+        Node::Dyadic(operator, left, right) => evaluate::dyadic(operator, &value(left)?, &value(right)?, ty).ok()?,
+        _ => return None,
+    };
+    match result.real_at(0) {
+        Some(real) => (!real.is_nan() && Value::real(real, ty) == result).then(|| trees.real(real, ty)),
+        None => Some(trees.integer(result.lanes()[0], ty)),
     }
 }
 

@@ -11,7 +11,7 @@
 //! choice. All loads can then come before all stores.
 
 use super::{Obstacle, SIZE_LIMIT};
-use crate::ir::{Node, Statement, Tree, Trees};
+use crate::ir::{Node, Statement, Tree, Trees, Type};
 use crate::optimise::analysis::jumps::falls_through;
 use crate::optimise::analysis::linear::Linear;
 use crate::optimise::{edit, if_conversion, simplify};
@@ -267,7 +267,7 @@ impl Runner<'_> {
 
     fn value(&mut self, tree: Tree) -> Result<Tree, Obstacle> {
         let ty = self.trees.type_of(tree);
-        if ty.is_vector() || !(ty.is_integer() || ty.is_real()) {
+        if ty.is_vector() || ty == Type::IEEE80 || !(ty.is_integer() || ty.is_real()) {
             return Err(Obstacle::Machine(format!("vectors of {ty}")));
         }
         let node = match self.trees.node(tree) {
