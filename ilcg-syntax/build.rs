@@ -1,4 +1,4 @@
-//! Generates the parsers, and lists the descriptions in `shipped/` for embedding.
+//! Generates the parsers, and lists the files in `shipped/` for embedding.
 
 use std::error::Error;
 use std::fmt::Write;
@@ -16,7 +16,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         fs::read_dir(&folder)?.flatten().filter_map(|entry| entry.file_name().into_string().ok()).collect();
     names.sort();
     let mut table = String::from("&[\n");
-    for name in names.iter().filter(|name| name.ends_with(".ilc")) {
+    for name in names.iter().filter(|name| *name != "README.md") {
         writeln!(table, "({name:?}, include_str!({:?})),", folder.join(name))?;
     }
     fs::write(Path::new(&env::var("OUT_DIR")?).join("shipped.rs"), table + "]")?;

@@ -66,6 +66,16 @@ impl fmt::Display for ToolError {
 
 impl std::error::Error for ToolError {}
 
+/// What [`Toolchain::link_hosted`] makes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Linked {
+    /// An executable.
+    Program,
+    /// A shared library, whose code has to be [position-independent](crate::Options::position_independent).
+    SharedLibrary,
+}
+
 /// One machine's assembler, linker and way of running programs.
 #[derive(Clone, Copy, Debug)]
 pub struct Toolchain<'a> {
@@ -122,6 +132,24 @@ impl<'a> Toolchain<'a> {
         outcome.map_err(|error| self.with_hint(error))
     }
 
+    /// Whether the description says how to link with the system's C library.
+    pub fn is_hosted(&self) -> bool {
+        self.assembler.commands.contains_key(&Tool::Hosted)
+    }
+
+    /// Links with the system's C library. The arguments are object files, archives and the linker's options, which it
+    /// gets as they are. The output appears whole or not at all.
+    pub fn link_hosted(&self, arguments: &[OsString], output: &Path, linked: Linked) -> Result<(), ToolError> {
+        let (tool, name) = match linked {
+            Linked::Program => (Tool::Hosted, "hosted"),
+            Linked::SharedLibrary => (Tool::Shared, "shared"),
+        };
+        make_whole(output, |made| {
+            let command = self.command_with(tool, arguments, made).ok_or(ToolError::Undeclared(name))?;
+            self.carry_out(command, made)
+        })
+    }
+
     fn with_hint(&self, mut error: ToolError) -> ToolError {
         if let (ToolError::Failed { messages, .. }, true) = (&mut error, self.is_small) {
             *messages = format!("{}\nperhaps the program does not fit the machine's memory", messages.trim_end());
@@ -131,27 +159,21 @@ impl<'a> Toolchain<'a> {
 
     /// Assembles and links. The executable appears whole or not at all.
     pub fn build(&self, assembly: &str, executable: &Path) -> Result<(), ToolError> {
-        let is_device = fs::metadata(executable).is_ok_and(|metadata| !metadata.is_file());
-        let folder =
-            Scratch::beside(&if is_device { std::env::temp_dir().join("program") } else { executable.to_owned() });
-        let folder = folder.map_err(|error| ToolError::Io(executable.to_owned(), error))?;
-        let [source, object, linked] = ["program.s", "program.o", "program"].map(|name| folder.0.join(name));
+        make_whole(executable, |linked| self.assemble_and_link(assembly, linked))
+    }
+
+    fn assemble_and_link(&self, assembly: &str, linked: &Path) -> Result<(), ToolError> {
+        let [source, object] = ["s", "o"].map(|extension| linked.with_extension(extension));
         fs::write(&source, assembly).map_err(|error| ToolError::Io(source.clone(), error))?;
         if let Err(error) = self.assemble(&source, &object) {
             // An assembler too may complain of such addresses, and still leave an object that tells the size.
             let is_measurable = self.largest_binary.is_some() && object.exists();
-            return Err(match is_measurable.then(|| self.link(&object, &linked)) {
+            return Err(match is_measurable.then(|| self.link(&object, linked)) {
                 Some(Err(too_large @ ToolError::TooLarge { .. })) => too_large,
                 _ => self.with_hint(error),
             });
         }
-        self.link(&object, &linked)?;
-        let placed = if is_device {
-            fs::read(&linked).and_then(|bytes| fs::write(executable, bytes))
-        } else {
-            fs::rename(&linked, executable)
-        };
-        placed.map_err(|error| ToolError::Io(executable.to_owned(), error))
+        self.link(&object, linked)
     }
 
     /// The command that runs an executable: an emulator with it, or itself.
@@ -172,27 +194,38 @@ impl<'a> Toolchain<'a> {
         ToolError::Missing { program, package: declared.and_then(|declared| declared.package.clone()) }
     }
 
-    fn command_for(&self, tool: Tool, files: [&Path; 2]) -> Option<process::Command> {
-        let argument = |template: &Template| {
+    fn command_for(&self, tool: Tool, [input, output]: [&Path; 2]) -> Option<process::Command> {
+        self.command_with(tool, &[unmistakable(input).into()], output)
+    }
+
+    /// An argument that names `input` is repeated for each of the inputs.
+    fn command_with(&self, tool: Tool, inputs: &[OsString], output: &Path) -> Option<process::Command> {
+        let filled = |template: &Template, input: &OsString| {
             let piece = |piece: &Piece| match piece {
                 Piece::Text(text) => OsString::from(text),
-                Piece::Parameter(position) => {
-                    files.get(*position).map(|file| unmistakable(file).into()).unwrap_or_default()
-                }
+                Piece::Parameter(0) => input.clone(),
+                Piece::Parameter(_) => unmistakable(output).into(),
             };
             template.0.iter().map(piece).collect::<Vec<OsString>>().join("".as_ref())
         };
-        let (program, arguments) = self.assembler.commands.get(&tool)?.arguments.split_first()?;
-        let mut command = own_or_installed(argument(program));
-        command.args(arguments.iter().map(argument));
+        let once = [OsString::new()];
+        let mut arguments = self.assembler.commands.get(&tool)?.arguments.iter().flat_map(|template| {
+            let inputs = if template.0.contains(&Piece::Parameter(0)) { inputs } else { &once };
+            inputs.iter().map(move |input| filled(template, input))
+        });
+        let mut command = own_or_installed(arguments.next()?);
+        command.args(arguments);
         Some(command)
     }
 
     fn step(&self, tool: Tool, name: &'static str, files: [&Path; 2]) -> Result<(), ToolError> {
-        let mut command = self.command_for(tool, files).ok_or(ToolError::Undeclared(name))?;
+        self.carry_out(self.command_for(tool, files).ok_or(ToolError::Undeclared(name))?, files[1])
+    }
+
+    fn carry_out(&self, mut command: process::Command, output: &Path) -> Result<(), ToolError> {
         command.stdin(process::Stdio::null());
         let outcome = match self.patience {
-            Some(patience) => complaint_within(&mut command, &files[1].with_extension("log"), patience),
+            Some(patience) => complaint_within(&mut command, &output.with_extension("log"), patience),
             None => complaint(&mut command),
         };
         match outcome.map_err(|error| self.start_error(&command, error))? {
@@ -202,6 +235,18 @@ impl<'a> Toolchain<'a> {
             }
         }
     }
+}
+
+/// Has a file made in a folder of its own, and puts it in place only if that succeeds.
+fn make_whole(file: &Path, make: impl FnOnce(&Path) -> Result<(), ToolError>) -> Result<(), ToolError> {
+    let is_device = fs::metadata(file).is_ok_and(|metadata| !metadata.is_file());
+    let folder = Scratch::beside(&if is_device { std::env::temp_dir().join("program") } else { file.to_owned() });
+    let folder = folder.map_err(|error| ToolError::Io(file.to_owned(), error))?;
+    let made = folder.0.join("program");
+    make(&made)?;
+    let placed =
+        if is_device { fs::read(&made).and_then(|bytes| fs::write(file, bytes)) } else { fs::rename(&made, file) };
+    placed.map_err(|error| ToolError::Io(file.to_owned(), error))
 }
 
 /// The tools that the running program can stand in for.

@@ -2,7 +2,9 @@
 //!
 //! It goes through constructors and single fields only, so that it still builds when the runtime's types grow.
 
-use ilcg_runtime::machine::{Assembler, Convention, Machine, NameRules, Pattern, Sequence, SystemCall, Temporary};
+use ilcg_runtime::machine::{
+    ArgumentCount, Assembler, Convention, Foreign, Machine, NameRules, Pattern, Sequence, SystemCall, Temporary,
+};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 
@@ -123,10 +125,8 @@ fn convention(convention: &Convention) -> TokenStream {
     let is_link_hidden = convention.is_link_hidden;
     let (link, alignment) = (option(convention.link.map(register)), option(convention.alignment.map(number)));
     let [entry, exit] = [&convention.entry, &convention.exit].map(|text| option(text.as_ref().map(template)));
-    let count = option(convention.count.as_ref().map(|count| {
-        let (register, counted) = (register(count.register), registers(&count.counted));
-        quote!(machine::ArgumentCount::new(#register, #counted))
-    }));
+    let count = option(convention.count.as_ref().map(argument_count));
+    let foreign = convention.foreign.iter().map(foreign);
     let modes = convention.modes.iter().map(|mode| {
         let (registers, enter, leave) =
             (registers(&mode.registers), option(mode.enter.as_ref().map(template)), template(&mode.leave));
@@ -154,6 +154,35 @@ fn convention(convention: &Convention) -> TokenStream {
         #(#services)*
         #(#system)*
         #bare_metal
+        #(#foreign)*
+    }
+}
+
+fn argument_count(count: &ArgumentCount) -> TokenStream {
+    let (register, counted) = (register(count.register), registers(&count.counted));
+    quote!(machine::ArgumentCount::new(#register, #counted))
+}
+
+fn foreign(foreign: &Foreign) -> TokenStream {
+    let [arguments, results] =
+        [&foreign.arguments, &foreign.results].map(|lists| lists.iter().map(|list| registers(list)));
+    let [aggregate_bytes, alignment] =
+        [foreign.aggregate_bytes, foreign.alignment].map(|bytes| option(bytes.map(number)));
+    let (count, exit) =
+        (option(foreign.count.as_ref().map(argument_count)), option(foreign.exit.as_ref().map(template)));
+    let conveyed = foreign.conveyed.iter().map(|(&result, conveyance)| {
+        let (result, load, store) = (ty(result), template(&conveyance.load), template(&conveyance.store));
+        quote!(foreign.conveyed.insert(#result, machine::Conveyance::new(#load, #store));)
+    });
+    quote! {
+        let foreign = convention.foreign.get_or_insert_default();
+        #(foreign.arguments.push(#arguments);)*
+        #(foreign.results.push(#results);)*
+        foreign.count = #count;
+        foreign.aggregate_bytes = #aggregate_bytes;
+        foreign.alignment = #alignment;
+        foreign.exit = #exit;
+        #(#conveyed)*
     }
 }
 
@@ -212,6 +241,10 @@ fn assembler(assembler: &Assembler) -> TokenStream {
         }
     });
     let NameRules { first, others, longest, except, .. } = &assembler.names;
+    let languages = assembler
+        .languages
+        .iter()
+        .map(|(language, text)| quote!(assembler.languages.insert(#language.to_owned(), #text.to_owned());));
     let longest = option(longest.map(number));
     quote! {
         /// An occasion, and the pieces of its template.
@@ -223,6 +256,7 @@ fn assembler(assembler: &Assembler) -> TokenStream {
             assembler.directives.extend(directives);
             assembler.names = machine::NameRules::new(#first, #others, #longest, #except);
             #(#commands)*
+            #(#languages)*
         }
     }
 }

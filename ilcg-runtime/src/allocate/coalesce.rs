@@ -18,11 +18,13 @@ pub(super) fn merge_copies(
     graph: &Graph,
     ranges: &mut [LiveRange],
     sets: &mut RegisterSets<'_>,
+    may_merge: bool,
 ) {
     let mut copies = Vec::new();
     for (position, instruction) in (0..).zip(&code.instructions) {
         if let (Kind::Copy, [to, from]) = (&instruction.kind, &instruction.operands[..])
             && let (Place::Virtual(to), Place::Virtual(from)) = (to.place, from.place)
+            && may_merge
         {
             copies.push((graph.frequency(position), [to, from]));
         }

@@ -61,7 +61,7 @@ pub(crate) fn allocate<'model>(
     let file = &selector.model.file;
     let graph = Graph::new(&code.instructions, trees.label_count());
     let mut ranges = ranges::find(code, &graph);
-    coalesce::merge_copies(code, &graph, &mut ranges, sets);
+    coalesce::merge_copies(code, &graph, &mut ranges, sets, !frame.is_reentered);
     let mut occupancy = Occupancy::new(file, &code.instructions, &graph);
     for &location in &frame.withheld {
         if let Err(position) = occupancy.withhold(file, location, &code.instructions, &graph) {

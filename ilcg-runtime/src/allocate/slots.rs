@@ -35,7 +35,7 @@ impl Allocator<'_, '_> {
             return Ok(shared.slot);
         }
         let slot = self.code.add_spill_slot(SpillSlot::Frame(self.frame.allocate_spill_slot(bytes)));
-        if self.selector.model.frames.short_reach.is_some() {
+        if self.selector.model.frames.short_reach.is_some() && !self.frame.is_reentered {
             self.shared_slots.push(SharedSlot { slot, bytes, taken: segments.to_vec() });
         }
         Ok(slot)

@@ -43,7 +43,7 @@ impl Writer<'_> {
             Kind::Enter => "prologue".to_owned(),
             Kind::Leave => "return".to_owned(),
             Kind::System(_, number) => format!("system call {number}"),
-            Kind::Text(text) => format!("assembly {text:?}"),
+            Kind::Text(text) | Kind::Assembly(text) => format!("assembly {text:?}"),
             Kind::Cold => "/* what follows is hardly ever run */".to_owned(),
             Kind::Alias | Kind::Nothing | Kind::Unwind(_) => return None,
         };

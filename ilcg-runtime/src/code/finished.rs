@@ -27,6 +27,8 @@ pub(crate) enum Argument {
     /// The operation at this position of the machine's table.
     Operation(usize),
     Symbol(Symbol),
+    /// A symbol with an offset, in data.
+    Displaced(Symbol, i64),
     Label(Label),
     /// The name of a source file.
     File(SourceFile),
@@ -56,6 +58,8 @@ pub(crate) enum Item {
     Directive(Directive, Vec<Argument>),
     /// Lines that the convention or a front end spells out.
     Text(String),
+    /// A program's own assembly, which no peephole rule may touch or see through.
+    Assembly(String),
 }
 
 impl Item {

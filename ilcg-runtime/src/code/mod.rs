@@ -145,6 +145,8 @@ pub(crate) enum Kind {
     /// A sequence of the convention's, for the service or the port with this number.
     System(Sequence, i64),
     Text(String),
+    /// A program's own assembly.
+    Assembly(String),
     /// What follows is hardly ever run.
     Cold,
     /// Tells a debugger how to find the caller from here on.
@@ -182,6 +184,8 @@ pub(crate) struct Instruction {
     pub(crate) is_constant: bool,
     /// Whether it is part of a volatile access, which no peephole rule may touch.
     pub(crate) is_volatile: bool,
+    /// For a call, the bytes of arguments that the callee takes off the stack.
+    pub(crate) released: u32,
     /// For a copy, a move or an adjustment, the instructions that finishing has found to carry it out.
     pub(crate) parts: Option<Rc<[Instruction]>>,
     /// The source line, where a debugger is to be told. Added code has none, and goes with what comes before it.
@@ -197,6 +201,7 @@ impl Instruction {
             flow: Flow::Next,
             is_constant: false,
             is_volatile: false,
+            released: 0,
             parts: None,
             line: None,
         }

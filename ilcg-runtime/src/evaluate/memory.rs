@@ -263,6 +263,9 @@ fn initialise(program: &Program, addresses: &Addresses, memory: &mut Memory) -> 
                 }
                 Datum::Real(value, ty) => (real_lane(*value, *ty), *ty),
                 Datum::Address(symbol) => (addresses.symbols[symbol.index()] as i64, program.pointer()),
+                Datum::Displaced(symbol, offset) => {
+                    ((addresses.symbols[symbol.index()] as i64).wrapping_add(*offset), program.pointer())
+                }
                 Datum::Zeros(bytes) => {
                     address += bytes;
                     continue;

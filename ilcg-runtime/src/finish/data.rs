@@ -186,6 +186,14 @@ impl<'a, 'model> Planter<'a, 'model> {
                 let address = self.trees.address(symbol);
                 self.address(address)
             }
+            Datum::Displaced(symbol, offset) => {
+                let (first, offset) =
+                    (self.finished.arguments.len(), self.trees.pointer().with_sign(true).wrap(offset));
+                self.datum(&Datum::Address(symbol))?;
+                let named = self.finished.arguments[first..].iter_mut().filter(|it| **it == Argument::Symbol(symbol));
+                named.for_each(|argument| *argument = Argument::Displaced(symbol, offset));
+                Ok(())
+            }
         }
     }
 

@@ -221,8 +221,11 @@ impl Layout {
                     code.instructions.extend(epilogue.iter().cloned().chain([instruction]).chain(resumption.cloned()));
                 }
                 _ => {
-                    let is_call = instruction.flow == Flow::Call;
+                    let (is_call, released) = (instruction.flow == Flow::Call, i64::from(instruction.released));
                     code.instructions.push(instruction);
+                    // Whatever follows, spill code too, finds `SP` where it was.
+                    let stack = model.machine.register("SP").filter(|_| released > 0);
+                    code.instructions.extend(stack.map(|stack| adjust(model, stack, stack, -released)));
                     code.instructions.extend(recovery.iter().filter(|_| is_call).cloned());
                 }
             }

@@ -145,6 +145,7 @@ impl<'model> Finisher<'model> {
         trees: &mut Trees,
         symbol: Option<Symbol>,
         code: &MachineCode,
+        frame: &Frame,
     ) -> Result<Finished, Error> {
         let (machine, mut finished) = (&self.model.machine, Finished::default());
         let convention = &machine.convention;
@@ -202,13 +203,16 @@ impl<'model> Finisher<'model> {
                 },
                 Kind::Leave => {
                     let missing = || Error::Undeclared("how a procedure returns: see `convention exit`".to_owned());
-                    Item::Text(convention.exit.as_ref().ok_or_else(missing)?.fill(&[]))
+                    let releasing = convention.foreign.as_ref().filter(|_| frame.releases_address);
+                    let exit = releasing.map_or(&convention.exit, |foreign| &foreign.exit);
+                    Item::Text(exit.as_ref().ok_or_else(missing)?.fill(&[]))
                 }
                 Kind::System(sequence, number) => {
                     let system = convention.sequence(*sequence).expect("lowering has found the system call");
                     Item::Text(system.template.fill(&[&number.to_string()]))
                 }
                 Kind::Text(text) => Item::Text(text.clone()),
+                Kind::Assembly(text) => Item::Assembly(text.clone()),
                 Kind::Alias | Kind::Nothing | Kind::Cold => continue,
             };
             finished.items.push(item);

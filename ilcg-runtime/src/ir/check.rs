@@ -5,8 +5,8 @@
 use std::fmt;
 
 use super::{
-    Callee, Datum, Dyadic, For, Label, Linkage, Monadic, Node, Procedure, Program, Register, Service, Statement,
-    Switch, Symbol, Tree, Trees, Type,
+    Callee, Datum, Dyadic, For, Label, Linkage, Monadic, Node, Procedure, Program, Register, Service, Signature,
+    Statement, Switch, Symbol, Tree, Trees, Type,
 };
 use crate::ir::order::sort_by_rank;
 
@@ -17,6 +17,7 @@ const TREE_SIZE_LIMIT: u32 = 1 << 21;
 /// How deep statements may nest.
 const NESTING_LIMIT: usize = 20_000;
 const LANE_LIMIT: u16 = 8192;
+const MISUSED_ASSEMBLY: &str = "assembly can only be called, plainly and with no arguments or result";
 
 /// A way in which a program breaks the rules of the IR.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -174,6 +175,7 @@ impl<'program> Symbols<'program> {
         require!(symbol.index() < self.definitions.len(), "a symbol belongs to another program");
         let name = self.program.symbol_name(symbol);
         require!(self.program.linkage(symbol) != Linkage::Imported, "`{name}` is both imported and defined");
+        require!(!self.program.assembly_texts.contains_key(&symbol), "{MISUSED_ASSEMBLY}");
         let earlier = std::mem::replace(&mut self.definitions[symbol.index()], definition);
         require!(matches!(earlier, Definition::Missing), "`{name}` is defined twice");
         Ok(())
@@ -181,6 +183,7 @@ impl<'program> Symbols<'program> {
 
     fn look_up(&self, symbol: Symbol) -> Result<Definition<'program>, String> {
         let definition = *self.definitions.get(symbol.index()).ok_or("a symbol belongs to another program")?;
+        require!(!self.program.assembly_texts.contains_key(&symbol), "{MISUSED_ASSEMBLY}");
         let known = !matches!(definition, Definition::Missing) || self.program.linkage(symbol) == Linkage::Imported;
         require!(known, "`{}` is neither defined nor imported", self.program.symbol_name(symbol));
         Ok(definition)
@@ -192,7 +195,7 @@ impl<'program> Symbols<'program> {
             match *item {
                 Datum::Integer(_, ty) if !is_scalar_integer(ty) => return Err(format!("an integer item is {ty}")),
                 Datum::Real(_, ty) if !ty.is_real() || ty.is_vector() => return Err(format!("a real item is {ty}")),
-                Datum::Address(symbol) => drop(self.look_up(symbol)?),
+                Datum::Address(symbol) | Datum::Displaced(symbol, _) => drop(self.look_up(symbol)?),
                 _ => {}
             }
         }
@@ -232,6 +235,7 @@ impl Checker<'_> {
             let is_variable = matches!(self.trees.node(parameter), Node::Variable(_));
             require!(is_scalar && is_variable, "a parameter is not a scalar variable");
         }
+        procedure.check_signature()?;
         for &(statement, depth) in outline {
             require!(depth < NESTING_LIMIT, "statements nest more than {NESTING_LIMIT} deep");
             self.statement(statement, procedure.result)?;
@@ -396,7 +400,8 @@ impl Checker<'_> {
             require!(depths[tree.index()] < TREE_DEPTH_LIMIT, "an expression is more than {TREE_DEPTH_LIMIT} deep");
             for operand in self.trees.operands(tree) {
                 require!(operand < tree, "a tree belongs to another procedure");
-                self.used[operand.index()] = true;
+                // The symbol of some assembly is checked, and refused, only if it has another use than this.
+                self.used[operand.index()] |= self.symbols.program.assembly_called(self.trees, tree).is_none();
                 depths[operand.index()] = depths[operand.index()].max(depths[tree.index()] + 1);
             }
             if let Node::Label(label) = self.trees.node(tree) {
@@ -455,12 +460,15 @@ impl Checker<'_> {
                 let fits = condition.is_integer() && (!condition.is_vector() || is_mask);
                 require!(fits, "a choice of type {ty} has a condition of type {condition}");
             }
-            Node::Call(callee, arguments) => self.call(callee, trees.arguments(arguments), ty)?,
+            Node::Call(..) if self.symbols.program.assembly_called(trees, tree).is_some() => {}
+            Node::Call(callee, list) => {
+                self.call(callee, trees.arguments(list), ty, trees.signature(list).map(AsRef::as_ref))?
+            }
         }
         Ok(())
     }
 
-    fn call(&self, callee: Callee, arguments: &[Tree], result: Type) -> Checked {
+    fn call(&self, callee: Callee, arguments: &[Tree], result: Type, signature: Option<&Signature>) -> Checked {
         let given = || arguments.iter().map(|&argument| self.trees.type_of(argument));
         if let Callee::VolatileLoad | Callee::VolatileStore = callee {
             let accessed = given().nth(1).unwrap_or(result);
@@ -483,13 +491,20 @@ impl Checker<'_> {
             }
         };
         self.address(self.trees.type_of(address))?;
+        signature
+            .map_or(Ok(()), |signature| signature.check(&given().collect::<Vec<_>>(), result, self.trees.pointer()))?;
         if let Node::Symbol(symbol) = self.trees.node(address)
             && let Definition::Procedure(callee) = self.symbols.look_up(symbol)?
             && callee.parameters.iter().all(|parameter| parameter.index() < callee.trees.count())
         {
             let name = self.symbols.program.symbol_name(symbol);
-            let wanted = || callee.parameters.iter().map(|&parameter| callee.trees.type_of(parameter));
-            require!(given().eq(wanted()), "`{name}` takes ({}), not ({})", list(wanted()), list(given()));
+            require!(
+                signature.is_some() == callee.signature.is_some(),
+                "`{name}` follows another convention than its call"
+            );
+            let named = callee.signature.as_ref().and_then(|signature| signature.fixed).unwrap_or(usize::MAX);
+            let wanted = || callee.parameters.iter().take(named).map(|&parameter| callee.trees.type_of(parameter));
+            require!(given().take(named).eq(wanted()), "`{name}` takes ({}), not ({})", list(wanted()), list(given()));
             require!([Type::VOID, callee.result].contains(&result), "`{name}` gives {}, not {result}", callee.result);
         }
         Ok(())

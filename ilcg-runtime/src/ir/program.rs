@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Operator, SourceFile, Statement, Tree, Trees, Type};
+use super::{Callee, Node, Operator, Signature, SourceFile, Statement, Tree, Trees, Type};
 use crate::ir::index::typed_index;
 
 typed_index! {
@@ -40,6 +40,8 @@ pub enum Datum {
     Address(Symbol),
     /// This many zero bytes. Data that is nothing else takes no room in the executable.
     Zeros(u64),
+    /// The address of a symbol, plus this many bytes.
+    Displaced(Symbol, i64),
 }
 
 impl Datum {
@@ -47,9 +49,14 @@ impl Datum {
         match self {
             Datum::Bytes(bytes) => bytes.len() as u64,
             Datum::Integer(_, ty) | Datum::Real(_, ty) => ty.bytes().into(),
-            Datum::Address(_) => pointer.bytes().into(),
+            Datum::Address(_) | Datum::Displaced(..) => pointer.bytes().into(),
             Datum::Zeros(bytes) => *bytes,
         }
+    }
+
+    /// The symbol whose address it holds.
+    pub(crate) fn symbol(&self) -> Option<Symbol> {
+        if let Datum::Address(symbol) | Datum::Displaced(symbol, _) = *self { Some(symbol) } else { None }
     }
 
     /// Whether all its bytes are zero.
@@ -58,7 +65,7 @@ impl Datum {
             Datum::Bytes(bytes) => bytes.iter().all(|&byte| byte == 0),
             Datum::Integer(value, _) => *value == 0,
             Datum::Real(value, _) => value.to_bits() == 0,
-            Datum::Address(_) => false,
+            Datum::Address(_) | Datum::Displaced(..) => false,
             Datum::Zeros(_) => true,
         }
     }
@@ -104,6 +111,11 @@ pub struct Procedure {
     pub body: Vec<Statement>,
     /// A number of the front end's own, handed to its callbacks.
     pub information: u64,
+    /// With one, it is entered by the foreign convention, and so only by [`Trees::foreign_call`] and by other code.
+    pub signature: Option<Signature>,
+    /// Whether a call in it may return a second time, as `setjmp` does. A variable that has not been assigned between
+    /// the two still has its value. Such a procedure is not optimised.
+    pub is_reentered: bool,
 }
 
 impl Procedure {
@@ -114,8 +126,21 @@ impl Procedure {
 
     /// An empty run of bare statements.
     pub fn bare(pointer: Type) -> Procedure {
-        let trees = Trees::new(pointer);
-        Procedure { symbol: None, parameters: Vec::new(), result: Type::VOID, trees, body: Vec::new(), information: 0 }
+        Procedure {
+            symbol: None,
+            parameters: Vec::new(),
+            result: Type::VOID,
+            trees: Trees::new(pointer),
+            body: Vec::new(),
+            information: 0,
+            signature: None,
+            is_reentered: false,
+        }
+    }
+
+    /// Whether its callers may pass more arguments than it names.
+    pub(crate) fn is_variadic(&self) -> bool {
+        self.signature.as_ref().is_some_and(|signature| signature.fixed.is_some())
     }
 
     /// Adds a parameter, and gives the variable that receives it.
@@ -134,6 +159,7 @@ pub struct Program {
     symbols: Vec<(String, Linkage)>,
     registers: Vec<String>,
     source_files: Vec<String>,
+    pub(crate) assembly_texts: BTreeMap<Symbol, String>,
     /// The static memory.
     pub data: Vec<Data>,
     /// The code.
@@ -153,6 +179,7 @@ impl Program {
             symbols: Vec::new(),
             registers: Vec::new(),
             source_files: Vec::new(),
+            assembly_texts: BTreeMap::new(),
             data: Vec::new(),
             procedures: Vec::new(),
             start: None,
@@ -169,6 +196,26 @@ impl Program {
     pub fn symbol(&mut self, name: &str, linkage: Linkage) -> Symbol {
         self.symbols.push((name.to_owned(), linkage));
         Symbol::new(self.symbols.len() - 1)
+    }
+
+    /// A symbol for some lines of assembly. A [call](Trees::call) of it, with no arguments and no result, prints them in
+    /// its place. They may touch any memory, and the registers that the convention does not save. It has no other use.
+    pub fn assembly(&mut self, text: &str) -> Symbol {
+        let symbol = self.symbol("assembly", Linkage::Private);
+        self.assembly_texts.insert(symbol, text.to_owned());
+        symbol
+    }
+
+    /// The lines of assembly that a tree prints, if it is a call of some.
+    pub(crate) fn assembly_called(&self, trees: &Trees, call: Tree) -> Option<&str> {
+        let Node::Call(Callee::Address(address), list) = trees.node(call) else { return None };
+        let is_plain = trees.arguments(list).is_empty() && trees.signature(list).is_none();
+        match (address < call).then(|| trees.node(address))? {
+            Node::Symbol(symbol) if is_plain && trees.type_of(call) == Type::VOID => {
+                self.assembly_texts.get(&symbol).map(String::as_str)
+            }
+            _ => None,
+        }
     }
 
     /// The number of symbols; every [`Symbol::index`] is below it.

@@ -1,9 +1,11 @@
 //! Expression trees: takes operands and operators; gives handles into an arena that stores equal trees once.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Dyadic, Monadic, Register, SourceLine, Symbol, Type};
+use super::{Dyadic, Monadic, Register, Signature, SourceLine, Symbol, Type};
 use crate::ir::index::typed_index;
 
 typed_index! {
@@ -149,6 +151,7 @@ pub struct Trees {
     entries: Vec<Entry>,
     known: FxHashMap<(Node, Type), Tree>,
     lists: Vec<Box<[Tree]>>,
+    signatures: FxHashMap<Arguments, Arc<Signature>>,
     variables: Vec<Tree>,
     slots: Vec<SlotLayout>,
     labels: Vec<Option<Box<str>>>,
@@ -165,6 +168,7 @@ impl Trees {
             entries: Vec::new(),
             known: FxHashMap::default(),
             lists: Vec::new(),
+            signatures: FxHashMap::default(),
             variables: Vec::new(),
             slots: Vec::new(),
             labels: Vec::new(),
@@ -193,6 +197,11 @@ impl Trees {
     /// The arguments of a call.
     pub fn arguments(&self, list: Arguments) -> &[Tree] {
         &self.lists[list.index()]
+    }
+
+    /// The signature of the call with these arguments, if it is a foreign one.
+    pub(crate) fn signature(&self, list: Arguments) -> Option<&Arc<Signature>> {
+        self.signatures.get(&list)
     }
 
     /// A tree's operands, in the order of evaluation.
@@ -371,9 +380,11 @@ impl Trees {
             Node::Dyadic(operator, ..) => Node::Dyadic(operator, operands[0], operands[1]),
             Node::Choose(..) => Node::Choose(operands[0], operands[1], operands[2]),
             Node::Call(..) if self.operands_of(old)[..] == *operands => old,
-            Node::Call(callee, _) => {
+            Node::Call(callee, list) => {
                 let call = match callee {
-                    Callee::Address(_) => self.call(operands[0], &operands[1..], ty),
+                    Callee::Address(_) => {
+                        self.call_with(operands[0], &operands[1..], ty, self.signature(list).cloned())
+                    }
                     _ => self.add_call(callee, operands, ty),
                 };
                 self.locate(call, self.line(tree));
@@ -543,6 +554,22 @@ impl Trees {
     /// A call of the procedure at an address. Its `result` is [`Type::VOID`] if it has none.
     pub fn call(&mut self, address: Tree, arguments: &[Tree], result: Type) -> Tree {
         self.add_call(Callee::Address(address), arguments, result)
+    }
+
+    /// The same by the description's `convention foreign`, which is how C is called.
+    pub fn foreign_call(&mut self, address: Tree, arguments: &[Tree], result: Type, signature: Signature) -> Tree {
+        self.call_with(address, arguments, result, Some(Arc::new(signature)))
+    }
+
+    pub(crate) fn call_with(
+        &mut self,
+        address: Tree,
+        arguments: &[Tree],
+        result: Type,
+        signature: Option<Arc<Signature>>,
+    ) -> Tree {
+        self.signatures.extend(signature.map(|signature| (Arguments::new(self.lists.len()), signature)));
+        self.call(address, arguments, result)
     }
 
     /// A call of the operating system.

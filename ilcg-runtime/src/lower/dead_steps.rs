@@ -48,7 +48,7 @@ fn add_operands(step: &Step, operands: &mut Vec<Tree>) {
         | Step::Branch(tree, _)
         | Step::Indirect(tree, _)
         | Step::Pass(_, tree)
-        | Step::Transfer(ControlTransfer::Call(tree), _) => operands.push(*tree),
+        | Step::Transfer(ControlTransfer::Call(tree, _), _) => operands.push(*tree),
         Step::Do(subject) => operands.extend_from_slice(&subject.roots),
         Step::Volatile(access) => add_operands(access, operands),
         _ => {}

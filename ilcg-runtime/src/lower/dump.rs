@@ -37,14 +37,15 @@ fn text(selector: &Selector<'_>, program: &Program, trees: &Trees, step: &Step) 
             let action = match transfer {
                 ControlTransfer::Enter => "prologue".to_owned(),
                 ControlTransfer::Leave => "return".to_owned(),
-                ControlTransfer::Call(address) => format!("call {}", tree(address)),
+                ControlTransfer::Call(address, _) => format!("call {}", tree(address)),
                 ControlTransfer::System(_, number) => format!("system call {number}"),
-                ControlTransfer::Text(text) => format!("assembly {text:?}"),
+                ControlTransfer::Text(text) | ControlTransfer::Assembly(text) => format!("assembly {text:?}"),
             };
             let passed: Vec<&str> = passed.iter().map(register).collect();
             if passed.is_empty() { action } else { format!("{action} with {}", passed.join(", ")) }
         }
         Step::Line(line) => format!("/* line {} */", line.number()),
+        Step::Text(text) => format!("assembly {text:?}"),
         Step::Stop => "unreachable".to_owned(),
         Step::Cold => "/* what follows is hardly ever run */".to_owned(),
     }

@@ -62,6 +62,10 @@ pub(crate) struct Frame {
     /// A register that is kept out of allocation, for the code that finishing adds.
     pub(crate) spare: Option<Location>,
     pub(crate) spills: SpillRoom,
+    /// Whether a call may return again. A spill slot then holds one variable, so that it is still there.
+    pub(crate) is_reentered: bool,
+    /// Whether the procedure returns by `convention foreign exit`.
+    pub(crate) releases_address: bool,
 }
 
 /// Room for spill slots next to the base, ahead of the procedure's own slots, where a load does not reach far.
@@ -101,12 +105,15 @@ impl Frame {
             room: 0,
             spare: None,
             spills: SpillRoom::default(),
+            is_reentered: false,
+            releases_address: false,
         }
     }
 
     /// The frame for a procedure, clear of the registers and `FP`-relative memory that it names itself.
     pub(crate) fn for_procedure(model: &Model, names: &RegisterNames, procedure: &Procedure) -> Frame {
         let (mut frame, trees) = (Frame::empty(model), &procedure.trees);
+        frame.is_reentered = procedure.is_reentered;
         let named = Named { model, names, trees };
         let all = || (0..trees.count()).map(Tree::new);
         frame.withheld = all().filter_map(|tree| named.location(tree)).collect();

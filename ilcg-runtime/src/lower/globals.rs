@@ -70,6 +70,7 @@ impl Globals {
         }
         program.source_file_names().iter().for_each(|name| _ = globals.program.source_file(name));
         globals.program.routines.clone_from(&program.routines);
+        globals.program.assembly_texts.clone_from(&program.assembly_texts);
         for name in program.register_names() {
             model.machine.register(name).ok_or_else(|| Error::Undeclared(format!("a register called {name}")))?;
             globals.program.register(name);

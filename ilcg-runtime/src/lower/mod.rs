@@ -25,16 +25,17 @@ mod volatile;
 
 pub(crate) use calls::callbacks::Conventional;
 pub use calls::callbacks::{Call, Callbacks, Code};
+pub(crate) use calls::foreign::{argument_lists, shape_frame};
 pub(crate) use calls::outgoing_bytes;
 pub(crate) use control::bare::no_room;
 use rustc_hash::FxHashMap;
 pub use trial::Support;
 pub(crate) use trial::Trial;
 
-use self::calls::routines;
+use self::calls::{foreign, routines};
 use self::control::jumps;
 use crate::error::{Error, Uncovered};
-use crate::ir::{Label, Slot, SourceLine, Statement, Symbol, Tree, Trees, Type};
+use crate::ir::{Label, Signature, Slot, SourceLine, Statement, Symbol, Tree, Trees, Type};
 use crate::lower::frame::Frame;
 use crate::lower::globals::Globals;
 use crate::machine::{Location, RegisterId, Sequence};
@@ -65,6 +66,8 @@ pub(crate) enum Step {
     Incoming(Tree, i64),
     /// Something that reads these passed registers.
     Transfer(ControlTransfer, Vec<Location>),
+    /// Lines of the convention's, which touch no register that is allocated.
+    Text(String),
     /// Control does not get here.
     Stop,
     /// What follows is hardly ever run.
@@ -80,11 +83,14 @@ pub(crate) enum ControlTransfer {
     Enter,
     /// Back to the caller.
     Leave,
-    Call(Tree),
+    /// To an address, whose procedure takes this many bytes of arguments off the stack.
+    Call(Tree, u32),
     /// Through a sequence of the convention's, for the service or the port with this number.
     System(Sequence, i64),
     /// Through a front end's own assembly.
     Text(String),
+    /// Through the program's own assembly, which is printed as it is.
+    Assembly(String),
 }
 
 /// A lowered procedure.
@@ -109,6 +115,7 @@ pub(crate) struct Outline<'a> {
     pub(crate) symbol: Option<Symbol>,
     pub(crate) parameters: &'a [Tree],
     pub(crate) result: Type,
+    pub(crate) signature: Option<&'a Signature>,
     pub(crate) body: &'a [Statement],
     /// The labels whose addresses it uses as values.
     pub(crate) addressed: &'a [Label],
@@ -182,6 +189,8 @@ pub(crate) struct Lowerer<'a, 'model> {
     result_room: Option<i64>,
     /// The variable that has the address for such a result of this procedure's.
     result_address: Option<Tree>,
+    /// How a procedure with a signature is left.
+    foreign_exit: Option<foreign::Exit>,
     /// Whether the procedure is one of the back end's own routines.
     is_in_library: bool,
     /// The calls of routines that are still to be written, by the labels that keep their places.
@@ -221,6 +230,7 @@ impl<'a, 'model> Lowerer<'a, 'model> {
             awaited_result: Type::VOID,
             result_room: None,
             result_address: None,
+            foreign_exit: None,
             is_in_library: false,
             routine_calls: FxHashMap::default(),
             line: None,

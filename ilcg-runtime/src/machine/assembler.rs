@@ -136,6 +136,10 @@ pub enum Tool {
     Run,
     /// `command debug[...]`: takes the place of `assemble` where the object file is to keep source lines.
     Debug,
+    /// `command hosted[...]`: object files and libraries to an executable that has the system's C library.
+    Hosted,
+    /// `command shared[...]`: the same to a shared library.
+    Shared,
 }
 
 /// `command assemble['as', input, '-o', output] package 'binutils';`
@@ -203,4 +207,6 @@ pub struct Assembler {
     pub names: NameRules,
     /// The command for each step that has one.
     pub commands: BTreeMap<Tool, Command>,
+    /// `include 'machine.h' for c;` The text that front ends read, by the name of its language.
+    pub languages: BTreeMap<String, String>,
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Device, Memory, RegisterId, StackPlace, Template};
+use super::{Device, Foreign, Memory, RegisterId, StackPlace, Template};
 use crate::ir::{Service, Type};
 
 /// Which end of a number is stored at its address.
@@ -60,6 +60,8 @@ pub struct Convention {
     pub memory: Option<Memory>,
     /// `convention stack ...;`
     pub stack: Option<StackPlace>,
+    /// `convention foreign ...;`
+    pub foreign: Option<Foreign>,
 }
 
 impl Convention {

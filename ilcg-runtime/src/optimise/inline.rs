@@ -196,7 +196,9 @@ impl Copier<'_> {
                 let address = self.to.slot(layout.bytes, layout.alignment);
                 self.to.cast(address, ty)
             }
-            Node::Call(Callee::Address(_), _) => self.to.call(operands[0], &operands[1..], ty),
+            Node::Call(Callee::Address(_), list) => {
+                self.to.call_with(operands[0], &operands[1..], ty, from.signature(list).cloned())
+            }
             Node::Call(callee, _) => self.to.add_call(callee, &operands, ty),
             Node::Memory(_) => self.to.memory(operands[0], ty),
             Node::Monadic(operator, _) => self.to.convert(operator, operands[0], ty),

@@ -35,7 +35,7 @@ pub(crate) fn unconventional_registers(model: &Model, steps: &[Step], frame: &Fr
     let mut locations = frame.withheld.clone();
     for step in steps {
         match step {
-            Step::Transfer(ControlTransfer::Call(_), passed) => locations.extend(
+            Step::Transfer(ControlTransfer::Call(..), passed) => locations.extend(
                 passed.iter().filter(|&&passed| !convention.arguments.iter().flatten().any(|id| is_among(passed, id))),
             ),
             Step::Transfer(ControlTransfer::Leave, passed) => {

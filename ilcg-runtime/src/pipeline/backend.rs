@@ -6,8 +6,8 @@ use std::sync::OnceLock;
 use super::dump::{Dump, Stage};
 use crate::error::Error;
 use crate::ir::depth::with_deep_stack;
-use crate::ir::{Program, Type};
-use crate::lower::{Callbacks, Conventional, Support};
+use crate::ir::{Aggregate, Program, Type};
+use crate::lower::{Callbacks, Conventional, Support, argument_lists};
 use crate::machine::{ByteOrder, Machine};
 use crate::matcher::{FrameAccess, Matcher, Model};
 use crate::optimise::{Level, LoopReport};
@@ -29,6 +29,8 @@ pub struct Options {
     /// Whether to tell a debugger about source lines and frames, as far as the description has directives for that.
     /// Build the result with [`Toolchain::for_debugging`].
     pub debug: bool,
+    /// Whether the code has to run at any address, as a shared library's does.
+    pub position_independent: bool,
 }
 
 impl Default for Options {
@@ -40,7 +42,14 @@ impl Default for Options {
 impl Options {
     /// The defaults, at this level of optimisation.
     pub fn at(level: Level) -> Options {
-        Options { level, peephole: true, explain: false, check_allocation: cfg!(debug_assertions), debug: false }
+        Options {
+            level,
+            peephole: true,
+            explain: false,
+            check_allocation: cfg!(debug_assertions),
+            debug: false,
+            position_independent: false,
+        }
     }
 }
 
@@ -116,6 +125,27 @@ impl Backend {
     /// The order of the bytes of a number in memory.
     pub fn byte_order(&self) -> ByteOrder {
         self.model.machine.convention.byte_order
+    }
+
+    /// The value of one of the description's `flag` declarations.
+    pub fn flag(&self, name: &str) -> Option<i64> {
+        self.model.machine.flags.get(name).copied()
+    }
+
+    /// The text that the description includes for a language, such as `c`.
+    pub fn language_text(&self, language: &str) -> Option<&str> {
+        self.model.machine.assembler.languages.get(language).map(String::as_str)
+    }
+
+    /// Whether the description has the convention that a [`Signature`](crate::ir::Signature) asks for.
+    pub fn has_foreign_convention(&self) -> bool {
+        self.model.machine.convention.foreign.is_some()
+    }
+
+    /// For each word of an aggregate argument, the list of that convention's from which it takes a register, while there
+    /// are enough for all. Words of padding at the end take none. Without lists, the aggregate always goes on the stack.
+    pub fn argument_lists(&self, aggregate: &Aggregate) -> Option<Vec<usize>> {
+        argument_lists(&self.model, aggregate)
     }
 
     /// The commands that the description names for assembling, linking and running.

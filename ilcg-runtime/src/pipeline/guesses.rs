@@ -11,7 +11,7 @@ use crate::error::Error;
 use crate::finish::reserve_scavenging_slots;
 use crate::ir::{Label, Node, Procedure, Statement, Tree};
 use crate::lower::frame::{Frame, round_up};
-use crate::lower::{Lowered, Reach, outgoing_bytes};
+use crate::lower::{Lowered, Reach, outgoing_bytes, shape_frame};
 use crate::machine::{Machine, PatternId};
 use crate::matcher::{Model, RegisterNames};
 
@@ -55,7 +55,9 @@ pub(super) fn until_right<Outcome>(
     mut attempt: impl FnMut(&mut Procedure, &Guesses) -> Result<Outcome, Revision>,
 ) -> Result<(Outcome, Option<Error>), Error> {
     // Attempts leave trees of their own in the arena, so what the procedure itself names is found first.
-    let frame = Frame { outgoing: outgoing_bytes(model, procedure), ..Frame::for_procedure(model, names, procedure) };
+    let mut frame =
+        Frame { outgoing: outgoing_bytes(model, procedure), ..Frame::for_procedure(model, names, procedure) };
+    shape_frame(model, procedure, &mut frame);
     let addressed_labels = addressed_labels(procedure).into();
     let mut pending = vec![Guesses { frame, addressed_labels, reach: Reach::Near, remedies: Vec::new() }];
     let (mut first_error, mut notable): (Option<Error>, Option<Error>) = (None, None);

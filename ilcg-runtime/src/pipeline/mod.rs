@@ -66,6 +66,9 @@ fn compile(
 ) -> Result<Compilation, Error> {
     let model = &backend.model;
     program.check()?;
+    if options.position_independent {
+        return Err(Error::Undeclared("how position-independent code finds an address".to_owned()));
+    }
     let (globals, registers) = Globals::new(model, program)?;
     let (registers, names) = (&registers, Names::new(&model.machine, program)?);
     let (sets, finisher) = (RegisterSets::new(&model.file), Finisher::new(model, registers, options.debug));
@@ -143,13 +146,15 @@ impl Pipeline<'_> {
         let (model, options, mut output) = (self.model, self.options, Output::default());
         let (mut frame, scavenging_slots): (Frame, _) = guesses.frame(model);
         let mut selector = Selector::avoiding(model, self.registers, guesses.avoided_patterns());
-        let Procedure { symbol, parameters, trees, body, information, result } = procedure;
+        let Procedure { symbol, parameters, trees, body, information, result, signature, .. } = procedure;
         let (symbol, information, result) = (*symbol, *information, *result);
         self.dump.begin_attempt();
 
         // Lower: to a flat list of steps, whose every tree some pattern covers.
         let (addressed, lines) = (guesses.addressed_labels(), self.lines());
-        let outline = Outline { symbol, parameters, result, body, addressed, information, lines, is_library };
+        let signature = signature.as_ref();
+        let outline =
+            Outline { symbol, parameters, result, signature, body, addressed, information, lines, is_library };
         let lowerer = Lowerer::new(&mut selector, &mut self.globals, trees, &mut frame, options.level, guesses.reach);
         let lowered = match is_library {
             true => lowerer.procedure(outline, &mut Conventional)?,
@@ -187,7 +192,7 @@ impl Pipeline<'_> {
         if options.check_allocation {
             allocate::check(&model.file, &code, &frame.withheld, trees.label_count())?;
         }
-        let finished = self.finisher.procedure(&mut selector, &self.globals.program, trees, symbol, &code)?;
+        let finished = self.finisher.procedure(&mut selector, &self.globals.program, trees, symbol, &code, &frame)?;
         let tables = finish::jump_tables(&mut selector, trees, &lowered.tables)?;
         drop(code);
 

@@ -68,13 +68,7 @@ impl<'a> Usage<'a> {
             match self.definitions.get(symbol.index()) {
                 Some(Definition::Procedure(position)) => self.waiting.push_back(*position),
                 Some(Definition::Pointer(far)) => mentioned.push(*far),
-                Some(Definition::Data(data)) => {
-                    mentioned.extend(
-                        data.items
-                            .iter()
-                            .filter_map(|item| if let Datum::Address(symbol) = item { Some(*symbol) } else { None }),
-                    );
-                }
+                Some(Definition::Data(data)) => mentioned.extend(data.items.iter().filter_map(Datum::symbol)),
                 _ => {}
             }
         }

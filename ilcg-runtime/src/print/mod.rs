@@ -75,6 +75,7 @@ impl<'a> Printer<'a> {
             }
             Item::Directive(directive, ref arguments) => self.directive(directive, arguments, assembly),
             Item::Text(ref lines) => assembly.add_indented(lines, LineKind::Unknown),
+            Item::Assembly(ref lines) => assembly.add_indented(lines, LineKind::Volatile),
         }
         self.buffer = text;
     }

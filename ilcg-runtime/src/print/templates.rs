@@ -49,6 +49,10 @@ impl Printer<'_> {
                 None => drop(write!(text, "{ty}")),
             },
             Argument::Symbol(symbol) => self.names.symbol(machine, self.program, symbol, text),
+            Argument::Displaced(symbol, offset) => {
+                self.names.symbol(machine, self.program, symbol, text);
+                let _ = write!(text, "{offset:+}");
+            }
             Argument::Label(label) => self.names.label(machine, self.trees, label, text),
             Argument::File(file) => {
                 // The name stands between quotes, which assemblers escape in different ways.

@@ -188,6 +188,7 @@ impl<'a, 'model> Emitter<'a, 'model> {
                 self.receive(variable, Place::Spilled(slot))?;
             }
             Step::Transfer(ref transfer, ref passed) => self.transfer(transfer, passed)?,
+            Step::Text(ref text) => self.push(Instruction::new(Kind::Text(text.clone()))),
             Step::Line(_) => {}
             Step::Stop => self.push(Instruction { flow: jump(&[]), ..Instruction::new(Kind::Nothing) }),
             Step::Cold => self.push(Instruction::new(Kind::Cold)),
@@ -240,8 +241,12 @@ impl<'a, 'model> Emitter<'a, 'model> {
         match transfer {
             ControlTransfer::Enter => self.push(Instruction::new(Kind::Enter)),
             ControlTransfer::Leave => self.push(Instruction { flow: jump(&[]), ..Instruction::new(Kind::Leave) }),
-            ControlTransfer::Call(address) => {
-                self.statement(Subject::statement(Form::Call, &[*address]), Flow::Call)?
+            ControlTransfer::Call(address, released) => {
+                self.statement(Subject::statement(Form::Call, &[*address]), Flow::Call)?;
+                self.code.instructions.last_mut().expect("a call is an instruction").released = *released;
+            }
+            ControlTransfer::Assembly(text) => {
+                self.push(Instruction { flow: Flow::Call, ..Instruction::new(Kind::Assembly(text.clone())) })
             }
             ControlTransfer::Text(text) => {
                 self.push(Instruction { flow: Flow::Call, ..Instruction::new(Kind::Text(text.clone())) })

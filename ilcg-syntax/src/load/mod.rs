@@ -200,7 +200,8 @@ impl Loader {
             return self.resolver.excuse(lexemes);
         }
         match parse::declaration(lexemes, RULE_WORDS, diagnostics) {
-            Some(Declaration::Include(name)) => {
+            Some(Declaration::Include(name, Some(language))) => self.include_text(&name, &language.value, origin),
+            Some(Declaration::Include(name, None)) => {
                 if self.include(&name, origin).is_none() {
                     self.resolver.give_up();
                 }
@@ -220,6 +221,20 @@ impl Loader {
             self.read(&source, &origin)?;
         }
         Some(())
+    }
+
+    /// Adds a file to the text that the description carries for a language.
+    fn include_text(&mut self, name: &Text, language: &str, includer: &Origin) {
+        let (source, origin) = match self.find(name, includer) {
+            Ok(found) => found,
+            Err(error) => return self.resolver.diagnostics.push(error),
+        };
+        if let Origin::Disk(path) = origin {
+            self.files.push(path);
+        }
+        let text = self.resolver.description.assembler.languages.entry(language.to_owned()).or_default();
+        text.push_str(source.text());
+        text.extend((!text.ends_with('\n')).then_some('\n'));
     }
 
     fn find(&self, name: &Text, includer: &Origin) -> Result<(Source, Origin), Diagnostic> {

@@ -137,9 +137,14 @@ impl TermKind {
 /// One declaration of a description.
 #[derive(Debug)]
 pub(crate) enum Declaration {
-    Include(Text),
+    /// A file, and the language that it is in if that is not ILCG.
+    Include(Text, Option<Name>),
     Register(Box<Register>),
-    Operation { name: Name, operator: Name, text: Text },
+    Operation {
+        name: Name,
+        operator: Name,
+        text: Text,
+    },
     Flag(Name, Integer),
     TypeName(Type, Text),
     Range(Name, Integer, Integer),
@@ -150,8 +155,16 @@ pub(crate) enum Declaration {
     Order(Spanned<Vec<Type>>),
     Clobbers(Vec<Type>),
     Convention(Name, Vec<Spanned<Part>>),
-    Directive { name: Name, parameters: Vec<Name>, template: Vec<Piece> },
-    Command { name: Name, arguments: Vec<Vec<Piece>>, package: Option<Text> },
+    Directive {
+        name: Name,
+        parameters: Vec<Name>,
+        template: Vec<Piece>,
+    },
+    Command {
+        name: Name,
+        arguments: Vec<Vec<Piece>>,
+        package: Option<Text>,
+    },
 }
 
 #[derive(Debug)]
@@ -251,5 +264,7 @@ pub(crate) struct Procedure {
     pub parameters: Vec<(Type, Name)>,
     pub result: Option<Type>,
     pub information: Option<Integer>,
+    /// The words before the body, each with its operands.
+    pub attributes: Vec<(Name, Vec<Term>)>,
     pub body: Term,
 }

@@ -1,11 +1,11 @@
 //! Takes an expression as written, and the type that it must have; gives its tree.
 
-use ilcg_runtime::ir::{Dyadic, Monadic, Node, Register, Service, Tree, Type};
+use ilcg_runtime::ir::{self, Dyadic, Monadic, Node, Register, Service, Tree, Type};
 
-use super::Read;
 use super::inference::Guess;
 use super::names::{Named, Reader, Signature, lane_count};
 use super::statements::{bare_name, volatile_operand};
+use super::{Read, signatures};
 use crate::parse::ast::{self, Name, Term, TermKind};
 use crate::source::{Diagnostic, Span};
 
@@ -33,7 +33,7 @@ pub(super) fn literal(value: i128, ty: Type, span: Span) -> Read<i64> {
     Ok(ty.wrap(value as i64))
 }
 
-fn number(term: &Term) -> Read<i128> {
+pub(super) fn number(term: &Term) -> Read<i128> {
     match *term.kind {
         TermKind::Integer(value) => Ok(value),
         _ => Err(Diagnostic::error(term.span, "expected an integer, written out")),
@@ -270,7 +270,10 @@ impl Reader<'_, '_> {
 
     fn form(&mut self, name: &Name, operands: &[Term], wanted: Type, span: Span) -> Read<Tree> {
         let node = match (name.value.as_str(), operands) {
-            ("APPLY", [callee, list]) => return self.apply(callee, list, wanted),
+            ("APPLY", [callee, list]) => return self.apply(callee, list, wanted, None),
+            ("APPLY", [callee, list, foreign]) => {
+                return self.apply(callee, list, wanted, Some(signatures::of_call(foreign)?));
+            }
             ("SYSTEM", [service, list]) => return self.system_call(service, list),
             ("VOLATILE", [location]) => {
                 let ty = self.guess(location).or_prefer(wanted).known(location)?;
@@ -315,8 +318,15 @@ impl Reader<'_, '_> {
         }
     }
 
-    fn apply(&mut self, callee: &Term, list: &Term, wanted: Type) -> Read<Tree> {
-        let (signature, address, given) = (self.signature(callee).cloned(), self.address(callee)?, arguments(list));
+    fn apply(&mut self, callee: &Term, list: &Term, wanted: Type, foreign: Option<ir::Signature>) -> Read<Tree> {
+        let (mut signature, address, given) = (self.signature(callee).cloned(), self.address(callee)?, arguments(list));
+        // The arguments after the named ones have their own types.
+        if let (Some((parameters, _)), Some(fixed)) = (&mut signature, foreign.as_ref().and_then(|it| it.fixed)) {
+            parameters.truncate(fixed);
+            for unnamed in given.iter().skip(parameters.len()) {
+                parameters.push(self.guess(unnamed).known(unnamed)?);
+            }
+        }
         let (values, result): (Read<Vec<Tree>>, _) = match signature {
             None => (given.iter().map(|argument| self.value(argument)).collect(), wanted),
             Some((parameters, _)) if parameters.len() != given.len() => {
@@ -327,7 +337,10 @@ impl Reader<'_, '_> {
                 (values, if wanted == Type::VOID { wanted } else { result })
             }
         };
-        Ok(self.procedure.trees.call(address, &values?, result))
+        Ok(match foreign {
+            Some(foreign) => self.procedure.trees.foreign_call(address, &values?, result, foreign),
+            None => self.procedure.trees.call(address, &values?, result),
+        })
     }
 
     fn system_call(&mut self, name: &Term, list: &Term) -> Read<Tree> {

@@ -136,7 +136,9 @@ impl Reader<'_, '_> {
                 _ => return None,
             },
             ("SYSTEM", _) => Guess::Fixed(self.pointer()),
-            ("APPLY", [callee, _]) => self.signature(callee).map_or(Guess::Open, |(_, result)| Guess::Fixed(*result)),
+            ("APPLY", [callee, _, ..]) => {
+                self.signature(callee).map_or(Guess::Open, |(_, result)| Guess::Fixed(*result))
+            }
             (_, [operand]) => match Monadic::from_name(name)? {
                 Monadic::Float => Guess::Preferred(Type::IEEE64.with_lanes(self.lanes(operand))),
                 Monadic::Round | Monadic::Truncate => Guess::Preferred(Type::INT32.with_lanes(self.lanes(operand))),

@@ -6,7 +6,7 @@ use ilcg_runtime::ir::{Data, Datum, Dyadic, Linkage, Monadic, Node, Operator, Pr
 
 use super::names::{self, Globals, Named, Reader};
 use super::statements::{alignment, planted_label, reserved_symbol, size};
-use super::{Context, Read};
+use super::{Context, Read, signatures};
 use crate::parse::ast::{self, Item, Name, Term, TermKind};
 use crate::source::{Diagnostic, Diagnostics, Span};
 
@@ -131,6 +131,7 @@ impl<'a> Globals<'a> {
             reader.procedure.symbol = Some(reader.globals.symbol(&head.name, Linkage::Private));
             reader.procedure.result = result;
             reader.procedure.information = head.information.as_ref().map_or(0, |information| information.value as u64);
+            signatures::apply_attributes(&head.attributes, &mut reader.procedure)?;
             for (ty, (_, name)) in parameters.into_iter().zip(&head.parameters) {
                 let variable = reader.procedure.parameter(ty);
                 reader.define(name, Named::Variable(variable))?;
@@ -176,8 +177,13 @@ impl<'a> Globals<'a> {
         }
         let mut reader = self.reader();
         let tree = reader.value(term)?;
-        let ty = reader.procedure.trees.type_of(tree);
-        match reader.procedure.trees.node(tree) {
+        let (trees, ty) = (&reader.procedure.trees, reader.procedure.trees.type_of(tree));
+        if let Node::Dyadic(Dyadic::Add, base, offset) = trees.node(tree)
+            && let (Node::Symbol(symbol), Some(offset)) = (trees.node(base), trees.integer_value(offset))
+        {
+            return Ok(Datum::Displaced(symbol, offset));
+        }
+        match trees.node(tree) {
             Node::Integer(value) => Ok(Datum::Integer(value, ty)),
             Node::Real(bits) => Ok(Datum::Real(f64::from_bits(bits), ty)),
             Node::Symbol(symbol) => Ok(Datum::Address(symbol)),

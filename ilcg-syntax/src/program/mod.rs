@@ -4,6 +4,7 @@ mod expressions;
 mod inference;
 mod items;
 mod names;
+mod signatures;
 mod statements;
 
 use std::path::Path;

@@ -173,12 +173,22 @@ impl Reader<'_, '_> {
                         Statement::Push(stack, self.typed(value, ty)?)
                     }
                     (_, [_, bytes], Some(name)) => Statement::Reserve(self.globals.used_symbol(name)?, size(bytes)?),
+                    ("ASSEMBLY", [text], _) => Statement::Evaluate(self.assembly(text)?),
                     ("APPLY", ..) => Statement::Evaluate(self.typed(term, Type::VOID)?),
                     _ => self.call_statement(term)?,
                 }
             }
             _ => self.call_statement(term)?,
         })
+    }
+
+    fn assembly(&mut self, text: &Term) -> Read<Tree> {
+        let quoted = bare_name(text).and_then(|name| name.value.strip_prefix('"'));
+        let quoted =
+            quoted.ok_or_else(|| Diagnostic::error(text.span, "expected lines of assembly in double quotes"))?;
+        let symbol = self.globals.program.assembly(&String::from_utf8_lossy(&super::names::bytes(quoted, text.span)?));
+        let address = self.procedure.trees.address(symbol);
+        Ok(self.procedure.trees.call(address, &[], Type::VOID))
     }
 
     fn call_statement(&mut self, term: &Term) -> Read<Statement> {

@@ -1,6 +1,7 @@
 //! Takes a description's declarations in order; looks up their names, checks them, and gives the [`Description`].
 
 mod bare_metal;
+mod foreign;
 mod meaning;
 mod older_style;
 mod patterns;
@@ -57,7 +58,7 @@ impl Resolver {
 
     pub fn declare(&mut self, declaration: Declaration) {
         match declaration {
-            Declaration::Include(_) => unreachable!("the loader follows includes"),
+            Declaration::Include(..) => unreachable!("the loader follows includes"),
             Declaration::Register(register) => self.declare_registers(&register),
             Declaration::Operation { name, operator, text } => self.declare_operation(&name, &operator, &text),
             Declaration::Flag(name, value) => drop(self.description.flags.insert(name.value, value.value as i64)),

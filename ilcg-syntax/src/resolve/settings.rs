@@ -31,13 +31,20 @@ const CONVENTIONS: &[(&str, &str)] = &[
     ("stack", " top 0x10000 size 0x400"),
     ("mode", "[V|W] enter assembles['save ' offset '(' base ')'] leave assembles['load ' offset '(' base ')']"),
     ("names", " first '_' others '_.$' longest 255 except '. .text'"),
+    ("foreign", " arguments[A|B]"),
 ];
-const TOOLS: &[(&str, Tool)] =
-    &[("assemble", Tool::Assemble), ("link", Tool::Link), ("run", Tool::Run), ("debug", Tool::Debug)];
+const TOOLS: &[(&str, Tool)] = &[
+    ("assemble", Tool::Assemble),
+    ("link", Tool::Link),
+    ("run", Tool::Run),
+    ("debug", Tool::Debug),
+    ("hosted", Tool::Hosted),
+    ("shared", Tool::Shared),
+];
 const MAX_ALIGNMENT: u32 = 4096;
 
 /// The error for a name that is not in a closed list.
-fn unknown<'a>(what: &str, name: &str, span: Span, known: impl Iterator<Item = &'a str>) -> Diagnostic {
+pub(super) fn unknown<'a>(what: &str, name: &str, span: Span, known: impl Iterator<Item = &'a str>) -> Diagnostic {
     let known: Vec<&str> = known.collect();
     Diagnostic::error(span, format!("there is no {what} `{name}`"))
         .suggest(name, known.iter().copied())
@@ -101,13 +108,7 @@ impl Resolver {
             ("link", [Part::Word(word)]) if word == "hidden" => {
                 (convention.link, convention.is_link_hidden) = (None, true)
             }
-            ("alignment", [Part::Integer(bytes)]) => {
-                convention.alignment =
-                    u32::try_from(*bytes).ok().filter(|bytes| bytes.is_power_of_two() && *bytes <= MAX_ALIGNMENT);
-                if convention.alignment.is_none() {
-                    self.diagnostics.error(span, format!("an alignment is a power of two up to {MAX_ALIGNMENT}"));
-                }
-            }
+            ("alignment", [Part::Integer(bytes)]) => convention.alignment = self.alignment(*bytes, span),
             ("entry", [Part::Template(pieces)]) => convention.entry = Some(self.fixed_template(pieces, &[])),
             ("exit", [Part::Template(pieces)]) => convention.exit = Some(self.fixed_template(pieces, &[])),
             ("system", _) => convention.system = Some(self.system_call(parts)?),
@@ -122,6 +123,9 @@ impl Resolver {
                 let directions = [("read", Sequence::PortRead), ("write", Sequence::PortWrite)];
                 let (_, direction) = directions.into_iter().find(|(known, _)| known == word)?;
                 convention.sequences.insert(direction, self.system_call(rest)?);
+            }
+            ("foreign", [Part::Word(word), rest @ ..]) => {
+                self.declare_foreign(convention.foreign.get_or_insert_default(), word, rest, span)
             }
             ("memory", _) => convention.memory = Some(bare_metal::memory(parts)?),
             ("stack", _) => convention.stack = Some(bare_metal::stack(parts)?),
@@ -148,7 +152,15 @@ impl Resolver {
         Some(())
     }
 
-    fn at_most_one(&mut self, list: &[ast::Type]) -> Option<RegisterId> {
+    pub(super) fn alignment(&mut self, bytes: i128, span: Span) -> Option<u32> {
+        let alignment = u32::try_from(bytes).ok().filter(|bytes| bytes.is_power_of_two() && *bytes <= MAX_ALIGNMENT);
+        if alignment.is_none() {
+            self.diagnostics.error(span, format!("an alignment is a power of two up to {MAX_ALIGNMENT}"));
+        }
+        alignment
+    }
+
+    pub(super) fn at_most_one(&mut self, list: &[ast::Type]) -> Option<RegisterId> {
         let registers = self.register_list(list);
         if registers.len() > 1 {
             self.diagnostics.error(list[0].span.to(list[list.len() - 1].span), "only one register can stand here");
@@ -213,7 +225,7 @@ impl Resolver {
     }
 
     /// A template outside any pattern.
-    fn fixed_template(&mut self, pieces: &[ast::Piece], parameters: &[&str]) -> Template {
+    pub(super) fn fixed_template(&mut self, pieces: &[ast::Piece], parameters: &[&str]) -> Template {
         let piece = |piece: &ast::Piece| match piece {
             ast::Piece::Text(text) => Some(Piece::Text(self.text(text))),
             ast::Piece::Half(name, word) => {

@@ -1,7 +1,7 @@
 //! Takes a tree; gives its text, with a cast wherever the reader could not infer the type.
 
-use super::names::Names;
-use crate::ir::{Callee, Dyadic, Monadic, Node, Tree, Trees, Type};
+use super::names::{Names, quoted};
+use crate::ir::{Aggregate, Callee, Dyadic, Monadic, Node, Signature, Tree, Trees, Type};
 
 /// Where a tree stands, which decides what has to be spelt out.
 #[derive(Clone, Copy, PartialEq)]
@@ -28,6 +28,19 @@ pub(super) fn real(value: f64, ty: Type) -> String {
         _ if ty == Type::IEEE32 && short.parse().is_ok_and(|read: f64| f64::from(read as f32) == value) => short,
         _ => format!("{value:?}"),
     }
+}
+
+/// `foreign`, with whatever the signature says.
+pub(super) fn signature(signature: &Signature) -> String {
+    let layout = |aggregate: &Aggregate| {
+        let members: Vec<String> = aggregate.members.iter().map(|(offset, ty)| format!("{ty}({offset})")).collect();
+        format!("{}, {}, [{}]", aggregate.bytes, aggregate.alignment, members.join(", "))
+    };
+    let result = signature.result.iter().map(|result| format!("result({})", layout(result)));
+    let aggregates = signature.aggregates.iter().map(|(at, whole)| format!("aggregate({at}, {})", layout(whole)));
+    let facts: Vec<String> =
+        result.chain(aggregates).chain(signature.fixed.map(|fixed| format!("fixed({fixed})"))).collect();
+    if facts.is_empty() { "foreign".to_owned() } else { format!("foreign({})", facts.join(", ")) }
 }
 
 /// The text of a tree, cut short with `...` past `limit` bytes. Nothing recurses, since trees can be very deep.
@@ -123,6 +136,9 @@ fn parts(names: &Names<'_>, trees: &Trees, tree: Tree, role: Role) -> Vec<Part> 
             return parts;
         }
         Node::Call(callee, list) => {
+            if let Some(text) = names.program.assembly_called(trees, tree) {
+                return vec![Part::Text(format!("ASSEMBLY({})", quoted(text.as_bytes(), '"')))];
+            }
             let arguments = |role: Role| trees.arguments(list).iter().map(move |argument| (*argument, role));
             let Callee::Address(address) = callee else {
                 let name = if let Callee::System(service) = callee { service.name() } else { "" };
@@ -130,9 +146,10 @@ fn parts(names: &Names<'_>, trees: &Trees, tree: Tree, role: Role) -> Vec<Part> 
             };
             let mut parts = enclose(cast(ty != Type::VOID) + "APPLY(", [(address, Role::Expected(pointer))], ", ");
             match trees.arguments(list) {
-                [] => parts.push(Part::Text("void)".to_owned())),
-                _ => parts.extend(enclose("[".to_owned(), arguments(Role::Alone), "])")),
+                [] => parts.push(Part::Text("void".to_owned())),
+                _ => parts.extend(enclose("[".to_owned(), arguments(Role::Alone), "]")),
             }
+            parts.push(Part::Text(trees.signature(list).map_or(")".to_owned(), |it| format!(", {})", signature(it)))));
             return parts;
         }
     };

@@ -84,6 +84,7 @@ fn data(names: &Names<'_>, data: &Data) -> String {
         }
         Datum::Real(value, ty) => format!("({ty}){}", expression::real(*value, *ty)),
         Datum::Address(symbol) => names.symbol(*symbol),
+        Datum::Displaced(symbol, offset) => format!("+({}, {offset})", names.symbol(*symbol)),
         Datum::Zeros(bytes) => format!("zeros({bytes})"),
     };
     let items: Vec<String> = data.items.iter().map(item).collect();
@@ -140,6 +141,12 @@ impl Body<'_> {
             }
             if procedure.information != 0 {
                 write!(out, "information {} ", procedure.information)?;
+            }
+            if let Some(signature) = &procedure.signature {
+                write!(out, "{} ", expression::signature(signature))?;
+            }
+            if procedure.is_reentered {
+                write!(out, "reentered ")?;
             }
         }
         let depth = usize::from(has_braces);

@@ -102,7 +102,7 @@ impl Globals {
 
 /// The spellings inside one procedure. What has no entry gets its plain name, which need not be unique.
 pub(super) struct Names<'a> {
-    program: &'a Program,
+    pub(super) program: &'a Program,
     symbols: &'a [String],
     variables: FxHashMap<Variable, String>,
     slots: Vec<String>,

@@ -10,7 +10,8 @@ use crate::machine::Location;
 /// Writes the code around procedures. Each method's default follows the description's `convention`.
 ///
 /// A back end may go over a procedure more than once, and then calls these again. Calls that the optimiser has inlined,
-/// and those of imported [routines](crate::ir::Program::routines), do not come here.
+/// those of imported [routines](crate::ir::Program::routines), and whatever has a [signature](crate::ir::Signature) do
+/// not come here.
 pub trait Callbacks: Send {
     /// Makes the frame and gives the parameters their values.
     fn entry(&mut self, code: &mut Code<'_>) -> Result<(), Error> {

@@ -5,6 +5,7 @@
 //! ```
 
 pub(super) mod callbacks;
+pub(super) mod foreign;
 mod pieces;
 pub(super) mod routines;
 mod services;
@@ -18,7 +19,7 @@ use crate::ir::order::sort_by_rank;
 use crate::ir::{Callee, Monadic, Node, Procedure, Statement, Tree, Type};
 use crate::lower::frame::{displaced, round_up};
 use crate::lower::{ControlTransfer, Lowerer, Outcome, Step};
-use crate::machine::{Location, RegisterId};
+use crate::machine::{ArgumentCount, Location, RegisterId};
 use crate::matcher::{Form, FrameAccess, Model, Storage};
 
 /// Where an argument or result travels.
@@ -90,6 +91,7 @@ pub(crate) fn outgoing_bytes(model: &Model, procedure: &Procedure) -> i64 {
     Statement::walk(&procedure.body, &mut |statement| {
         if let Statement::Assign(_, value) | Statement::Evaluate(value) = statement
             && let Node::Call(Callee::Address(_), list) = trees.node(*value)
+            && trees.signature(list).is_none()
         {
             let pieces = trees.arguments(list).iter().flat_map(|&argument| piece_types(model, trees.type_of(argument)));
             bytes = locate_arguments(model, pieces).1.max(bytes);
@@ -163,7 +165,7 @@ impl Lowerer<'_, '_> {
             }
         }
         if moves_stack {
-            self.lower_stack_for_call(bytes)?;
+            self.lower_stack_for_call(bytes, 1)?;
         }
         for (value, passage) in values {
             match passage {
@@ -199,13 +201,10 @@ impl Lowerer<'_, '_> {
     }
 
     /// Passes the number that `convention count` asks for, unless the program sees to that register itself.
-    fn pass_count(&mut self) -> Outcome<()> {
+    fn pass_count(&mut self, count: &ArgumentCount) -> Outcome<()> {
         let (model, file) = (self.model, &self.model.file);
-        let Some(count) = &model.machine.convention.count else { return Ok(()) };
         let (location, passed) = (file.location(count.register), self.passing.iter().map(|&(passed, _)| passed));
-        if self.passing.is_empty()
-            || passed.clone().chain(self.frame.withheld.iter().copied()).any(|it| file.overlap(it, location))
-        {
+        if passed.clone().chain(self.frame.withheld.iter().copied()).any(|it| file.overlap(it, location)) {
             return Ok(());
         }
         let counts =
@@ -229,13 +228,17 @@ impl Lowerer<'_, '_> {
     }
 
     pub(in crate::lower) fn call(&mut self, address: Tree) -> Outcome<()> {
+        // Without a signature, only foreign code can take a variable number of arguments.
+        let is_counted = self.globals.may_be_foreign(self.trees, address) && !self.passing.is_empty();
+        self.call_counting(address, self.model.machine.convention.count.as_ref().filter(|_| is_counted), 0)
+    }
+
+    /// `released` is the bytes that the callee takes off the stack.
+    fn call_counting(&mut self, address: Tree, count: Option<&ArgumentCount>, released: u32) -> Outcome<()> {
         let address = if matches!(self.trees.node(address), Node::Symbol(_)) { address } else { self.hold(address)? };
         let subject = self.required(Form::Call, &[address])?;
-        // The IR has no procedure with a variable number of arguments, so only foreign code can be one.
-        if self.globals.may_be_foreign(self.trees, address) {
-            self.pass_count()?;
-        }
-        self.transfer(ControlTransfer::Call(subject.roots[0]));
+        count.map_or(Ok(()), |count| self.pass_count(count))?;
+        self.transfer(ControlTransfer::Call(subject.roots[0], released));
         self.restore_stack_after_call()
     }
 
@@ -323,6 +326,26 @@ impl Lowerer<'_, '_> {
         }
     }
 
+    /// Gives a prepared location the value at an offset among the arguments on the stack.
+    fn receive_incoming(&mut self, location: Tree, offset: i64) -> Outcome<()> {
+        let Node::Memory(address) = self.trees.node(location) else {
+            let receiver = self.receiver(location);
+            self.push(Step::Incoming(receiver, offset));
+            return Ok(());
+        };
+        // What no register holds is moved in pieces that one does. The last may overlap the one before.
+        let bytes = self.type_of(location).bytes();
+        let piece = Type::integer(bytes.min(self.model.pointer.bytes()) * 8, true).unwrap_or(self.model.pointer);
+        for start in (0..bytes).step_by(piece.bytes() as usize) {
+            let start = i64::from(start.min(bytes.saturating_sub(piece.bytes())));
+            let (moved, address) = (self.trees.variable(piece), displaced(self.trees, address, start));
+            self.push(Step::Incoming(moved, offset + start));
+            let destination = self.trees.memory(address, piece);
+            self.assign(destination, moved)?;
+        }
+        Ok(())
+    }
+
     pub(in crate::lower) fn receive_arguments(&mut self, parameters: &[Tree], result: Type) -> Outcome<()> {
         self.result_address = self.is_returned_in_memory(result).then(|| self.trees.variable(self.model.pointer));
         let mut locations = Vec::with_capacity(parameters.len());
@@ -334,25 +357,10 @@ impl Lowerer<'_, '_> {
         let mut arrivals: Vec<(Tree, Passage)> = locations.into_iter().zip(passages).collect();
         sort_by_rank(&mut arrivals, |(_, passage)| matches!(passage, Passage::Memory(_)));
         for (location, passage) in arrivals {
-            match (passage, self.trees.node(location)) {
-                (Passage::Register(register), _) => self.receive(location, register)?,
-                (Passage::Memory(offset), Node::Memory(address)) => {
-                    // What no register holds is moved in pieces that one does.
-                    let bytes = self.type_of(location).bytes();
-                    let piece =
-                        Type::integer(bytes.min(self.model.pointer.bytes()) * 8, true).unwrap_or(self.model.pointer);
-                    for start in (0..bytes).step_by(piece.bytes() as usize).map(i64::from) {
-                        let (moved, address) = (self.trees.variable(piece), displaced(self.trees, address, start));
-                        self.push(Step::Incoming(moved, offset + start));
-                        let destination = self.trees.memory(address, piece);
-                        self.assign(destination, moved)?;
-                    }
-                }
-                (Passage::Memory(offset), _) => {
-                    let receiver = self.receiver(location);
-                    self.push(Step::Incoming(receiver, offset));
-                }
-                (Passage::Words(passages), _) => {
+            match passage {
+                Passage::Register(register) => self.receive(location, register)?,
+                Passage::Memory(offset) => self.receive_incoming(location, offset)?,
+                Passage::Words(passages) => {
                     let words: Vec<Tree> = passages.iter().map(|_| self.trees.variable(self.model.pointer)).collect();
                     for (&word, passage) in words.iter().zip(passages) {
                         self.push(match passage {
@@ -364,7 +372,7 @@ impl Lowerer<'_, '_> {
                     let real = self.real_of(&words, self.type_of(location))?;
                     self.assign(location, real)?;
                 }
-                (Passage::Stack(_), _) => unreachable!("no argument comes on a register stack"),
+                Passage::Stack(_) => unreachable!("no argument comes on a register stack"),
             }
         }
         Ok(())

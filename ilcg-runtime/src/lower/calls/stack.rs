@@ -38,12 +38,12 @@ impl Lowerer<'_, '_> {
         }
     }
 
-    pub(in crate::lower) fn lower_stack_for_call(&mut self, bytes: i64) -> Outcome<()> {
+    pub(in crate::lower) fn lower_stack_for_call(&mut self, bytes: i64, alignment: i64) -> Outcome<()> {
         let top = self.stack_pointer()?;
         let before = self.copied(top)?;
         self.stack_before_call.get_or_insert(before);
         let below = displaced(self.trees, before, -bytes);
-        let aligned = self.trees.with_integer(Dyadic::And, below, -self.frame.alignment);
+        let aligned = self.trees.with_integer(Dyadic::And, below, -self.frame.alignment.max(alignment));
         let aligned = self.prepare(aligned).and_then(|aligned| self.copied(aligned))?;
         self.assign(top, aligned)
     }
@@ -73,7 +73,7 @@ impl Lowerer<'_, '_> {
 
     /// Puts the check of the stack at a position among the steps, if the procedure calls another.
     pub(in crate::lower) fn check_stack(&mut self, position: usize, outline: Outline<'_>) -> Outcome<()> {
-        let is_call = |step: &Step| matches!(step, Step::Transfer(ControlTransfer::Call(_), _));
+        let is_call = |step: &Step| matches!(step, Step::Transfer(ControlTransfer::Call(..), _));
         let calls = !self.routine_calls.is_empty() || self.lowered.steps.iter().chain(&self.cold).any(is_call);
         let is_start = |symbol| matches!(self.globals.library_routine(symbol), Some(Routine::Start(_)));
         if !calls || outline.symbol.is_none_or(is_start) {

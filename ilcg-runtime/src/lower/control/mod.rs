@@ -14,7 +14,7 @@ use crate::ir::{Callee, Label, Node, SourceLine, Statement, Tree};
 use crate::lower::calls::callbacks::{Call, Code};
 use crate::lower::prepare::Purpose;
 use crate::lower::types::wide::half_types;
-use crate::lower::{Callbacks, Lines, Lowerer, Outcome, Outline, Step};
+use crate::lower::{Callbacks, ControlTransfer, Lines, Lowerer, Outcome, Outline, Step};
 use crate::machine::ByteOrder;
 use crate::matcher::{Destination, Form, Subject};
 
@@ -36,14 +36,16 @@ impl Lowerer<'_, '_> {
     ) -> Outcome<()> {
         let mut context = Context { outline, callbacks };
         let end = self.trees.label();
-        if outline.symbol.is_some() {
+        if let Some(signature) = outline.signature {
+            self.foreign_entry(outline, signature)?;
+        } else if outline.symbol.is_some() {
             context.callbacks.entry(&mut Code::new(self, outline))?;
         }
         let entered = self.lowered.steps.len();
         self.sequence(outline.body, &mut context)?;
         if outline.symbol.is_some() {
             if !matches!(outline.body.last(), Some(Statement::Return(_) | Statement::Unreachable)) {
-                context.callbacks.exit(&mut Code::new(self, outline), None)?;
+                self.exit(None, &mut context)?;
             }
         } else if !self.cold.is_empty() {
             self.jump(end)?;
@@ -102,7 +104,7 @@ impl Lowerer<'_, '_> {
                 ));
                 Ok(())
             }
-            Statement::Return(value) => Ok(context.callbacks.exit(&mut Code::new(self, context.outline), *value)?),
+            Statement::Return(value) => self.exit(*value, context),
             Statement::Unreachable => {
                 self.push(Step::Stop);
                 Ok(())
@@ -119,6 +121,13 @@ impl Lowerer<'_, '_> {
                 let roots = [self.trees.address(*symbol), self.trees.integer(*bytes as i64, self.model.pointer)];
                 self.plain(Form::Reserve, &roots)
             }
+        }
+    }
+
+    fn exit(&mut self, value: Option<Tree>, context: &mut Context<'_>) -> Outcome<()> {
+        match self.foreign_exit.clone() {
+            Some(exit) => self.leave_foreign(&exit, value),
+            None => Ok(context.callbacks.exit(&mut Code::new(self, context.outline), value)?),
         }
     }
 
@@ -164,6 +173,10 @@ impl Lowerer<'_, '_> {
     }
 
     fn assignment(&mut self, location: Option<Tree>, value: Tree, context: &mut Context<'_>) -> Outcome<()> {
+        if let Some(text) = self.globals.program.assembly_called(self.trees, value) {
+            self.transfer(ControlTransfer::Assembly(text.to_owned()));
+            return Ok(());
+        }
         match (self.trees.node(value), location) {
             (Node::Call(Callee::Address(address), list), result) => {
                 let arguments = self.trees.arguments(list).to_vec();
@@ -172,7 +185,10 @@ impl Lowerer<'_, '_> {
                 let address =
                     if matches!(self.trees.node(address), Node::Symbol(_)) { address } else { self.hold(address)? };
                 let call = Call { address, arguments: &arguments, result, result_type: self.type_of(value) };
-                self.write_call(&call, context)
+                match self.trees.signature(list).cloned() {
+                    Some(signature) => self.foreign_call(&call, &signature),
+                    None => self.write_call(&call, context),
+                }
             }
             (Node::Call(Callee::System(service), list), result) => {
                 let arguments = self.trees.arguments(list).to_vec();

@@ -73,6 +73,8 @@ pub(crate) fn guard(
     let name = globals.program.symbol_name(symbol).to_owned();
     let (inner, mut guard) = (globals.program.symbol(&name, Linkage::Private), Procedure::new(symbol, model.pointer));
     (guarded.symbol, guard.result, guard.information) = (Some(inner), guarded.result, guarded.information);
+    // The guard takes over the foreign convention, and hands on what that gives it.
+    guard.signature = guarded.signature.take();
     let arguments: Vec<Tree> =
         guarded.parameters.iter().map(|&it| guard.parameter(guarded.trees.type_of(it))).collect();
     let (trees, stack) =

@@ -14,13 +14,13 @@ pub(in crate::optimise) struct Shape {
     pub(in crate::optimise) has_checks: bool,
     /// It names registers or raises interrupts, and so may depend on having a frame of its own.
     pub(in crate::optimise) uses_machine: bool,
-    /// It holds data or jumps to computed addresses, so its statements must stay where they are.
+    /// It holds data, jumps to computed addresses or is entered again, so its statements must stay where they are.
     pub(in crate::optimise) is_rigid: bool,
 }
 
 impl Shape {
     pub(in crate::optimise) fn of(procedure: &Procedure) -> Shape {
-        let mut shape = Shape::default();
+        let mut shape = Shape { is_rigid: procedure.is_reentered, ..Shape::default() };
         Statement::walk(&procedure.body, &mut |statement| shape.add(&procedure.trees, statement));
         shape
     }

@@ -8,7 +8,7 @@ use super::jumps::is_fatal;
 use super::shape::Shape;
 use crate::ir::order::sort_by_rank;
 use crate::ir::{
-    Callee, Datum, Dyadic, Linkage, Monadic, Node, Procedure, Program, Service, Statement, Symbol, Tree, Trees, Type,
+    Callee, Dyadic, Linkage, Monadic, Node, Procedure, Program, Service, Statement, Symbol, Tree, Trees, Type,
 };
 use crate::optimise::edit;
 
@@ -157,17 +157,19 @@ impl Summary {
         let mut symbols: Vec<SymbolFacts> = (0..program.symbol_count()).map(facts).collect();
         for data in &program.data {
             symbols[data.symbol.index()].bytes = Some(data.bytes(program.pointer()));
-            for item in &data.items {
-                if let Datum::Address(symbol) = item {
-                    symbols[symbol.index()].escapes = true;
-                }
+            for symbol in data.items.iter().filter_map(|item| item.symbol()) {
+                symbols[symbol.index()].escapes = true;
             }
         }
         program.routines.values().for_each(|symbol| symbols[symbol.index()].escapes = true);
         let mut procedures = Vec::with_capacity(program.procedures.len());
         for (position, procedure) in program.procedures.iter().enumerate() {
-            procedure.symbol.inspect(|symbol| symbols[symbol.index()].procedure = Some(position));
-            let arguments = vec![Argument::Unseen; procedure.parameters.len()];
+            // The arguments of a variadic procedure are not its parameters, so it is called as if it were elsewhere.
+            let known = Some(position).filter(|_| !procedure.is_variadic());
+            procedure.symbol.inspect(|symbol| symbols[symbol.index()].procedure = known);
+            let mut arguments = vec![Argument::Unseen; procedure.parameters.len()];
+            // The convention may give the callee another address for an aggregate than the caller named.
+            procedure.signature.iter().flat_map(|it| it.addresses()).for_each(|at| arguments[at] = Argument::Varies);
             procedures.push(ProcedureSummary { shape: Shape::of(procedure), arguments, ..ProcedureSummary::default() });
         }
         Summary { symbols, procedures }

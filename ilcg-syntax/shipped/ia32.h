@@ -1,0 +1,1 @@
+../../machines/ia32.h

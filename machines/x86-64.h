@@ -1,0 +1,1 @@
+/* What C has to know about x86-64. It is read before each source file. */
