@@ -120,7 +120,9 @@ impl Snippets {
 
     pub fn store(&self, register: RegisterId, ty: Type, offset: i64) -> Result<String, HarnessError> {
         if self.description.registers[register.index()].depth.is_some() {
-            return self.pop(register, ty, offset);
+            let declared = self.description.registers[register.index()].ty;
+            let is_narrower = ty.is_real() && declared == Type::IEEE80;
+            return self.pop(register, [if is_narrower { declared } else { ty }, ty], offset);
         }
         self.build(|code| {
             let (destination, source) = (code.on_stack(offset, ty), code.register(register, ty));
@@ -129,10 +131,10 @@ impl Snippets {
     }
 
     /// A back end takes a lone `POP` through a variable. But storing a value that is computed on the stack is the same
-    /// as pushing it, followed by just the pop.
-    fn pop(&self, stack: RegisterId, ty: Type, offset: i64) -> Result<String, HarnessError> {
+    /// as pushing it, followed by just the pop. That may narrow it, since a stack need not compute in all that it holds.
+    fn pop(&self, stack: RegisterId, [computed_in, ty]: [Type; 2], offset: i64) -> Result<String, HarnessError> {
         let computed = |code: &mut Builder<'_>| {
-            let operand = code.on_stack(0, ty);
+            let operand = code.on_stack(0, computed_in);
             code.code.trees.monadic(Monadic::Negate, operand)
         };
         let pushed = self.build(|code| {
@@ -141,6 +143,7 @@ impl Snippets {
         })?;
         let stored = self.build(|code| {
             let (destination, value) = (code.on_stack(offset, ty), computed(code));
+            let value = code.code.trees.cast(value, ty);
             code.assign(destination, value);
         })?;
         let rest = stored.strip_prefix(&pushed).map(str::to_owned);
