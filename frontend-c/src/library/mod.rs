@@ -23,11 +23,14 @@ const COMPILER_HEADERS: &[File] = files!("include":
 );
 
 const LIBRARY_HEADERS: &[File] = files!("include":
-    "alloca.h" "assert.h" "ctype.h" "errno.h" "ilcg-library.h" "inttypes.h" "math.h" "stdio.h" "stdlib.h" "string.h"
+    "alloca.h" "assert.h" "ctype.h" "errno.h" "ilcg-library.h" "ilcg-math.h" "inttypes.h" "math.h" "stdio.h" "stdlib.h"
+    "string.h"
 );
 
 const SOURCES: &[File] = files!("source":
-    "start.c" "streams.c"
+    "ctype.c" "decimal.c" "errors.c" "format.c" "input.c" "integers.c" "malloc.c" "math-angles.c" "math-exact.c"
+    "math-float.c" "math-powers.c" "memory.c" "output.c" "pairs.c" "print-real.c" "printf.c" "read-integer.c"
+    "read-real.c" "scanf.c" "sort.c" "start.c" "string.c"
 );
 
 /// The text of one of the compiler's own headers.

@@ -10,8 +10,8 @@
 #define __ILCG_STDDEF_H
 #define offsetof(type, member) __builtin_offsetof(type, member)
 typedef struct {
-    _Alignas(__BIGGEST_ALIGNMENT__) long long __integer;
-    long double __real;
+    _Alignas(__BIGGEST_ALIGNMENT__) long long __widest_integer;
+    long double __widest_real;
 } max_align_t;
 #endif
 #endif

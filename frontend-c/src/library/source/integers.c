@@ -1,0 +1,57 @@
+/* Magnitudes, quotients and random numbers. */
+#include <inttypes.h>
+#include <stdlib.h>
+
+int abs(int value)
+{
+    return value < 0 ? -value : value;
+}
+
+long labs(long value)
+{
+    return value < 0 ? -value : value;
+}
+
+long long llabs(long long value)
+{
+    return value < 0 ? -value : value;
+}
+
+intmax_t imaxabs(intmax_t value)
+{
+    return value < 0 ? -value : value;
+}
+
+div_t div(int dividend, int divisor)
+{
+    return (div_t){dividend / divisor, dividend % divisor};
+}
+
+ldiv_t ldiv(long dividend, long divisor)
+{
+    return (ldiv_t){dividend / divisor, dividend % divisor};
+}
+
+lldiv_t lldiv(long long dividend, long long divisor)
+{
+    return (lldiv_t){dividend / divisor, dividend % divisor};
+}
+
+imaxdiv_t imaxdiv(intmax_t dividend, intmax_t divisor)
+{
+    return (imaxdiv_t){dividend / divisor, dividend % divisor};
+}
+
+/* A linear congruential generator, which gives the same numbers on every machine. */
+static uint_least32_t state = 1;
+
+void srand(unsigned seed)
+{
+    state = seed;
+}
+
+int rand(void)
+{
+    state = state * 1664525u + 1013904223u;
+    return state >> 17 & RAND_MAX;
+}
