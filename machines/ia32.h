@@ -1,1 +1,43 @@
-/* What C has to know about ia32. It is read before each source file. */
+/* What C has to know about IA-32 Linux. It is read before each file. */
+
+#define __i386__ 1
+#define __i386 1
+#define __linux__ 1
+#define __linux 1
+#define __gnu_linux__ 1
+#define __unix__ 1
+#define __unix 1
+#define __ELF__ 1
+#define __REGISTER_PREFIX__
+/* Without this, glibc announces complex arithmetic. */
+#define __GCC_IEC_559_COMPLEX 0
+#ifndef __STRICT_ANSI__
+#define i386 1
+#define linux 1
+#define unix 1
+#endif
+
+#pragma ilcg include_path "/usr/local/include"
+#pragma ilcg include_path "/usr/include/i386-linux-gnu"
+#pragma ilcg include_path "/usr/include"
+/* On a 64-bit system, one set of headers serves both machines. */
+#pragma ilcg include_path "/usr/include/x86_64-linux-gnu"
+
+/* Any locked instruction is a fence, and the 386 has no other. */
+#define __sync_synchronize() __extension__({ __asm__("lock or dword [esp], 0"); })
+
+/* Every argument is on the stack, in a whole number of 4-byte words. */
+typedef char *__builtin_va_list;
+
+static __inline__ void __ilcg_va_start(__builtin_va_list *__list, void *__record)
+{
+    *__list = *(char **)__record;
+}
+
+static __inline__ void *__ilcg_va_arg(__builtin_va_list *__list, unsigned __bytes, unsigned __alignment,
+                                      unsigned __lists, void *__room)
+{
+    char *__argument = *__list;
+    *__list += (__bytes + 3) & -4U;
+    return __argument;
+}
