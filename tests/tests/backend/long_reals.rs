@@ -163,6 +163,25 @@ fn literals_data_loops_and_volatile_accesses_lose_nothing() {
 }
 
 #[test]
+fn wide_values_need_no_more_alignment_than_addresses() {
+    let text = "data d align 8 = [(int32)0, (int64)5, 2.5];
+        (ref int64)mem(+(d, 4)) := +(^((ref int64)mem(+(d, 4))), TRUNCATE(^((ref ieee64)mem(+(d, 12)))));
+        SYSTEM(exit, [(WORD)^((ref int64)mem(+(d, 4)))])";
+    let status = |name| run::evaluated(&named(name).program(text), b"", &Default::default()).map(|it| it.status);
+    assert_eq!(status("p4"), Ok(7));
+    assert!(status("x86-64").unwrap_err().contains("misaligned"));
+}
+
+#[test]
+fn wide_integers_and_doubles_are_converted_without_routines() {
+    let text = "export f; procedure f(uint64 n, ieee64 x) returns int64 { return TRUNCATE(*(x, FLOAT(n))) }";
+    for machine in x86() {
+        let assembly = machine.assembly(text, Level::Full);
+        assert!(!assembly.contains("call"), "{assembly}");
+    }
+}
+
+#[test]
 fn the_evaluator_has_64_bits_of_precision() {
     let number = |value: f64| Value::real(value, Type::IEEE80);
     let bytes = |(top, digits): (u16, u64)| [&digits.to_le_bytes()[..], &top.to_le_bytes()].concat();

@@ -54,6 +54,11 @@ enum Nearest {
     Behind,
 }
 
+/// How far apart two elements can be and still overlap. None need be aligned better than an address is.
+fn overhang(trees: &Trees, element_bytes: i64) -> i64 {
+    (element_bytes - i64::from(trees.pointer().bytes())).max(0)
+}
+
 pub(super) struct Dependences {
     /// What the guard tests, in order, given that the loop has a first iteration.
     conditions: Vec<Tree>,
@@ -72,7 +77,7 @@ impl Dependences {
             let reach = element_bytes * i64::from(lanes);
             let nearest = match nearest {
                 Nearest::Ahead => 1,
-                Nearest::Same => 0,
+                Nearest::Same => -overhang(trees, element_bytes),
                 Nearest::Behind => 1 - reach,
             };
             let beyond = simplify::with_integer(trees, Dyadic::Subtract, lead, nearest);
@@ -376,7 +381,11 @@ impl Finder<'_> {
             if !self.found.separations.contains(&separation) {
                 self.found.separations.push(separation);
             }
-        } else if lead.constant > 0 || nearest == Nearest::Behind || lead.constant == 0 && nearest == Nearest::Same {
+        } else if match nearest {
+            Nearest::Ahead => lead.constant > 0,
+            Nearest::Same => lead.constant >= -overhang(self.trees, element_bytes),
+            Nearest::Behind => true,
+        } {
             let distance = (lead.constant / element_bytes).saturating_abs().max(1);
             self.found.distance = Some(self.found.distance.map_or(distance, |known| known.min(distance)));
         }
