@@ -138,7 +138,11 @@ impl Preprocessor<'_> {
                     self.files.add_system_folder(Path::new(&unquoted(folder)), later, self.settings);
                 }
             }
-            ["ilcg", "preprocessed", ..] => self.macros = Macros::default(),
+            ["ilcg", "preprocessed", ..] => {
+                self.macros = Macros::default();
+                // Its warnings were given when it was made.
+                self.files.system_files.push(self.file.id);
+            }
             _ => return Some(Item::new(Kind::Pragma, text, place, self.names)),
         }
         None

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::conditional::Conditional;
 use super::lex::{Item, Lexer, Text, spell};
 use super::limits::{MAX_INCLUDE_DEPTH, MAX_INCLUSIONS};
-use super::{Preprocessor, Settings};
+use super::{PREPROCESSED_MARK, Preprocessor, Settings};
 use crate::library;
 use crate::token::{Name, Place};
 
@@ -122,7 +122,8 @@ impl Files {
         if origin != Origin::User {
             self.system_files.push(id);
         }
-        Rc::new(Text::new(id, source.text(), self.has_trigraphs))
+        let has_trigraphs = self.has_trigraphs && !source.text().starts_with(PREPROCESSED_MARK);
+        Rc::new(Text::new(id, source.text(), has_trigraphs))
     }
 }
 

@@ -14,10 +14,11 @@ use crate::token::{Kind, Names};
 const MOST_BLANK_LINES: i64 = 8;
 
 /// What to list of a preprocessed source.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ListingForm {
     /// Its tokens, with markers such as `# 12 "file"` that say where their lines come from.
+    #[default]
     Marked,
     /// Only its tokens.
     Plain,

@@ -70,7 +70,7 @@ fn compile(arguments: &Arguments) -> Outcome<ExitCode> {
         frontend_mini_pascal::compile(&source, machine.backend().pointer()).map_err(|errors| report(&errors))?;
     report(&translation.warnings);
     if arguments.output.product() == Product::Ir {
-        return destination.write(&translation.program.to_string()).map(|()| ExitCode::SUCCESS);
+        return destination.write(translation.program.to_string()).map(|()| ExitCode::SUCCESS);
     }
     driver::deliver(&machine, (&translation.program, &source), (&arguments.compiling, &arguments.output), &destination)
 }

@@ -34,24 +34,37 @@ impl Destination {
             (None, Product::Executable) if !flags.run => program.with_extension(""),
             (None, _) => return Ok(Destination::Unnamed),
         };
-        let program = if is_piped { Path::new("/dev/stdin") } else { program };
-        if machine.files().iter().map(PathBuf::as_path).chain([program]).any(|input| is_same_file(input, &path)) {
+        Destination::named(&path, [program], machine)
+    }
+
+    /// The file with this name, or standard output for `-`. It must be neither an input nor part of the description.
+    pub fn named<'a>(
+        path: &Path,
+        inputs: impl IntoIterator<Item = &'a Path>,
+        machine: &'a Machine,
+    ) -> Outcome<Destination> {
+        if path == Path::new(STANDARD) {
+            return Ok(Destination::Unnamed);
+        }
+        let inputs = inputs.into_iter().map(|it| if it == Path::new(STANDARD) { Path::new("/dev/stdin") } else { it });
+        if machine.files().iter().map(PathBuf::as_path).chain(inputs).any(|input| is_same_file(input, path)) {
             return Err(misuse(format!("{} is an input; name another output with -o", path.display())));
         }
         if path.is_dir() {
             return Err(misuse(format!("{} is a folder; name another output with -o", path.display())));
         }
-        Ok(Destination::File(path))
+        Ok(Destination::File(path.to_owned()))
     }
 
-    pub(super) fn file(&self) -> Option<&Path> {
+    /// The file, if it is one.
+    pub fn file(&self) -> Option<&Path> {
         if let Destination::File(path) = self { Some(path) } else { None }
     }
 
     /// Writes a text there.
-    pub fn write(&self, text: &str) -> Outcome {
+    pub fn write(&self, text: impl AsRef<[u8]>) -> Outcome {
         let Destination::File(path) = self else { return print(text) };
-        match write_whole(path, text.as_bytes()) {
+        match write_whole(path, text.as_ref()) {
             Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => {
                 Err(fail(format!("cannot write {}: {cause}", path.display())))
             }

@@ -6,7 +6,7 @@ use clap::Args;
 use ilcg_runtime::{Level, Options, Stage};
 
 /// How to compile.
-#[derive(Debug, Args)]
+#[derive(Debug, Default, Args)]
 pub struct CompileFlags {
     /// How hard to optimise: 0, 1 or 2
     #[arg(short = 'O', value_name = "LEVEL", default_value = "2", value_parser = level)]
@@ -27,6 +27,10 @@ pub struct CompileFlags {
     /// Print the program to standard error after optimise, lower, select, allocate, finish, a named pass, or all
     #[arg(long, value_name = "STAGE")]
     pub dump: Option<Stage>,
+
+    /// Make code that runs at any address
+    #[arg(skip)]
+    pub position_independent: bool,
 }
 
 fn level(text: &str) -> Result<Level, &'static str> {
@@ -43,6 +47,7 @@ impl CompileFlags {
     pub fn options(&self) -> Options {
         let mut options = Options::at(self.level);
         (options.peephole, options.explain, options.debug) = (!self.no_peephole, self.explain, self.debug);
+        options.position_independent = self.position_independent;
         options
     }
 }

@@ -20,6 +20,7 @@ use ilcg_runtime::ir::Program;
 use ilcg_runtime::{Compilation, LoopReport};
 use ilcg_syntax::source::Source;
 pub use machine::{Machine, Refusal};
+pub use run::run;
 
 use self::console::{Outcome, fail, tell};
 
@@ -32,7 +33,7 @@ pub fn deliver(
 ) -> Outcome<ExitCode> {
     let compilation = machine.compile(program, compiling).map_err(|refusal| refusal.report(program, source))?;
     if compiling.explain {
-        tell(&explanation(source, &compilation));
+        tell(&explanation(Some(source), &compilation));
     }
     if output.product() == Product::Assembly {
         return destination.write(&compilation.assembly).map(|()| ExitCode::SUCCESS);
@@ -42,17 +43,19 @@ pub fn deliver(
     let toolchain = machine.backend().toolchain();
     let toolchain = if compiling.debug { toolchain.for_debugging() } else { toolchain };
     toolchain.build(&compilation.assembly, &executable).map_err(fail)?;
-    if output.run { run::run(toolchain, &executable) } else { Ok(ExitCode::SUCCESS) }
+    if output.run { run(toolchain, &executable) } else { Ok(ExitCode::SUCCESS) }
 }
 
-/// Why each instruction was chosen, and what became of each loop that has a line.
-fn explanation(source: &Source, compilation: &Compilation) -> String {
+/// Why each instruction was chosen, and what became of each loop that has a line. The back end does not know
+/// a loop's file, so that is named only if the program has one `source`.
+pub fn explanation(source: Option<&Source>, compilation: &Compilation) -> String {
+    let file = source.map_or("line ".to_owned(), |source| format!("{}:", source.name()));
     let describe = |report: &LoopReport| {
         let outcome = match &report.outcome {
             Ok(lanes) => format!("vectorised, with {lanes} lanes"),
             Err(reason) => format!("not vectorised: {reason}"),
         };
-        Some(format!("{}:{}: loop {outcome}\n", source.name(), report.line?))
+        Some(format!("{file}{}: loop {outcome}\n", report.line?))
     };
     compilation.explanation.clone() + &compilation.loops.iter().filter_map(describe).collect::<String>()
 }

@@ -10,7 +10,8 @@ use super::console::{Outcome, fail, tell};
 /// As a shell has it, a program that a signal ends has this status plus the signal's number.
 const SIGNAL_STATUS: i32 = 128;
 
-pub(super) fn run(toolchain: Toolchain<'_>, executable: &Path) -> Outcome<ExitCode> {
+/// Runs an executable, in the machine's emulator if it has one.
+pub fn run(toolchain: Toolchain<'_>, executable: &Path) -> Outcome<ExitCode> {
     let mut command = toolchain.command(executable);
     let ending = command.status().map_err(|cause| fail(toolchain.start_error(&command, cause)))?;
     let status = ending.code().unwrap_or_else(|| {
