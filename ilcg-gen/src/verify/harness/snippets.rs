@@ -105,11 +105,17 @@ impl Snippets {
         self.compile(&builder.program)
     }
 
+    /// The type in which a value goes on a stack. One of `ieee80` takes other reals by conversions, which lose nothing.
+    fn stacked(&self, stack: RegisterId, ty: Type) -> Type {
+        let declared = self.description.registers[stack.index()].ty;
+        if declared == Type::IEEE80 && ty.is_real() && !ty.is_vector() { declared } else { ty }
+    }
+
     pub fn load(&self, register: RegisterId, ty: Type, offset: i64) -> Result<String, HarnessError> {
         self.build(|code| {
             let source = code.on_stack(offset, ty);
             if self.description.registers[register.index()].depth.is_some() {
-                let stack = code.name(register);
+                let (stack, source) = (code.name(register), code.code.trees.cast(source, self.stacked(register, ty)));
                 code.code.body.push(Statement::Push(stack, source));
             } else {
                 let destination = code.register(register, ty);
@@ -120,9 +126,7 @@ impl Snippets {
 
     pub fn store(&self, register: RegisterId, ty: Type, offset: i64) -> Result<String, HarnessError> {
         if self.description.registers[register.index()].depth.is_some() {
-            let declared = self.description.registers[register.index()].ty;
-            let is_narrower = ty.is_real() && declared == Type::IEEE80;
-            return self.pop(register, [if is_narrower { declared } else { ty }, ty], offset);
+            return self.pop(register, ty, offset);
         }
         self.build(|code| {
             let (destination, source) = (code.on_stack(offset, ty), code.register(register, ty));
@@ -131,10 +135,10 @@ impl Snippets {
     }
 
     /// A back end takes a lone `POP` through a variable. But storing a value that is computed on the stack is the same
-    /// as pushing it, followed by just the pop. That may narrow it, since a stack need not compute in all that it holds.
-    fn pop(&self, stack: RegisterId, [computed_in, ty]: [Type; 2], offset: i64) -> Result<String, HarnessError> {
+    /// as pushing it, followed by just the pop.
+    fn pop(&self, stack: RegisterId, ty: Type, offset: i64) -> Result<String, HarnessError> {
         let computed = |code: &mut Builder<'_>| {
-            let operand = code.on_stack(0, computed_in);
+            let operand = code.on_stack(0, self.stacked(stack, ty));
             code.code.trees.monadic(Monadic::Negate, operand)
         };
         let pushed = self.build(|code| {
