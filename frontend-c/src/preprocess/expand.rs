@@ -4,6 +4,8 @@
 //! is active until a token beyond it is read. A name that is read while its macro is active is painted, and stays as
 //! it is for ever: with `#define n (n + 1)`, `n` gives `(n + 1)` however often that is passed on as an argument.
 
+use std::rc::Rc;
+
 use super::Preprocessor;
 use super::define::{Computed, Macro};
 use super::include::Search;
@@ -50,7 +52,7 @@ impl Preprocessor<'_> {
         }
     }
 
-    fn macro_of(&self, item: Item) -> Option<&std::rc::Rc<Macro>> {
+    fn macro_of(&self, item: Item) -> Option<&Rc<Macro>> {
         self.macros.get(item.token.text).filter(|_| item.token.kind == Kind::Identifier && !item.is_painted)
     }
 
@@ -158,6 +160,7 @@ impl Preprocessor<'_> {
                 (Kind::Number, (self.counter - 1).to_string())
             }
         };
+        self.count_bytes(text.len(), place);
         Item { spacing: name.spacing, ..Item::new(kind, &text, place, self.names) }
     }
 

@@ -219,6 +219,7 @@ impl Preprocessor<'_> {
             let error = place.error(format!("`#include` is nested deeper than the limit of {MAX_INCLUDE_DEPTH}"));
             return Err(error.hint("a header that includes itself needs a guard, or `#pragma once`"));
         }
+        self.count_bytes(self.diagnostics.source(text.file).text().len(), place);
         self.includers.push(std::mem::replace(&mut self.file, open(text, found)));
         Ok(())
     }

@@ -17,3 +17,6 @@ pub const MAX_WORK: usize = 64_000_000;
 
 /// The tokens of a translation unit.
 pub const MAX_TOKENS: usize = 16_000_000;
+
+/// The bytes that a translation unit reads and gives, if a header or a long token is counted each time that it comes.
+pub const MAX_BYTES: usize = 512 << 20;

@@ -23,7 +23,7 @@ use self::define::{Macro, Macros};
 pub use self::include::Header;
 use self::include::{Files, OpenFile, Origin};
 use self::lex::{Item, Spacing};
-use self::limits::MAX_TOKENS;
+use self::limits::{MAX_BYTES, MAX_TOKENS};
 pub use self::print::{Listing, ListingForm, list};
 pub use self::settings::{Definition, Settings, Standard};
 use crate::library;
@@ -111,6 +111,7 @@ struct Usage {
     work_of_this_use: usize,
     work: usize,
     tokens: usize,
+    bytes: usize,
 }
 
 impl<'a> Preprocessor<'a> {
@@ -154,6 +155,7 @@ impl<'a> Preprocessor<'a> {
     fn next(&mut self) -> Item {
         loop {
             let item = self.next_expanded();
+            self.count_bytes(self.text(item).len(), item.token.place);
             self.used.tokens += 1;
             if self.used.tokens > MAX_TOKENS {
                 self.stop(item.token.place.error(format!("the file has more than the limit of {MAX_TOKENS} tokens")));
@@ -184,6 +186,13 @@ impl<'a> Preprocessor<'a> {
             }
         }
         self.end(self.file.lexer.place())
+    }
+
+    fn count_bytes(&mut self, bytes: usize, place: Place) {
+        self.used.bytes += bytes;
+        if self.used.bytes > MAX_BYTES {
+            self.stop(place.error(format!("the file grows to more than the limit of {} MiB", MAX_BYTES >> 20)));
+        }
     }
 
     fn end(&mut self, place: Place) -> Item {
