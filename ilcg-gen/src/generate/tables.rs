@@ -170,10 +170,6 @@ fn foreign(foreign: &Foreign) -> TokenStream {
         [foreign.aggregate_bytes, foreign.alignment].map(|bytes| option(bytes.map(number)));
     let (count, exit) =
         (option(foreign.count.as_ref().map(argument_count)), option(foreign.exit.as_ref().map(template)));
-    let conveyed = foreign.conveyed.iter().map(|(&result, conveyance)| {
-        let (result, load, store) = (ty(result), template(&conveyance.load), template(&conveyance.store));
-        quote!(foreign.conveyed.insert(#result, machine::Conveyance::new(#load, #store));)
-    });
     quote! {
         let foreign = convention.foreign.get_or_insert_default();
         #(foreign.arguments.push(#arguments);)*
@@ -182,7 +178,6 @@ fn foreign(foreign: &Foreign) -> TokenStream {
         foreign.aggregate_bytes = #aggregate_bytes;
         foreign.alignment = #alignment;
         foreign.exit = #exit;
-        #(#conveyed)*
     }
 }
 

@@ -45,7 +45,6 @@ fn text(selector: &Selector<'_>, program: &Program, trees: &Trees, step: &Step) 
             if passed.is_empty() { action } else { format!("{action} with {}", passed.join(", ")) }
         }
         Step::Line(line) => format!("/* line {} */", line.number()),
-        Step::Text(text) => format!("assembly {text:?}"),
         Step::Stop => "unreachable".to_owned(),
         Step::Cold => "/* what follows is hardly ever run */".to_owned(),
     }

@@ -66,8 +66,6 @@ pub(crate) enum Step {
     Incoming(Tree, i64),
     /// Something that reads these passed registers.
     Transfer(ControlTransfer, Vec<Location>),
-    /// Lines of the convention's, which touch no register that is allocated.
-    Text(String),
     /// Control does not get here.
     Stop,
     /// What follows is hardly ever run.

@@ -1,9 +1,6 @@
 //! The convention of other people's compilers, as a description's `convention foreign` declarations give it.
 
-use std::collections::BTreeMap;
-
 use super::{ArgumentCount, RegisterId, Template};
-use crate::ir::Type;
 
 /// How calls with a [signature](crate::ir::Signature) are made. The saved registers, the link and the stack's alignment
 /// are those of the description's own convention.
@@ -12,7 +9,7 @@ use crate::ir::Type;
 pub struct Foreign {
     /// One list for each `convention foreign arguments[A|B];`. A word belongs to the first list that can hold it.
     pub arguments: Vec<Vec<RegisterId>>,
-    /// The same for each `convention foreign results[A|B];`.
+    /// The same for each `convention foreign results[A|B];`. A register stack takes the reals that no list holds.
     pub results: Vec<Vec<RegisterId>>,
     /// `convention foreign count[A] arguments[F|G];` It is passed only where more arguments may follow the named ones.
     pub count: Option<ArgumentCount>,
@@ -20,27 +17,7 @@ pub struct Foreign {
     pub aggregate_bytes: Option<u32>,
     /// `convention foreign alignment 16;` The most that an argument on the stack is aligned to. Without it, a word.
     pub alignment: Option<u32>,
-    /// `convention foreign result ieee64 load assembles[...] store assembles[...];`
-    pub conveyed: BTreeMap<Type, Conveyance>,
     /// `convention foreign exit assembles[...];` Returns from a procedure whose result is in memory, and takes the address
     /// of that off the stack.
     pub exit: Option<Template>,
-}
-
-/// How a result gets to and from a place that the back end does not allocate. The parameters of each template are the
-/// base and the offset of some memory in the frame.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Conveyance {
-    /// Puts the result in its place, before a return.
-    pub load: Template,
-    /// Takes it from there, after a call.
-    pub store: Template,
-}
-
-impl Conveyance {
-    /// The conveyance by these templates.
-    pub fn new(load: Template, store: Template) -> Conveyance {
-        Conveyance { load, store }
-    }
 }

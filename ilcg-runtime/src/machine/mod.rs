@@ -15,7 +15,7 @@ pub use bare_metal::{Device, Memory, Space, StackPlace};
 pub use convention::{ArgumentCount, ByteOrder, Convention, Mode, Sequence, SystemCall};
 pub use file::{Bank, Location};
 pub(crate) use file::{RegisterFile, RegisterUnit};
-pub use foreign::{Conveyance, Foreign};
+pub use foreign::Foreign;
 pub use patterns::{Class, ClassId, Half, Pattern, PatternId, Temporary};
 
 use std::collections::BTreeMap;

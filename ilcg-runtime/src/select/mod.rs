@@ -188,7 +188,6 @@ impl<'a, 'model> Emitter<'a, 'model> {
                 self.receive(variable, Place::Spilled(slot))?;
             }
             Step::Transfer(ref transfer, ref passed) => self.transfer(transfer, passed)?,
-            Step::Text(ref text) => self.push(Instruction::new(Kind::Text(text.clone()))),
             Step::Line(_) => {}
             Step::Stop => self.push(Instruction { flow: jump(&[]), ..Instruction::new(Kind::Nothing) }),
             Step::Cold => self.push(Instruction::new(Kind::Cold)),

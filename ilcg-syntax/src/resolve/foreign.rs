@@ -1,7 +1,6 @@
 //! Takes `convention foreign` declarations; gives the convention by which other compilers' code is called.
 
-use ilcg_runtime::ir::{Base, Type};
-use ilcg_runtime::machine::{ArgumentCount, Conveyance, Foreign};
+use ilcg_runtime::machine::{ArgumentCount, Foreign};
 
 use super::Resolver;
 use super::settings::unknown;
@@ -15,7 +14,6 @@ const FORMS: &[(&str, &str)] = &[
     ("count", "[A] arguments[F|G]"),
     ("aggregates", " 16"),
     ("alignment", " 16"),
-    ("result", " ieee64 load assembles['get ' offset '(' base ')'] store assembles['put ' offset '(' base ')']"),
     ("exit", " assembles['ret 4']"),
 ];
 /// A front end need not list the members of a larger aggregate.
@@ -49,14 +47,6 @@ impl Resolver {
                 }
             }
             ("alignment", [Part::Integer(bytes)]) => foreign.alignment = self.alignment(*bytes, span),
-            (
-                "result",
-                [Part::Word(ty), Part::Word(first), Part::Template(load), Part::Word(second), Part::Template(store)],
-            ) if first == "load" && second == "store" => {
-                let ty = Base::from_name(ty).map(Type::scalar).filter(|ty| ty.is_integer() || ty.is_real())?;
-                let [load, store] = [load, store].map(|pieces| self.fixed_template(pieces, &["base", "offset"]));
-                foreign.conveyed.insert(ty, Conveyance::new(load, store));
-            }
             ("exit", [Part::Template(pieces)]) => foreign.exit = Some(self.fixed_template(pieces, &[])),
             _ => return None,
         }

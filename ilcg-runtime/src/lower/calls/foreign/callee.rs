@@ -8,6 +8,7 @@ use crate::lower::calls::part_for;
 use crate::lower::frame::{Base, displaced};
 use crate::lower::{ControlTransfer, Lowerer, Outcome, Outline};
 use crate::machine::RegisterId;
+use crate::matcher::Storage;
 
 /// What the exits of a procedure have to know.
 #[derive(Clone)]
@@ -147,7 +148,7 @@ impl Lowerer<'_, '_> {
         Ok(record)
     }
 
-    /// Without a value, where control falls off the end, a scalar result is left as it happens to be.
+    /// Without a value, where control falls off the end, a scalar result is whatever happens to be there.
     pub(in crate::lower) fn leave_foreign(&mut self, exit: &Exit, value: Option<Tree>) -> Outcome<()> {
         let value = value.map(|value| self.prepare(value)).transpose()?;
         match (&exit.result, exit.room, value) {
@@ -165,17 +166,18 @@ impl Lowerer<'_, '_> {
                     self.pass(register, piece)?;
                 }
             }
-            (&Return::Conveyed(ty), room, value) => {
-                let offset = match room {
-                    Some(Room::Own(offset)) => offset,
-                    _ => self.room_in_words(ty.bytes(), ty.bytes().next_power_of_two()),
-                };
-                if let Some(value) = value {
-                    let address = self.frame_address(offset)?;
-                    let location = self.trees.memory(address, ty);
-                    self.assign(location, value)?;
-                }
-                self.convey(&convention(self.model)?.conveyed[&ty].load, offset)?;
+            (&Return::Stacked(stack, ty), Some(Room::Own(offset)), _) => {
+                let address = self.frame_address(offset)?;
+                let value = self.trees.memory(address, ty);
+                self.push_value(stack, value)?;
+            }
+            (&Return::Stacked(stack, ty), _, Some(value)) if self.model.storage.of(ty) == Storage::Stack(stack) => {
+                self.push_value(stack, value)?;
+            }
+            (&Return::Stacked(stack, ty), _, value) => {
+                let room = self.frame_temporary(ty)?;
+                value.map_or(Ok(()), |value| self.assign(room, value))?;
+                self.push_value(stack, room)?;
             }
             _ => {}
         }

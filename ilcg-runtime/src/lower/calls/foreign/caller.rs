@@ -1,10 +1,10 @@
 //! Takes a call with a signature; gives the steps that pass its arguments, call, and take its result.
 
 use super::layout::{Layout, Passage, Return, convention, stack_bytes};
-use crate::ir::{Aggregate, Signature, Tree, Type};
+use crate::ir::{Aggregate, Node, Signature, Tree, Type};
 use crate::lower::frame::displaced;
 use crate::lower::{Call, Lowerer, Outcome, Step};
-use crate::machine::Location;
+use crate::machine::{Location, RegisterId};
 
 /// Part of an argument whose value has been lowered.
 enum Outgoing<'a> {
@@ -122,19 +122,18 @@ impl Lowerer<'_, '_> {
         Ok(())
     }
 
-    /// The address of the memory to which the convention's template has taken a result.
-    fn take_conveyed(&mut self, ty: Type) -> Outcome<Tree> {
-        let room = self.room_in_words(ty.bytes(), ty.bytes().next_power_of_two());
-        self.convey(&convention(self.model)?.conveyed[&ty].store, room)?;
-        self.frame_address(room)
+    /// Pops a result into memory, which is the one place that every real can go to from a register stack.
+    fn pop_result(&mut self, stack: RegisterId, location: Tree) -> Outcome<()> {
+        let top = self.trees.add(Node::Pop(self.selector.names.name(stack)), self.type_of(location));
+        self.assign(location, top)
     }
 
     fn take_aggregate(&mut self, address: Tree, aggregate: &Aggregate, result: &Return) -> Outcome<()> {
         match *result {
             Return::Nothing | Return::Memory(_) => Ok(()),
-            Return::Conveyed(ty) => {
-                let room = self.take_conveyed(ty)?;
-                self.copy_bytes([address, room], ty.bytes(), aggregate.alignment)
+            Return::Stacked(stack, ty) => {
+                let location = self.trees.memory(address, ty);
+                self.pop_result(stack, location)
             }
             Return::Registers(ref registers) => {
                 let words: Vec<Tree> = registers.iter().map(|&(_, ty)| self.trees.variable(ty)).collect();
@@ -144,14 +143,17 @@ impl Lowerer<'_, '_> {
         }
     }
 
-    /// A conveyed result is taken from its place even if nothing wants it.
+    /// A result is taken off a register stack even if nothing wants it.
     fn take_scalar(&mut self, variable: Option<Tree>, result: &Return) -> Outcome<()> {
         let location = variable.map(|variable| self.prepare(variable)).transpose()?;
         match (result, location) {
-            (&Return::Conveyed(ty), _) => {
-                let room = self.take_conveyed(ty)?;
-                let value = self.trees.memory(room, ty);
-                location.map_or(Ok(()), |location| self.assign(location, value))
+            (&Return::Stacked(stack, _), Some(location)) if matches!(self.trees.node(location), Node::Memory(_)) => {
+                self.pop_result(stack, location)
+            }
+            (&Return::Stacked(stack, ty), _) => {
+                let room = self.frame_temporary(ty)?;
+                self.pop_result(stack, room)?;
+                location.map_or(Ok(()), |location| self.assign(location, room))
             }
             (Return::Registers(registers), Some(location)) => {
                 let mut pieces = self.pieces(location)?.into_iter().zip(registers);

@@ -30,8 +30,8 @@ pub(super) enum Passage {
 pub(super) enum Return {
     Nothing,
     Registers(Registers),
-    /// Through the convention's templates for this type.
-    Conveyed(Type),
+    /// On a register stack, as a real of this type.
+    Stacked(RegisterId, Type),
     /// At the address that is the first argument, which comes back in this register.
     Memory(Location),
 }
@@ -142,19 +142,26 @@ fn locate_result(model: &Model, foreign: &Foreign, signature: &Signature, ty: Ty
     let mut supply = Supply::new(model, foreign, &foreign.results);
     let missing =
         |ty: Type| Error::Undeclared(format!("where a result of type {ty} goes: see `convention foreign results`"));
+    let stacked = |ty: Type| {
+        let holds = |stack: &&RegisterId| {
+            let declared = &model.machine.registers[stack.index()];
+            declared.depth.is_some() && declared.ty.is_real() && ty.is_real() && ty.bits() <= declared.ty.bits()
+        };
+        let stack = foreign.results.iter().flatten().find(holds)?;
+        list_for(model, &foreign.results, ty).is_none().then_some(Return::Stacked(*stack, ty))
+    };
     let Some(aggregate) = &signature.result else {
         return match ty {
             Type::VOID => Ok(Return::Nothing),
-            _ if foreign.conveyed.contains_key(&ty) => Ok(Return::Conveyed(ty)),
-            _ => supply.for_scalar(ty).map(Return::Registers).ok_or_else(|| missing(ty)),
+            _ => stacked(ty).or_else(|| supply.for_scalar(ty).map(Return::Registers)).ok_or_else(|| missing(ty)),
         };
     };
     if let [only @ (0, ty), ref others @ ..] = aggregate.members[..]
         && others.iter().all(|&other| other == only)
-        && foreign.conveyed.contains_key(&ty)
+        && let Some(stacked) = stacked(ty)
         && foreign.aggregate_bytes.is_some_and(|most| aggregate.bytes <= most)
     {
-        return Ok(Return::Conveyed(ty));
+        return Ok(stacked);
     }
     if let Some(registers) = supply.for_aggregate(aggregate) {
         return Ok(Return::Registers(registers));

@@ -17,9 +17,8 @@ pub(crate) use layout::argument_lists;
 use self::layout::{Layout, Passage};
 use crate::error::Error;
 use crate::ir::{Node, Procedure, Signature, Statement, Tree, Trees, Type};
-use crate::lower::frame::{Base, Frame, StackUse};
-use crate::lower::{Lowerer, Outcome, Step};
-use crate::machine::Template;
+use crate::lower::frame::{Frame, StackUse};
+use crate::lower::Lowerer;
 use crate::matcher::Model;
 
 /// The layout of the arguments that a procedure's callers name.
@@ -71,16 +70,5 @@ impl Lowerer<'_, '_> {
     fn room_in_words(&mut self, bytes: u32, alignment: u32) -> i64 {
         let word = self.model.pointer.bytes();
         self.frame.allocate(bytes.next_multiple_of(word), alignment.max(word))
-    }
-
-    /// Writes one of the convention's templates for the memory at an offset in the frame.
-    fn convey(&mut self, template: &Template, offset: i64) -> Outcome<()> {
-        let (Base::StackPointer(base) | Base::FramePointer(base)) = self.frame.base else {
-            let what = "a register called FP or SP, which `convention foreign result` needs";
-            return Err(Error::Undeclared(what.to_owned()).into());
-        };
-        let base = &self.model.machine.registers[base.index()].text;
-        self.push(Step::Text(template.fill(&[base, &offset.to_string()])));
-        Ok(())
     }
 }
