@@ -40,6 +40,9 @@ impl Writer<'_> {
             }
             Kind::Move => format!("{} := spill {}", place(0), place(1)),
             Kind::Adjust(bytes) => format!("{} := {} + {bytes}", place(0), place(1)),
+            Kind::Address(address) => {
+                format!("{} := the address of {}", place(0), crate::ir::print::tree(self.program, self.trees, *address))
+            }
             Kind::Enter => "prologue".to_owned(),
             Kind::Leave => "return".to_owned(),
             Kind::System(_, number) => format!("system call {number}"),

@@ -29,6 +29,8 @@ pub(crate) enum Argument {
     Symbol(Symbol),
     /// A symbol with an offset, in data.
     Displaced(Symbol, i64),
+    /// The same for an exported symbol whose place the dynamic linker decides.
+    Shared(Symbol, i64),
     Label(Label),
     /// The name of a source file.
     File(SourceFile),

@@ -147,6 +147,8 @@ pub(crate) enum Kind {
     Text(String),
     /// A program's own assembly.
     Assembly(String),
+    /// Gives its operand this address of a symbol or a label, wherever the code has been loaded.
+    Address(Tree),
     /// What follows is hardly ever run.
     Cold,
     /// Tells a debugger how to find the caller from here on.

@@ -7,7 +7,7 @@ use crate::code::finished::{Argument, Finished, Item, Use};
 use crate::error::Error;
 use crate::evaluate::Value;
 use crate::ir::order::sort_by_rank;
-use crate::ir::{Data, Datum, Label, Symbol, Tree, Trees, Type};
+use crate::ir::{Data, Datum, Label, Linkage, Program, Symbol, Tree, Trees, Type};
 use crate::lower::globals::Globals;
 use crate::lower::placement;
 use crate::machine::{ByteOrder, Directive};
@@ -26,6 +26,8 @@ struct Planter<'a, 'model> {
     trees: &'a mut Trees,
     finished: Finished,
     literals: FxHashMap<Tree, Option<Use>>,
+    /// The program, if what it exports may be moved by the dynamic linker.
+    shared: Option<&'a Program>,
 }
 
 /// A procedure's jump tables, each with the labels that it holds.
@@ -52,6 +54,7 @@ pub(crate) fn data(model: &Model, names: &RegisterNames, globals: &Globals, data
     placement::check_sizes(machine, &globals.program, data)?;
     let (mut selector, mut trees) = (Selector::new(model, names), Trees::new(pointer));
     let mut planter = Planter::new(&mut selector, &mut trees);
+    planter.shared = (globals.is_position_independent).then_some(&globals.program);
     let has = |directive: Directive| machine.assembler.directives.contains_key(&directive);
     let (mut zeroed, mut initialised) = (Vec::new(), Vec::new());
     for &data in data {
@@ -90,7 +93,7 @@ pub(crate) fn data(model: &Model, names: &RegisterNames, globals: &Globals, data
 
 impl<'a, 'model> Planter<'a, 'model> {
     fn new(selector: &'a mut Selector<'model>, trees: &'a mut Trees) -> Self {
-        Planter { selector, trees, finished: Finished::default(), literals: FxHashMap::default() }
+        Planter { selector, trees, finished: Finished::default(), literals: FxHashMap::default(), shared: None }
     }
 
     fn directive(&mut self, directive: Directive, number: u64) {
@@ -182,19 +185,21 @@ impl<'a, 'model> Planter<'a, 'model> {
                 let is_ordinary = if ty == Type::IEEE32 { (value as f32).is_normal() } else { value.is_normal() };
                 if is_ordinary && self.literal(literal) { Ok(()) } else { self.integer(bits, ty.with_sign(false)) }
             }
-            Datum::Address(symbol) => {
-                let address = self.trees.address(symbol);
-                self.address(address)
-            }
-            Datum::Displaced(symbol, offset) => {
-                let (first, offset) =
-                    (self.finished.arguments.len(), self.trees.pointer().with_sign(true).wrap(offset));
-                self.datum(&Datum::Address(symbol))?;
-                let named = self.finished.arguments[first..].iter_mut().filter(|it| **it == Argument::Symbol(symbol));
-                named.for_each(|argument| *argument = Argument::Displaced(symbol, offset));
-                Ok(())
-            }
+            Datum::Address(symbol) => self.symbol(symbol, 0),
+            Datum::Displaced(symbol, offset) => self.symbol(symbol, offset),
         }
+    }
+
+    /// Plants an address by the pattern for a plain symbol, whose name is then spelt with the offset.
+    fn symbol(&mut self, symbol: Symbol, offset: i64) -> Result<(), Error> {
+        let (first, address) = (self.finished.arguments.len(), self.trees.address(symbol));
+        self.address(address)?;
+        let offset = self.trees.pointer().with_sign(true).wrap(offset);
+        let is_shared = self.shared.is_some_and(|program| program.linkage(symbol) == Linkage::Exported);
+        for argument in self.finished.arguments[first..].iter_mut().filter(|it| **it == Argument::Symbol(symbol)) {
+            *argument = if is_shared { Argument::Shared(symbol, offset) } else { Argument::Displaced(symbol, offset) };
+        }
+        Ok(())
     }
 
     /// Plants an integer, in halves if no pattern takes it whole.

@@ -15,6 +15,7 @@ mod debugging;
 mod describe;
 mod file;
 mod frames;
+mod independent;
 mod liveness;
 mod modes;
 mod search;
@@ -37,7 +38,7 @@ use crate::code::finished::{Argument, Finished, Item};
 use crate::code::sets::RegisterSets;
 use crate::code::{Instruction, Kind, MachineCode, Place, SpillSlot, innermost_loop_heads};
 use crate::error::Error;
-use crate::ir::{Program, Symbol, Trees};
+use crate::ir::{Linkage, Symbol, Trees};
 use crate::lower::frame::{Base, Frame, Owner};
 use crate::lower::globals::Globals;
 use crate::machine::{Directive, Location, PatternId};
@@ -141,14 +142,14 @@ impl<'model> Finisher<'model> {
     pub(crate) fn procedure(
         &self,
         selector: &mut Selector<'_>,
-        program: &Program,
+        globals: &Globals,
         trees: &mut Trees,
         symbol: Option<Symbol>,
         code: &MachineCode,
         frame: &Frame,
     ) -> Result<Finished, Error> {
         let (machine, mut finished) = (&self.model.machine, Finished::default());
-        let convention = &machine.convention;
+        let (convention, program) = (&machine.convention, &globals.program);
         finished.items.reserve(code.instructions.len());
         finished.arguments.reserve(code.instructions.len() * 4);
         if let Some(symbol) = symbol {
@@ -212,6 +213,7 @@ impl<'model> Finisher<'model> {
                     Item::Text(system.template.fill(&[&number.to_string()]))
                 }
                 Kind::Text(text) => Item::Text(text.clone()),
+                Kind::Address(address) => independent::address(self.model, program, trees, *address, instruction),
                 Kind::Assembly(text) => Item::Assembly(text.clone()),
                 Kind::Alias | Kind::Nothing | Kind::Cold => continue,
             };
@@ -219,6 +221,9 @@ impl<'model> Finisher<'model> {
         }
         if let Some(symbol) = symbol {
             finished.items.extend(self.is_for_debugging.then_some(Item::directive(Directive::EndUnwind)));
+            if globals.is_position_independent && program.linkage(symbol) == Linkage::Exported {
+                finished.items.push(Item::Directive(Directive::EndShared, vec![Argument::Symbol(symbol)]));
+            }
             finished.items.push(Item::Directive(Directive::End, vec![Argument::Symbol(symbol)]));
         }
         Ok(finished)

@@ -36,7 +36,7 @@ fn assigned(trees: &Trees, step: &Step) -> Option<Tree> {
         Step::Assign(location, value) if !trees.has_effects(value) => {
             matches!(trees.node(location), Node::Variable(_)).then_some(location)
         }
-        Step::Receive(variable, _) | Step::Incoming(variable, _) => Some(variable),
+        Step::Receive(variable, _) | Step::Incoming(variable, _) | Step::Address(variable, _) => Some(variable),
         _ => None,
     }
 }

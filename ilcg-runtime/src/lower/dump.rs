@@ -33,6 +33,7 @@ fn text(selector: &Selector<'_>, program: &Program, trees: &Trees, step: &Step) 
         Step::Pass(location, value) => format!("{} := {}", register(location), tree(value)),
         Step::Receive(variable, location) => format!("{} := {}", tree(variable), register(location)),
         Step::Incoming(variable, offset) => format!("{} := the argument at offset {offset}", tree(variable)),
+        Step::Address(variable, address) => format!("{} := the address of {}", tree(variable), tree(address)),
         Step::Transfer(transfer, passed) => {
             let action = match transfer {
                 ControlTransfer::Enter => "prologue".to_owned(),

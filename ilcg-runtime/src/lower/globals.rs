@@ -27,6 +27,7 @@ pub(crate) struct Globals {
     pointers: FxHashMap<Symbol, Symbol>,
     /// Whether the program starts itself and shares no name with other object files, so that it meets no foreign code.
     pub(crate) is_self_contained: bool,
+    pub(crate) is_position_independent: bool,
     /// The library's routines that have been asked for, in that order.
     pub(crate) library: Vec<(Routine, Symbol)>,
     pub(crate) heap: Option<Heap>,
@@ -44,6 +45,7 @@ impl Globals {
             constants: FxHashMap::default(),
             pointers: FxHashMap::default(),
             is_self_contained: false,
+            is_position_independent: false,
             library: Vec::new(),
             heap: None,
             checks_stack: false,

@@ -14,6 +14,7 @@ mod dead_steps;
 pub(crate) mod dump;
 pub(crate) mod frame;
 pub(crate) mod globals;
+mod independent;
 pub(crate) mod library;
 mod operators;
 pub(crate) mod placement;
@@ -28,6 +29,7 @@ pub use calls::callbacks::{Call, Callbacks, Code};
 pub(crate) use calls::foreign::{argument_lists, shape_frame};
 pub(crate) use calls::outgoing_bytes;
 pub(crate) use control::bare::no_room;
+pub(crate) use independent::check_independence;
 use rustc_hash::FxHashMap;
 pub use trial::Support;
 pub(crate) use trial::Trial;
@@ -64,6 +66,8 @@ pub(crate) enum Step {
     Receive(Tree, Location),
     /// Loads a variable from this offset among the arguments on the stack.
     Incoming(Tree, i64),
+    /// Gives a variable the address of a symbol or a label, by the directives for position-independent code.
+    Address(Tree, Tree),
     /// Something that reads these passed registers.
     Transfer(ControlTransfer, Vec<Location>),
     /// Control does not get here.

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::{Lowerer, Outcome, uncovered};
 use crate::error::Error;
-use crate::ir::{Dyadic, Monadic, Node, SlotLayout, Tree, Type};
+use crate::ir::{Dyadic, Monadic, Node, SlotLayout, Symbol, Tree, Type};
 use crate::lower::frame::displaced;
 use crate::matcher::Storage;
 use crate::optimise::Level;
@@ -33,10 +33,12 @@ impl Lowerer<'_, '_> {
         match self.trees.node(tree) {
             Node::Integer(_) => Ok(tree),
             _ if ty == Type::IEEE80 && !self.has_extended() => uncovered(self.subject_for(tree)),
-            Node::Symbol(symbol) => Ok(self.globals.pointer_to(symbol).map_or(tree, |pointer| {
-                let address = self.trees.address(pointer);
-                self.trees.memory(address, ty)
-            })),
+            Node::Symbol(symbol) => Ok(match self.globals.pointer_to(symbol) {
+                Some(pointer) => self.own_data(pointer, ty),
+                None => self.located(tree),
+            }),
+            Node::Label(_) => Ok(self.located(tree)),
+            Node::Memory(address) if self.is_relative(address) => Ok(tree),
             Node::Variable(_) => self.place_of(tree),
             Node::Slot(_) => {
                 let (base, offset) = self.slot_place(tree)?;
@@ -74,6 +76,18 @@ impl Lowerer<'_, '_> {
                 Ok(self.trees.with_operands(tree, &operands))
             }
         }
+    }
+
+    /// The same for the address that a call or a jump goes to.
+    pub(super) fn prepare_target(&mut self, address: Tree) -> Outcome<Tree> {
+        if self.is_own_code(address) { Ok(address) } else { self.prepare(address) }
+    }
+
+    /// The prepared memory at a symbol that lowering has added.
+    pub(super) fn own_data(&mut self, symbol: Symbol, ty: Type) -> Tree {
+        let address = self.trees.address(symbol);
+        let address = if self.is_relative(address) { address } else { self.located(address) };
+        self.trees.memory(address, ty)
     }
 
     fn prepare_dyadic(

@@ -88,6 +88,20 @@ pub enum Directive {
     Saved,
     /// For debugging: follows each procedure's code, where the facts about its frame end.
     EndUnwind,
+    /// For position-independent code: follows the header.
+    Independent,
+    /// For position-independent code: gives a register the address of a private name. It has a new label to itself.
+    OwnAddress,
+    /// For position-independent code: the same for an exported or imported name.
+    SharedAddress,
+    /// For position-independent code: spells the address of an exported name in data.
+    SharedName,
+    /// For position-independent code: exports data, whose size is its second parameter.
+    SharedData,
+    /// For position-independent code: exports a procedure.
+    SharedProcedure,
+    /// For position-independent code: follows an exported procedure.
+    EndShared,
 }
 
 impl Directive {
@@ -115,12 +129,19 @@ impl Directive {
         (Directive::Frame, "frame", 2),
         (Directive::Saved, "saved", 2),
         (Directive::EndUnwind, "endunwind", 0),
+        (Directive::Independent, "independent", 0),
+        (Directive::OwnAddress, "ownaddress", 3),
+        (Directive::SharedAddress, "sharedaddress", 3),
+        (Directive::SharedName, "sharedname", 1),
+        (Directive::SharedData, "shareddata", 2),
+        (Directive::SharedProcedure, "sharedprocedure", 1),
+        (Directive::EndShared, "endshared", 1),
     ];
 
     /// Whether it only describes the code around it, so that peephole rules may see through it.
     pub(crate) fn is_remark(self) -> bool {
         use Directive::*;
-        matches!(self, End | Line | Unwind | Frame | Saved | EndUnwind)
+        matches!(self, End | Line | Unwind | Frame | Saved | EndUnwind | EndShared)
     }
 }
 

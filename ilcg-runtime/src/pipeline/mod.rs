@@ -23,7 +23,7 @@ use crate::ir::{Procedure, Program, Symbol, Trees};
 use crate::lower::frame::Frame;
 use crate::lower::globals::Globals;
 use crate::lower::library::{self, Routine, memory};
-use crate::lower::{Callbacks, Conventional, Lines, Lowerer, Outline, Support, Trial};
+use crate::lower::{Callbacks, Conventional, Lines, Lowerer, Outline, Support, Trial, check_independence};
 use crate::matcher::{Model, RegisterNames, Selector};
 use crate::optimise::{Level, Optimiser};
 use crate::peephole;
@@ -67,9 +67,10 @@ fn compile(
     let model = &backend.model;
     program.check()?;
     if options.position_independent {
-        return Err(Error::Undeclared("how position-independent code finds an address".to_owned()));
+        check_independence(model)?;
     }
-    let (globals, registers) = Globals::new(model, program)?;
+    let (mut globals, registers) = Globals::new(model, program)?;
+    globals.is_position_independent = options.position_independent;
     let (registers, names) = (&registers, Names::new(&model.machine, program)?);
     let (sets, finisher) = (RegisterSets::new(&model.file), Finisher::new(model, registers, options.debug));
     let mut pipeline = Pipeline { backend, model, registers, options, callbacks, dump, globals, sets, finisher, names };
@@ -192,7 +193,7 @@ impl Pipeline<'_> {
         if options.check_allocation {
             allocate::check(&model.file, &code, &frame.withheld, trees.label_count())?;
         }
-        let finished = self.finisher.procedure(&mut selector, &self.globals.program, trees, symbol, &code, &frame)?;
+        let finished = self.finisher.procedure(&mut selector, &self.globals, trees, symbol, &code, &frame)?;
         let tables = finish::jump_tables(&mut selector, trees, &lowered.tables)?;
         drop(code);
 
@@ -235,8 +236,8 @@ impl Pipeline<'_> {
         let heap = self.globals.heap.filter(|heap| usage.is_used(heap.end)).map(|heap| heap.start);
         let data: Vec<_> = data.filter(|data| usage.is_used(data.symbol) || Some(data.symbol) == heap).collect();
         let (machine, has_tables) = (&self.model.machine, !output.tables.is_empty());
-        let header =
-            finish::header(machine, program, start, |symbol| usage.is_used(symbol), has_tables || !data.is_empty())?;
+        let (is_used, has_data) = (|symbol| usage.is_used(symbol), has_tables || !data.is_empty());
+        let header = finish::header(machine, program, start, is_used, has_data, self.options.position_independent)?;
         let data = finish::data(self.model, self.registers, &self.globals, &data)?;
         let trees = Trees::new(self.model.pointer);
 

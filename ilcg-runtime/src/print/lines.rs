@@ -9,7 +9,7 @@ const USUAL_LINE: usize = 24;
 pub(crate) enum LineKind {
     /// An indented mnemonic with its operands, and nothing else.
     Instruction,
-    /// Part of a volatile access or of a program's own assembly, which no rule may touch.
+    /// Part of a volatile access or of other text that no rule may touch or see through.
     Volatile,
     /// Text that may hold a label, a comment or a directive, as only the assembler's syntax can tell.
     Unknown,

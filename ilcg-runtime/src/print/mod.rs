@@ -85,8 +85,20 @@ impl<'a> Printer<'a> {
         let template = self.machine.assembler.directives.get(&directive);
         let Some(template) = template.filter(|template| !template.0.is_empty()) else { return };
         let mut texts = vec![String::new(); arguments.len()];
-        arguments.iter().zip(&mut texts).for_each(|(&argument, text)| self.argument(argument, text));
+        for (&argument, text) in arguments.iter().zip(&mut texts) {
+            if argument == Argument::LocalLabel {
+                let number = self.names.local_label();
+                self.names.made_label(self.machine, "", number, text);
+            } else {
+                self.argument(argument, text);
+            }
+        }
         let lines = template.fill(&texts.iter().map(String::as_str).collect::<Vec<_>>());
-        assembly.add_verbatim(&lines, if directive.is_remark() { LineKind::Remark } else { LineKind::Unknown });
+        match directive {
+            // Such lines may call without being a call, which the peephole rules would misread.
+            Directive::OwnAddress | Directive::SharedAddress => assembly.add_indented(&lines, LineKind::Volatile),
+            _ if directive.is_remark() => assembly.add_verbatim(&lines, LineKind::Remark),
+            _ => assembly.add_verbatim(&lines, LineKind::Unknown),
+        }
     }
 }

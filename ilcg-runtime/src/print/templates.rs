@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::Printer;
 use crate::code::finished::{Argument, Use};
 use crate::ir::Type;
-use crate::machine::Piece;
+use crate::machine::{Directive, Piece};
 
 impl Printer<'_> {
     /// Gives whether the template, and those inside it, are sure to make nothing but instructions.
@@ -51,7 +51,15 @@ impl Printer<'_> {
             Argument::Symbol(symbol) => self.names.symbol(machine, self.program, symbol, text),
             Argument::Displaced(symbol, offset) => {
                 self.names.symbol(machine, self.program, symbol, text);
-                let _ = write!(text, "{offset:+}");
+                if offset != 0 {
+                    let _ = write!(text, "{offset:+}");
+                }
+            }
+            Argument::Shared(symbol, offset) => {
+                let mut name = String::new();
+                self.argument(Argument::Displaced(symbol, offset), &mut name);
+                let template = machine.assembler.directives.get(&Directive::SharedName);
+                text.push_str(&template.map(|template| template.fill(&[&name])).unwrap_or(name));
             }
             Argument::Label(label) => self.names.label(machine, self.trees, label, text),
             Argument::File(file) => {

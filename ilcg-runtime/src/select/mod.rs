@@ -187,6 +187,13 @@ impl<'a, 'model> Emitter<'a, 'model> {
                 let slot = self.code.add_spill_slot(SpillSlot::Incoming(offset));
                 self.receive(variable, Place::Spilled(slot))?;
             }
+            Step::Address(variable, address) => {
+                let result = Operand::new(self.place_of(variable)?, Role::Write, self.trees.type_of(variable));
+                self.push(Instruction {
+                    operands: [result].into_iter().collect(),
+                    ..Instruction::new(Kind::Address(address))
+                });
+            }
             Step::Transfer(ref transfer, ref passed) => self.transfer(transfer, passed)?,
             Step::Line(_) => {}
             Step::Stop => self.push(Instruction { flow: jump(&[]), ..Instruction::new(Kind::Nothing) }),

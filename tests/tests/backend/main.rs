@@ -1,5 +1,6 @@
 //! The back end as a front end's author meets it: from descriptions and IR text to assembly and running programs.
 
+mod assembly;
 mod authoring;
 mod bare;
 mod callbacks;
@@ -7,7 +8,9 @@ mod data;
 mod debugging;
 mod docs;
 mod dumps;
+mod foreign;
 mod generated;
+mod independent;
 mod linking;
 mod long_reals;
 mod machines;

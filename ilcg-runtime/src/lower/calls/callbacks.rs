@@ -200,7 +200,7 @@ impl Lowerer<'_, '_> {
                 Some(variable) => self.prepare(variable).and_then(|location| self.receive_result(location)),
                 None => self.discard_result(call.result_type),
             },
-            Request::Call(address) => self.prepare(address).and_then(|address| self.call(address)),
+            Request::Call(address) => self.prepare_target(address).and_then(|address| self.call(address)),
         }
     }
 }

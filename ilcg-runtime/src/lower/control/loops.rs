@@ -97,7 +97,10 @@ impl Lowerer<'_, '_> {
         let Some(cover) = self.selector.instruction(self.trees, &subject) else { return Ok(false) };
         let mut operands = Vec::new();
         self.selector.each_source(cover, &mut |source| operands.push(source.tree));
-        if !whole_loop::is_legal(self.trees, counted, [location, value], &operands) {
+        // The loop's trees have not been prepared, so they may hold addresses as constants.
+        if self.globals.is_position_independent
+            || !whole_loop::is_legal(self.trees, counted, [location, value], &operands)
+        {
             return Ok(false);
         }
         let (mark, end) = (self.lowered.steps.len(), self.trees.label());

@@ -92,7 +92,7 @@ impl Lowerer<'_, '_> {
             }
             Statement::Goto(label) => self.jump(*label),
             Statement::GotoAddress(address) => {
-                let address = self.prepare(*address)?;
+                let address = self.prepare_target(*address)?;
                 let subject = self.required(Form::Goto, &[address])?;
                 let is_outside = matches!(self.trees.node(address), Node::Symbol(_));
                 if !is_outside {
@@ -181,7 +181,7 @@ impl Lowerer<'_, '_> {
             (Node::Call(Callee::Address(address), list), result) => {
                 let arguments = self.trees.arguments(list).to_vec();
                 // Computing an address may call a routine, so it comes before any argument is put in place.
-                let address = self.prepare(address)?;
+                let address = self.prepare_target(address)?;
                 let address =
                     if matches!(self.trees.node(address), Node::Symbol(_)) { address } else { self.hold(address)? };
                 let call = Call { address, arguments: &arguments, result, result_type: self.type_of(value) };

@@ -9,8 +9,8 @@ use crate::matcher::Storage;
 impl Lowerer<'_, '_> {
     /// Read-only memory with these lanes, each given as its bits.
     pub(in crate::lower) fn pooled(&mut self, ty: Type, lanes: Vec<i64>) -> Tree {
-        let address = self.trees.address(self.globals.constant(ty, lanes));
-        self.trees.memory(address, ty)
+        let symbol = self.globals.constant(ty, lanes);
+        self.own_data(symbol, ty)
     }
 
     /// The bits of a scalar literal.

@@ -1,7 +1,7 @@
 //! Takes a call with a signature; gives the steps that pass its arguments, call, and take its result.
 
 use super::layout::{Layout, Passage, Return, convention, stack_bytes};
-use crate::ir::{Aggregate, Node, Signature, Tree, Type};
+use crate::ir::{Aggregate, Node, Signature, Tree};
 use crate::lower::frame::displaced;
 use crate::lower::{Call, Lowerer, Outcome, Step};
 use crate::machine::{Location, RegisterId};

@@ -17,8 +17,8 @@ pub(crate) use layout::argument_lists;
 use self::layout::{Layout, Passage};
 use crate::error::Error;
 use crate::ir::{Node, Procedure, Signature, Statement, Tree, Trees, Type};
-use crate::lower::frame::{Frame, StackUse};
 use crate::lower::Lowerer;
+use crate::lower::frame::{Frame, StackUse};
 use crate::matcher::Model;
 
 /// The layout of the arguments that a procedure's callers name.
