@@ -28,6 +28,8 @@ pub(crate) struct Globals {
     /// Whether the program starts itself and shares no name with other object files, so that it meets no foreign code.
     pub(crate) is_self_contained: bool,
     pub(crate) is_position_independent: bool,
+    /// In such code, the data that has the address of each exported procedure.
+    pub(crate) procedure_pointers: FxHashMap<Symbol, Symbol>,
     /// The library's routines that have been asked for, in that order.
     pub(crate) library: Vec<(Routine, Symbol)>,
     pub(crate) heap: Option<Heap>,
@@ -46,6 +48,7 @@ impl Globals {
             pointers: FxHashMap::default(),
             is_self_contained: false,
             is_position_independent: false,
+            procedure_pointers: FxHashMap::default(),
             library: Vec::new(),
             heap: None,
             checks_stack: false,
@@ -66,8 +69,7 @@ impl Globals {
             globals.is_self_contained &= program.linkage(symbol) == Linkage::Private;
         }
         for far in far_symbols(&model.machine, program) {
-            let pointer = globals.program.symbol("pointer", Linkage::Private);
-            globals.program.data.push(Data::new(pointer, program.pointer().bytes(), vec![Datum::Address(far)]));
+            let pointer = globals.add_pointer(far);
             globals.pointers.insert(far, pointer);
         }
         program.source_file_names().iter().for_each(|name| _ = globals.program.source_file(name));
@@ -79,6 +81,24 @@ impl Globals {
         }
         let numbers = model.machine.registers.iter().map(|register| globals.program.register(&register.name)).collect();
         Ok((globals, RegisterNames::new(numbers)))
+    }
+
+    /// New data that has a symbol's address.
+    fn add_pointer(&mut self, target: Symbol) -> Symbol {
+        let (pointer, bytes) = (self.program.symbol("pointer", Linkage::Private), self.program.pointer().bytes());
+        self.program.data.push(Data::new(pointer, bytes, vec![Datum::Address(target)]));
+        pointer
+    }
+
+    /// The dynamic linker decides the address of an exported procedure too. That is found through data, since an
+    /// assembler may insist on resolving a name that is in the same section as its use.
+    pub(crate) fn make_position_independent(&mut self, program: &Program) {
+        self.is_position_independent = true;
+        let procedures = program.procedures.iter().filter_map(|procedure| procedure.symbol);
+        for exported in procedures.filter(|&symbol| program.linkage(symbol) == Linkage::Exported) {
+            let pointer = self.add_pointer(exported);
+            self.procedure_pointers.insert(exported, pointer);
+        }
     }
 
     /// Read-only data with these lanes, each given as its bits.

@@ -33,10 +33,12 @@ impl Lowerer<'_, '_> {
         match self.trees.node(tree) {
             Node::Integer(_) => Ok(tree),
             _ if ty == Type::IEEE80 && !self.has_extended() => uncovered(self.subject_for(tree)),
-            Node::Symbol(symbol) => Ok(match self.globals.pointer_to(symbol) {
-                Some(pointer) => self.own_data(pointer, ty),
-                None => self.located(tree),
-            }),
+            Node::Symbol(symbol) => {
+                Ok(match self.globals.pointer_to(symbol).or(self.globals.procedure_pointers.get(&symbol).copied()) {
+                    Some(pointer) => self.own_data(pointer, ty),
+                    None => self.located(tree),
+                })
+            }
             Node::Label(_) => Ok(self.located(tree)),
             Node::Memory(address) if self.is_relative(address) => Ok(tree),
             Node::Variable(_) => self.place_of(tree),

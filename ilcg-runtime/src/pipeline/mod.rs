@@ -66,11 +66,11 @@ fn compile(
 ) -> Result<Compilation, Error> {
     let model = &backend.model;
     program.check()?;
+    let (mut globals, registers) = Globals::new(model, program)?;
     if options.position_independent {
         check_independence(model)?;
+        globals.make_position_independent(program);
     }
-    let (mut globals, registers) = Globals::new(model, program)?;
-    globals.is_position_independent = options.position_independent;
     let (registers, names) = (&registers, Names::new(&model.machine, program)?);
     let (sets, finisher) = (RegisterSets::new(&model.file), Finisher::new(model, registers, options.debug));
     let mut pipeline = Pipeline { backend, model, registers, options, callbacks, dump, globals, sets, finisher, names };

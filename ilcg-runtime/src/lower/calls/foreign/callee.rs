@@ -148,6 +148,11 @@ impl Lowerer<'_, '_> {
         Ok(record)
     }
 
+    fn push_result(&mut self, stack: RegisterId, value: Tree) -> Outcome<()> {
+        let value = self.trees.cast(value, self.model.machine.registers[stack.index()].ty);
+        self.push_value(stack, value)
+    }
+
     /// Without a value, where control falls off the end, a scalar result is whatever happens to be there.
     pub(in crate::lower) fn leave_foreign(&mut self, exit: &Exit, value: Option<Tree>) -> Outcome<()> {
         let value = value.map(|value| self.prepare(value)).transpose()?;
@@ -169,15 +174,15 @@ impl Lowerer<'_, '_> {
             (&Return::Stacked(stack, ty), Some(Room::Own(offset)), _) => {
                 let address = self.frame_address(offset)?;
                 let value = self.trees.memory(address, ty);
-                self.push_value(stack, value)?;
+                self.push_result(stack, value)?;
             }
             (&Return::Stacked(stack, ty), _, Some(value)) if self.model.storage.of(ty) == Storage::Stack(stack) => {
-                self.push_value(stack, value)?;
+                self.push_result(stack, value)?;
             }
             (&Return::Stacked(stack, ty), _, value) => {
                 let room = self.frame_temporary(ty)?;
                 value.map_or(Ok(()), |value| self.assign(room, value))?;
-                self.push_value(stack, room)?;
+                self.push_result(stack, room)?;
             }
             _ => {}
         }

@@ -124,8 +124,10 @@ impl Lowerer<'_, '_> {
 
     /// Pops a result into memory, which is the one place that every real can go to from a register stack.
     fn pop_result(&mut self, stack: RegisterId, location: Tree) -> Outcome<()> {
-        let top = self.trees.add(Node::Pop(self.selector.names.name(stack)), self.type_of(location));
-        self.assign(location, top)
+        let held = self.model.machine.registers[stack.index()].ty;
+        let top = self.trees.add(Node::Pop(self.selector.names.name(stack)), held);
+        let value = self.trees.cast(top, self.type_of(location));
+        self.assign(location, value)
     }
 
     fn take_aggregate(&mut self, address: Tree, aggregate: &Aggregate, result: &Return) -> Outcome<()> {
