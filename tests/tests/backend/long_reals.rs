@@ -173,12 +173,15 @@ fn wide_values_need_no_more_alignment_than_addresses() {
 }
 
 #[test]
-fn wide_integers_and_doubles_are_converted_without_routines() {
+fn wide_integers_and_doubles_need_no_routines_where_the_x87_converts_them() {
     let text = "export f; procedure f(uint64 n, ieee64 x) returns int64 { return TRUNCATE(*(x, FLOAT(n))) }";
     for machine in x86() {
         let assembly = machine.assembly(text, Level::Full);
         assert!(!assembly.contains("call"), "{assembly}");
     }
+    let partial = "include 'p4'; instructionset[ia32|sse2|longArithmetic|LongLoad|LongStore]";
+    let partial = Machine::new(ilcg_syntax::load_description_text("partial.ilc", partial));
+    assert!(partial.backend.computes_in(Type::IEEE80) && partial.assembly(text, Level::Full).contains("call"));
 }
 
 #[test]

@@ -148,8 +148,7 @@ impl Lowerer<'_, '_> {
         }
         if let Node::Monadic(operator @ (Monadic::Float | Monadic::Round | Monadic::Truncate), operand) =
             self.trees.node(tree)
-            && !ty.is_vector()
-            && self.has_extended()
+            && (self.type_of(operand) == Type::IEEE80 || self.can_go_by_extended(operator, self.type_of(operand), ty))
         {
             return self.by_extended(tree, operator, operand);
         }

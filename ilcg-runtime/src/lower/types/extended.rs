@@ -15,6 +15,22 @@ impl Lowerer<'_, '_> {
         self.model.storage.destination(Type::IEEE80).is_some()
     }
 
+    /// Whether there are patterns for both steps of a conversion between an integer and a real by way of an `ieee80`.
+    pub(in crate::lower) fn can_go_by_extended(&mut self, operator: Monadic, from: Type, to: Type) -> bool {
+        if to.is_vector() || !self.has_extended() {
+            return false;
+        }
+        let address = self.trees.variable(self.model.pointer);
+        let [(load, from), (store, to)] = match operator {
+            Monadic::Float => [(operator, Type::INT64), (Monadic::Narrow, to)],
+            _ => [(Monadic::Extend, from), (operator, Type::INT64)],
+        };
+        let [source, destination] = [from, to].map(|ty| self.trees.memory(address, ty));
+        let loaded = self.trees.convert(load, source, Type::IEEE80);
+        let roots = [destination, self.trees.convert(store, loaded, to)];
+        self.selector.covers(self.trees, &Subject::statement(Form::Store, &roots))
+    }
+
     /// The literal, given as the bits of its double.
     pub(in crate::lower) fn extended_literal(&mut self, bits: u64) -> Tree {
         let double = self.pooled(Type::IEEE64, vec![bits as i64]);

@@ -30,7 +30,7 @@ pub(super) enum Change {
 impl Machine {
     /// A few sorts of change at a time, so that many descriptions lose nothing and must not be refused.
     pub(super) fn changes(&self, random: &mut Rng) -> Vec<Change> {
-        let (mut changes, order) = (Vec::new(), &self.description.order);
+        let (mut changes, order) = (Vec::new(), self.changeable());
         while changes.is_empty() {
             if random.u8(..10) < 3 {
                 let count = if random.bool() { random.usize(1..6) } else { order.len() };
@@ -55,11 +55,17 @@ impl Machine {
         changes
     }
 
+    /// The instruction order without the patterns for `ieee80`, a type that no program here has.
+    fn changeable(&self) -> Vec<PatternId> {
+        let head = |pattern: &Pattern| &self.text[pattern.span.range().start..pattern.template_span.range().start];
+        self.description.order.iter().copied().filter(|&id| !head(self.pattern(id)).contains("ieee80")).collect()
+    }
+
     /// So many times in ten, it is one of those that the back end makes its own code of.
     fn any_pattern(&self, random: &mut Rng, basic_tenths: u8) -> PatternId {
         let wants_basic = random.u8(..10) < basic_tenths;
-        let candidates = self.description.order.iter().filter(|&&id| !wants_basic || self.is_basic(self.pattern(id)));
-        *random.choice(candidates.collect::<Vec<_>>()).expect("every machine has loads")
+        let candidates = self.changeable().into_iter().filter(|&id| !wants_basic || self.is_basic(self.pattern(id)));
+        random.choice(candidates.collect::<Vec<_>>()).expect("every machine has loads")
     }
 
     /// Whether a pattern may copy, load, store, add, subtract, or set a register to a literal.
