@@ -108,11 +108,11 @@ fn objects_in(job: &Job<'_>, path: &Path) -> Outcome<Vec<Source>> {
     let bytes = if path.is_file() { std::fs::read(path) } else { path.metadata().map(|_| Vec::new()) };
     let bytes = bytes.map_err(|cause| fail(format!("cannot read {name}: {cause}")))?;
     let members = match bytes.strip_prefix(b"!<arch>\n") {
-        Some(archive) => members(archive).ok_or_else(|| fail(format!("the archive {name} is damaged")))?,
-        None => vec![&bytes[..]],
+        Some(archive) => members(&name, archive).ok_or_else(|| fail(format!("the archive {name} is damaged")))?,
+        None => vec![(name, &bytes[..])],
     };
     let expected = first_line(job);
-    let text = |member: &[u8]| {
+    let text = |(name, member): (String, &[u8])| {
         if member.starts_with(expected.as_bytes()) {
             return Source::from_bytes(&name, member).map_err(fail);
         }
@@ -122,15 +122,18 @@ fn objects_in(job: &Job<'_>, path: &Path) -> Outcome<Vec<Source>> {
     members.into_iter().map(text).collect()
 }
 
-/// The files in an archive, without its tables. Each has a header of 60 bytes, and starts at an even offset.
-fn members(mut archive: &[u8]) -> Option<Vec<&[u8]>> {
+/// The names and texts in an archive, without its tables. Each has a header of 60 bytes, and starts at an even offset.
+fn members<'a>(name: &str, mut archive: &'a [u8]) -> Option<Vec<(String, &'a [u8])>> {
     let mut members = Vec::new();
     while !archive.is_empty() {
         let (header, rest) = archive.split_at_checked(60)?;
         let size: usize = str::from_utf8(&header[48..58]).ok()?.trim_end().parse().ok()?;
         let (contents, rest) = rest.split_at_checked(size)?;
         if !matches!(header, [b'/', b' ' | b'/', ..]) {
-            members.push(contents);
+            members.push((
+                format!("{name}({})", header[..16].trim_ascii_end().escape_ascii()).replace("/)", ")"),
+                contents,
+            ));
         }
         archive = rest.get(size % 2..).unwrap_or_default();
     }

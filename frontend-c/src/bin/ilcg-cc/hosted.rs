@@ -19,8 +19,8 @@ pub fn make(job: &Job<'_>) -> Outcome<ExitCode> {
         Product::Object => job.each(
             |input| matches!(input, Input::C(_) | Input::Assembly(_)),
             |input, path| {
-                let scratch = job.scratch(path)?;
-                let object = assemble(job, input, path, scratch.path())?;
+                let (text, scratch) = (text_to_assemble(job, input)?, job.scratch(path)?);
+                let object = assemble(job, text, path, scratch.path())?;
                 job.write(path, fs::read(&object).map_err(|cause| fail(format!("{}: {cause}", object.display())))?)
             },
         ),
@@ -38,47 +38,49 @@ fn assembly(job: &Job<'_>, path: &Path) -> Outcome<String> {
     job.assembly(&job.translate(&sources, &[path])?, &sources)
 }
 
-/// Makes the object of a file of C or assembly in this folder, and gives its name.
-fn assemble(job: &Job<'_>, input: &Input, path: &Path, folder: &Path) -> Outcome<PathBuf> {
-    let [mut source, object] = ["s", "o"].map(|suffix| folder.join(derived_name(path, suffix)));
-    let write = |file: &Path, text: &str| {
-        let written = fs::create_dir_all(folder).and_then(|()| fs::write(file, text));
-        written.map_err(|cause| fail(format!("cannot write {}: {cause}", file.display())))
-    };
+/// The assembly of an input that has some, unless the assembler can read that from the file itself.
+///
+/// This is the slow step, so it comes before any temporary folder that an interruption would leave behind.
+fn text_to_assemble(job: &Job<'_>, input: &Input) -> Outcome<Option<String>> {
     match input {
-        Input::C(_) => write(&source, &assembly(job, path)?)?,
-        _ if path == Path::new("-") => write(&source, read(path)?.text())?,
-        // The assembler's messages should name the file itself.
-        _ => {
-            write(&object, "")?;
-            source = path.to_owned();
+        Input::C(path) => assembly(job, path).map(Some),
+        Input::Assembly(path) if path == Path::new("-") => Ok(Some(read(path)?.text().to_owned())),
+        Input::Assembly(path) | Input::Linkable(path) => {
+            path.metadata().map(|_| None).map_err(|cause| fail(format!("cannot read {}: {cause}", path.display())))
         }
+        _ => Ok(None),
     }
-    job.toolchain().assemble(&source, &object).map_err(fail)?;
+}
+
+/// Makes an object in this folder from the text, or else from the file, and gives its name.
+fn assemble(job: &Job<'_>, text: Option<String>, path: &Path, folder: &Path) -> Outcome<PathBuf> {
+    let [written, object] = ["s", "o"].map(|suffix| folder.join(derived_name(path, suffix)));
+    fs::create_dir_all(folder)
+        .and_then(|()| text.as_ref().map_or(Ok(()), |text| fs::write(&written, text)))
+        .map_err(|cause| fail(format!("cannot write {}: {cause}", written.display())))?;
+    job.toolchain().assemble(if text.is_some() { &written } else { path }, &object).map_err(fail)?;
     Ok(object)
 }
 
 fn link(job: &Job<'_>) -> Outcome<ExitCode> {
-    let scratch = job.scratch(Path::new(""))?;
-    let joined = |flag: &str, value: &OsStr| [flag.as_ref(), value].join(OsStr::new(""));
-    let argument = |(index, input): (usize, &Input)| {
-        Some(match input {
-            Input::C(path) | Input::Assembly(path) => {
-                assemble(job, input, path, &scratch.path().join(index.to_string())).map(OsString::from)
-            }
-            Input::Linkable(path) => match path.metadata() {
-                Ok(_) => Ok(path.into()),
-                Err(cause) => Err(fail(format!("cannot read {}: {cause}", path.display()))),
-            },
-            Input::Library(name) => Ok(joined("-l", name)),
-            Input::LibraryFolder(folder) => Ok(joined("-L", folder.as_ref())),
-            Input::LinkerFlag(flag) => Ok(flag.clone()),
-            Input::Header(_) | Input::OtherLanguage(_) => return None,
-        })
-    };
+    let inputs = &job.arguments.inputs;
     // Every file has its say before a failure ends the job.
-    let outcomes: Vec<_> = job.arguments.inputs.iter().enumerate().filter_map(argument).collect();
-    let arguments = outcomes.into_iter().collect::<Outcome<Vec<OsString>>>()?;
+    let texts: Vec<_> = inputs.iter().map(|input| text_to_assemble(job, input)).collect();
+    let texts = texts.into_iter().collect::<Outcome<Vec<_>>>()?;
+    let (scratch, mut arguments) = (job.scratch(Path::new(""))?, Vec::<OsString>::new());
+    let joined = |flag: &str, value: &OsStr| [flag.as_ref(), value].join(OsStr::new(""));
+    for (index, (input, text)) in inputs.iter().zip(texts).enumerate() {
+        arguments.push(match input {
+            Input::C(path) | Input::Assembly(path) => {
+                assemble(job, text, path, &scratch.path().join(index.to_string()))?.into()
+            }
+            Input::Linkable(path) => path.into(),
+            Input::Library(name) => joined("-l", name),
+            Input::LibraryFolder(folder) => joined("-L", folder.as_ref()),
+            Input::LinkerFlag(flag) => flag.clone(),
+            Input::Header(_) | Input::OtherLanguage(_) => continue,
+        });
+    }
     let linked = if job.arguments.is_shared { Linked::SharedLibrary } else { Linked::Program };
     job.link(&scratch, |output| job.toolchain().link_hosted(&arguments, output, linked))
 }

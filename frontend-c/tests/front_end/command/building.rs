@@ -79,3 +79,13 @@ fn earlier_forms_go_to_standard_output() {
     project.fail("ilcg-cc -S next.c -o /dev/null --dump allocate", 0, "allocate");
     assert_eq!(project.new_files(), [""; 0]);
 }
+
+#[test]
+fn what_the_machine_cannot_do_is_shown_at_its_line() {
+    let project = Project::new();
+    let description = include_str!("../../../../examples/rv32i.ilc");
+    project.write("poor.ilc", &description.replace("|and|or|xor", ""));
+    project.write("both.h", "static int both(int a, int b) {\n  return a & b;\n}\n");
+    project.write("use.c", "#include \"both.h\"\nint use(int a, int b) { return both(a, b); }\n");
+    project.fail("ilcg-cc -S use.c --machine poor.ilc", 1, "both.h:2:3");
+}
