@@ -3,6 +3,8 @@
 //! `include/` holds the headers, and `source/` the library for machines that have none of their own.
 
 mod predefined;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use predefined::predefined;
 

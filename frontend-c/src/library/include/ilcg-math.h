@@ -13,22 +13,22 @@ typedef struct {
 
 #define PAIR(value) ((pair){value, 0})
 
-pair __ilcg_sum(double, double);
-pair __ilcg_add(pair, pair);
-pair __ilcg_subtract(pair, pair);
-pair __ilcg_multiply(pair, pair);
-pair __ilcg_divide(pair, pair);
-pair __ilcg_root(pair);
+pair __ilcg_pair_sum(double, double);
+pair __ilcg_pair_add(pair, pair);
+pair __ilcg_pair_subtract(pair, pair);
+pair __ilcg_pair_multiply(pair, pair);
+pair __ilcg_pair_divide(pair, pair);
+pair __ilcg_pair_root(pair);
 
 /* The coefficients start with that of the lowest power. */
 double __ilcg_polynomial(double x, const double *coefficients, int count);
 #define POLYNOMIAL(x, coefficients) __ilcg_polynomial(x, coefficients, sizeof coefficients / sizeof(double))
 
-#define sum __ilcg_sum
-#define add __ilcg_add
-#define subtract __ilcg_subtract
-#define multiply __ilcg_multiply
-#define divide __ilcg_divide
-#define root __ilcg_root
+#define sum __ilcg_pair_sum
+#define add __ilcg_pair_add
+#define subtract __ilcg_pair_subtract
+#define multiply __ilcg_pair_multiply
+#define divide __ilcg_pair_divide
+#define root __ilcg_pair_root
 
 #endif

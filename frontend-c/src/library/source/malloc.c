@@ -78,9 +78,13 @@ static size_t take(struct block **link, size_t size)
     return size;
 }
 
-/* Adds a free block of `size` bytes at the end of the heap, if there is room. */
+/* Adds a free block of at least `size` bytes at the end of the heap, if there is room. */
 static bool grow(size_t size)
 {
+    if (size < STRIDE && grow(STRIDE))
+        return true;
+    if (size < SMALLEST)
+        size = SMALLEST;
     uintptr_t start = ((uintptr_t)__builtin_ilcg_brk(0) + UNIT - 1) & -UNIT, end = start + size;
     if (!start || end < start || (uintptr_t)__builtin_ilcg_brk((void *)end) != end)
         return false;
@@ -111,7 +115,7 @@ void *malloc(size_t bytes)
         size_t lacking = size;
         if (last && (uintptr_t)at(last, last->size) == (uintptr_t)__builtin_ilcg_brk(0))
             lacking -= last->size;
-        if (!(lacking < STRIDE && grow(STRIDE)) && !grow(lacking < SMALLEST ? SMALLEST : lacking))
+        if (!grow(lacking))
             break;
     }
     errno = ENOMEM;
@@ -152,8 +156,9 @@ void *realloc(void *memory, size_t bytes)
     }
     size_t lacking = size - block->size;
     struct block *below = free_below(block), **link = below ? &below->next : &first_free;
-    if ((uintptr_t)end == (uintptr_t)__builtin_ilcg_brk(0))
-        grow(lacking < SMALLEST ? SMALLEST : lacking);
+    size_t spare = *link == end ? end->size : 0;
+    if (spare < lacking && (uintptr_t)end + spare == (uintptr_t)__builtin_ilcg_brk(0))
+        grow(lacking - spare);
     if (*link == end && end->size >= lacking) {
         block->size += take(link, lacking);
         return memory;

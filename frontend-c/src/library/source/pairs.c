@@ -2,7 +2,7 @@
 #include <ilcg-math.h>
 
 /* Exact. */
-pair __ilcg_sum(double left, double right)
+pair __ilcg_pair_sum(double left, double right)
 {
     double high = left + right, part = high - left;
     return (pair){high, (left - (high - part)) + (right - part)};
@@ -15,18 +15,18 @@ static double upper_half(double value)
     return spread - (spread - value);
 }
 
-pair __ilcg_add(pair left, pair right)
+pair __ilcg_pair_add(pair left, pair right)
 {
     pair highs = sum(left.high, right.high);
     return sum(highs.high, highs.low + (left.low + right.low));
 }
 
-pair __ilcg_subtract(pair left, pair right)
+pair __ilcg_pair_subtract(pair left, pair right)
 {
     return add(left, (pair){-right.high, -right.low});
 }
 
-pair __ilcg_multiply(pair left, pair right)
+pair __ilcg_pair_multiply(pair left, pair right)
 {
     double high = left.high * right.high;
     double left_upper = upper_half(left.high), left_lower = left.high - left_upper;
@@ -36,13 +36,13 @@ pair __ilcg_multiply(pair left, pair right)
     return sum(high, lost + (left.high * right.low + left.low * right.high));
 }
 
-pair __ilcg_divide(pair dividend, pair divisor)
+pair __ilcg_pair_divide(pair dividend, pair divisor)
 {
     double guess = dividend.high / divisor.high;
     return sum(guess, subtract(dividend, multiply(divisor, PAIR(guess))).high / divisor.high);
 }
 
-pair __ilcg_root(pair square)
+pair __ilcg_pair_root(pair square)
 {
     pair guess = PAIR(__builtin_sqrt(square.high));
     return guess.high == 0 ? guess : sum(guess.high, subtract(square, multiply(guess, guess)).high / (2 * guess.high));
