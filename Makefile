@@ -7,7 +7,7 @@ QUICK := $(TARGET)/quick
 RELEASE := $(TARGET)/release
 DEMO := $(TARGET)/demo
 
-.PHONY: demo test renew verify mutate release bench bench-peephole fuzz
+.PHONY: demo test renew verify mutate release bench bench-peephole c-programs fuzz
 
 # Generates a back end as a crate and runs its example, then takes a Pascal program through nasm and ld.
 demo:
@@ -55,6 +55,11 @@ bench-peephole: release
 	@tools/setup bench
 	benches/peephole.py --tools $(RELEASE)
 
+# Builds Lua, zlib and SQLite with ilcg-cc, and checks what they print. cargo fetches their sources.
+c-programs: release
+	@tools/setup test
+	tools/c-programs $(RELEASE)/ilcg-cc $(TARGET)/c-programs
+
 # The long hunts for miscompilations. Another SEED gives other cases.
 SEED ?= 1
 fuzz: release
@@ -65,3 +70,4 @@ fuzz: release
 	$(RELEASE)/hunt pascal --count 5000 --seed $(SEED)
 	$(RELEASE)/hunt loops --count 20000 --seed $(SEED)
 	$(RELEASE)/hunt descriptions --count 1000 --seed $(SEED)
+	$(RELEASE)/hunt csmith --count 1000 --seed $(SEED)

@@ -1,5 +1,6 @@
 //! What the end-to-end tests of ILCG share.
 
+pub mod c;
 pub mod hunt;
 pub mod run;
 

@@ -12,6 +12,9 @@ use ilcg_runtime::ir::Program;
 use ilcg_runtime::toolchain::ToolError;
 use wait_timeout::ChildExt;
 
+/// The complaint about a program that outlasts its patience.
+pub const ENDLESS: &str = "the program does not end";
+
 /// What a program did.
 #[derive(Clone, Default, PartialEq, Eq)]
 pub struct Behaviour {
@@ -110,7 +113,7 @@ pub fn executed(mut command: Command, input: &[u8], patience: Duration) -> Resul
         let Some(ending) = child.wait_timeout(patience)? else {
             child.kill()?;
             child.wait()?;
-            return Ok(Err("the program does not end".to_owned()));
+            return Ok(Err(ENDLESS.to_owned()));
         };
         let (output, errors) = (fs::read(output)?, fs::read(errors)?);
         let behaviour = ending.code().map(|status| Behaviour { output, errors, status });

@@ -9,7 +9,7 @@ use ilcg_tests::HOSTED;
 use ilcg_tests::hunt::pascal::{self, Rival};
 use ilcg_tests::hunt::search::{Catch, Depth, Search};
 use ilcg_tests::hunt::trees::{self, Quarry};
-use ilcg_tests::hunt::{descriptions, loops, reals};
+use ilcg_tests::hunt::{csmith, descriptions, loops, reals};
 
 /// Looks for miscompilations in random programs. The machines take turns.
 #[derive(Parser)]
@@ -24,6 +24,8 @@ enum Hunt {
     Descriptions(PrintableHunt),
     /// Compares each operation on reals with the host's, on edge cases and on COUNT pairs of operands
     Reals(Ground),
+    /// Compares Csmith's C programs under gcc and on the x86 machines
+    Csmith(PrintableHunt),
 }
 
 #[derive(Args)]
@@ -77,6 +79,7 @@ fn main() -> ExitCode {
         }
         Hunt::Descriptions(hunt) => hunt_descriptions(&hunt),
         Hunt::Reals(ground) => ground.machines().iter().all(|backend| hunt_reals(backend, &ground)),
+        Hunt::Csmith(hunt) => hunt_csmith(hunt),
     };
     if is_clean { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
@@ -108,11 +111,15 @@ impl Ground {
 impl PrintableHunt {
     /// Gives whether all is well.
     fn run(&self, case: impl Fn(u64) -> String, try_seed: impl Fn(u64, Depth) -> Result<(), Catch> + Sync) -> bool {
-        let Ground { seed: first, count, list, .. } = self.ground;
         if self.print {
-            print!("{}", case(first));
+            print!("{}", case(self.ground.seed));
             return true;
         }
+        self.search(try_seed)
+    }
+
+    fn search(&self, try_seed: impl Fn(u64, Depth) -> Result<(), Catch> + Sync) -> bool {
+        let Ground { seed: first, count, list, .. } = self.ground;
         let search = Search { first, count };
         if list {
             let headline = |catch: &Catch| catch.complaint.lines().next().unwrap_or_default().to_owned();
@@ -140,6 +147,22 @@ fn hunt_descriptions(hunt: &PrintableHunt) -> bool {
         let refused = fates.iter().filter(|&&fate| fate == descriptions::Fate::Refused).count();
         println!("{} programs ran, and {refused} were honestly refused", fates.len() - refused);
     }
+    is_clean
+}
+
+/// Also says how many programs were passed over.
+fn hunt_csmith(mut hunt: PrintableHunt) -> bool {
+    if hunt.ground.machine.is_empty() {
+        hunt.ground.machine = csmith::MACHINES.iter().map(|&name| name.to_owned()).collect();
+    }
+    let (quarry, fates) = (csmith::Quarry::new(hunt.ground.machines(), &[]), Mutex::new(Vec::new()));
+    if hunt.print {
+        return quarry.case(hunt.ground.seed).map(|text| print!("{text}")).map_err(|why| eprintln!("{why}")).is_ok();
+    }
+    let is_clean = hunt.search(|seed, _| quarry.try_seed(seed).map(|fate| fates.lock().unwrap().push(fate)));
+    let fates = fates.into_inner().unwrap();
+    let agreed = fates.iter().filter(|&&fate| fate == csmith::Fate::Agreed).count();
+    println!("{agreed} programs agreed with gcc, and {} were passed over as too slow", fates.len() - agreed);
     is_clean
 }
 

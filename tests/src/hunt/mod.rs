@@ -1,5 +1,6 @@
 //! Seeded searches for miscompilations.
 
+pub mod csmith;
 pub mod descriptions;
 mod guard;
 pub mod loops;

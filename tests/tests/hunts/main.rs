@@ -1,5 +1,6 @@
 //! Short runs of the hunts, and proof that they are worth running. That over random trees is with the optimiser's tests.
 
+mod csmith;
 mod descriptions;
 mod loops;
 mod pascal;
