@@ -74,16 +74,14 @@ impl Preprocessor<'_> {
 
     /// Passes lines until a group of the innermost conditional is chosen, or that ends.
     fn skip_groups(&mut self) {
-        let mut depth = 0_usize;
-        while self.file.lexer.skip_to_directive() {
+        let (mut depth, mut is_chosen) = (0_usize, false);
+        while !is_chosen && self.file.lexer.skip_to_directive() {
             let Some(directive) = self.file.lexer.next_in_line(self.names) else { continue };
             match self.text(directive) {
                 "if" | "ifdef" | "ifndef" => depth += 1,
                 "endif" if depth > 0 => depth -= 1,
                 "elif" | "elifdef" | "elifndef" | "else" | "endif" if depth == 0 => {
-                    if self.next_group(directive) {
-                        return;
-                    }
+                    is_chosen = self.next_group(directive)
                 }
                 _ => {}
             }

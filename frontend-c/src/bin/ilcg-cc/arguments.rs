@@ -179,7 +179,7 @@ impl Arguments {
             "-Werror" | "-Wno-error" => self.fails_on_warnings = flag == "-Werror",
             "-O0" => self.compiling.level = Level::None,
             "-O" | "-O1" | "-Og" | "-Os" | "-Oz" => self.compiling.level = Level::Basic,
-            "-O2" | "-O3" | "-Ofast" => self.compiling.level = Level::Full,
+            "-Ofast" => self.compiling.level = Level::Full,
             "--explain" => self.compiling.explain = true,
             "--no-peephole" => self.compiling.no_peephole = true,
             "-m32" => self.address_bits = Some(32),
@@ -202,6 +202,8 @@ impl Arguments {
             self.standard(name)?;
         } else if flag.starts_with("-Wl,") || flag.starts_with("-fuse-ld=") {
             self.inputs.push(Input::LinkerFlag(flag.into()));
+        } else if let [b'-', b'O', b'2'..=b'9'] = flag.as_bytes() {
+            self.compiling.level = Level::Full;
         } else if flag.starts_with("-g") {
             self.compiling.debug = !matches!(flag, "-g0" | "-ggdb0");
         } else if flag.starts_with("-Wa,") || !is_harmless(flag) {
