@@ -26,7 +26,7 @@ impl Aggregate {
         Aggregate { bytes, alignment, members }
     }
 
-    fn check(&self) -> Result<(), String> {
+    pub(crate) fn check(&self) -> Result<(), String> {
         if !self.alignment.is_power_of_two() {
             return Err(format!("the alignment {} is not a power of two", self.alignment));
         }

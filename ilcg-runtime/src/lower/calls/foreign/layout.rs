@@ -69,6 +69,7 @@ pub(super) fn word_type(model: &Model, register: RegisterId) -> Option<Type> {
 /// at the end are left out.
 fn word_lists(model: &Model, foreign: &Foreign, lists: &[Vec<RegisterId>], whole: &Aggregate) -> Option<Vec<usize>> {
     let is_aligned = |&(offset, ty): &(u32, Type)| offset % ty.bytes().next_power_of_two() == 0;
+    whole.check().ok()?;
     if whole.bytes > foreign.aggregate_bytes?.min(Aggregate::LARGEST_LISTED) || !whole.members.iter().all(is_aligned) {
         return None;
     }
