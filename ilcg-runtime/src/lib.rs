@@ -65,3 +65,5 @@ pub use optimise::{Level, LoopReport};
 #[doc(hidden)]
 pub use pipeline::inspect;
 pub use pipeline::{Backend, Compilation, Options, Stage, UnknownStage};
+#[doc(hidden)]
+pub use print::real_text;

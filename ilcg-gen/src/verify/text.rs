@@ -1,7 +1,9 @@
 //! Takes an instance; gives its assembly, the code that the harness runs for it, and its meaning in words.
 
+use ilcg_runtime::evaluate::Value;
 use ilcg_runtime::ir::{Monadic, Type};
 use ilcg_runtime::machine::{Directive, Piece, RegisterId};
+use ilcg_runtime::real_text;
 
 use crate::instance::{Action, Binding, Instance, Kind, NodeId, Operand, OperandId, Use};
 use crate::verify::harness::{Code, Landing, STATE, TARGET, UNIQUE};
@@ -14,14 +16,9 @@ fn in_state(offset: i64) -> String {
     format!("{STATE}{offset:+}")
 }
 
-/// As a back end prints it: some assemblers take a number without a point for an integer, whatever its exponent.
+/// As a back end prints it.
 fn real(bits: i64, ty: Type) -> String {
-    let digits = if ty == Type::IEEE32 {
-        format!("{:?}", f32::from_bits(bits as u32))
-    } else {
-        format!("{:?}", f64::from_bits(bits as u64))
-    };
-    if digits.contains('.') { digits } else { digits.replace('e', ".0e") }
+    real_text(Value::integer(bits, ty).real_at(0).unwrap_or_default(), ty)
 }
 
 impl Instance {

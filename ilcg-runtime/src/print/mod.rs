@@ -6,10 +6,12 @@
 
 mod lines;
 mod names;
+mod reals;
 mod templates;
 
 pub(crate) use lines::{Assembly, LineKind};
 pub(crate) use names::Names;
+pub use reals::real_text;
 
 use crate::code::finished::{Argument, Finished, Item};
 use crate::ir::{Program, Trees};

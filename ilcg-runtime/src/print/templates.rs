@@ -4,9 +4,8 @@ use std::fmt::Write;
 
 use smallvec::SmallVec;
 
-use super::Printer;
+use super::{Printer, real_text};
 use crate::code::finished::{Argument, Use};
-use crate::ir::Type;
 use crate::machine::{Directive, Piece};
 
 impl Printer<'_> {
@@ -42,7 +41,7 @@ impl Printer<'_> {
             Argument::Register(register) => text.push_str(&machine.registers[register.index()].text),
             Argument::Integer(value, ty) if ty.is_signed() => drop(write!(text, "{value}")),
             Argument::Integer(value, _) => drop(write!(text, "{}", value as u64)),
-            Argument::Real(bits, ty) => text.push_str(&real(f64::from_bits(bits), ty)),
+            Argument::Real(bits, ty) => text.push_str(&real_text(f64::from_bits(bits), ty)),
             Argument::Operation(operation) => text.push_str(&machine.operations[operation]),
             Argument::Type(ty) => match machine.type_names.get(&ty) {
                 Some(name) => text.push_str(name),
@@ -72,10 +71,4 @@ impl Printer<'_> {
             }
         }
     }
-}
-
-fn real(value: f64, ty: Type) -> String {
-    let digits = if ty == Type::IEEE32 { format!("{:?}", value as f32) } else { format!("{value:?}") };
-    // Some assemblers take a number without a point for an integer, whatever its exponent.
-    if digits.contains('.') { digits } else { digits.replace('e', ".0e") }
 }

@@ -109,3 +109,14 @@ fn data_gets_its_alignment_in_either_section() {
         }";
     shipped().iter().for_each(|machine| assert_eq!(machine.run(&machine.assembly(text, Level::None)).status, 42));
 }
+
+#[test]
+fn a_real_whose_shortest_digits_lie_halfway_to_the_next_keeps_its_bits() {
+    let text = "start main;
+        data d = [9.29465196693422e16, -9.29465196693422e16, 1e23, 18014398509481990.0, 0.1, 1e300,
+                  (ieee32)33554450.0, (ieee32)33554470.0, (ieee32)-33554470.0, (ieee32)0.1];
+        procedure main() { SYSTEM(write, [1, d, 64]); SYSTEM(exit, [0]) }";
+    for machine in ["p4", "riscv32"].map(named) {
+        agrees_with_evaluator(machine, &machine.program(text), b"", "reals");
+    }
+}
