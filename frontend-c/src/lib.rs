@@ -131,9 +131,9 @@ impl<'a> Compiler<'a> {
         let go_on = |diagnostics: &Diagnostics| if diagnostics.error_count() > errors { Err(Reported) } else { Ok(()) };
         let preprocessed = preprocess::preprocess(source, &program.types.target, settings, names, diagnostics);
         go_on(diagnostics)?;
-        let syntax = parse::parse(preprocessed.tokens, names, diagnostics);
+        let syntax = parse::parse(preprocessed.tokens, settings, names, diagnostics);
         go_on(diagnostics)?;
-        let unit = check::Unit { origin, system_files: &preprocessed.system_files, backend };
+        let unit = check::Unit { origin, standard: settings.standard, system_files: &preprocessed.system_files, backend };
         check::check(syntax, unit, program, names, diagnostics);
         go_on(diagnostics)?;
         definitions.add_unit(program, names, diagnostics);

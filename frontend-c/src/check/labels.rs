@@ -1,5 +1,6 @@
 //! The labels of one function: takes their uses and their places; gives their numbers, and the jumps that cannot be.
 
+use ilcg_syntax::source::Diagnostic;
 use rustc_hash::FxHashMap;
 
 use super::Checker;
@@ -8,16 +9,32 @@ use crate::report::Outcome;
 use crate::token::{Name, Place};
 use crate::typed::{LabelId, LocalId};
 
-pub(super) const INTO_VARIABLE_ARRAY: &str = "this jumps into the scope of an array of variable length";
+/// A scope that no jump may enter.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Barrier {
+    /// That of a variable array, with the variable that holds the lowest address taken from the stack since.
+    VariableArray(LocalId),
+    /// A statement expression, with a number of its own.
+    Statements(LabelId),
+}
+
+impl Barrier {
+    pub(super) fn refusal(self, place: Place) -> Diagnostic {
+        place.error(match self {
+            Barrier::VariableArray(_) => "this jumps into the scope of an array of variable length",
+            Barrier::Statements(_) => "this jumps into a statement expression",
+        })
+    }
+}
 
 #[derive(Default)]
 pub(super) struct Labels {
     count: usize,
     named: FxHashMap<Name, LabelId>,
-    /// Where each named label is, and the innermost variable array in scope there.
-    planted: FxHashMap<Name, (Place, Option<LocalId>)>,
-    /// Each use, and for a `goto` the variable arrays in scope.
-    uses: Vec<(Identifier, Option<Vec<LocalId>>)>,
+    /// Where each named label is, and the innermost barrier around it.
+    planted: FxHashMap<Name, (Place, Option<Barrier>)>,
+    /// Each use, and for a `goto` the barriers around it.
+    uses: Vec<(Identifier, Option<Vec<Barrier>>)>,
 }
 
 impl Labels {
@@ -37,7 +54,7 @@ impl Labels {
 impl Checker<'_> {
     pub(super) fn plant_label(&mut self, Identifier { name, place }: Identifier) -> Outcome<LabelId> {
         let function = self.function(place)?;
-        let Some((earlier, _)) = function.labels.planted.insert(name, (place, function.floors.last().copied())) else {
+        let Some((earlier, _)) = function.labels.planted.insert(name, (place, function.barriers.last().copied())) else {
             return Ok(function.labels.named(name));
         };
         let error = place.error(format!("there is already a label `{}`", self.text(name)));
@@ -46,7 +63,7 @@ impl Checker<'_> {
 
     pub(super) fn goto_label(&mut self, identifier: Identifier) -> Outcome<LabelId> {
         let function = self.function(identifier.place)?;
-        function.labels.uses.push((identifier, Some(function.floors.clone())));
+        function.labels.uses.push((identifier, Some(function.barriers.clone())));
         Ok(function.labels.named(identifier.name))
     }
 
@@ -61,12 +78,12 @@ impl Checker<'_> {
     }
 
     pub(super) fn finish_labels(&mut self, labels: Labels) {
-        for (Identifier { name, place }, floors) in labels.uses {
-            let error = match (labels.planted.get(&name), floors) {
+        for (Identifier { name, place }, barriers) in labels.uses {
+            let error = match (labels.planted.get(&name), barriers) {
                 (None, _) => place
                     .error(format!("there is no label `{}` in this function", self.text(name)))
                     .suggest(self.text(name), labels.planted.keys().map(|&known| self.text(known))),
-                (Some((_, Some(floor))), Some(floors)) if !floors.contains(floor) => place.error(INTO_VARIABLE_ARRAY),
+                (Some((_, Some(barrier))), Some(barriers)) if !barriers.contains(barrier) => barrier.refusal(place),
                 _ => continue,
             };
             self.diagnostics.push(error);

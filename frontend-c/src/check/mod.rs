@@ -13,10 +13,11 @@ use ilcg_syntax::source::{Diagnostic, Diagnostics, FileId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::declaration::Linked;
-use self::labels::Labels;
+use self::labels::{Barrier, Labels};
 use self::scope::Scopes;
 use self::statement::Enclosing;
 use crate::parse::syntax::Declaration;
+use crate::preprocess::Standard;
 use crate::report::{Outcome, Reported};
 use crate::token::{Name, Names, Place};
 use crate::typed::{Body, Expression, Form, Global, GlobalId, Linkage, Local, LocalId, Origin, Program, Type, Types};
@@ -45,14 +46,15 @@ struct Function {
     body: Body,
     labels: Labels,
     enclosing: Enclosing,
-    /// For each variable array in scope, the variable that holds the lowest address taken from the stack since.
-    floors: Vec<LocalId>,
+    /// The outermost first.
+    barriers: Vec<Barrier>,
 }
 
 /// Where a translation unit comes from, and what it is for.
 #[derive(Clone, Copy)]
 pub struct Unit<'a> {
     pub origin: Origin,
+    pub standard: Standard,
     /// The files that get no warnings.
     pub system_files: &'a [FileId],
     pub backend: &'a Backend,

@@ -60,11 +60,11 @@ impl Scopes {
 impl Checker<'_> {
     /// Checks something in a scope of its own, and gives that too.
     pub(super) fn in_scope<T>(&mut self, scope: Scope, check: impl FnOnce(&mut Self) -> T) -> (T, Scope) {
-        let floors = self.function.as_ref().map_or(0, |function| function.floors.len());
+        let barriers = self.function.as_ref().map_or(0, |function| function.barriers.len());
         self.scopes.blocks.push(scope);
         let checked = check(self);
         if let Some(function) = &mut self.function {
-            function.floors.truncate(floors);
+            function.barriers.truncate(barriers);
         }
         (checked, self.scopes.blocks.pop().expect("scopes are left in order"))
     }

@@ -8,7 +8,6 @@ use std::collections::BTreeMap;
 
 use super::Checker;
 use super::expression::Purpose;
-use super::labels::INTO_VARIABLE_ARRAY;
 use super::scope::Scope;
 use crate::parse::syntax::{self, Action};
 use crate::report::Outcome;
@@ -28,8 +27,8 @@ struct Cases {
     /// Each range by its lowest value, with its highest.
     ranges: BTreeMap<i128, (i128, LabelId, Place)>,
     default: Option<LabelId>,
-    /// How many variable arrays are in scope at the `switch`.
-    floors: usize,
+    /// How many barriers are around the `switch`.
+    barriers: usize,
 }
 
 impl Checker<'_> {
@@ -172,7 +171,7 @@ impl Checker<'_> {
         let ty = value.as_ref().map_or(self.types().int(), |value| value.ty);
         let function = self.function(place)?;
         let after = function.labels.fresh();
-        let cases = Cases { ty, ranges: BTreeMap::new(), default: None, floors: function.floors.len() };
+        let cases = Cases { ty, ranges: BTreeMap::new(), default: None, barriers: function.barriers.len() };
         let outer = (function.enclosing.after.replace(after), function.enclosing.cases.replace(cases));
         let body = self.block(body);
         let enclosing = &mut self.function(place)?.enclosing;
@@ -187,11 +186,13 @@ impl Checker<'_> {
     /// The cases of the `switch` around a label, and a number for that label.
     fn cases(&mut self, place: Place) -> Outcome<(&mut Cases, LabelId)> {
         let function = self.function(place)?;
-        let (floors, outer) = (function.floors.len(), function.enclosing.cases.as_ref().map(|cases| cases.floors));
-        self.require(outer.is_some(), place, "this label is not within a `switch`")?;
-        self.require(outer == Some(floors), place, INTO_VARIABLE_ARRAY)?;
+        match function.enclosing.cases.as_ref().map(|cases| function.barriers.get(cases.barriers).copied()) {
+            None => return self.error(place, "this label is not within a `switch`"),
+            Some(Some(barrier)) => return self.fail(barrier.refusal(place)),
+            Some(None) => {}
+        }
         let function = self.function(place)?;
-        Ok((function.enclosing.cases.as_mut().expect("that was just required"), function.labels.fresh()))
+        Ok((function.enclosing.cases.as_mut().expect("that was just seen"), function.labels.fresh()))
     }
 
     fn case(

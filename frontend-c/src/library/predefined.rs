@@ -15,7 +15,6 @@ const EVERYWHERE: &str = concat!(
 #define __GNUC__ 4
 #define __GNUC_MINOR__ 2
 #define __GNUC_PATCHLEVEL__ 1
-#define __GNUC_STDC_INLINE__ 1
 #define __NO_INLINE__ 1
 #define __USER_LABEL_PREFIX__
 #define __ORDER_LITTLE_ENDIAN__ 1234

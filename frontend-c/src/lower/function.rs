@@ -205,7 +205,9 @@ impl Lowerer<'_, '_> {
     /// A label's address is its number, so `goto *` is a `switch`.
     fn plant_dispatch(&mut self) {
         let Some((target, dispatch)) = self.dispatch else { return };
-        let (addressed, pointer) = (&self.body.addressed, self.types.target.pointer);
+        let is_lowered = |label: &LabelId| self.labels.contains_key(label);
+        let addressed: Vec<LabelId> = self.body.addressed.iter().copied().filter(is_lowered).collect();
+        let pointer = self.types.target.pointer;
         let arms = addressed.iter().map(|&label| self.arm(label.0 as i128..=label.0 as i128, label, pointer)).collect();
         self.code.extend([
             ir::Statement::Label(dispatch),

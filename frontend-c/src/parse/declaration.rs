@@ -16,7 +16,7 @@ pub(super) enum Level {
 
 impl Parser<'_> {
     pub(super) fn external_declaration(&mut self) -> Outcome<Declaration> {
-        if matches!(self.text(), "asm" | "__asm" | "__asm__") && self.text_ahead(1) == "(" {
+        if matches!(self.text(), "__asm" | "__asm__") {
             return self.fail(left_out(self.place(), "`asm` statements outside a function"));
         }
         if !self.starts_type(0) && !self.is_identifier(0) && !matches!(self.text(), "*" | "(" | "_Static_assert") {

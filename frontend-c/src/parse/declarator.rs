@@ -16,7 +16,7 @@ impl Parser<'_> {
     pub(super) fn declarator(&mut self, naming: Naming) -> Outcome<Declarator> {
         let mut declarator = Declarator { place: self.place(), ..Declarator::default() };
         self.nested(|parser| parser.derivations(naming, &mut declarator))?;
-        if naming == Naming::Required && matches!(self.text(), "asm" | "__asm" | "__asm__") {
+        if naming == Naming::Required && matches!(self.text(), "__asm" | "__asm__") {
             self.advance();
             declarator.symbol = self.parenthesised(Parser::strings)?;
         }

@@ -5,6 +5,7 @@
 mod attribute;
 mod declaration;
 mod declarator;
+mod dialect;
 mod expression;
 mod pragma;
 mod specifier;
@@ -17,6 +18,7 @@ use rustc_hash::FxHashMap;
 use self::pragma::Packings;
 use self::syntax::{Declaration, Identifier};
 use crate::limits::MAX_NESTING;
+use crate::preprocess::Settings;
 use crate::report::{Outcome, Reported};
 use crate::token::{Kind, Name, Names, Place, Token};
 
@@ -40,7 +42,8 @@ struct Parser<'a> {
 }
 
 /// Parses the tokens, which end with [`Kind::End`]. What is in error is left out.
-pub fn parse(mut tokens: Vec<Token>, names: &Names, diagnostics: &mut Diagnostics) -> Vec<Declaration> {
+pub fn parse(mut tokens: Vec<Token>, settings: &Settings, names: &mut Names, diagnostics: &mut Diagnostics) -> Vec<Declaration> {
+    dialect::respell_keywords(&mut tokens, settings, names);
     let packings = pragma::take_pragmas(&mut tokens, names, diagnostics);
     let (roles, hidden) = (FxHashMap::default(), Vec::new());
     let mut parser = Parser { tokens, position: 0, names, diagnostics, packings, roles, hidden, depth: 0 };

@@ -62,9 +62,7 @@ impl Parser<'_> {
         let action = match self.text() {
             "{" => return self.block().map(Action::Block),
             "if" | "while" | "for" | "switch" => return self.in_scope(Parser::governing),
-            "asm" | "__asm" | "__asm__" if self.text_ahead(1) == "(" || self.text_ahead(1).contains("volatile") => {
-                self.assembly()?
-            }
+            "__asm" | "__asm__" => self.assembly()?,
             _ if self.eat("do") => {
                 let body = self.governed()?;
                 self.expect("while")?;
@@ -77,7 +75,7 @@ impl Parser<'_> {
             _ if self.eat("break") => Action::Break,
             _ if self.eat("continue") => Action::Continue,
             _ if self.eat("return") => Action::Return(self.expression_before(";")?),
-            _ if self.is_identifier(0) && self.is_identifier(1) && self.text() != "asm" => {
+            _ if self.is_identifier(0) && self.is_identifier(1) => {
                 return self.fail(self.place().error(format!("`{}` is not the name of a type", self.text())));
             }
             _ => Action::Expression(self.expression()?),

@@ -63,6 +63,7 @@ impl Settings {
             Standard::C17 => "#define __STDC_VERSION__ 201710L\n",
         }
         .to_owned();
+        text += &format!("#define __GNUC_{}_INLINE__ 1\n", if self.standard == Standard::C89 { "GNU" } else { "STDC" });
         if self.is_strict {
             text += "#define __STRICT_ANSI__ 1\n";
         }

@@ -1,6 +1,7 @@
 //! Tests of the front end by itself, and of its command.
 
 mod command;
+mod language;
 mod preprocessor;
 
 use std::sync::LazyLock;

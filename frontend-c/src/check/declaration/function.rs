@@ -32,8 +32,8 @@ impl Checker<'_> {
             self.check_local_size(result, name.place)?;
         }
 
-        let (body, (labels, enclosing, floors)) = (Body { parameters, ..Body::default() }, Default::default());
-        self.function = Some(Function { name: name.name, ty, body, labels, enclosing, floors });
+        let (body, (labels, enclosing, barriers)) = (Body { parameters, ..Body::default() }, Default::default());
+        self.function = Some(Function { name: name.name, ty, body, labels, enclosing, barriers });
         let mut code: Vec<Statement> =
             [Statement::At(name.place)].into_iter().chain(lengths.into_iter().map(Statement::Evaluate)).collect();
         self.in_scope(scope, |checker| {

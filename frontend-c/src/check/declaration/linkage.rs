@@ -4,6 +4,7 @@ use super::attributes_of;
 use crate::check::Checker;
 use crate::check::scope::Binding;
 use crate::parse::syntax::{Attribute, Declarator, Identifier, Initialiser, Specifiers, Storage};
+use crate::preprocess::Standard;
 use crate::report::{Outcome, left_out};
 use crate::token::Place;
 use crate::typed::{Definition, Function, GlobalId, Image, Kind, Length, Linkage, Type};
@@ -17,8 +18,10 @@ pub(in crate::check) struct Linked {
     pub(in crate::check) global: GlobalId,
     /// Whether it is an object that is zero unless some declaration initialises it.
     is_tentative: bool,
-    /// Whether some declaration makes a function's definition an external one.
+    /// Whether some declaration makes a function's definition an external one, by the rules of C99.
     is_external: bool,
+    /// The same by GNU's older rules, where they apply. There only `extern inline` gives no external definition.
+    is_external_to_gnu: Option<bool>,
     pub(in crate::check) returns_twice: bool,
     /// An attribute that is not obeyed, which matters only if the name is used or defined.
     refused: Option<Identifier>,
@@ -50,11 +53,10 @@ impl Checker<'_> {
             let is_gnu = attributes.clone().any(|attribute| matches!(attribute, Attribute::GnuInline));
             let is_extern = storage == Some(Storage::Extern);
             linked.is_tentative |= !is_function && !is_extern;
-            linked.is_external = match specifiers.is_inline {
-                true if is_gnu => !is_extern,
-                true => linked.is_external || is_extern,
-                false => true,
-            };
+            linked.is_external |= !specifiers.is_inline || is_extern;
+            if specifiers.is_inline && (is_gnu || self.unit.standard == Standard::C89) {
+                linked.is_external_to_gnu = linked.is_external_to_gnu.max(Some(!is_extern));
+            }
         }
         for attribute in attributes {
             match attribute {
@@ -77,7 +79,7 @@ impl Checker<'_> {
         let Some(&linked) = self.linked.get(&name) else {
             let global = self.new_global(name, ty, linkage.unwrap_or(Linkage::External), place);
             let returns_twice = RETURNING_TWICE.contains(&self.text(name).trim_start_matches('_'));
-            return Ok(Linked { global, is_tentative: false, is_external: false, returns_twice, refused: None });
+            return Ok(Linked { global, is_tentative: false, is_external: false, is_external_to_gnu: None, returns_twice, refused: None });
         };
         let earlier = &self.program[linked.global];
         let (earlier_type, earlier_place) = (earlier.ty, earlier.place);
@@ -157,7 +159,7 @@ impl Checker<'_> {
                     }
                     let _: Outcome<()> = self.define_object(id, None, place);
                 }
-                (Some(Definition::Function(_)), Linkage::External) if !linked.is_external => {
+                (Some(Definition::Function(_)), Linkage::External) if !linked.is_external_to_gnu.unwrap_or(linked.is_external) => {
                     self.program[id].linkage = Linkage::Inline;
                 }
                 _ => {}

@@ -9,6 +9,7 @@ mod specifier;
 
 pub(super) use self::linkage::Linked;
 use super::Checker;
+use super::labels::Barrier;
 use super::scope::Binding;
 use crate::limits::MAX_LOCAL_BYTES;
 use crate::parse::syntax::{
@@ -169,7 +170,8 @@ impl Checker<'_> {
     /// The variable that holds the lowest address that is in use on the stack here.
     pub(super) fn floor(&mut self, place: Place) -> Outcome<LocalId> {
         let function = self.function(place)?;
-        if let Some(floor) = function.floors.last().copied().or(function.body.floor) {
+        let floor_of = |barrier: &Barrier| if let Barrier::VariableArray(floor) = barrier { Some(*floor) } else { None };
+        if let Some(floor) = function.barriers.iter().rev().find_map(floor_of).or(function.body.floor) {
             return Ok(floor);
         }
         let pointer = self.types().void_pointer();
@@ -186,7 +188,7 @@ impl Checker<'_> {
         let room = Expression::new(Form::Intrinsic(intrinsic, vec![self.size_of(ty, place)?]), pointer, place);
         let outer = self.read(self.local(outer, place))?;
         code.extend([self.set(floor, outer), self.set(address, room)].map(Statement::Evaluate));
-        self.function(place)?.floors.push(floor);
+        self.function(place)?.barriers.push(Barrier::VariableArray(floor));
         self.bind(name, Binding::Dynamic(address, ty))
     }
 }

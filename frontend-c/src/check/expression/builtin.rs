@@ -69,7 +69,7 @@ impl Checker<'_> {
             ("ilcg_passes_long_long", []) => (Intrinsic::Passes(Unnamed::LongLong), &[], int),
             _ => {
                 return self
-                    .error(place, format!("there is no builtin `{name}` that takes {} arguments", arguments.len()));
+                    .error(place, format!("there is no builtin `{name}` for these arguments"));
             }
         };
         let arguments = self.arguments(arguments)?.into_iter().zip(parameters);

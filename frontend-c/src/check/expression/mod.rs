@@ -12,6 +12,7 @@ mod text;
 
 pub(super) use self::assignment::Purpose;
 use super::Checker;
+use super::labels::Barrier;
 use super::scope::Scope;
 use crate::parse::syntax::{self, Action, Operand, TypeName, Unary};
 use crate::report::Outcome;
@@ -195,7 +196,8 @@ impl Checker<'_> {
 
     /// `({ ... })`, whose value is that of its last statement.
     fn valued(&mut self, statements: &[syntax::Statement], place: Place) -> Outcome<Expression> {
-        self.function(place)?;
+        let function = self.function(place)?;
+        function.barriers.push(Barrier::Statements(function.labels.fresh()));
         let (mut code, last) = (Vec::new(), statements.last().map(|statement| &statement.action));
         let value = self.unevaluated(|checker| {
             let last = if let Some(Action::Expression(value)) = last { Some(value) } else { None };
