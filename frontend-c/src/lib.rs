@@ -133,7 +133,8 @@ impl<'a> Compiler<'a> {
         go_on(diagnostics)?;
         let syntax = parse::parse(preprocessed.tokens, settings, names, diagnostics);
         go_on(diagnostics)?;
-        let unit = check::Unit { origin, standard: settings.standard, system_files: &preprocessed.system_files, backend };
+        let unit =
+            check::Unit { origin, standard: settings.standard, system_files: &preprocessed.system_files, backend };
         check::check(syntax, unit, program, names, diagnostics);
         go_on(diagnostics)?;
         definitions.add_unit(program, names, diagnostics);

@@ -54,7 +54,8 @@ impl Labels {
 impl Checker<'_> {
     pub(super) fn plant_label(&mut self, Identifier { name, place }: Identifier) -> Outcome<LabelId> {
         let function = self.function(place)?;
-        let Some((earlier, _)) = function.labels.planted.insert(name, (place, function.barriers.last().copied())) else {
+        let Some((earlier, _)) = function.labels.planted.insert(name, (place, function.barriers.last().copied()))
+        else {
             return Ok(function.labels.named(name));
         };
         let error = place.error(format!("there is already a label `{}`", self.text(name)));

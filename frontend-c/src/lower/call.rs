@@ -146,7 +146,7 @@ impl Lowerer<'_, '_> {
         let value = match intrinsic {
             Intrinsic::Allocate { floor, alignment } => self.allocate(floor, values[0], alignment),
             Intrinsic::UnnamedArguments => self.unnamed_arguments.expect("the function is variadic"),
-            Intrinsic::Passes(kind) => self.trees.integer(self.unit.program.unnamed.contains(&kind).into(), result),
+            Intrinsic::PassesReals => self.trees.integer(self.unit.program.passes_reals.into(), result),
             Intrinsic::Main => self.call_main(&values).unwrap_or_else(|| self.zero(result)),
             Intrinsic::Service(service) => {
                 let words: Vec<Tree> = values.into_iter().map(|value| self.trees.cast(value, pointer)).collect();

@@ -42,7 +42,12 @@ struct Parser<'a> {
 }
 
 /// Parses the tokens, which end with [`Kind::End`]. What is in error is left out.
-pub fn parse(mut tokens: Vec<Token>, settings: &Settings, names: &mut Names, diagnostics: &mut Diagnostics) -> Vec<Declaration> {
+pub fn parse(
+    mut tokens: Vec<Token>,
+    settings: &Settings,
+    names: &mut Names,
+    diagnostics: &mut Diagnostics,
+) -> Vec<Declaration> {
     dialect::respell_keywords(&mut tokens, settings, names);
     let packings = pragma::take_pragmas(&mut tokens, names, diagnostics);
     let (roles, hidden) = (FxHashMap::default(), Vec::new());

@@ -57,7 +57,7 @@ fn keyword(text: &str) -> Option<Keyword> {
         "_Complex" | "__complex__" | "_Imaginary" => Keyword::LeftOut("complex numbers"),
         "_Atomic" => Keyword::LeftOut("atomic types"),
         "_Thread_local" | "__thread" => Keyword::LeftOut("thread-local variables"),
-        "__int128" => Keyword::LeftOut("128-bit integers"),
+        "__int128" | "__int128_t" | "__uint128_t" => Keyword::LeftOut("128-bit integers"),
         "__float128" => Keyword::LeftOut("128-bit reals"),
         "__label__" => Keyword::LeftOut("local labels"),
         _ if is_attribute(text) => Keyword::Attribute,

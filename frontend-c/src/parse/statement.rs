@@ -120,7 +120,9 @@ impl Parser<'_> {
     /// An `asm` with no operands. Every one is taken to touch memory and the flags, so it may say that too.
     fn assembly(&mut self) -> Outcome<Action> {
         self.advance();
-        self.qualifiers(&mut Vec::new())?;
+        while matches!(self.text().trim_matches('_'), "volatile" | "inline") {
+            self.advance();
+        }
         self.expect("(")?;
         let text = self.strings()?;
         let is_extended = self.text() == ":";

@@ -157,7 +157,7 @@ impl Parser<'_, '_> {
         if self.next.token.kind != Kind::Identifier {
             return Err(self.expected("the name of a macro"));
         }
-        let value = Value::signed(self.preprocessor.macros.get(self.next.token.text).is_some());
+        let value = Value::signed(self.preprocessor.visible_macro(self.next.token.text).is_some());
         if is_bracketed {
             self.next = self.preprocessor.next_unexpanded();
         }

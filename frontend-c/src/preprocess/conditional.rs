@@ -40,7 +40,7 @@ impl Preprocessor<'_> {
         let Some(name) = self.macro_name(directive) else { return (false, None) };
         self.end_directive(directive);
         let (name, is_negated) = (name.token.text, self.text(directive).ends_with("ndef"));
-        (self.macros.get(name).is_some() != is_negated, is_negated.then_some(name))
+        (self.visible_macro(name).is_some() != is_negated, is_negated.then_some(name))
     }
 
     /// Obeys a directive that ends a group, and says whether the lines after it are to be read.

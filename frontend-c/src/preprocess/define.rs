@@ -7,7 +7,7 @@ use ilcg_syntax::source::Diagnostic;
 use rustc_hash::FxHashMap;
 
 use super::Preprocessor;
-use super::include::Search;
+use super::include::{Origin, Search};
 use super::lex::{Item, Spacing, spell};
 use crate::token::{Kind, Name, Names, Place};
 
@@ -19,6 +19,8 @@ pub struct Macro {
     pub body: Vec<Part>,
     /// What stands in for the body of one that the preprocessor computes.
     pub computed: Option<Computed>,
+    /// Only system headers see it.
+    pub is_for_system: bool,
     /// Its replacement is being read.
     pub is_active: Cell<bool>,
     /// Where its name is defined.
@@ -104,7 +106,11 @@ impl Macros {
 
     /// The definitions of those that have one.
     pub fn definitions(&self) -> impl Iterator<Item = &str> {
-        self.by_name.iter().flatten().filter(|it| it.computed.is_none()).map(|it| it.definition.as_str())
+        self.by_name
+            .iter()
+            .flatten()
+            .filter(|it| it.computed.is_none() && !it.is_for_system)
+            .map(|it| it.definition.as_str())
     }
 }
 
@@ -117,6 +123,11 @@ struct Parameters {
 }
 
 impl Preprocessor<'_> {
+    /// The macro that a name stands for in the file that is being read.
+    pub(super) fn visible_macro(&self, name: Name) -> Option<&Rc<Macro>> {
+        self.macros.get(name).filter(|it| !it.is_for_system || self.file.origin != Origin::User)
+    }
+
     /// `#define`, after that word.
     pub(super) fn define(&mut self, directive: Item) {
         let Some(name) = self.macro_name(directive) else { return };
@@ -125,12 +136,15 @@ impl Preprocessor<'_> {
             Ok(new) => new,
             Err(error) => return self.report(error),
         };
-        if let Some(old) = self.macros.get(name.token.text).filter(|old| old.definition != new.definition) {
+        if let Some(old) = self.visible_macro(name.token.text).filter(|old| old.definition != new.definition) {
             let mut warning = name.token.place.warning(format!("`{}` is redefined", self.text(name)));
             warning.labels.extend(old.place.map(|place| (place.span, "it was defined here".to_owned())));
             self.warn(warning);
         }
-        self.macros.set(name.token.text, Some(Rc::new(new)));
+        // The system's headers need GNU C to be claimed, or they drop their attributes. Other code takes the claim as
+        // leave to use all of gcc, such as 128-bit integers and `asm` with operands, where it has a portable way too.
+        let is_for_system = self.file.origin == Origin::Prelude && self.text(name).starts_with("__GNUC_");
+        self.macros.set(name.token.text, Some(Rc::new(Macro { is_for_system, ..new })));
     }
 
     fn parse_macro(&mut self, name: Item, line: &[Item]) -> Result<Macro, Diagnostic> {

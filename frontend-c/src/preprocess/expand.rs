@@ -53,7 +53,7 @@ impl Preprocessor<'_> {
     }
 
     fn macro_of(&self, item: Item) -> Option<&Rc<Macro>> {
-        self.macros.get(item.token.text).filter(|_| item.token.kind == Kind::Identifier && !item.is_painted)
+        self.visible_macro(item.token.text).filter(|_| item.token.kind == Kind::Identifier && !item.is_painted)
     }
 
     /// Frees the macros whose replacements are used up when only so many tokens are pending.

@@ -118,15 +118,8 @@ pub enum Intrinsic {
     Service(Service),
     /// Calls `main` with as many of the arguments as it takes.
     Main,
-    /// Whether any call outside the library passes such an unnamed argument.
-    Passes(Unnamed),
-}
-
-/// The kinds of unnamed argument that cost `printf` much code.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Unnamed {
-    Real,
-    LongLong,
+    /// Whether any call outside the library passes a real as an unnamed argument. Printing one takes much code.
+    PassesReals,
 }
 
 /// One value of an initialiser. What no piece gives is zero, and a later piece goes over an earlier one.

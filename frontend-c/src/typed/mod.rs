@@ -10,8 +10,6 @@ mod types;
 use std::collections::BTreeMap;
 use std::ops::{Index, IndexMut, RangeInclusive};
 
-use rustc_hash::FxHashSet;
-
 pub use self::expression::*;
 pub use self::real::RealValue;
 pub use self::types::*;
@@ -25,13 +23,13 @@ pub struct Program {
     /// Each unit has its own. Those with external linkage are joined by their symbols.
     pub globals: Vec<Global>,
     pub locals: Vec<Local>,
-    /// What calls outside the library pass.
-    pub unnamed: FxHashSet<Unnamed>,
+    /// Whether a call outside the library passes a real as an unnamed argument.
+    pub passes_reals: bool,
 }
 
 impl Program {
     pub fn new(target: Target) -> Program {
-        Program { types: Types::new(target), globals: Vec::new(), locals: Vec::new(), unnamed: FxHashSet::default() }
+        Program { types: Types::new(target), globals: Vec::new(), locals: Vec::new(), passes_reals: false }
     }
 
     pub fn is_function(&self, global: GlobalId) -> bool {

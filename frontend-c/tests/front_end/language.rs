@@ -12,7 +12,8 @@ static RISCV: LazyLock<Backend> = LazyLock::new(|| backend("riscv32"));
 static Z80: LazyLock<Backend> = LazyLock::new(|| backend("z80"));
 
 fn translate(texts: &[&str], backend: &Backend, target: &Target) -> Result<Translation, Diagnostics> {
-    let sources: Vec<Source> = (1..).zip(texts).map(|(number, text)| Source::from_text(&format!("{number}.c"), text)).collect();
+    let sources: Vec<Source> =
+        (1..).zip(texts).map(|(number, text)| Source::from_text(&format!("{number}.c"), text)).collect();
     compile(&sources, backend, target, &Settings::default())
 }
 
@@ -40,7 +41,8 @@ fn each_mistake_gets_its_one_message() {
 
 #[test]
 fn several_errors_are_found_in_one_run() {
-    let syntax = "int f(void) {\n int a = 1 +;\n for (a = 0; a < ; a++) { a--; }\n return a\n}\nint g(void) { return ); }";
+    let syntax =
+        "int f(void) {\n int a = 1 +;\n for (a = 0; a < ; a++) { a--; }\n return a\n}\nint g(void) { return ); }";
     assert_eq!(
         messages(syntax),
         [
@@ -53,7 +55,11 @@ fn several_errors_are_found_in_one_run() {
     let meaning = "int f(void) {\n struct s bad;\n bad.x = lost;\n lost++;\n return *1;\n}";
     assert_eq!(
         messages(meaning),
-        ["2: the size of `struct s` is not known", "3: `lost` is not declared", "5: expected a pointer, but this is `int`"]
+        [
+            "2: the size of `struct s` is not known",
+            "3: `lost` is not declared",
+            "5: expected a pointer, but this is `int`"
+        ]
     );
 }
 
@@ -78,7 +84,8 @@ fn deep_nests_are_refused_at_the_limit_and_taken_below_it() {
 
 #[test]
 fn the_width_of_an_address_decides_the_sizes() {
-    let sizes = "int main(void) { return sizeof(int) * 100 / 2 + sizeof(long) * 10 + _Alignof(double) + ((char)-1 < 0); }";
+    let sizes =
+        "int main(void) { return sizeof(int) * 100 / 2 + sizeof(long) * 10 + _Alignof(double) + ((char)-1 < 0); }";
     assert_eq!(status(&[sizes], &Z80, ByteOrder::Little), 142);
     assert_eq!(status(&[sizes], &RISCV, ByteOrder::Little), 248);
     let promotions = "int main(void) { unsigned short one = 1; return (one - 2 < 0) + 2 * (sizeof 40000 == 4) + 4 * (-1 < 0x8000); }";
@@ -130,4 +137,12 @@ fn the_edition_decides_the_keywords_and_what_inline_defines() {
     let names = "void f(int asm, int typeof, int inline, int restrict) { asm = typeof + inline + restrict; }";
     assert_eq!(exports(Standard::C89, true, names).as_deref(), Some("f"));
     assert_eq!(exports(Standard::C11, false, names), None);
+}
+
+#[test]
+fn only_the_systems_headers_are_told_of_gnu_c() {
+    let text = "#include <sys/epoll.h>\n#if defined __GNUC__ || __GNUC_PREREQ(2, 0)\n#error\n#endif
+        struct __attribute__((packed)) s { char c; int n; };
+        _Static_assert(sizeof(struct s) == 5 && sizeof(struct epoll_event) == 12 && sizeof(register_t) == 8);";
+    translate(&[text], &backend("x86-64"), &crate::HOSTED).unwrap_or_else(|errors| panic!("{errors}"));
 }

@@ -79,7 +79,14 @@ impl Checker<'_> {
         let Some(&linked) = self.linked.get(&name) else {
             let global = self.new_global(name, ty, linkage.unwrap_or(Linkage::External), place);
             let returns_twice = RETURNING_TWICE.contains(&self.text(name).trim_start_matches('_'));
-            return Ok(Linked { global, is_tentative: false, is_external: false, is_external_to_gnu: None, returns_twice, refused: None });
+            return Ok(Linked {
+                global,
+                is_tentative: false,
+                is_external: false,
+                is_external_to_gnu: None,
+                returns_twice,
+                refused: None,
+            });
         };
         let earlier = &self.program[linked.global];
         let (earlier_type, earlier_place) = (earlier.ty, earlier.place);
@@ -159,7 +166,9 @@ impl Checker<'_> {
                     }
                     let _: Outcome<()> = self.define_object(id, None, place);
                 }
-                (Some(Definition::Function(_)), Linkage::External) if !linked.is_external_to_gnu.unwrap_or(linked.is_external) => {
+                (Some(Definition::Function(_)), Linkage::External)
+                    if !linked.is_external_to_gnu.unwrap_or(linked.is_external) =>
+                {
                     self.program[id].linkage = Linkage::Inline;
                 }
                 _ => {}

@@ -170,7 +170,8 @@ impl Checker<'_> {
     /// The variable that holds the lowest address that is in use on the stack here.
     pub(super) fn floor(&mut self, place: Place) -> Outcome<LocalId> {
         let function = self.function(place)?;
-        let floor_of = |barrier: &Barrier| if let Barrier::VariableArray(floor) = barrier { Some(*floor) } else { None };
+        let floor_of =
+            |barrier: &Barrier| if let Barrier::VariableArray(floor) = barrier { Some(*floor) } else { None };
         if let Some(floor) = function.barriers.iter().rev().find_map(floor_of).or(function.body.floor) {
             return Ok(floor);
         }

@@ -8,7 +8,7 @@ use crate::check::scope::Binding;
 use crate::parse::syntax::{self, TypeName};
 use crate::report::{Outcome, left_out};
 use crate::token::{Name, Place};
-use crate::typed::{Expression, Form, Intrinsic, Kind, Length, Real, Type, Unnamed};
+use crate::typed::{Expression, Form, Intrinsic, Kind, Length, Real, Type};
 
 /// The bits that one word's list of argument registers takes in the number that `__ilcg_va_arg` is given.
 const LIST_BITS: usize = 4;
@@ -65,11 +65,9 @@ impl Checker<'_> {
             ("ilcg_exit", [_]) => (Intrinsic::Service(Service::Exit), &[word], word),
             ("ilcg_brk", [_]) => (Intrinsic::Service(Service::Break), &[word], word),
             ("ilcg_main", [_, _]) => (Intrinsic::Main, &[int, pointer], int),
-            ("ilcg_passes_reals", []) => (Intrinsic::Passes(Unnamed::Real), &[], int),
-            ("ilcg_passes_long_long", []) => (Intrinsic::Passes(Unnamed::LongLong), &[], int),
+            ("ilcg_passes_reals", []) => (Intrinsic::PassesReals, &[], int),
             _ => {
-                return self
-                    .error(place, format!("there is no builtin `{name}` for these arguments"));
+                return self.error(place, format!("there is no builtin `{name}` for these arguments"));
             }
         };
         let arguments = self.arguments(arguments)?.into_iter().zip(parameters);

@@ -6,7 +6,7 @@ use crate::check::scope::Binding;
 use crate::parse::syntax::{self, Identifier};
 use crate::report::Outcome;
 use crate::token::Place;
-use crate::typed::{Expression, Form, Origin, Unnamed};
+use crate::typed::{Expression, Form, Origin};
 
 impl Checker<'_> {
     pub(super) fn call(
@@ -83,11 +83,8 @@ impl Checker<'_> {
 
     /// An argument that no parameter gives a type.
     fn unnamed(&mut self, argument: Expression) -> Expression {
-        let types = self.types();
-        let ty = types.promoted_argument(argument.ty);
-        let is_wide = types.is_integer(ty) && types.bytes(ty) > Some(types.target.long_bytes);
-        let kind = if types.as_real(ty).is_some() { Some(Unnamed::Real) } else { is_wide.then_some(Unnamed::LongLong) };
-        self.program.unnamed.extend(kind.filter(|_| self.unit.origin == Origin::User));
+        let ty = self.types().promoted_argument(argument.ty);
+        self.program.passes_reals |= self.types().as_real(ty).is_some() && self.unit.origin == Origin::User;
         self.convert(argument, ty)
     }
 }
