@@ -17,6 +17,7 @@
 //! ```
 
 mod check;
+mod escape;
 mod library;
 mod limits;
 mod link;

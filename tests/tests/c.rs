@@ -35,6 +35,7 @@ enum Judge {
 const FOLDERS: &[(&str, Judge, &[&str])] = &[
     ("portable", Judge::Runs(BOTH_LEVELS), &["i386", "p4", "avx2", "x86-64", "riscv32", "z80"]),
     ("corners", Judge::Runs(BOTH_LEVELS), &["x86-64", "p4"]),
+    ("language", Judge::Runs(BOTH_LEVELS), &["x86-64", "i386", "riscv32", "z80", BIG_ENDIAN]),
     ("abi", Judge::RunsWithGcc, &["x86-64", "p4"]),
     ("rejected", Judge::Rejected, &["x86-64", "p4"]),
     ("library", Judge::Runs(&[Level::Full]), &["riscv32", "z80", BIG_ENDIAN]),

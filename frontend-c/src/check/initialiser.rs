@@ -241,7 +241,8 @@ impl Checker<'_> {
                     self.advance_cursor(cursor);
                     continue;
                 }
-                return Ok(self.warn(*place, "there is no room for this value"));
+                self.warn(*place, "there is no room for this value");
+                return Ok(());
             };
             let is_taken = match (&value, item) {
                 (_, Initialiser::List(..)) => true,

@@ -51,8 +51,14 @@ impl Checker<'_> {
             code.push(Statement::At(place));
         }
         let checked = match &statement.action {
-            Action::Declaration(declaration) => return Ok(self.declaration(declaration, code)),
-            Action::Block(statements) => return Ok(code.extend(self.block(statements))),
+            Action::Declaration(declaration) => {
+                self.declaration(declaration, code);
+                return Ok(());
+            }
+            Action::Block(statements) => {
+                code.extend(self.block(statements));
+                return Ok(());
+            }
             Action::For { .. } | Action::Do(..) => {
                 return self.in_scope(Scope::default(), |checker| checker.iteration(statement, code)).0;
             }
@@ -136,7 +142,8 @@ impl Checker<'_> {
                 let condition = self.condition(condition);
                 // Macros end in `while (0)`, which is no loop.
                 if condition.as_ref().is_ok_and(|condition| condition.truth() == Some(false)) {
-                    return Ok(code.extend(repeated.into_iter().chain([Statement::Label(after)])));
+                    code.extend(repeated.into_iter().chain([Statement::Label(after)]));
+                    return Ok(());
                 }
                 repeated.extend(exit(condition));
             }

@@ -1,10 +1,11 @@
 //! Takes the line of an `#if`; gives whether it holds. All its numbers have 64 bits, on any machine.
 
-use ilcg_syntax::source::Diagnostic;
+use ilcg_syntax::source::{Diagnostic, Source};
 
 use super::Preprocessor;
-use super::lex::{Item, universal_character};
+use super::lex::Item;
 use super::limits::MAX_NESTING;
+use crate::escape;
 use crate::token::Kind;
 
 #[derive(Clone, Copy)]
@@ -116,7 +117,8 @@ impl Parser<'_, '_> {
         let value = match (self.next.token.kind, self.text()) {
             (Kind::Number, text) => integer(text).ok_or_else(|| not_a("an integer of at most 64 bits"))?,
             (Kind::Character, text) => {
-                character(text, self.preprocessor.target.is_char_signed).ok_or_else(|| not_a("a character"))?
+                let file = self.preprocessor.diagnostics.source(self.next.token.place.spelt.file());
+                character(text, file, self.preprocessor.target.is_char_signed).ok_or_else(|| not_a("a character"))?
             }
             (Kind::Identifier, "defined") => self.defined()?,
             (Kind::Identifier, _) => {
@@ -213,21 +215,9 @@ fn integer(text: &str) -> Option<Value> {
         .then_some(Value { bits, is_unsigned: length.is_some() || i64::try_from(bits).is_err() })
 }
 
-fn character(literal: &str, is_char_signed: bool) -> Option<Value> {
-    let (prefix, mut rest) = literal.strip_suffix('\'')?.split_once('\'')?;
-    let mut units = Vec::new();
-    while let Some(first) = rest.chars().next() {
-        let (character, length) = universal_character(rest).unwrap_or((first, first.len_utf8()));
-        if first == '\\' && length == 1 {
-            units.push(escape(&mut rest)?);
-            continue;
-        } else if prefix.is_empty() {
-            units.extend(character.to_string().bytes().map(u32::from));
-        } else {
-            units.push(character.into());
-        }
-        rest = &rest[length..];
-    }
+fn character(literal: &str, file: &Source, is_char_signed: bool) -> Option<Value> {
+    let prefix = escape::parts(literal).0;
+    let units = escape::units(literal, prefix, file).ok()?;
     Some(match (prefix, &units[..]) {
         (_, []) => return None,
         ("", &[only]) if is_char_signed => Value::signed(only as i8),
@@ -236,22 +226,4 @@ fn character(literal: &str, is_char_signed: bool) -> Option<Value> {
         ("L", &[.., last]) => Value::signed(last as i32),
         (_, &[.., last]) => Value { bits: last.into(), is_unsigned: true },
     })
-}
-
-/// Takes an escape sequence off the front of a text, and gives its value.
-fn escape(text: &mut &str) -> Option<u32> {
-    let letter = text[1..].chars().next()?;
-    let (radix, digits, most) = match letter {
-        'x' => (16, &text[2..], usize::MAX),
-        '0'..='7' => (8, &text[1..], 3),
-        _ => {
-            *text = &text[1 + letter.len_utf8()..];
-            return Some(
-                "abtnvfr".find(letter).map_or(if letter == 'e' { 27 } else { letter.into() }, |it| 7 + it as u32),
-            );
-        }
-    };
-    let (digits, rest) = digits.split_at(digits.chars().take(most).take_while(|digit| digit.is_digit(radix)).count());
-    *text = rest;
-    u32::from_str_radix(digits, radix).ok()
 }

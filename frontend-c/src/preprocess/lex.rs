@@ -288,7 +288,7 @@ fn is_extended_letter(character: char) -> bool {
 }
 
 /// The meaning and the length of a `\uXXXX` or `\UXXXXXXXX` with which a text starts.
-pub fn universal_character(text: &str) -> Option<(char, usize)> {
+fn universal_character(text: &str) -> Option<(char, usize)> {
     let length = match text.as_bytes() {
         [b'\\', b'u', ..] => 6,
         [b'\\', b'U', ..] => 10,

@@ -136,7 +136,10 @@ impl Types {
                 }
             }
             (_, _, Some(layout)) => {
-                layout.members.iter().for_each(|it| self.list_scalars(it.ty, at.then(it.position), scalars, seen))
+                let members = layout.members.iter().map(|member| (member.ty, member.position));
+                for (ty, position) in members.chain(layout.unnamed_fields.iter().map(|&field| (ty, field))) {
+                    self.list_scalars(ty, at.then(position), scalars, seen);
+                }
             }
             _ => scalars.push((at.byte() as u32, self.ir_type(ty))),
         }

@@ -135,6 +135,8 @@ pub struct Record {
 pub struct Layout {
     /// The members that have names, and the structures and unions that have none.
     pub members: Vec<Member>,
+    /// The bit-fields that have no names, which count in calling conventions.
+    pub unnamed_fields: Vec<Position>,
     pub bytes: u64,
     pub alignment: u64,
     /// How deeply types nest within it.

@@ -27,7 +27,14 @@ fn is_packed<'a>(mut attributes: impl Iterator<Item = &'a Attribute>) -> bool {
 }
 
 fn lay_out(types: &Types, specifier: &RecordSpecifier, fields: &[Field], least_alignment: u64) -> Layout {
-    let mut layout = Layout { members: Vec::new(), bytes: 0, alignment: least_alignment, depth: 1, holds_const: false };
+    let mut layout = Layout {
+        members: Vec::new(),
+        unnamed_fields: Vec::new(),
+        bytes: 0,
+        alignment: least_alignment,
+        depth: 1,
+        holds_const: false,
+    };
     let (is_all_packed, cap) = (is_packed(specifier.attributes.iter()), specifier.packing.unwrap_or(u64::MAX));
     let mut end = 0;
     for field in fields {
@@ -55,6 +62,8 @@ fn lay_out(types: &Types, specifier: &RecordSpecifier, fields: &[Field], least_a
                 position: Position { bit, width: field.width },
             });
             layout.alignment = layout.alignment.max(alignment);
+        } else if field.width != Some(0) || specifier.kind == RecordKind::Union {
+            layout.unnamed_fields.push(Position { bit, width: field.width.max(Some(1)) });
         }
         let innermost = std::iter::successors(Some(field.ty), |&ty| Some(types.as_array(ty)?.0)).last();
         let inner = innermost.and_then(|ty| types.layout(ty));

@@ -44,7 +44,7 @@ impl Checker<'_> {
         if value.ty == ty {
             return value;
         }
-        let form = self.converted_constant(&value, ty).unwrap_or_else(|| Form::Convert(value));
+        let form = self.converted_constant(&value, ty).unwrap_or(Form::Convert(value));
         Expression::new(form, ty, place)
     }
 

@@ -24,11 +24,7 @@ impl Checker<'_> {
         };
         let operand = self.promote(operand);
         let ty = operand.ty;
-        Ok(Expression::new(
-            self.fold_unary(monadic, &operand).unwrap_or_else(|| Form::Unary(monadic, operand)),
-            ty,
-            place,
-        ))
+        Ok(Expression::new(self.fold_unary(monadic, &operand).unwrap_or(Form::Unary(monadic, operand)), ty, place))
     }
 
     pub(super) fn binary(
@@ -76,7 +72,7 @@ impl Checker<'_> {
     /// An operator on operands that have their final types.
     fn operation(&mut self, operator: Binary, left: Expression, right: Expression, place: Place) -> Expression {
         let ty = if operator.is_comparison() { self.types().int() } else { left.ty };
-        let form = self.fold_binary(operator, &left, &right).unwrap_or_else(|| Form::Binary(operator, left, right));
+        let form = self.fold_binary(operator, &left, &right).unwrap_or(Form::Binary(operator, left, right));
         Expression::new(form, ty, place)
     }
 
