@@ -58,7 +58,7 @@ impl Target {
             long_double_bytes: flag(
                 "longDoubleBytes",
                 8,
-                if backend.computes_in(Type::IEEE80) { &[8, 12, 16] } else { &[8] },
+                &[8, 12, 16],
             ),
             largest_alignment: flag("largestAlignment", if address_bytes == 2 { 2 } else { 8 }, alignments),
             is_char_signed: flag("charSigned", 0, &[0, 1]) == 1,

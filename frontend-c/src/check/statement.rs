@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use super::Checker;
 use super::expression::Purpose;
-use super::scope::Scope;
+use super::scope::{Binding, Scope};
 use crate::parse::syntax::{self, Action};
 use crate::report::Outcome;
 use crate::token::Place;
@@ -132,6 +132,9 @@ impl Checker<'_> {
         match &statement.action {
             Action::For { start, condition, step, body } => {
                 self.statements(start, code);
+                let is_local = |(binding, _): &(Binding, Place)| !matches!(binding, Binding::Static(_) | Binding::Linked(..));
+                let are_local = self.scopes.innermost().names.values().all(is_local);
+                self.require(are_local, place, "a `for` can declare only local variables")?;
                 repeated.extend(condition.iter().flat_map(|condition| exit(self.condition(condition))));
                 let step = step.as_ref().and_then(|step| self.value(step).ok());
                 self.loop_body(body, (after, next), place, &mut repeated)?;

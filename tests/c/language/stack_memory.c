@@ -38,6 +38,10 @@ static int corner(int rows, int columns, void *cells)
     return ((short (*)[columns])cells)[rows - 1][columns - 1];
 }
 
+/* On the Z80 this result takes every register that can set the stack pointer. */
+static long long shifted(long long number) { return number << 40; }
+static long long (*volatile wide)(long long) = shifted;
+
 int main(void)
 {
     short cells[] = { 1, 2, 3, 4, 5, 6 };
@@ -45,5 +49,6 @@ int main(void)
     for (int i = 0; i < 40; i++)
         total += nested(12);
     printf("%ld %d %d\n", total, corner(2, 3, cells), corner(2, 2, cells));
+    printf("%lld %d\n", wide(3), *(char *)memset(alloca(total % 8 + 1), 7, 1));
     return 0;
 }

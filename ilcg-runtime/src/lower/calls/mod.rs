@@ -230,7 +230,9 @@ impl Lowerer<'_, '_> {
     pub(in crate::lower) fn call(&mut self, address: Tree) -> Outcome<()> {
         // Without a signature, only foreign code can take a variable number of arguments.
         let is_counted = self.globals.may_be_foreign(self.trees, address) && !self.passing.is_empty();
-        self.call_counting(address, self.model.machine.convention.count.as_ref().filter(|_| is_counted), 0)
+        self.call_counting(address, self.model.machine.convention.count.as_ref().filter(|_| is_counted), 0)?;
+        // A result in pieces may take every register that could move `SP`, so that waits until it has been received.
+        if self.is_in_pieces(self.awaited_result) { Ok(()) } else { self.restore_stack_after_call() }
     }
 
     /// `released` is the bytes that the callee takes off the stack.
@@ -239,7 +241,7 @@ impl Lowerer<'_, '_> {
         let subject = self.required(Form::Call, &[address])?;
         count.map_or(Ok(()), |count| self.pass_count(count))?;
         self.transfer(ControlTransfer::Call(subject.roots[0], released));
-        self.restore_stack_after_call()
+        Ok(())
     }
 
     /// A variable of the promoted type to receive a value for a prepared location: that location's own if it has one.

@@ -40,6 +40,7 @@ impl Lowerer<'_, '_> {
         self.place_arguments(parts)?;
         let released = if layout.releases_address(foreign) { model.pointer.bytes() } else { 0 };
         self.call_counting(call.address, foreign.count.as_ref().filter(|_| signature.fixed.is_some()), released)?;
+        self.restore_stack_after_call()?;
         match signature.result.as_ref().zip(result_address) {
             Some((aggregate, address)) => self.take_aggregate(address, aggregate, &layout.result),
             None => self.take_scalar(call.result, &layout.result),
