@@ -55,11 +55,7 @@ impl Target {
             pointer,
             int_bytes: flag("intBytes", address_bytes.min(4), &[2, 4]),
             long_bytes: flag("longBytes", address_bytes.max(4), &[4, 8]),
-            long_double_bytes: flag(
-                "longDoubleBytes",
-                8,
-                &[8, 12, 16],
-            ),
+            long_double_bytes: flag("longDoubleBytes", 8, &[8, 12, 16]),
             largest_alignment: flag("largestAlignment", if address_bytes == 2 { 2 } else { 8 }, alignments),
             is_char_signed: flag("charSigned", 0, &[0, 1]) == 1,
             byte_order: backend.byte_order(),

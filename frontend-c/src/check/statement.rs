@@ -132,7 +132,8 @@ impl Checker<'_> {
         match &statement.action {
             Action::For { start, condition, step, body } => {
                 self.statements(start, code);
-                let is_local = |(binding, _): &(Binding, Place)| !matches!(binding, Binding::Static(_) | Binding::Linked(..));
+                let is_local =
+                    |(binding, _): &(Binding, Place)| !matches!(binding, Binding::Static(_) | Binding::Linked(..));
                 let are_local = self.scopes.innermost().names.values().all(is_local);
                 self.require(are_local, place, "a `for` can declare only local variables")?;
                 repeated.extend(condition.iter().flat_map(|condition| exit(self.condition(condition))));
