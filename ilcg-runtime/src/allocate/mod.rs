@@ -70,7 +70,7 @@ pub(crate) fn allocate<'model>(
             return Err(shortage(selector, &code.instructions[position as usize], what));
         }
     }
-    if let Some(spare) = frame.spare {
+    for &spare in &frame.spares {
         occupancy.keep_clear(file, spare);
     }
     let shared_slots = Vec::new();

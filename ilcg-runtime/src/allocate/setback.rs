@@ -1,6 +1,7 @@
 //! Why an attempt at a procedure failed, and what another attempt could do differently.
 
 use crate::error::Error;
+use crate::ir::Type;
 use crate::machine::PatternId;
 
 /// A failed attempt.
@@ -19,8 +20,9 @@ pub(crate) struct Setback {
 pub(crate) enum Remedy {
     /// Selects without this pattern, whose operands do not fit the registers.
     Avoid(PatternId),
-    /// Keeps one register out of allocation, for the addresses in a large frame.
-    SpareRegister,
+    /// Keeps one register for values of this type out of allocation, for added code to use: for the addresses in a large
+    /// frame, or as the scratch register of a pattern that reloads.
+    SpareRegister(Type),
     /// Sets some of the frame aside, where added code can put a register's value while it borrows the register.
     ScavengingSlots,
 }

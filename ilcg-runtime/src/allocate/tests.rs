@@ -22,7 +22,13 @@ fn allocated(instructions: Vec<Instruction>, spare: Option<Location>) -> Result<
     let operand = trees.variable(Type::INT32);
     let sum = trees.dyadic(Dyadic::Add, operand, operand);
     assert!(selector.covers(&trees, &Subject::value(sum, Destination::Bank(Bank::new(0)))));
-    allocate(&mut selector, &mut sets, &mut trees, &mut Frame { spare, ..Frame::empty(&model) }, &mut code)?;
+    allocate(
+        &mut selector,
+        &mut sets,
+        &mut trees,
+        &mut Frame { spares: Vec::from_iter(spare), ..Frame::empty(&model) },
+        &mut code,
+    )?;
     check(&model.file, &code, &[], 1).unwrap();
     Ok(code)
 }

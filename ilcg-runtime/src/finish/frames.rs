@@ -92,7 +92,7 @@ impl Layout {
         }
         let frame_pointer = if let Base::FramePointer(register) = frame.base { Some(register) } else { None };
         let overwritten = model.machine.convention.link.filter(|_| returns_from_call).into_iter().chain(frame_pointer);
-        let overwritten = overwritten.map(|register| file.location(register)).chain(frame.spare);
+        let overwritten = overwritten.map(|register| file.location(register)).chain(frame.spares.iter().copied());
         for unit in overwritten.flat_map(|location| file.units(location)) {
             is_written[unit.index()] = true;
         }
@@ -122,7 +122,7 @@ impl Layout {
                 "patterns that push and pop FP on mainSTACK, which a procedure needs if it moves SP and calls another";
             return Err(Error::Undeclared(what.to_owned()));
         }
-        let needs_saved = frame_pointer.is_none() && frame.spare.is_some_and(|spare| file.is_callee_saved(spare));
+        let needs_saved = frame_pointer.is_none() && frame.spares.iter().any(|&spare| file.is_callee_saved(spare));
         let late = if needs_saved { (frame.outgoing + frame.used) / frame.alignment * frame.alignment } else { 0 };
         let Frame { base, access, pushed, moves_stack, .. } = *frame;
         Ok(Layout { base, access, is_empty, size, pushed, moves_stack, saved, late })

@@ -324,8 +324,12 @@ impl<'a, 'model> Search<'a, 'model> {
             })
         };
         let borrowed: Vec<Location> = others.locations().filter(is_changed).collect();
-        if !borrowed.is_empty() {
-            self.wish(Remedy::SpareRegister);
+        if let Some(&first) = borrowed.first() {
+            let model = self.transfers.selector.model;
+            self.wish(Remedy::SpareRegister(model.pointer));
+            if model.storage.of(model.pointer) != Storage::Bank(file.bank_of(first)) {
+                self.wish(Remedy::SpareRegister(model.storage_type(file.register(first))));
+            }
         }
         self.scavenging(&borrowed, parts, situation)
     }

@@ -6,7 +6,7 @@
 //! Bare statements run in the front end's frame, so theirs is room that they make below `SP`. On a machine
 //! without one, it lies below the lowest offset from `FP` that they name.
 
-use crate::ir::{Dyadic, Node, Procedure, Register, Statement, Tree, Trees};
+use crate::ir::{Dyadic, Node, Procedure, Register, Statement, Tree, Trees, Type};
 use crate::machine::{Location, RegisterId};
 use crate::matcher::{FrameAccess, Model, RegisterNames, Storage};
 
@@ -59,8 +59,8 @@ pub(crate) struct Frame {
     pub(crate) pops_main_stack: bool,
     /// The bytes by which bare statements lower `SP` while they run.
     pub(crate) room: i64,
-    /// A register that is kept out of allocation, for the code that finishing adds.
-    pub(crate) spare: Option<Location>,
+    /// The registers that are kept out of allocation, for added code to use.
+    pub(crate) spares: Vec<Location>,
     pub(crate) spills: SpillRoom,
     /// Whether a call may return again. A spill slot then holds one variable, so that it is still there.
     pub(crate) is_reentered: bool,
@@ -103,7 +103,7 @@ impl Frame {
             stack_use: StackUse::Steady,
             pops_main_stack: false,
             room: 0,
-            spare: None,
+            spares: Vec::new(),
             spills: SpillRoom::default(),
             is_reentered: false,
             releases_address: false,
@@ -156,11 +156,11 @@ impl Frame {
         self.withheld.iter().any(|&named| is_part_of(model, name, named))
     }
 
-    /// The last register for addresses in which the convention passes nothing. For choice it is one that no pattern
+    /// The last register for a type in which the convention passes nothing. For choice it is one that no pattern
     /// insists on, and that needs no saving.
-    pub(crate) fn spare_register(&self, model: &Model) -> Option<Location> {
+    pub(crate) fn spare_register(&self, model: &Model, ty: Type) -> Option<Location> {
         let (file, convention) = (&model.file, &model.machine.convention);
-        let Storage::Bank(bank) = model.storage.of(model.pointer) else { return None };
+        let Storage::Bank(bank) = model.storage.of(ty) else { return None };
         let system = convention.system.iter().flat_map(|system| system.arguments.iter().chain(&system.number));
         let passing = convention.arguments.iter().flatten().chain(&convention.results).chain(&convention.link);
         let passing = passing.chain(system).map(|&register| file.location(register));
@@ -173,7 +173,7 @@ impl Frame {
                 .iter()
                 .any(|class| !class.registers.is_empty() && class.registers.iter().all(is_within))
         };
-        file.members(file.whole_bank(bank), model.pointer)
+        file.members(file.whole_bank(bank), ty)
             .filter(|&free| !taken.iter().any(|&other| file.overlap(free, other)))
             .filter(|&free| self.owner == Owner::Procedure || !file.is_callee_saved(free))
             .max_by_key(|&free| (!is_indispensable(free), !file.is_callee_saved(free)))

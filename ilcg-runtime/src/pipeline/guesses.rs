@@ -98,7 +98,9 @@ impl Guesses {
     /// The frame to start with, and the offset of its scavenging slots if it has any.
     pub(super) fn frame(&self, model: &Model) -> (Frame, Option<i64>) {
         let mut frame = self.frame.clone();
-        frame.spare = self.remedies.contains(&Remedy::SpareRegister).then(|| frame.spare_register(model)).flatten();
+        let wanted = |remedy: &Remedy| if let Remedy::SpareRegister(ty) = remedy { Some(*ty) } else { None };
+        frame.spares =
+            self.remedies.iter().filter_map(wanted).filter_map(|ty| frame.spare_register(model, ty)).collect();
         let has_slots = self.remedies.contains(&Remedy::ScavengingSlots);
         let slots = has_slots.then(|| reserve_scavenging_slots(model, &mut frame));
         frame.reserve_spill_room();

@@ -17,6 +17,16 @@ fn changed_descriptions_give_right_code_or_an_honest_refusal() {
     assert!(refused > 0 && refused < fates.len() / 4, "{refused} of {} programs are refused", fates.len());
 }
 
+/// In these a real is loaded by way of a scratch register, and the reals have few registers.
+#[test]
+fn a_reload_finds_its_scratch_register() {
+    let quarry = Quarry::new(ilcg_tests::HOSTED);
+    for seed in [922, 976] {
+        let fates = ilcg_runtime::with_deep_stack(|| quarry.try_seed(seed, Depth::Report));
+        assert_eq!(fates.unwrap_or_else(|catch| panic!("{catch}"))[0], Fate::Runs, "{seed}");
+    }
+}
+
 /// These take a callee-saved register out of every set, or leave no register to make a large frame with.
 #[test]
 fn a_prologue_is_found_in_the_tightest_corners() {
