@@ -113,7 +113,11 @@ impl Checker<'_> {
                 self.program[local].alignment = self.program[local].alignment.max(alignment.unwrap_or(1));
                 self.program[local].is_register = storage == Some(Storage::Register);
                 self.bind(name, Binding::Local(local))?;
-                let Some(initialiser) = initialiser else { return self.check_local_size(ty, place) };
+                let Some(initialiser) = initialiser else {
+                    return self.check_local_size(ty, place).inspect_err(|_| {
+                        self.scopes.innermost().names.insert(name.name, (Binding::Faulty, place));
+                    });
+                };
                 code.push(Statement::Evaluate(self.initialised(local, initialiser, place)?));
                 Ok(())
             }

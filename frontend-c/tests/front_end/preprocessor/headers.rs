@@ -124,7 +124,9 @@ fn the_system_s_headers_give_the_tokens_that_they_give_gcc() {
     let headers = ["stdio", "stdlib", "math", "signal", "pthread", "inttypes", "sys/socket", "ctype", "assert"];
     let text = headers.map(|name| format!("#include <{name}.h>\n")).concat() + "assert(isalpha(EOF) < INT64_MAX);";
     let macros = listing(&source(""), &Settings::default(), ListingForm::Macros).text;
-    let macros = String::from_utf8(macros).unwrap() + "#define _GNU_SOURCE\n";
+    // Only the system's headers see these, so they are not listed.
+    let hidden = "#define __GNUC__ 4\n#define __GNUC_MINOR__ 2\n#define __GNUC_STDC_INLINE__ 1\n";
+    let macros = String::from_utf8(macros).unwrap() + hidden + "#define _GNU_SOURCE\n";
     let (text, mut settings) = (macros + &text, Settings::default());
     settings.system_folders.push(gcc(&["-print-file-name=include"], "").trim().into());
     let (ours, theirs) = (squeezed(&flat(&source(&text), &settings)), squeezed(&by_gcc(&text)));
