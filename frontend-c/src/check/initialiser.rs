@@ -236,11 +236,7 @@ impl Checker<'_> {
         };
         let part = loop {
             let Some(part) = self.child(*cursor.last().expect("a cursor is never empty")) else {
-                // A part with nothing in it takes no value.
-                if cursor.len() > 1 {
-                    self.advance_cursor(cursor);
-                    continue;
-                }
+                self.require(cursor.len() == 1, *place, "a part with nothing in it needs braces of its own")?;
                 self.warn(*place, "there is no room for this value");
                 return Ok(());
             };
@@ -252,8 +248,6 @@ impl Checker<'_> {
             if is_taken || self.types().is_scalar(part.ty) {
                 break part;
             }
-            let is_empty = self.types().as_array(part.ty).is_some() && self.types().bytes(part.ty) == Some(0);
-            self.require(!is_empty, *place, "an array of no size needs braces of its own")?;
             cursor.push((part, 0));
         };
         for &(union, member) in cursor.iter().filter(|(whole, _)| self.is_union(whole.ty)) {

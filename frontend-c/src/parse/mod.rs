@@ -117,7 +117,9 @@ impl<'a> Parser<'a> {
     fn expected_at<T>(&mut self, place: Place, what: &str) -> Outcome<T> {
         let found = match self.token().kind {
             Kind::End => "the end of the file".to_owned(),
-            _ => format!("`{}`", self.text().chars().take(40).collect::<String>().escape_debug()),
+            _ => {
+                format!("`{}`", self.text().chars().take(40).collect::<String>().replace(char::is_control, "\u{fffd}"))
+            }
         };
         self.fail(place.error(format!("expected {what} before {found}")))
     }
