@@ -165,6 +165,10 @@ pub struct Pattern {
     pub clobbers: Option<Vec<Clobber>>,
     /// The registers that `sideeffect returns R` names; they are overwritten too.
     pub side_effects: Vec<RegisterId>,
+    /// What `bytes[n]` says that its own template adds to the code, apart from its operand patterns.
+    pub bytes: Option<u32>,
+    /// What `cycles[n]` says that it takes to run, likewise.
+    pub cycles: Option<u32>,
     /// False if a warning has said that the pattern never applies.
     pub applies: bool,
 }

@@ -25,6 +25,11 @@ pub(super) fn module(machine: &Machine) -> TokenStream {
         quote!((&[#(#members),*], #either_sign))
     });
     let pattern_rows = machine.patterns.iter().map(pattern_row);
+    let cost_rows = machine.patterns.iter().enumerate().filter_map(|(position, pattern)| {
+        let [bytes, cycles] = [pattern.bytes, pattern.cycles].map(|cost| option(cost.map(number)));
+        let position = index(position);
+        pattern.bytes.or(pattern.cycles).map(|_| quote!((#position, #bytes, #cycles)))
+    });
     let operations = &machine.operations;
     let type_names =
         machine.type_names.iter().map(|(&named, text)| (ty(named), text)).map(|(named, text)| quote!((#named, #text)));
@@ -53,6 +58,8 @@ pub(super) fn module(machine: &Machine) -> TokenStream {
             &'static [(usize, machine::Temporary)],
         );
         const PATTERNS: &[PatternRow] = &[#(#pattern_rows),*];
+        /// The position of a pattern that states a cost, then its bytes and its cycles.
+        const COSTS: &[(usize, Option<u32>, Option<u32>)] = &[#(#cost_rows),*];
         const OPERATIONS: &[&str] = &[#(#operations),*];
         const TYPE_NAMES: &[(ir::Type, &str)] = &[#(#type_names),*];
         const FLAGS: &[(&str, i64)] = &[#(#flags),*];
@@ -75,6 +82,9 @@ pub(super) fn module(machine: &Machine) -> TokenStream {
                 pattern.destroys = destroys.map(<[usize]>::to_vec);
                 pattern.temporaries = temporaries.to_vec();
                 machine.patterns.push(pattern);
+            }
+            for &(position, bytes, cycles) in COSTS {
+                (machine.patterns[position].bytes, machine.patterns[position].cycles) = (bytes, cycles);
             }
             machine.type_names.extend(TYPE_NAMES.iter().map(|&(ty, text)| (ty, text.to_owned())));
             machine.flags.extend(FLAGS.iter().map(|&(name, value)| (name.to_owned(), value)));

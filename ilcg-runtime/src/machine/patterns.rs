@@ -73,6 +73,10 @@ pub struct Pattern {
     pub destroys: Option<Vec<usize>>,
     /// The parameters that are its own.
     pub temporaries: Vec<(usize, Temporary)>,
+    /// What `bytes[n]` says that its own template adds to the code, apart from its operand patterns.
+    pub bytes: Option<u32>,
+    /// What `cycles[n]` says that it takes to run, likewise.
+    pub cycles: Option<u32>,
 }
 
 impl Pattern {

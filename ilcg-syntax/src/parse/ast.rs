@@ -212,6 +212,8 @@ pub(crate) enum Clause {
     SideEffect(Name),
     Precondition(Term),
     Clobbers(Vec<Type>),
+    Bytes(Integer),
+    Cycles(Integer),
 }
 
 #[derive(Debug)]

@@ -51,11 +51,14 @@ impl Resolver {
         let mut reader = Reader::new(self, formals, written.kind == PatternKind::Transformer);
         let meaning = reader.meaning(&written.meaning);
         let (mut precondition, mut clobbers, mut side_effects) = (None, None, Vec::new());
+        let (mut bytes, mut cycles) = (None, None);
         for clause in &written.clauses {
             match &clause.value {
                 Clause::Precondition(condition) => precondition = Some(reader.precondition(precondition, condition)),
                 Clause::Clobbers(list) => reader.clobbers(list, clobbers.get_or_insert_default()),
                 Clause::SideEffect(name) => reader.side_effect(name, &mut side_effects, &mut clobbers),
+                Clause::Bytes(count) => reader.cost("bytes", count, &mut bytes),
+                Clause::Cycles(count) => reader.cost("cycles", count, &mut cycles),
             }
         }
         let entity = match (&written.output.value, written.kind) {
@@ -83,6 +86,8 @@ impl Resolver {
                     precondition,
                     clobbers: clobbers.or_else(|| Some(default?.iter().copied().map(Clobber::Register).collect())),
                     side_effects,
+                    bytes,
+                    cycles,
                     applies,
                 };
                 Entity::Member(Member::Pattern(self.add_pattern(pattern, formals)))
@@ -126,6 +131,8 @@ impl Resolver {
             precondition: None,
             clobbers: Some(Vec::new()),
             side_effects: Vec::new(),
+            bytes: None,
+            cycles: None,
             applies: true,
         };
         self.add_pattern(pattern, Vec::new())
@@ -198,6 +205,17 @@ impl Resolver {
 }
 
 impl Reader<'_> {
+    fn cost(&mut self, clause: &str, count: &ast::Integer, cost: &mut Option<u32>) {
+        let diagnostics = &mut self.resolver.diagnostics;
+        if cost.is_some() {
+            diagnostics.error(count.span, format!("this pattern has stated its {clause} already"));
+        }
+        match u16::try_from(count.value) {
+            Ok(count) => *cost = Some(count.into()),
+            Err(_) => drop(diagnostics.error(count.span, format!("`{clause}` takes a number from 0 to {}", u16::MAX))),
+        }
+    }
+
     fn clobbers(&mut self, list: &[ast::Type], clobbers: &mut Vec<Clobber>) {
         for written in list {
             let parameter = match &written.kind {
