@@ -124,6 +124,9 @@ impl<'a, 'search> Run<'a, 'search> {
             Test::Updated(class, binding) => bind(Some(binding), selection.updated(tree, class)?),
             Test::Popped(stack, binding) => bind(Some(binding), selection.popped(tree, stack)?),
             Test::Operand(goal, binding) => bind(Some(binding), selection.operand(tree, goal)?),
+            Test::Computed(ref formula, binding) => {
+                self.bindings[binding.0] = self.selection.computed(self.value(formula))?
+            }
         }
         Some(())
     }

@@ -173,6 +173,17 @@ pub struct Pattern {
     pub applies: bool,
 }
 
+impl Pattern {
+    /// The arithmetic in its template, each with the position of the parameter that stands for it.
+    #[doc(hidden)]
+    pub fn formulas(&self) -> impl Iterator<Item = (usize, &Value)> {
+        self.parameters.iter().enumerate().filter_map(|(position, parameter)| match &parameter.class {
+            Class::Formula(formula) => Some((position, formula)),
+            _ => None,
+        })
+    }
+}
+
 /// Something that a template overwrites besides its destination.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Clobber {
@@ -210,6 +221,8 @@ pub enum Class {
     /// Not declared, but written in a template as `d.low` or `d.high`: that half of the register that the parameter at
     /// this position has.
     Half(usize, ilcg_runtime::machine::Half),
+    /// Not declared, but written in a template as in `>>(n, 16)`: the number that this arithmetic gives.
+    Formula(Value),
 }
 
 /// What `means[...]` holds.
@@ -235,7 +248,7 @@ pub enum Meaning {
     Reserve(Value, Value),
 }
 
-/// An expression in a meaning or a precondition.
+/// An expression in a meaning, a precondition or a formula.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Value {
     /// An integer.
@@ -290,6 +303,12 @@ pub struct Cast {
 }
 
 impl Value {
+    /// Whether the parameter at this position occurs in it as a value.
+    #[doc(hidden)]
+    pub fn mentions(&self, position: usize) -> bool {
+        *self == Value::Parameter(position) || self.operands().into_iter().any(|inner| inner.mentions(position))
+    }
+
     /// The values directly inside it.
     pub fn operands(&self) -> Vec<&Value> {
         match self {

@@ -32,7 +32,7 @@ pub(super) fn complete(space: &Space<'_>, search: &mut Search, instance: &mut In
         }
     })?;
     // The search keeps literals small beside a label and where a hint says so.
-    let is_free = used.iter().all(|pattern| pattern.precondition.is_none())
+    let is_free = used.iter().all(|pattern| pattern.precondition.is_none() && pattern.formulas().next().is_none())
         && instance.operands.iter().all(|operand| !matches!(operand, Operand::DataLabel(_) | Operand::CodeLabel))
         && instance.hints().iter().all(|hint| matches!(hint, Hint::Any | Hint::Condition));
     let outcome = search.assign_literals(space, instance, |instance, random| {

@@ -82,7 +82,8 @@ fn gather<'a>(space: &Space<'_>, used: &'a Use, hidden_by: Option<Parameter>, ch
     for (position, binding) in used.bindings.iter().enumerate() {
         let is_in_halves =
             pattern.parameters.iter().any(|other| matches!(other.class, Class::Half(whole, _) if whole == position));
-        let is_printed = is_in_halves || pattern.template.0.contains(&Piece::Parameter(position));
+        let is_in_formula = pattern.formulas().any(|(_, formula)| formula.mentions(position));
+        let is_printed = is_in_halves || is_in_formula || pattern.template.0.contains(&Piece::Parameter(position));
         let is_matched = !matches!(binding, Binding::Unbound)
             && !matches!(pattern.parameters[position].class, Class::Scratch(_) | Class::Local | Class::Half(..));
         if !is_matched || !is_printed && is_loop_index(pattern, position) {

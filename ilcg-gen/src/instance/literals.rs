@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use ilcg_runtime::ir::Type;
-use ilcg_runtime::select::{compute_dyadic, compute_monadic};
+use ilcg_runtime::select::{compute_dyadic, compute_monadic, printable};
 use ilcg_syntax::description::Value;
 
 use super::{
@@ -157,10 +157,17 @@ impl Instance {
     fn meets_preconditions(&self, space: &Space<'_>) -> bool {
         let mut holds = true;
         self.top.each(&mut |used| {
-            let condition = space.description.patterns[used.pattern.0].precondition.as_ref();
+            let pattern = &space.description.patterns[used.pattern.0];
+            holds &= pattern.formulas().all(|(_, formula)| self.printed(formula, used).is_some());
+            let condition = pattern.precondition.as_ref();
             holds &= condition.is_none_or(|condition| self.compute(condition, used).is_some_and(|value| value != 0));
         });
         holds
+    }
+
+    /// What a formula in the template of this use prints.
+    pub fn printed(&self, formula: &Value, used: &Use) -> Option<i64> {
+        printable(self.compute(formula, used))
     }
 
     fn compute(&self, condition: &Value, used: &Use) -> Option<i128> {

@@ -63,6 +63,7 @@ pub(crate) enum Test {
     Updated(ClassId, BindingSlot),
     Popped(RegisterId, BindingSlot),
     Operand(Goal, BindingSlot),
+    Computed(Condition, BindingSlot),
 }
 
 impl Test {
@@ -82,6 +83,7 @@ impl Test {
             | Test::Tied(_, binding)
             | Test::Updated(_, binding)
             | Test::Popped(_, binding)
+            | Test::Computed(_, binding)
             | Test::Operand(_, binding) => std::slice::from_ref(binding),
             Test::Range(ends) => ends,
             _ => &[],
@@ -96,7 +98,7 @@ pub(crate) enum Expected {
     Number(i64),
 }
 
-/// A precondition's arithmetic.
+/// The arithmetic of a precondition, or of a formula in a template.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Condition {
     Number(i128),
@@ -118,7 +120,7 @@ pub(crate) struct Wrapper {
 pub(crate) struct Rule {
     pub(crate) pattern: PatternId,
     pub(crate) roots: usize,
-    /// In order: those of the tree's shape first, then those that search below it.
+    /// In order: those of the tree's shape first, then those that search below it, then the template's formulas.
     pub(crate) tests: Vec<(TreeSlot, Test)>,
     pub(crate) precondition: Option<Condition>,
     /// The wrappers around one binding, from the inside out.

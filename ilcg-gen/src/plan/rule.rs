@@ -125,6 +125,9 @@ impl<'a, 'description> RuleBuilder<'a, 'description> {
             self.rule.precondition = Some(condition(precondition)?);
         }
         self.rule.tests.append(&mut self.searches);
+        for (position, formula) in self.pattern.formulas() {
+            self.test(TreeSlot(0), Test::Computed(condition(formula)?, BindingSlot(position)));
+        }
         let known = self.planner.orders.entry(self.rule.pattern).or_default();
         if self.order.len() > known.len() {
             *known = self.order;
@@ -235,14 +238,7 @@ impl<'a, 'description> RuleBuilder<'a, 'description> {
     }
 
     fn is_used_as_value(&self, position: usize) -> bool {
-        let mut pending = stated::values(&self.pattern.meaning);
-        while let Some(value) = pending.pop() {
-            if *value == Value::Parameter(position) {
-                return true;
-            }
-            pending.extend(value.operands());
-        }
-        false
+        stated::values(&self.pattern.meaning).into_iter().any(|value| value.mentions(position))
     }
 
     /// `stated` are the types that casts elsewhere in the meaning list for this value.
@@ -411,7 +407,7 @@ impl<'a, 'description> RuleBuilder<'a, 'description> {
                     self.test(tree, if is_label { Test::Label(binding) } else { Test::Any(binding) });
                     return Some(());
                 }
-                Class::Type | Class::Scratch(_) | Class::Local | Class::Half(..) => return None,
+                Class::Type | Class::Scratch(_) | Class::Local | Class::Half(..) | Class::Formula(_) => return None,
             },
         };
         let registers = self.planner.registers(&members);

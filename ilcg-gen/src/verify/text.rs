@@ -65,8 +65,12 @@ impl Instance {
             Binding::Local(number) => format!("ilcg_local{number}_{UNIQUE}"),
             Binding::Pattern(inner) => self.fill(subject, inner),
         };
-        let arguments: Vec<String> = used.bindings.iter().map(argument).collect();
-        description.patterns[used.pattern.0].template.fill(&arguments.iter().map(String::as_str).collect::<Vec<_>>())
+        let pattern = &description.patterns[used.pattern.0];
+        let mut arguments: Vec<String> = used.bindings.iter().map(argument).collect();
+        for (position, formula) in pattern.formulas() {
+            arguments[position] = self.printed(formula, used).expect("the literals give it a value").to_string();
+        }
+        pattern.template.fill(&arguments.iter().map(String::as_str).collect::<Vec<_>>())
     }
 
     fn operand_text(&self, subject: &Subject<'_>, operand: OperandId) -> String {

@@ -27,6 +27,7 @@ pub(super) enum Reason {
     Depth,
     Avoided,
     Precondition,
+    Formula,
 }
 
 /// One try of one instruction.
@@ -111,6 +112,7 @@ impl Selector<'_> {
             Some(Reason::Destination) => "it cannot leave a result of this type where that is wanted".to_owned(),
             Some(Reason::Depth) => "its operands would overflow the stack".to_owned(),
             Some(Reason::Avoided) => "this procedure has too few registers for its operands".to_owned(),
+            Some(Reason::Formula) => "the arithmetic in its template has no value of 64 bits".to_owned(),
             Some(Reason::Precondition) | None => "its precondition does not hold".to_owned(),
         };
         let pattern = &self.model.machine.patterns[attempt.pattern.index()];

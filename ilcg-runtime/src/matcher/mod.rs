@@ -18,7 +18,7 @@ pub(crate) use explain::without_deref;
 pub(crate) use frames::FrameAccess;
 pub(crate) use goals::Operands;
 pub use goals::Selection;
-pub use precondition::{compute_dyadic, compute_monadic};
+pub use precondition::{compute_dyadic, compute_monadic, printable};
 pub(crate) use selector::{Model, RegisterNames, Selector};
 use smallvec::SmallVec;
 pub(crate) use storage::{Storage, StorageTable};

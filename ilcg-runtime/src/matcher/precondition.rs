@@ -1,4 +1,4 @@
-//! The arithmetic of preconditions: takes unbounded integers, or `None` for what has no value; gives the same.
+//! The arithmetic of preconditions and templates: takes unbounded integers, or `None` for no value; gives the same.
 
 use crate::ir::{Dyadic, Monadic};
 
@@ -40,4 +40,9 @@ pub fn compute_dyadic(operator: Dyadic, left: Option<i128>, right: Option<i128>)
         Dyadic::GreaterOrEqual => truth(left >= right),
         _ => None,
     }
+}
+
+/// What a template prints for a formula's value. One that takes all 64 bits is negative, and a wider one is none.
+pub fn printable(value: Option<i128>) -> Option<i64> {
+    value.filter(|value| (i64::MIN.into()..=u64::MAX.into()).contains(value)).map(|value| value as i64)
 }

@@ -2,7 +2,7 @@
 
 use super::explain::{Attempt, Reason};
 use super::goals::{Mode, Operands};
-use super::{Binding, Destination, Form, Selection, Source, Storage, Subject};
+use super::{Binding, Destination, Form, Selection, Source, Storage, Subject, printable};
 use crate::ir::{Dyadic, Monadic, Node, Tree, Type};
 use crate::machine::{ClassId, PatternId, RegisterId};
 
@@ -282,6 +282,11 @@ impl Selection<'_> {
         }
         let tree = self.constant_of(binding)?;
         self.trees.integer_value(tree).map(|held| self.trees.type_of(tree).value(held))
+    }
+
+    /// That a formula in a template has a value, and one that 64 bits hold.
+    pub fn computed(&mut self, value: Option<i128>) -> Option<Binding> {
+        self.verdict(printable(value).map(Binding::Number), || Reason::Formula)
     }
 
     /// That a precondition has a value, and not zero.

@@ -12,7 +12,7 @@ mod operands;
 
 // Generated crates name the matcher's interface by this path.
 pub use crate::matcher::{
-    Binding, Cover, Form, Goal, Head, Matcher, Selection, Source, Subject, compute_dyadic, compute_monadic,
+    Binding, Cover, Form, Goal, Head, Matcher, Selection, Source, Subject, compute_dyadic, compute_monadic, printable,
 };
 
 use crate::code::sets::{RegisterSets, SetId};

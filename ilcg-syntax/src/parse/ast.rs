@@ -25,9 +25,17 @@ pub(crate) struct Names {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Family {
-    /// The first and last number; `{}` has none of its own.
-    pub numbers: Option<(i128, i128)>,
+    /// `{}` has none of its own.
+    pub numbers: Option<Numbers>,
     pub suffix: String,
+}
+
+/// `0..30 step 2`
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Numbers {
+    pub first: i128,
+    pub last: i128,
+    pub step: i128,
 }
 
 /// A type as written, which is also the form of a set's member.
@@ -236,6 +244,8 @@ pub(crate) enum Piece {
     Name(Name),
     /// `d.low`: a parameter, and the word for one half of its register.
     Half(Name, Name),
+    /// `>>(n, 16)`: arithmetic on literals.
+    Formula(Term),
 }
 
 /// One of the things that follow `convention NAME`.

@@ -33,6 +33,7 @@ const FORMS: &[(&str, usize)] = &[
 pub(super) enum Context {
     Meaning,
     Precondition,
+    Formula,
     Returns,
 }
 
@@ -163,7 +164,7 @@ impl<'a> Reader<'a> {
         Value::Unmatched(first.into_iter().chain(rest.into_iter().map(|term| self.value(term))).collect())
     }
 
-    fn value(&mut self, term: &Term) -> Value {
+    pub fn value(&mut self, term: &Term) -> Value {
         match &*term.kind {
             TermKind::Integer(value) => Value::Integer(*value),
             TermKind::Real(value) => Value::Real(*value),

@@ -2,6 +2,7 @@
 
 mod bare_metal;
 mod foreign;
+mod formulas;
 mod meaning;
 mod older_style;
 mod patterns;

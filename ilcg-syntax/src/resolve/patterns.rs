@@ -144,7 +144,7 @@ impl Resolver {
     }
 
     /// The text of a span, with one space for each run of blanks and comments.
-    fn one_line(&self, span: Span) -> String {
+    pub(super) fn one_line(&self, span: Span) -> String {
         let text = &self.diagnostics.source(span.file()).text()[span.range()];
         let (mut line, mut end) = (String::new(), 0);
         for lexeme in tokenise(text, span.file(), &mut Diagnostics::new()) {
@@ -303,6 +303,10 @@ impl Reader<'_> {
                     continue;
                 }
                 ast::Piece::Name(name) => name,
+                ast::Piece::Formula(term) => {
+                    template.extend(self.formula(term).map(Piece::Parameter));
+                    continue;
+                }
                 ast::Piece::Half(name, word) => {
                     if let Some([whole, half]) = self.half(name, word, is_sound) {
                         is_printed[whole] = true;

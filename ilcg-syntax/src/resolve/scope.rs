@@ -7,7 +7,7 @@ use ilcg_runtime::ir::{Base, Type};
 use super::Resolver;
 use crate::description::{Class, Member, SetId};
 use crate::limits::MAX_REGISTERS;
-use crate::parse::ast::{Name, Names};
+use crate::parse::ast::{Name, Names, Numbers};
 use crate::parse::token::{Lexeme, Token};
 use crate::source::{Diagnostic, Span};
 
@@ -127,17 +127,24 @@ impl Resolver {
     /// The names that `X{0..7}` stands for, each with its number. `{}` takes `number`.
     pub(super) fn expand(&mut self, names: &Names, number: Option<i128>) -> Vec<(Name, Option<i128>)> {
         let Some(family) = &names.family else { return vec![(names.stem.clone(), None)] };
-        let Some((first, last)) = family.numbers.or(number.map(|number| (number, number))) else {
+        let only = number.map(|number| Numbers { first: number, last: number, step: 1 });
+        let Some(Numbers { first, last, step }) = family.numbers.or(only) else {
             let error = Diagnostic::error(names.span, "`{}` has no number to stand for here");
             self.diagnostics.push(error.hint("write the first and the last, as in `X{0..7}`"));
             return Vec::new();
         };
-        if first.abs_diff(last) >= MAX_REGISTERS as u128 {
+        if step < 1 || (last - first) % step != 0 {
+            let error = Diagnostic::error(names.span, format!("steps of {step} do not lead from {first} to {last}"));
+            self.diagnostics.push(error.hint("a step is positive, and the first and last numbers give its direction"));
+            return Vec::new();
+        }
+        let steps = (last - first).abs() / step;
+        if steps as u128 >= MAX_REGISTERS as u128 {
             self.diagnostics.error(names.span, format!("this family has more names than the limit of {MAX_REGISTERS}"));
             self.give_up();
             return Vec::new();
         }
-        let numbers = (0..=(last - first).abs()).map(|count| first + count * (last - first).signum());
+        let numbers = (0..=steps).map(|count| first + count * step * (last - first).signum());
         let name = |number| Name { value: format!("{}{number}{}", names.stem.value, family.suffix), span: names.span };
         numbers.map(|number| (name(number), Some(number))).collect()
     }

@@ -232,6 +232,10 @@ impl Resolver {
                 self.diagnostics.error(name.span.to(word.span), "only a pattern's registers have halves");
                 None
             }
+            ast::Piece::Formula(term) => {
+                self.diagnostics.error(term.span, "only a pattern's template can compute");
+                None
+            }
             ast::Piece::Name(name) => {
                 let position = parameters.iter().position(|parameter| *parameter == name.value);
                 if position.is_none() {

@@ -160,6 +160,7 @@ impl<'d> Classes<'d> {
             }
             description::Class::Scratch(registers) => Class(registers.iter().copied().map(Member::Register).collect()),
             description::Class::Label | description::Class::Local => Class(vec![Member::Label]),
+            description::Class::Formula(_) => Class(vec![Member::Range(i64::MIN, i64::MAX)]),
             description::Class::Any | description::Class::Half(..) => Class(vec![Member::Any]),
         };
         self.add(rules, class)

@@ -287,6 +287,7 @@ fn is_open_ended(pattern: &Pattern, position: usize, transfer: Transfer) -> bool
         }
         description::Class::Label => transfer != Transfer::Jump(position) && transfer != Transfer::Branch(position),
         description::Class::Any | description::Class::Local | description::Class::Half(..) => true,
+        description::Class::Formula(_) => true,
         description::Class::Type | description::Class::Scratch(_) => false,
     }
 }

@@ -13,6 +13,7 @@ use crate::{Named, files};
 pub const TESTS: &[Named] = &[
     ("aliases chain, and reserve what they overlap", aliases),
     ("families, sets and clobbers", additions),
+    ("a family may count in steps", steps),
     ("conventions, directives and commands", settings),
     ("a declared name hides a built-in one", hiding),
     ("m4 keeps places and lists its files", m4_places),
@@ -40,6 +41,17 @@ fn aliases() {
     let stack = accepted("wren-stack.ilc");
     assert!(stack.registers[register(&stack, "Frame").index()].reserved);
     assert_eq!(stack.registers[register(&stack, "Tower").index()].ty, Type::IEEE64);
+}
+
+fn steps() {
+    let text = "register ieee64 D{0..4 step 2} assembles['f{}']; register word FP assembles['fp'];
+        alias register word High{1..5 step 2} = D{0..4 step 2}(32:63) assembles['f{}'];
+        pattern ends means[High{5..1 step 4}]; instructionset[]";
+    let pairs = ilcg_syntax::load_description_text("steps.ilc", text).description.unwrap();
+    let [first, last] = ["High1", "High5"].map(|name| register(&pairs, name));
+    assert_eq!(pairs.registers.len(), 7);
+    assert_eq!(pairs.registers[last.index()].root, register(&pairs, "D4"));
+    assert_eq!(pairs.sets[0].members, [last, first].map(Member::Register));
 }
 
 fn additions() {

@@ -49,6 +49,20 @@ fn ranges_and_preconditions_choose_literals() {
 }
 
 #[test]
+fn a_template_computes_with_literals_and_applies_only_if_that_has_a_value() {
+    let first = |template: &str, value: i32| {
+        let split = format!(
+            "pattern number(int32 n) means[const n] assembles[NEG(n)];
+             instruction pattern Split(gen d, number n) means[d := n] assembles['split ' d ' ' {template}];"
+        );
+        select(&split, "Split|Set|Put", &format!("@4 := {value};")).unwrap().remove(0)
+    };
+    assert_eq!(first("n ' ' >>(n, 16) ' ' AND(n, 0xffff)", -65535), "split r0 65535 -1 1");
+    assert_eq!([4, 0].map(|value| first("div(12, n)", value)), ["split r0 3", "set r0 0"]);
+    assert_eq!([63, 64].map(|value| first("<<(1, n)", value)), ["split r0 -9223372036854775808", "set r0 64"]);
+}
+
+#[test]
 fn an_operand_that_is_still_needed_is_copied_unless_the_description_says_it_is_safe() {
     let program = "var int32 x; x := @8; @4 := ^(x); @12 := ^(x);";
     assert_eq!(select("", "Get|Put|Copy", program).unwrap(), ["get r0 8", "copy r1 r0", "put r1 4", "put r0 12"]);

@@ -93,7 +93,8 @@ impl<'a> RuleWriter<'a> {
     /// The name to give a tree: none if nothing looks at it.
     fn new_tree(&self, tree: TreeSlot) -> TokenStream {
         let looks = |(tested, test): &(TreeSlot, Test)| {
-            (*tested == tree && !matches!(test, Test::Result(..) | Test::Pushes(_))) || *test == Test::Same(tree)
+            (*tested == tree && !matches!(test, Test::Result(..) | Test::Pushes(_) | Test::Computed(..)))
+                || *test == Test::Same(tree)
         };
         let name = self.tree(tree);
         if self.rule.tests.iter().any(looks) { quote!(#name) } else { quote!(_) }
@@ -190,6 +191,10 @@ impl<'a> RuleWriter<'a> {
             }
             Test::Datum(listed, _) => ("datum", vec![types(self.names, listed)]),
             Test::Label(_) => ("label", vec![]),
+            Test::Computed(formula, _) => {
+                let value = self.condition(formula);
+                return quote!(selection.computed(#value)?);
+            }
             Test::Any(_) => return quote!(select::Binding::Constant(#tree)),
             Test::Result(registers, _) => {
                 let class = self.names.class(*registers);

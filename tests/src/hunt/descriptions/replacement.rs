@@ -57,10 +57,6 @@ fn parameter_of(value: &Value) -> Option<usize> {
     }
 }
 
-fn mentions(value: &Value, parameter: usize) -> bool {
-    *value == Value::Parameter(parameter) || value.operands().into_iter().any(|inner| mentions(inner, parameter))
-}
-
 /// The parameter that a pattern may assign.
 fn destination(meaning: &Meaning) -> Option<usize> {
     match meaning {
@@ -156,7 +152,7 @@ impl Machine {
         };
         let (own, result) = (name(parameter), destination(&pattern.meaning));
         let is_only_written =
-            |result| matches!(&pattern.meaning, Meaning::Assign(_, source) if !mentions(source, result));
+            |result| matches!(&pattern.meaning, Meaning::Assign(_, source) if !source.mentions(result));
         let mut variant = Variant { classes: vec![(parameter, as_members(group))], ..Variant::default() };
         let free: Vec<RegisterId> = group.iter().copied().filter(|&it| !self.register(it).reserved).collect();
         let mut relay = |relay| match relay {
