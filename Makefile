@@ -1,13 +1,13 @@
 # Each target installs the system packages that it needs, and says so.
 
-MACHINES := i386 p4 avx2 x86-64 riscv32 z80
+MACHINES := $(basename $(notdir $(shell grep -l '^instructionset' machines/*.ilc)))
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 DEBUG := $(TARGET)/debug
 QUICK := $(TARGET)/quick
 RELEASE := $(TARGET)/release
 DEMO := $(TARGET)/demo
 
-.PHONY: demo test renew verify mutate release bench bench-peephole c-programs fuzz
+.PHONY: demo test test-machines renew verify mutate release bench bench-peephole c-programs fuzz
 
 # Generates a back end as a crate and runs its example, then takes a Pascal program through nasm and ld.
 demo:
@@ -23,6 +23,12 @@ demo:
 test:
 	@tools/setup test
 	cargo test --workspace
+
+# Every test program on every machine, where `make test` gives some machines only a sample. ON=NAME picks one machine.
+test-machines:
+	@tools/setup test
+	ILCG_FULL_MATRIX=1 cargo test --workspace --test programs --test c -- ::$(ON)
+	ILCG_FULL_MATRIX=1 cargo test --workspace --test backend every_shipped_machine_passes_verify
 
 # Writes the stored assembly in tests/assembly afresh. Read the difference before committing it.
 renew:

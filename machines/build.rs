@@ -1,15 +1,23 @@
-//! Generates a back end from each machine's description.
+//! Generates a back end from each description in this folder that has an instruction order.
 
 use std::error::Error;
-use std::path::Path;
+use std::fs;
+use std::path::{Path, PathBuf};
 
 use ilcg_gen::Generator;
 
 fn main() -> Result<(), Box<dyn Error>> {
+    // A new machine is named there.
+    println!("cargo::rerun-if-changed=src/lib.rs");
     let folder = std::env::var("OUT_DIR")?;
-    for name in ["i386", "p4", "avx2", "x86-64", "riscv32", "z80"] {
-        let generator = Generator::load(format!("{name}.ilc"))?;
-        generator.write_module(Path::new(&folder).join(format!("{name}.rs")))?;
+    for entry in fs::read_dir(".")? {
+        let path = &PathBuf::from(entry?.file_name());
+        let is_description = path.extension().is_some_and(|extension| extension == "ilc");
+        if !is_description || !fs::read_to_string(path)?.lines().any(|line| line.starts_with("instructionset")) {
+            continue;
+        }
+        let generator = Generator::load(path)?;
+        generator.write_module(Path::new(&folder).join(path.with_extension("rs")))?;
         for file in generator.files() {
             println!("cargo::rerun-if-changed={}", file.display());
         }

@@ -1,4 +1,5 @@
 //! Every C program in a folder of `tests/c` is a test, on the machines and at the levels that its folder has here.
+//! Some machines get only a sample of them unless `ILCG_FULL_MATRIX=1`.
 //!
 //! Beside `NAME.c` stand its expected output `NAME.out` and, where needed, its input `NAME.in`, its exit status
 //! `NAME.exit` and its standard error `NAME.err`. In `abi` a program is `NAME-caller.c` and `NAME-callee.c`, of which
@@ -12,8 +13,8 @@ use std::time::Duration;
 use frontend_c::Source;
 use ilcg_runtime::{Backend, Level};
 use ilcg_syntax::source::Severity;
-use ilcg_tests::c;
 use ilcg_tests::run::{self, Behaviour};
+use ilcg_tests::{c, matrix};
 use libtest_mimic::{Arguments, Failed, Trial};
 
 const PATIENCE: Duration = Duration::from_secs(120);
@@ -33,7 +34,7 @@ enum Judge {
 }
 
 const FOLDERS: &[(&str, Judge, &[&str])] = &[
-    ("portable", Judge::Runs(BOTH_LEVELS), &["i386", "p4", "avx2", "x86-64", "riscv32", "z80"]),
+    ("portable", Judge::Runs(BOTH_LEVELS), ilcg_machines::NAMES),
     ("corners", Judge::Runs(BOTH_LEVELS), &["x86-64", "p4"]),
     ("language", Judge::Runs(BOTH_LEVELS), &["x86-64", "i386", "riscv32", "z80", BIG_ENDIAN]),
     ("abi", Judge::RunsWithGcc, &["x86-64", "p4"]),
@@ -46,7 +47,8 @@ fn main() {
     for &(folder, judge, machines) in FOLDERS {
         for machine in machines {
             let backend = Arc::new(backend(machine));
-            for path in programs_in(folder) {
+            let programs = programs_in(folder).into_iter().enumerate();
+            for (_, path) in programs.filter(|&(position, _)| matrix::includes(machine, position)) {
                 let name = format!("{folder}::{}::{machine}", path.file_stem().unwrap_or_default().display());
                 let backend = Arc::clone(&backend);
                 trials

@@ -1,4 +1,5 @@
 //! Every Pascal program in a folder of `tests/pascal` or `benches` is a test, on every machine at every level.
+//! Some machines get only a sample of them unless `ILCG_FULL_MATRIX=1`.
 //!
 //! Beside `NAME.pas` stand its expected output `NAME.out` and, where needed, its input `NAME.in`, its exit status
 //! `NAME.exit` and its standard error `NAME.err`. A program in `rejected` marks each line that must get an error with
@@ -19,6 +20,7 @@ use ilcg_runtime::evaluate::Settings;
 use ilcg_runtime::ir::{Program, Type};
 use ilcg_runtime::{Backend, Error, Level, Options};
 use ilcg_syntax::source::Severity;
+use ilcg_tests::matrix;
 use ilcg_tests::run::{self, Behaviour};
 use libtest_mimic::{Arguments, Failed, Trial};
 
@@ -63,27 +65,29 @@ fn main() {
     let mut trials = Vec::new();
     let wants_full = std::env::var_os("ILCG_FULL_BENCHMARKS").is_some_and(|value| value == "1");
     for folder in sorted_entries(&root().join("tests/pascal")) {
-        for path in programs_in(&folder) {
+        for (position, path) in programs_in(&folder).enumerate() {
             let (name, case) = (test_name(&path), Case::new(&path, &path));
             if folder.ends_with("rejected") {
                 trials.push(Trial::test(name, move || is_rejected(&path)));
             } else {
-                trials.extend(on_each_machine(&case));
+                trials.extend(on_each_machine(&case, position));
                 trials.extend(on_small_machines(&case, wants_full));
                 trials.push(Trial::test(format!("{name}::evaluator"), move || case.evaluate()));
             }
         }
     }
-    for path in sorted_entries(&root().join("benches")).iter().flat_map(|folder| programs_in(folder)) {
+    let benchmarks = sorted_entries(&root().join("benches"));
+    for (position, path) in benchmarks.iter().flat_map(|folder| programs_in(folder)).enumerate() {
         let short = root().join("tests/pascal/benchmarks").join(path.file_name().unwrap_or_default());
         let is_full = wants_full || !short.with_extension("in").exists();
-        trials.extend(on_each_machine(&Case::new(&path, if is_full { &path } else { &short })));
+        trials.extend(on_each_machine(&Case::new(&path, if is_full { &path } else { &short }), position));
     }
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }
 
-fn on_each_machine(case: &Case) -> impl Iterator<Item = Trial> {
-    ilcg_tests::HOSTED.iter().enumerate().map(|(position, machine)| {
+fn on_each_machine(case: &Case, program: usize) -> impl Iterator<Item = Trial> {
+    let machines = ilcg_tests::HOSTED.iter().enumerate();
+    machines.filter(move |(_, machine)| matrix::includes(machine, program)).map(|(position, machine)| {
         let case = case.clone();
         Trial::test(format!("{}::{machine}", test_name(&case.path)), move || case.run(&MACHINES[position]))
     })

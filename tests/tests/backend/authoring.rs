@@ -103,7 +103,8 @@ fn check_is_silent_on_sound_descriptions() {
 
 #[test]
 fn every_shipped_machine_passes_verify() {
-    for description in ilcg_machines::NAMES.iter().map(|name| shipped(name)) {
+    let names = ilcg_machines::NAMES.iter().filter(|name| ilcg_tests::matrix::is_full(name));
+    for description in names.map(|name| shipped(name)) {
         let report = verify::verify(&description, &Options::default()).unwrap();
         let passed = report.rules.iter().filter(|(_, verdict)| matches!(verdict, verify::RuleVerdict::Passed(_)));
         // Bare metal has no unreadable memory to catch a read that is too wide.

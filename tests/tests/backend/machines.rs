@@ -7,7 +7,7 @@ use ilcg_runtime::Level;
 use ilcg_runtime::ir::Program;
 use ilcg_tests::run;
 
-use crate::{Machine, PATIENCE, root, shipped};
+use crate::{Machine, PATIENCE, command, root, shipped};
 
 fn pascal(machine: &Machine, text: &str) -> Program {
     let translation = frontend_mini_pascal::compile(&Source::from_text("test.pas", text), machine.backend.pointer());
@@ -92,6 +92,22 @@ fn the_descriptions_are_short_and_embedded_as_they_are() {
                 "{entry} has a long line"
             );
             assert_eq!(text(&format!("ilcg-syntax/shipped/{entry}")), text(&format!("machines/{entry}")));
+        }
+    }
+}
+
+#[test]
+fn every_list_of_the_shipped_machines_is_complete() {
+    let text = |name: &str| fs::read_to_string(root().join(name)).unwrap();
+    let has_order = |file: &&str| text(&format!("machines/{file}")).contains("\ninstructionset");
+    for name in ilcg_syntax::shipped_files().filter(has_order).map(|file| file.trim_end_matches(".ilc")) {
+        let backend = ilcg_machines::backend(name).unwrap_or_else(|| panic!("machines/src/lib.rs lacks {name}"));
+        assert_eq!(ilcg_tests::HOSTED.contains(&name), backend.machine().convention.memory.is_none(), "{name}");
+        for page in ["README.md", "docs/pascal.md"] {
+            assert!(text(page).contains(&format!("`{name}`")), "{page} lacks {name}");
+        }
+        for tool in ["ilcg-gen", "mini-pascal"] {
+            assert!(command(&root(), tool, &["--help"]).1.contains(name), "the help of {tool} lacks {name}");
         }
     }
 }

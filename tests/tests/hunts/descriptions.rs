@@ -5,6 +5,9 @@ use std::sync::Mutex;
 use ilcg_tests::hunt::descriptions::{Fate, Quarry};
 use ilcg_tests::hunt::search::{Depth, Search};
 
+/// The seeds that are named here give their cases only with these machines.
+const IN_TURN: &[&str] = &["i386", "p4", "avx2", "x86-64", "riscv32"];
+
 #[test]
 fn changed_descriptions_give_right_code_or_an_honest_refusal() {
     let (quarry, fates) = (Quarry::new(ilcg_tests::HOSTED), Mutex::new(Vec::new()));
@@ -20,7 +23,7 @@ fn changed_descriptions_give_right_code_or_an_honest_refusal() {
 /// In these a real is loaded by way of a scratch register, and the reals have few registers.
 #[test]
 fn a_reload_finds_its_scratch_register() {
-    let quarry = Quarry::new(ilcg_tests::HOSTED);
+    let quarry = Quarry::new(IN_TURN);
     for seed in [922, 976] {
         let fates = ilcg_runtime::with_deep_stack(|| quarry.try_seed(seed, Depth::Report));
         assert_eq!(fates.unwrap_or_else(|catch| panic!("{catch}"))[0], Fate::Runs, "{seed}");
@@ -30,7 +33,7 @@ fn a_reload_finds_its_scratch_register() {
 /// These take a callee-saved register out of every set, or leave no register to make a large frame with.
 #[test]
 fn a_prologue_is_found_in_the_tightest_corners() {
-    let quarry = Quarry::new(ilcg_tests::HOSTED);
+    let quarry = Quarry::new(IN_TURN);
     for seed in [329, 392, 494] {
         let fates = ilcg_runtime::with_deep_stack(|| quarry.try_seed(seed, Depth::Report));
         // The third program is random trees, which seed 392 rightly refuses: it leaves the store of a vector out.
