@@ -116,12 +116,17 @@ impl<'a> Toolchain<'a> {
 
     /// Assembles a file into an object file.
     pub fn assemble(&self, assembly: &Path, object: &Path) -> Result<(), ToolError> {
-        self.step(self.assembles, "assemble", [assembly, object])
+        let command = self.command_for(self.assembles, [assembly, object]);
+        self.carry_out(command.ok_or(ToolError::Undeclared("assemble"))?, object)
     }
 
-    /// Links an object file into an executable.
+    /// Links an object file into an executable. An image of memory needs no `command link`: it may be that already.
     pub fn link(&self, object: &Path, executable: &Path) -> Result<(), ToolError> {
-        let outcome = self.step(Tool::Link, "link", [object, executable]);
+        let outcome = match self.command_for(Tool::Link, [object, executable]) {
+            Some(command) => self.carry_out(command, executable),
+            None if self.largest_binary.is_none() => return Err(ToolError::Undeclared("link")),
+            None => fs::copy(object, executable).map(drop).map_err(|error| ToolError::Io(object.to_owned(), error)),
+        };
         // A linker may complain of the addresses that do not fit, and still say how much it has had to place.
         if let (Some(limit), Ok(bytes)) = (self.largest_binary, fs::metadata(executable).map(|metadata| metadata.len()))
             && bytes > limit
@@ -216,10 +221,6 @@ impl<'a> Toolchain<'a> {
         let mut command = own_or_installed(arguments.next()?);
         command.args(arguments);
         Some(command)
-    }
-
-    fn step(&self, tool: Tool, name: &'static str, files: [&Path; 2]) -> Result<(), ToolError> {
-        self.carry_out(self.command_for(tool, files).ok_or(ToolError::Undeclared(name))?, files[1])
     }
 
     fn carry_out(&self, mut command: process::Command, output: &Path) -> Result<(), ToolError> {

@@ -10,7 +10,7 @@ pub use shipped::{shipped_files, shipped_source};
 
 use crate::description::Description;
 use crate::limits::MAX_INCLUDE_DEPTH;
-use crate::parse::ast::{Declaration, Text};
+use crate::parse::ast::{Declaration, Piece, Text};
 use crate::parse::token::{Lexeme, Token, tokenise};
 use crate::parse::{self};
 use crate::resolve::Resolver;
@@ -206,9 +206,27 @@ impl Loader {
                     self.resolver.give_up();
                 }
             }
+            Some(Declaration::Command { name, mut arguments, package }) => {
+                arguments.iter_mut().flatten().for_each(|piece| self.spell_folder(piece, origin));
+                self.resolver.declare(Declaration::Command { name, arguments, package });
+            }
             Some(declaration) => self.resolver.declare(declaration),
             None => self.resolver.excuse(lexemes),
         }
+    }
+
+    /// In a command, `folder` is that of the file being read. It is made absolute, since commands run in other places.
+    fn spell_folder(&mut self, piece: &mut Piece, origin: &Origin) {
+        let span = match piece {
+            Piece::Name(name) if name.value == "folder" => name.span,
+            _ => return,
+        };
+        let folder = origin.folder().and_then(|folder| std::path::absolute(Path::new(".").join(folder)).ok());
+        let text = folder.as_deref().and_then(|folder| folder.components().as_path().to_str());
+        if text.is_none() {
+            self.resolver.diagnostics.error(span, "this file is in no folder whose path can be written as text");
+        }
+        *piece = Piece::Text(Text { value: text.unwrap_or_default().replace('\\', r"\\"), span });
     }
 
     fn include(&mut self, name: &Text, includer: &Origin) -> Option<()> {

@@ -15,6 +15,7 @@ pub const TESTS: &[Named] = &[
     ("families, sets and clobbers", additions),
     ("a family may count in steps", steps),
     ("conventions, directives and commands", settings),
+    ("a command may name the folder of its own file", folders),
     ("a declared name hides a built-in one", hiding),
     ("m4 keeps places and lists its files", m4_places),
     ("m4 lists every file that it reads or looks for", m4_files),
@@ -86,6 +87,18 @@ fn settings() {
         arguments.map(|argument| argument.fill(&["a.s", "a.o"])).collect::<Vec<_>>(),
         ["wren-as", "a.s", "-oa.o"]
     );
+}
+
+fn folders() {
+    let folder = tempfile::TempDir::with_prefix(r"a \new cpu").unwrap();
+    let (top, board) = (folder.path().join("top.ilc"), folder.path().join("board"));
+    fs::create_dir(&board).unwrap();
+    fs::write(board.join("tools.ilc"), "command run[folder '/run', input];").unwrap();
+    let include = "include 'board/tools.ilc'; command assemble['as', '-I' folder];";
+    fs::write(&top, format!("{include} register word FP assembles['fp']; instructionset[]")).unwrap();
+    let commands = load_description(&top).description.unwrap().assembler.commands;
+    assert_eq!(Path::new(&commands[&Tool::Run].arguments[0].fill(&[])), board.join("run"));
+    assert_eq!(commands[&Tool::Assemble].arguments[1].fill(&[]), format!("-I{}", folder.path().display()));
 }
 
 fn hiding() {
