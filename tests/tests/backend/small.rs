@@ -226,6 +226,20 @@ fn a_service_may_be_an_address_in_memory() {
 }
 
 #[test]
+fn a_single_byte_takes_no_loop_unless_it_is_waited_for() {
+    let program = |body: &str| format!("start main; data text = ['ab']; procedure main() {{ {body} }}");
+    let loops = |call: &str| {
+        let assembly = Z80.assembly(&format!("import text; SYSTEM({call});"), Level::None);
+        assembly.lines().any(|line| line.ends_with(':'))
+    };
+    assert_eq!(["write, [1, text, 1]", "write, [1, text, 2]", "read, [0, text, 1]"].map(loops), [false, true, true]);
+    let body = "var int16 file, sent; file := +(SYSTEM(read, [0, text, 1]), 2); SYSTEM(write, [file, text, 1]);
+                SYSTEM(write, [2, +(text, 1), 1]); sent := SYSTEM(write, [1, text, 1]); SYSTEM(exit, [sent])";
+    let found = Z80.run(&Z80.assembly(&program(body), Level::None));
+    assert_eq!((&found.output[..], &found.errors[..], found.status), (&b"a"[..], &b"ab"[..], 1));
+}
+
+#[test]
 fn input_reaches_a_program_through_a_port() {
     let assembly =
         pascal_assembly(&Z80, "var a, b: integer; begin while not eof do begin readln(a, b); writeln(a * b) end end.");

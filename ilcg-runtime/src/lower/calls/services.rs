@@ -23,6 +23,14 @@ impl Lowerer<'_, '_> {
         result: Option<Tree>,
     ) -> Outcome<()> {
         let (convention, pointer) = (&self.model.machine.convention, self.model.pointer);
+        if let (Some(&device), &[descriptor, address, count]) = (convention.devices.get(&service), arguments)
+            && let (Some(descriptor), Some(1)) = (self.trees.integer_value(descriptor), self.trees.integer_value(count))
+            && (service == Service::Write || device.second.is_none())
+        {
+            self.move_byte(service, device, descriptor, address)?;
+            let one = self.trees.integer(1, pointer);
+            return result.map_or(Ok(()), |result| self.prepare_and_assign(result, one));
+        }
         let mut values = Vec::new();
         for &argument in arguments {
             let value = self.prepare(argument)?;
@@ -113,6 +121,19 @@ impl Lowerer<'_, '_> {
             Space::Memory => self.volatile_load(address, Type::INT8, Some(byte))?,
         }
         Ok(byte)
+    }
+
+    /// A single byte needs no loop, unless it has to be waited for. Its address is not yet prepared.
+    fn move_byte(&mut self, service: Service, device: Device, descriptor: i64, address: Tree) -> Outcome<()> {
+        let address = self.prepare(address)?;
+        let address = self.converted(address, self.model.pointer);
+        if service == Service::Write {
+            let register = device.second.filter(|_| descriptor == ERRORS).unwrap_or(device.address);
+            let byte = self.trees.memory(address, Type::UINT8);
+            return self.put(device.space, register, byte);
+        }
+        let (byte, place) = (self.get(device.space, device.address)?, self.trees.memory(address, Type::INT8));
+        self.prepare_and_assign(place, byte)
     }
 
     fn step_by(&mut self, variable: Tree, step: i64) -> Outcome<()> {
