@@ -3,7 +3,9 @@
 
 use ilcg_runtime::ir::{Dyadic, Monadic, Type};
 use ilcg_runtime::machine::RegisterId;
-use ilcg_syntax::description::{Cast, Class, Clobber, Meaning, Member, Pattern, PatternId, TypeTest, Value};
+use ilcg_syntax::description::{
+    Cast, Class, Clobber, Meaning, Member, OperationId, Pattern, PatternId, TypeTest, Value,
+};
 
 use super::typing::Constraint;
 use super::{
@@ -43,24 +45,26 @@ struct Expander<'a> {
     operands: Vec<Operand>,
     constraints: Vec<Constraint>,
     clobbers: Vec<RegisterId>,
+    operations: Vec<OperationId>,
     locals: usize,
     depth: usize,
 }
 
 pub(super) fn expand(space: &Space<'_>, pattern: PatternId, search: &mut Search) -> Result<Instance, Obstacle> {
-    let (nodes, operands, constraints, clobbers) = Default::default();
-    let mut expander = Expander { space, search, nodes, operands, constraints, clobbers, locals: 0, depth: 0 };
+    let (nodes, operands, constraints, clobbers, operations) = Default::default();
+    let mut expander =
+        Expander { space, search, nodes, operands, constraints, clobbers, operations, locals: 0, depth: 0 };
     let mut scope = expander.open(pattern)?;
     let action = expander.action(&space.description.patterns[pattern.0].meaning, &mut scope)?;
     let destroys_all = scope.pattern.clobbers.is_none();
     let top = expander.close(scope);
-    let Expander { nodes, mut operands, constraints, clobbers, .. } = expander;
+    let Expander { nodes, mut operands, constraints, clobbers, operations, .. } = expander;
     for operand in &mut operands {
         if let Operand::Register(register) = operand {
             register.is_destroyed = (register.is_destroyed || destroys_all) && !register.is_written;
         }
     }
-    Ok(Instance { nodes, operands, action, clobbers, top, constraints })
+    Ok(Instance { nodes, operands, action, clobbers, top, operations, constraints })
 }
 
 impl<'a> Expander<'a> {
@@ -369,7 +373,9 @@ impl<'a> Expander<'a> {
                 members[..index].iter().filter_map(operation).all(|other| other.operator != own.operator)
             })
         };
-        let chosen = operation(&self.member(position, scope, is_first)?).ok_or_else(Obstacle::new)?;
+        let Member::Operation(id) = self.member(position, scope, is_first)? else { return Err(Obstacle::new()) };
+        let chosen = &operations[id.0];
+        self.operations.push(id);
         scope.bindings[position] = Binding::Text(chosen.text.clone());
         Ok(chosen.operator)
     }

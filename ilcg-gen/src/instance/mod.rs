@@ -14,7 +14,7 @@ use fastrand::Rng;
 pub(crate) use hints::{Hint, interesting_integer, ordinary_real, real_lane};
 use ilcg_runtime::ir::{Dyadic, Monadic, Type};
 use ilcg_runtime::machine::RegisterId;
-use ilcg_syntax::description::PatternId;
+use ilcg_syntax::description::{OperationId, PatternId};
 pub(crate) use space::Space;
 pub(crate) use typing::holds;
 
@@ -140,6 +140,8 @@ pub(crate) struct Instance {
     /// The registers that the template may overwrite, besides its operands.
     pub clobbers: Vec<RegisterId>,
     pub top: Use,
+    /// What its parameters for operations stand for.
+    pub operations: Vec<OperationId>,
     constraints: Vec<typing::Constraint>,
 }
 
@@ -266,6 +268,13 @@ impl Search {
     /// Whether the current candidate shows anything that none of those kept has.
     pub fn is_novel(&self) -> bool {
         self.features.iter().any(|feature| !self.seen.contains(feature))
+    }
+
+    /// Whether the current candidate is the first to have some operator between two values that vary.
+    pub fn has_new_operator(&self) -> bool {
+        self.features
+            .iter()
+            .any(|feature| matches!(feature, Feature::VaryingOperator(..)) && !self.seen.contains(feature))
     }
 
     pub fn keep(&mut self) {

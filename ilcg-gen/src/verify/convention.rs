@@ -9,7 +9,7 @@ use ilcg_runtime::machine::{ByteOrder, Directive};
 use ilcg_syntax::description::{Meaning, PatternId, Value};
 use ilcg_syntax::{Context, Description, load_program_text};
 
-use super::harness::{Harness, HarnessError, Stop};
+use super::harness::{Harness, HarnessError, Stop, is_image};
 
 /// More than any convention passes in registers.
 const ARGUMENTS: usize = 18;
@@ -49,7 +49,8 @@ pub(super) fn fault(harness: &Harness) -> Result<Option<String>, HarnessError> {
 /// Suggests what the description may have forgotten, since the patterns would get the blame for it.
 pub(super) fn omissions(description: &Description, failed: &[PatternId]) -> Vec<String> {
     let needed = [(Directive::Code, "code"), (Directive::Data, "data"), (Directive::Align, "align(n)")];
-    let missing = needed.into_iter().filter(|(directive, _)| !description.assembler.directives.contains_key(directive));
+    let needed = needed.into_iter().filter(|(directive, _)| *directive == Directive::Align || !is_image(description));
+    let missing = needed.filter(|(directive, _)| !description.assembler.directives.contains_key(directive));
     let mut notes: Vec<String> =
         missing.map(|(_, name)| format!("there is no `directive {name}`, which may be the real fault")).collect();
     let is_call = |id: &PatternId| matches!(description.patterns[id.0].meaning, Meaning::Value(Value::Apply(..)));
@@ -74,7 +75,7 @@ fn exits(harness: &Harness) -> Result<bool, HarnessError> {
     Ok(matches!(harness.output_of(&program, 1)?, (_, Some(Stop::Ended(status))) if status.code() == Some(STATUS)))
 }
 
-fn program(description: &Description, text: &str) -> Result<Program, HarnessError> {
+pub(super) fn program(description: &Description, text: &str) -> Result<Program, HarnessError> {
     let word = description.pointer();
     let text = format!("start main; data cell = [(WORD)7]; {text}").replace("WORD", &word.to_string());
     let text = text.replace("BYTES", &word.bytes().to_string());

@@ -8,7 +8,7 @@ use ilcg_runtime::ir::Service;
 use ilcg_runtime::machine::{RegisterId, Template};
 use ilcg_syntax::description::{self, Meaning};
 
-use super::harness::{Batch, Code, HarnessError, Outcome, STACK, STACK_PLAY, State};
+use super::harness::{Batch, Code, HarnessError, Outcome, STACK, STACK_PLAY, State, UNIQUE};
 use super::instances::instances;
 use super::subject::Subject;
 use crate::instance::{Action, Operand};
@@ -128,12 +128,21 @@ pub(super) fn procedure_fault(subject: &Subject<'_>) -> Result<Option<String>, H
     {
         return Ok(Some(format!("`convention entry` {symptom}")));
     }
-    let symptom = bench.run(Callee::Returns as usize)?.map_or_else(Some, |returned| {
+    let returned = bench.run(Callee::Returns as usize)?;
+    // Only the return shows what the call left for it, so either may be what leads astray.
+    let goes_astray = returned.as_ref().map_or(bench.batch.complaint(Callee::Returns as usize).is_none(), |returned| {
+        bench.states.iter().zip(returned).any(|(state, it)| !it.has_jumped && bench.misses(AFTER_CALL, state, it))
+    });
+    let doubt = match call.text.lines().next().filter(|_| goes_astray) {
+        Some(line) => format!("; or else `{}` leaves the wrong return address", line.trim().replace(UNIQUE, "")),
+        None => String::new(),
+    };
+    let symptom = returned.map_or_else(Some, |returned| {
         (0..STATES).find_map(|at| exit_symptom(&bench, &bench.states[at], [&called[at], &entered[at], &returned[at]]))
     });
     let name =
         if convention.entry.is_some() { "`convention exit`, after `convention entry`," } else { "`convention exit`" };
-    Ok(symptom.map(|symptom| format!("calls go wrong, since {name} {symptom}")))
+    Ok(symptom.map(|symptom| format!("calls go wrong, since {name} {symptom}{doubt}")))
 }
 
 fn entry_symptom(bench: &Bench<'_>, state: &State, [called, entered]: [&Outcome; 2]) -> Option<String> {

@@ -4,14 +4,17 @@
 //! `instances` chooses operands for a pattern, `trial` chooses values and knows what should come of them, `harness` runs
 //! assembly on a given state, and `session` puts the three together. `flags` watches the condition flags
 //! meanwhile. `linkage` and `convention` try the calling convention on the same harness, and `rules` the peephole rules.
+//! If the harness itself does not work, `probes` looks for the instruction that is to blame.
 //!
 //! This runs the programs that the harness's description names, and the code in the templates.
 
 mod convention;
+mod findings;
 mod flags;
 pub(crate) mod harness;
 mod instances;
 mod linkage;
+mod probes;
 mod registers;
 mod report;
 mod rules;
@@ -47,6 +50,8 @@ pub struct Options<'a> {
     pub seed: u64,
     /// The patterns to try, if not all the instructions. The peephole rules are then left out, unless it is empty.
     pub only: Option<&'a [PatternId]>,
+    /// How many times to run each pattern, if not 384. One with many instances gets more.
+    pub trials: Option<usize>,
     /// Is told how many patterns are done, and of how many.
     pub progress: Option<&'a (dyn Fn(usize, usize) + Sync)>,
 }
@@ -62,8 +67,9 @@ pub fn verify(description: &Description, options: &Options<'_>) -> Result<Report
             }
             let Some(shipped) = stand_in(description) else {
                 let HarnessError::Broken(what) = error else { return Err(error) };
+                let what = probes::first_failure(description)?.unwrap_or(what);
                 return Err(HarnessError::Broken(
-                    [vec![what], convention::omissions(description, &[])].concat().join("; "),
+                    [vec![what], convention::omissions(description, &[])].concat().join("\n"),
                 ));
             };
             is_own_harness = false;
@@ -99,7 +105,7 @@ pub fn verify(description: &Description, options: &Options<'_>) -> Result<Report
     let work = || {
         let claimed = std::iter::from_fn(|| batches.get(next.fetch_add(1, Ordering::Relaxed)));
         let run = |batch: &&[PatternId]| {
-            let part = session::run(&subject, batch, options.seed)?;
+            let part = session::run(&subject, batch, options)?;
             let done = done.fetch_add(batch.len(), Ordering::Relaxed) + batch.len();
             options.progress.inspect(|progress| progress(done, patterns.len()));
             Ok(part)

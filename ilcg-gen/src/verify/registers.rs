@@ -22,7 +22,10 @@ pub(super) fn assign(subject: &Subject<'_>, instance: &mut Instance, search: &mu
         .filter(|(first, second)| first < second)
         .chain([(0, 0)])
         .collect();
-    let wanted = search.prefer_new(&pairs, |(first, second)| Feature::Sharing(first, second));
+    // A wrong operator may agree with the right one on equal operands, so the first use of each has them apart.
+    let is_free_to_share = !search.has_new_operator();
+    let wanted =
+        search.prefer_new(&pairs, |(first, second)| Feature::Sharing(first, second)).filter(|_| is_free_to_share);
     let mut sharing = Vec::new();
     let mut placed: Vec<(OperandId, RegisterOperand)> = Vec::new();
     for (id, mut operand, candidates) in pending {
@@ -39,7 +42,7 @@ pub(super) fn assign(subject: &Subject<'_>, instance: &mut Instance, search: &mu
         let is_wanted = |register: &RegisterId| sharers(*register).any(|(other, _)| Some(pair(other)) == wanted);
         let pool = match shared.iter().copied().filter(is_wanted).collect::<Vec<_>>() {
             partner if !partner.is_empty() => partner,
-            _ if apart.is_empty() || (!shared.is_empty() && search.random.u8(..10) == 0) => shared,
+            _ if apart.is_empty() || (is_free_to_share && !shared.is_empty() && search.random.u8(..10) == 0) => shared,
             _ => apart,
         };
         let chosen = search.prefer_new(&pool, Feature::Register);

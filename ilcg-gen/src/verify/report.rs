@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use ilcg_syntax::Description;
-use ilcg_syntax::description::PatternId;
+use ilcg_syntax::description::{OperationId, PatternId};
 use ilcg_syntax::source::{Diagnostic, Diagnostics};
 
 use super::RuleVerdict;
@@ -82,6 +82,8 @@ pub struct Finding {
     pub differences: Vec<Difference>,
     /// The operand patterns in the instance, which may be where the fault lies.
     pub operands: Vec<PatternId>,
+    /// The operations in the instance, if the pattern is right with some others.
+    pub operations: Vec<OperationId>,
 }
 
 /// What became of one pattern.
@@ -90,7 +92,7 @@ pub struct Finding {
 pub enum Verdict {
     /// Every trial agreed with the meaning.
     Passed,
-    /// There is one finding for each kind of fault.
+    /// There is one finding for each kind of fault, and for each operation that has it if some do not.
     Failed(Vec<Finding>),
     /// It could not be tested, for this reason.
     Untested(String),
@@ -147,10 +149,8 @@ impl Report {
             let Verdict::Failed(findings) = verdict else { continue };
             let pattern = &description.patterns[id.0];
             for finding in findings {
-                let mut error = Diagnostic::error(
-                    pattern.span,
-                    format!("`{}` {}", pattern.name, finding.differences[0].fault.summary()),
-                );
+                let mut error =
+                    Diagnostic::error(pattern.span, format!("`{}` {}", pattern.name, finding.summary(description)));
                 error = error.note(finding.details());
                 for operand in finding.operands.iter().map(|operand| &description.patterns[operand.0]) {
                     error = error
@@ -177,11 +177,7 @@ impl Report {
                 Verdict::Passed => continue,
                 Verdict::Failed(findings) => (
                     "failed",
-                    findings
-                        .iter()
-                        .map(|finding| finding.differences[0].fault.summary())
-                        .collect::<Vec<_>>()
-                        .join("; "),
+                    findings.iter().map(|finding| finding.summary(description)).collect::<Vec<_>>().join("; "),
                 ),
                 Verdict::Untested(reason) => ("not tested", reason.clone()),
             };
@@ -225,6 +221,12 @@ impl Report {
 }
 
 impl Finding {
+    fn summary(&self, description: &Description) -> String {
+        let fault = self.differences[0].fault.summary();
+        let names: Vec<&str> = self.operations.iter().map(|id| description.operations[id.0].name.as_str()).collect();
+        if names.is_empty() { fault.to_owned() } else { format!("{fault} with `{}`", names.join("` and `")) }
+    }
+
     fn details(&self) -> String {
         let lines: Vec<&str> = self.assembly.lines().map(str::trim).filter(|line| !line.is_empty()).collect();
         let mut text = format!("assembly: {}\nmeaning:  {}", lines.join("\n          "), self.meaning);

@@ -2,10 +2,13 @@
 
 use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::slice;
 
 use fastrand::Rng;
 use ilcg_syntax::description::PatternId;
 
+use super::Options;
+use super::findings::Findings;
 use super::flags::Chain;
 use super::harness::{Batch, Code, HarnessError, Outcome, Stop, UNIQUE};
 use super::instances::instances;
@@ -14,9 +17,10 @@ use super::subject::Subject;
 use super::trial::{self, Addresses, Trial};
 use crate::instance::{Action, Instance};
 
-/// How many trials a pattern gets at least, spread over its instances.
+/// How many trials a pattern gets by default, spread over its instances.
 const TRIALS_PER_PATTERN: usize = 384;
-const TRIALS_PER_INSTANCE: usize = 16;
+/// They are spread over no more than this many. Further instances bring further trials.
+const MOST_SHARES: usize = 24;
 /// Each crash costs a process, so after this many a pattern's other instances are left.
 const MOST_CRASHES: usize = 4;
 
@@ -37,49 +41,36 @@ struct Case {
     pattern: PatternId,
     random: Rng,
     instances: Vec<Instance>,
+    trials_per_instance: usize,
     sequels: Vec<Sequel>,
     /// The position in the batch of its first instance.
     first_code: usize,
     /// Each with the position of its instance.
     trials: Vec<(usize, Trial)>,
-    /// The simplest finding so far for each kind of fault, with its complexity.
-    findings: Vec<(usize, Finding)>,
+    findings: Findings,
 }
 
-pub(super) fn run(subject: &Subject<'_>, patterns: &[PatternId], seed: u64) -> Result<Report, HarnessError> {
-    let (mut report, mut cases, mut codes) = (Report::default(), Vec::new(), Vec::<Code>::new());
-    let mut baselines: HashMap<Chain, usize> = HashMap::new();
+pub(super) fn run(
+    subject: &Subject<'_>,
+    patterns: &[PatternId],
+    options: &Options<'_>,
+) -> Result<Report, HarnessError> {
+    let (mut report, mut cases) = (Report::default(), Vec::new());
     for &pattern in patterns {
         // What a pattern is tried on does not depend on the others.
         let mut hasher = DefaultHasher::new();
-        (seed, &subject.description.patterns[pattern.0].name).hash(&mut hasher);
+        (options.seed, &subject.description.patterns[pattern.0].name).hash(&mut hasher);
         let mut random = Rng::with_seed(hasher.finish());
         match instances(subject, pattern, random.fork()) {
             Ok(instances) => {
-                let first_code = codes.len();
-                codes.extend(instances.iter().map(|instance| instance.code(subject)));
-                let follow = |(number, instance)| {
-                    add_sequel(subject, instance, number, first_code + number, &mut codes, &mut baselines)
-                };
-                let sequels = instances.iter().enumerate().map(follow).collect();
-                let (trials, findings) = Default::default();
-                cases.push(Case { pattern, random, instances, sequels, first_code, trials, findings });
+                let share = options.trials.unwrap_or(TRIALS_PER_PATTERN) / instances.len().min(MOST_SHARES);
+                cases.push(Case::new(pattern, random, instances, share.max(1)));
             }
             Err(obstacle) => report.verdicts.push((pattern, Verdict::Untested(obstacle))),
         }
     }
-    let batch = subject.harness.build(&codes.iter().collect::<Vec<_>>())?;
-    cases.iter_mut().try_for_each(|case| case.prepare(subject, &batch))?;
-    let mut rest = &mut cases[..];
-    while !rest.is_empty() {
-        let cleared = run_together(subject, &batch, rest)?;
-        // A faulty template can spoil the state for those after it, so each suspect gets a process to itself.
-        let Some((suspect, others)) = rest[cleared..].split_first_mut() else { break };
-        suspect.run_alone(subject, &batch)?;
-        rest = others;
-    }
-    for mut case in cases {
-        case.watch_flags(subject, &batch)?;
+    try_out(subject, &mut cases)?;
+    for case in cases {
         if !case.findings.is_empty() {
             let assembly: String = case.instances.iter().map(|instance| instance.assembly(subject) + "\n").collect();
             report
@@ -91,6 +82,36 @@ pub(super) fn run(subject: &Subject<'_>, patterns: &[PatternId], seed: u64) -> R
         report.verdicts.push((case.pattern, case.verdict()));
     }
     Ok(report)
+}
+
+/// Gives the cases their findings. They share an executable, as far as the machine's memory has room for that.
+fn try_out(subject: &Subject<'_>, cases: &mut [Case]) -> Result<(), HarnessError> {
+    let (mut codes, mut baselines) = (Vec::<Code>::new(), HashMap::new());
+    for case in &mut *cases {
+        case.first_code = codes.len();
+        codes.extend(case.instances.iter().map(|instance| instance.code(subject)));
+        let follow = |(number, instance)| {
+            add_sequel(subject, instance, number, case.first_code + number, &mut codes, &mut baselines)
+        };
+        case.sequels = case.instances.iter().enumerate().map(follow).collect();
+    }
+    let batch = match (subject.harness.build(&codes.iter().collect::<Vec<_>>()), &mut *cases) {
+        (Err(HarnessError::TooLarge(_)), [case]) if case.instances.len() > 1 => return case.try_in_halves(subject),
+        (Err(HarnessError::TooLarge(_)), several @ [_, _, ..]) => {
+            return several.chunks_mut(1).try_for_each(|case| try_out(subject, case));
+        }
+        (outcome, _) => outcome?,
+    };
+    cases.iter_mut().try_for_each(|case| case.prepare(subject, &batch))?;
+    let mut rest = &mut *cases;
+    while !rest.is_empty() {
+        let cleared = run_together(subject, &batch, rest)?;
+        // A faulty template can spoil the state for those after it, so each suspect gets a process to itself.
+        let Some((suspect, others)) = rest[cleared..].split_first_mut() else { break };
+        suspect.run_alone(subject, &batch)?;
+        rest = others;
+    }
+    cases.iter_mut().try_for_each(|case| case.watch_flags(subject, &batch))
 }
 
 /// Adds to the code at this position of the batch. A mark may set flags, so a jump's instances take turns with the two.
@@ -134,6 +155,25 @@ fn run_together(subject: &Subject<'_>, batch: &Batch<'_>, cases: &[Case]) -> Res
 }
 
 impl Case {
+    fn new(pattern: PatternId, random: Rng, instances: Vec<Instance>, trials_per_instance: usize) -> Case {
+        let (sequels, first_code, trials, findings) = Default::default();
+        Case { pattern, random, instances, trials_per_instance, sequels, first_code, trials, findings }
+    }
+
+    /// Tries each half of the instances in an executable of its own.
+    fn try_in_halves(&mut self, subject: &Subject<'_>) -> Result<(), HarnessError> {
+        let instances = self.instances.split_off(self.instances.len() / 2);
+        let mut rest = Case::new(self.pattern, self.random.fork(), instances, self.trials_per_instance);
+        for half in [&mut *self, &mut rest] {
+            try_out(subject, slice::from_mut(half))?;
+        }
+        let first = self.instances.len();
+        self.instances.extend(rest.instances);
+        self.trials.extend(rest.trials.into_iter().map(|(number, trial)| (first + number, trial)));
+        self.findings.absorb(rest.findings);
+        Ok(())
+    }
+
     /// Deals with what needs no running, and makes trials for the rest.
     fn prepare(&mut self, subject: &Subject<'_>, batch: &Batch<'_>) -> Result<(), HarnessError> {
         for number in 0..self.instances.len() {
@@ -149,7 +189,7 @@ impl Case {
                     continue;
                 }
                 Action::Interrupt(_) => 0,
-                _ => TRIALS_PER_INSTANCE.max(TRIALS_PER_PATTERN / self.instances.len()),
+                _ => self.trials_per_instance,
             };
             let has_target = matches!(instance.deed(), Action::Goto(_) | Action::Call { .. });
             let target = has_target.then(|| batch.address(code, 0)).flatten().unwrap_or(0);
@@ -240,32 +280,29 @@ impl Case {
     }
 
     fn record(&mut self, subject: &Subject<'_>, number: usize, trial: Option<&Trial>, differences: Vec<Difference>) {
-        let (Some(first), instance) = (differences.first(), &self.instances[number]) else { return };
-        let plain = |text: String| text.replace(UNIQUE, "");
-        let (assembly, inputs) = (
-            plain(instance.assembly(subject)),
-            trial.map_or(Vec::new(), |trial| trial::shown_inputs(subject, instance, trial)),
-        );
-        let complexity = assembly.len() + inputs.concat().len();
-        let known = self.findings.iter().position(|(_, finding)| finding.differences[0].fault == first.fault);
-        if known.is_none_or(|known| complexity < self.findings[known].0) {
-            known.map(|known| self.findings.remove(known));
-            let mut operands = instance.operand_patterns();
-            operands.sort();
-            operands.dedup();
-            self.findings.push((
-                complexity,
-                Finding { assembly, meaning: plain(instance.meaning(subject)), inputs, differences, operands },
-            ));
+        if differences.is_empty() {
+            return;
         }
+        let (instance, plain) = (&self.instances[number], |text: String| text.replace(UNIQUE, ""));
+        let mut operands = instance.operand_patterns();
+        operands.sort();
+        operands.dedup();
+        self.findings.add(Finding {
+            assembly: plain(instance.assembly(subject)),
+            meaning: plain(instance.meaning(subject)),
+            inputs: trial.map_or(Vec::new(), |trial| trial::shown_inputs(subject, instance, trial)),
+            differences,
+            operands,
+            operations: instance.operations.clone(),
+        });
     }
 
-    fn verdict(mut self) -> Verdict {
-        self.findings.sort_by_key(|(_, finding)| finding.differences[0].fault);
+    fn verdict(self) -> Verdict {
         let untested = |reason: &str| Verdict::Untested(reason.to_owned());
         match (&self.instances[0].action, self.instances[0].deed()) {
             _ if !self.findings.is_empty() => {
-                Verdict::Failed(self.findings.into_iter().map(|(_, finding)| finding).collect())
+                let tried: Vec<_> = self.instances.iter().map(|instance| &instance.operations[..]).collect();
+                Verdict::Failed(self.findings.into_list(&tried))
             }
             (Action::Interrupt(_), _) => {
                 untested("it assembles, but an interrupt is never raised on arbitrary registers")

@@ -71,6 +71,12 @@ pub struct Verify {
     /// Chooses the instances and values; the same seed gives the same run
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub seed: u64,
+    /// Tries only these instruction patterns, and neither the convention nor the peephole rules
+    #[arg(long, value_name = "PATTERN,...", value_delimiter = ',')]
+    pub only: Vec<String>,
+    /// How many times each pattern is run; one with many instances gets more [default: 384]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    pub trials: Option<u16>,
 }
 
 #[derive(Debug, Args)]

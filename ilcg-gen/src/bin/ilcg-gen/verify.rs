@@ -3,6 +3,8 @@
 use std::io::{self, IsTerminal};
 
 use ilcg_gen::verify::{self, HarnessError};
+use ilcg_syntax::Description;
+use ilcg_syntax::description::PatternId;
 use ilcg_syntax::source::{Diagnostic, Diagnostics};
 
 use crate::arguments::Verify;
@@ -15,7 +17,9 @@ pub fn run(arguments: &Verify) -> Outcome {
     findings.clear();
     let description = accept(&arguments.machine, loaded)?;
     let harness = arguments.harness.as_deref().map(load).transpose()?;
+    let only = patterns_named(&description, &arguments.only)?;
     let mut options = verify::Options::default();
+    (options.only, options.trials) = ((!only.is_empty()).then_some(&only[..]), arguments.trials.map(usize::from));
     (options.harness, options.seed) = (harness.as_ref(), arguments.seed);
     options.progress = Some(&show_progress);
     let outcome = verify::verify(&description, &options).map_err(|error| refuse(&error, harness.is_some()))?;
@@ -30,6 +34,20 @@ pub fn run(arguments: &Verify) -> Outcome {
     }
 }
 
+/// The instruction patterns that have these names, in the order of declaration.
+fn patterns_named(description: &Description, names: &[String]) -> Outcome<Vec<PatternId>> {
+    let (mut patterns, name_of) =
+        (verify::instructions(description), |id: &PatternId| &description.patterns[id.0].name);
+    if let Some(unknown) = names.iter().find(|name| patterns.iter().all(|id| name_of(id) != *name)) {
+        let mut diagnostics = Diagnostics::new();
+        let error = Diagnostic::error(None, format!("there is no instruction pattern `{unknown}`"));
+        diagnostics.push(error.suggest(unknown, patterns.iter().map(|id| name_of(id).as_str())));
+        return Err(report(&diagnostics));
+    }
+    patterns.retain(|id| names.contains(name_of(id)));
+    Ok(patterns)
+}
+
 /// A terminal shows one line, which is written over.
 fn show_progress(done: usize, total: usize) {
     let end = if io::stderr().is_terminal() && done < total { "\r" } else { "\n" };
@@ -37,7 +55,12 @@ fn show_progress(done: usize, total: usize) {
 }
 
 fn refuse(error: &HarnessError, has_harness: bool) -> Reported {
-    let mut diagnostic = Diagnostic::error(None, error.to_string());
+    let message = error.to_string();
+    let (headline, details) = message.split_once('\n').unzip();
+    let mut diagnostic = Diagnostic::error(None, headline.unwrap_or(&message));
+    if let Some(details) = details {
+        diagnostic = diagnostic.note(details);
+    }
     if !has_harness && matches!(error, HarnessError::Incomplete(_) | HarnessError::Broken(_)) {
         diagnostic =
             diagnostic.hint("with `--harness MACHINE`, a complete description of the same processor does that part");

@@ -9,6 +9,7 @@ use ilcg_runtime::ir::Type;
 use ilcg_runtime::machine::{Directive, RegisterId};
 use tempfile::TempDir;
 
+use super::complaints::located;
 use super::driver::{self, OWN_ENTRIES, PEEK_ENTRY, STATE_ENTRY, STOP_ENTRY, TABLE_ENTRY};
 use super::process::{self, Stop};
 use super::state::{CELLS, ENTRY, ENTRY_NUMBER, HAS_JUMPED, PEEK, STACK, STACK_PLAY, State, decode};
@@ -142,8 +143,7 @@ impl Harness {
             labels.push(entry);
             labels.extend(codes[number].labels.iter().map(|label| label.replace(UNIQUE, &unique)));
         }
-        let mut text =
-            driver::program(&self.snippets, &self.layout, &labels)? + &self.snippets.directive(Directive::Code);
+        let mut text = driver::program(&self.snippets, &self.layout, self.unrolled.as_ref(), &labels)?;
         for (label, leave) in [FALLEN, JUMPED].into_iter().zip(&self.leave) {
             text.extend([&self.snippets.label(label)[..], &self.stores, leave]);
         }
@@ -205,13 +205,6 @@ struct Failure {
     lines: Vec<Range<usize>>,
 }
 
-/// The line number and the rest of a message such as `FILE:12: error: text`.
-fn located(message: &str) -> Option<(usize, &str)> {
-    let (_, rest) = message.split_once(':')?;
-    let (line, text) = rest.split_once(':')?;
-    Some((line.parse().ok()?, text.trim())).filter(|_| !text.to_lowercase().contains("warning"))
-}
-
 impl Batch<'_> {
     fn executable(&self) -> PathBuf {
         self.folder.path().join("batch")
@@ -222,6 +215,7 @@ impl Batch<'_> {
         let toolchain = self.harness.snippets.backend.toolchain();
         let mut command = toolchain.command(&self.executable());
         process::run(command.current_dir(self.folder.path()), input, wanted)
+            .map(|run| (run.output, run.stop))
             .map_err(|error| HarnessError::Tool(toolchain.start_error(&command, error).to_string()))
     }
 
@@ -241,7 +235,7 @@ impl Batch<'_> {
                     let quoted = |(line, text): (usize, &str)| {
                         Some(format!("`{}`: {text}", listing.text.lines().nth(line.checked_sub(1)?)?.trim()))
                     };
-                    let reason = message.lines().filter_map(located).find_map(quoted);
+                    let reason = located(&message).into_iter().find_map(quoted);
                     Err(HarnessError::Broken(format!(
                         "its smallest program does not assemble: {}",
                         reason.unwrap_or(message)
@@ -261,8 +255,7 @@ impl Batch<'_> {
         complaints: &mut [Option<String>],
     ) -> Result<(), HarnessError> {
         let owner = |line: usize| failure.lines.iter().position(|lines| lines.contains(&line));
-        let named: Vec<_> =
-            failure.message.lines().filter_map(located).map(|(line, text)| (owner(line), text)).collect();
+        let named: Vec<_> = located(&failure.message).into_iter().map(|(line, text)| (owner(line), text)).collect();
         if named.iter().any(|(owner, _)| owner.is_none()) || (named.is_empty() && chosen.len() == 1) {
             self.assemble(codes, &[])?.ok();
         }
@@ -332,11 +325,16 @@ impl Batch<'_> {
 
     /// The bytes at an address of the executable, if they can be read.
     pub fn peek(&self, address: i64, bytes: usize) -> Result<Option<Vec<u8>>, HarnessError> {
-        let mut request = State(vec![0; self.harness.layout.size()]);
-        self.direct(&mut request, PEEK_ENTRY);
-        self.set(&mut request, PEEK[0], address);
-        self.set(&mut request, PEEK[1], bytes as i64);
-        let (output, stop) = self.execute(request.0, bytes)?;
+        let request = |offset: usize| {
+            let mut request = State(vec![0; self.harness.layout.size()]);
+            self.direct(&mut request, PEEK_ENTRY);
+            self.set(&mut request, PEEK[0], address + offset as i64);
+            self.set(&mut request, PEEK[1], bytes as i64);
+            request.0
+        };
+        // With no loop, the driver gives one byte for each request.
+        let requests = if self.harness.unrolled.is_some() { bytes } else { 1 };
+        let (output, stop) = self.execute((0..requests).flat_map(request).collect(), bytes)?;
         Ok(stop.is_none().then_some(output))
     }
 

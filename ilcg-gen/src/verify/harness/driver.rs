@@ -7,14 +7,21 @@ use ilcg_runtime::ir::{
     Arm, Data, Datum, Dyadic, Linkage, Procedure, Program, Service, Statement, Switch, Symbol, Tree, Trees,
 };
 
+use ilcg_runtime::machine::Directive;
 use ilcg_syntax::Description;
 
 use super::snippets::Snippets;
 use super::state::{ENTRY, ENTRY_NUMBER, HAS_JUMPED, Layout, PEEK, STACK_POINTER};
+use super::unrolled::Unrolled;
 use super::{HarnessError, STATE};
 
 /// The driver's own stack, which fills the pages that the record ends.
 const SPARE: &str = "ilcg_spare";
+const TABLE: &str = "ilcg_table";
+/// The code that writes the table, that reads a record, that obeys it, and that writes it back.
+const GREET: &str = "ilcg_greet";
+const NEXT: &str = "ilcg_next";
+const DISPATCH: &str = "ilcg_dispatch";
 const REPORT: &str = "ilcg_report";
 /// The largest page size in common use.
 const PAGE: usize = 1 << 16;
@@ -50,10 +57,35 @@ pub(super) fn leave(snippets: &Snippets, has_jumped: bool) -> Result<String, Har
     Ok(notes + &snippets.jump(REPORT))
 }
 
-pub(super) fn program(snippets: &Snippets, layout: &Layout, labels: &[String]) -> Result<String, HarnessError> {
-    let compile =
-        |has_computed_jump| snippets.compile(&build(&snippets.description, layout, labels, has_computed_jump));
-    compile(true).or_else(|_| compile(false))
+/// The whole driver. What follows it is in the section for code.
+pub(super) fn program(
+    snippets: &Snippets,
+    layout: &Layout,
+    unrolled: Option<&Unrolled>,
+    labels: &[String],
+) -> Result<String, HarnessError> {
+    let compile = |has_computed_jump| {
+        snippets.compile(&build(&snippets.description, layout, labels, Means { has_computed_jump, unrolled }))
+    };
+    let mut text = compile(true).or_else(|_| compile(false))? + &snippets.directive(Directive::Code);
+    if let Some(unrolled) = unrolled {
+        let table = (OWN_ENTRIES + labels.len()) * layout.pointer.bytes() as usize;
+        for (label, code, sequel) in [
+            (GREET, unrolled.send(TABLE, table), NEXT),
+            (NEXT, unrolled.receive(STATE, layout.size()), DISPATCH),
+            (REPORT, unrolled.send(STATE, layout.size()), NEXT),
+        ] {
+            text.extend([snippets.label(label), code, snippets.jump(sequel)]);
+        }
+    }
+    Ok(text)
+}
+
+/// What the driver has to work with.
+#[derive(Clone, Copy)]
+struct Means<'a> {
+    has_computed_jump: bool,
+    unrolled: Option<&'a Unrolled>,
 }
 
 /// A device gives only the bytes that are waiting, so it is asked until the record is whole.
@@ -68,13 +100,14 @@ fn read_in_pieces(trees: &mut Trees, state: Symbol, size: usize) -> Vec<Statemen
     vec![Statement::Assign(done, zero), Statement::Loop(vec![read, leave]), Statement::Label(whole)]
 }
 
-fn build(description: &Description, layout: &Layout, labels: &[String], has_computed_jump: bool) -> Program {
+fn build(description: &Description, layout: &Layout, labels: &[String], means: Means<'_>) -> Program {
     let is_small = layout.pointer.bits() <= 16 || description.convention.memory.is_some();
     let (pointer, size) = (layout.pointer, layout.size());
     let (mut program, page) = (Program::new(pointer), if is_small { SMALL_PAGE } else { PAGE });
-    let names = [SPARE, STATE, "ilcg_table", "ilcg_main", "ilcg_next", REPORT, "ilcg_peek", "ilcg_stop"];
-    let [spare, state, table, main, next, report, peek, stop] =
-        names.map(|name| program.symbol(name, Linkage::Exported));
+    let names = [SPARE, STATE, TABLE, "ilcg_main", DISPATCH, "ilcg_peek", "ilcg_stop"];
+    let [spare, state, table, main, dispatch, peek, stop] = names.map(|name| program.symbol(name, Linkage::Exported));
+    let linkage = if means.unrolled.is_some() { Linkage::Imported } else { Linkage::Exported };
+    let [greet, next, report] = [GREET, NEXT, REPORT].map(|name| program.symbol(name, linkage));
     let imports = labels.iter().map(|label| program.symbol(label, Linkage::Imported));
     let entries: Vec<Symbol> = [state, table, peek, stop].into_iter().chain(imports).collect();
     program.data = vec![
@@ -105,20 +138,33 @@ fn build(description: &Description, layout: &Layout, labels: &[String], has_comp
         procedure.body = body(&mut procedure.trees);
         program.procedures.push(procedure);
     };
-    define(main, &|trees| {
-        vec![whole(trees, Service::Write, table, entries.len() * pointer.bytes() as usize), go(trees, next)]
-    });
-    define(report, &|trees| vec![whole(trees, Service::Write, state, size), go(trees, next)]);
+    if means.unrolled.is_some() {
+        define(main, &|trees| vec![go(trees, greet)]);
+    } else {
+        define(main, &|trees| {
+            vec![whole(trees, Service::Write, table, entries.len() * pointer.bytes() as usize), go(trees, next)]
+        });
+        define(next, &|trees| {
+            let mut body = match description.convention.devices.contains_key(&Service::Read) {
+                true => read_in_pieces(trees, state, size),
+                false => vec![whole(trees, Service::Read, state, size)],
+            };
+            body.push(go(trees, dispatch));
+            body
+        });
+        define(report, &|trees| vec![whole(trees, Service::Write, state, size), go(trees, next)]);
+    }
     define(peek, &|trees| {
         let [address, bytes] = PEEK.map(|offset| field(trees, offset));
+        let bytes = if means.unrolled.is_some() { trees.integer(1, pointer) } else { bytes };
         vec![transfer(trees, Service::Write, address, bytes), go(trees, next)]
     });
     define(stop, &|trees| {
         let status = trees.integer(0, pointer);
         vec![Statement::Evaluate(trees.system_call(Service::Exit, &[status])), Statement::Unreachable]
     });
-    define(next, &|trees| {
-        let dispatch = if has_computed_jump {
+    define(dispatch, &|trees| {
+        let jump = if means.has_computed_jump {
             Statement::GotoAddress(field(trees, ENTRY))
         } else {
             let arms = (PEEK_ENTRY..entries.len())
@@ -126,12 +172,7 @@ fn build(description: &Description, layout: &Layout, labels: &[String], has_comp
             let arms = arms.collect();
             Switch::new(field(trees, ENTRY_NUMBER), arms, vec![go(trees, stop)]).into()
         };
-        let mut body = match description.convention.devices.contains_key(&Service::Read) {
-            true => read_in_pieces(trees, state, size),
-            false => vec![whole(trees, Service::Read, state, size)],
-        };
-        body.push(dispatch);
-        body
+        vec![jump]
     });
     program.start = Some(main);
     program

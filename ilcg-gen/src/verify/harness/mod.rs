@@ -5,11 +5,13 @@
 
 mod batch;
 mod comparisons;
+mod complaints;
 mod driver;
 mod marks;
 mod process;
 mod snippets;
 mod state;
+mod unrolled;
 
 use std::cmp::Reverse;
 use std::collections::HashMap;
@@ -19,11 +21,13 @@ pub(crate) use batch::{Batch, Code, Landing, Outcome, TARGET, UNIQUE, WAY};
 pub(crate) use comparisons::{TAKEN, stir};
 use ilcg_runtime::ir::{Base, Dyadic, Program, Statement, Type};
 use ilcg_runtime::machine::{ByteOrder, Directive, Piece, Register, RegisterId, Tool};
+use ilcg_runtime::toolchain::ToolError;
 use ilcg_syntax::Description;
 pub(crate) use marks::MARKS;
 pub(crate) use process::Stop;
-use snippets::Snippets;
+pub(crate) use snippets::Snippets;
 pub(crate) use state::{CELLS, Layout, STACK, STACK_PLAY, State, Storage, decode};
+use unrolled::Unrolled;
 
 /// The label of a state's first byte.
 pub(crate) const STATE: &str = "ilcg_state";
@@ -40,7 +44,7 @@ pub enum HarnessError {
     #[error("the description cannot compile the code that sets up a trial: {0}")]
     Incomplete(String),
     /// The description's loads, stores, jumps or system calls do not work.
-    #[error("the description's own loads, stores, jumps or system calls are wrong: {0}")]
+    #[error("the description's own loads, stores, jumps or system calls do not work: {0}")]
     Broken(String),
     /// The processor has this byte order, and the description the other.
     #[error("the processor is {order}-endian: declare `convention endian {order};`", order = format!("{:?}", .0).to_lowercase())]
@@ -48,21 +52,27 @@ pub enum HarnessError {
     /// An assembler, linker or emulator is missing.
     #[error("{0}")]
     Tool(String),
+    /// Even one trial does not fit the machine's memory.
+    #[error("there is no room for a trial: {0}")]
+    TooLarge(String),
     /// A temporary file or a process failed.
     #[error("cannot run a trial: {0}")]
     System(#[from] std::io::Error),
 }
 
 /// What a tool said about the assembly, or else why it could not be asked.
-fn complaint(error: ilcg_runtime::toolchain::ToolError) -> Result<String, HarnessError> {
+fn complaint(error: ToolError) -> Result<String, HarnessError> {
     match error {
-        ilcg_runtime::toolchain::ToolError::Failed { messages, .. } => Ok(messages),
+        ToolError::Failed { messages, .. } => Ok(messages),
+        ToolError::TooLarge { .. } => Err(HarnessError::TooLarge(error.to_string())),
         other => Err(HarnessError::Tool(other.to_string())),
     }
 }
 
 pub(crate) struct Harness {
     snippets: Snippets,
+    /// How records come and go, if not by the services' own loops.
+    unrolled: Option<Unrolled>,
     pub layout: Layout,
     /// The address that states have had so far. Each batch has its own, a little different.
     pub typical_base: i64,
@@ -82,8 +92,12 @@ pub(crate) struct Harness {
 
 impl Harness {
     pub fn new(description: &Description) -> Result<Harness, HarnessError> {
-        if [Tool::Assemble, Tool::Link].iter().any(|tool| !description.assembler.commands.contains_key(tool)) {
-            return Err(HarnessError::Incomplete("it needs `command assemble` and `command link`".to_owned()));
+        if !description.assembler.commands.contains_key(&Tool::Assemble) {
+            return Err(HarnessError::Incomplete("it needs `command assemble`".to_owned()));
+        }
+        if !description.assembler.commands.contains_key(&Tool::Link) && !is_image(description) {
+            let what = "it needs `command link`, or `convention memory ... binary` if the assembler gives an image";
+            return Err(HarnessError::Incomplete(what.to_owned()));
         }
         let snippets = Snippets::new(description)?;
         let ids = (0..description.registers.len()).map(RegisterId::new);
@@ -118,11 +132,17 @@ impl Harness {
             first_readable: OnceLock::new(),
             typical_base: 0,
             has_guard: false,
+            unrolled: Unrolled::new(&snippets),
             snippets,
             layout,
             stacks,
         };
-        (harness.typical_base, harness.has_guard) = harness.test_itself()?;
+        let mut outcome = harness.test_itself();
+        // Unrolled code may be too large for the memory, or too hasty for the device.
+        if outcome.is_err() && harness.unrolled.take().is_some() {
+            outcome = harness.test_itself();
+        }
+        (harness.typical_base, harness.has_guard) = outcome?;
         Ok(harness)
     }
 
@@ -152,7 +172,7 @@ impl Harness {
 
     /// The first bytes that a whole program writes, or why it stops short of them.
     pub fn output_of(&self, program: &Program, bytes: usize) -> Result<(Vec<u8>, Option<Stop>), HarnessError> {
-        output_of(&self.snippets, program, bytes)
+        self.snippets.run(program, &[], bytes).map(|run| (run.output, run.stop))
     }
 
     /// The same, where the line after `directive start` leads into an endless loop.
@@ -165,7 +185,7 @@ impl Harness {
         if let Some(start) = description.assembler.directives.get_mut(&Directive::Start) {
             start.0.push(Piece::Text(format!("\n{jump}{}{jump}", self.label("ilcg_trap"))));
         }
-        output_of(&Snippets::new(&description)?, program, bytes)
+        Snippets::new(&description)?.run(program, &[], bytes).map(|run| (run.output, run.stop))
     }
 
     /// A state of arbitrary bytes.
@@ -292,13 +312,9 @@ impl Harness {
     }
 }
 
-fn output_of(snippets: &Snippets, program: &Program, bytes: usize) -> Result<(Vec<u8>, Option<Stop>), HarnessError> {
-    let (folder, toolchain) = (tempfile::tempdir()?, snippets.backend.toolchain());
-    let executable = folder.path().join("program");
-    if let Err(error) = toolchain.build(&snippets.compile(program)?, &executable) {
-        return Err(HarnessError::Broken(complaint(error)?));
-    }
-    Ok(process::run(toolchain.command(&executable).current_dir(folder.path()), &[], bytes)?)
+/// Whether an executable is an image of memory, which needs neither sections nor a linker.
+pub(crate) fn is_image(description: &Description) -> bool {
+    description.convention.memory.as_ref().is_some_and(|memory| memory.is_binary)
 }
 
 /// Assembly on one line, for a message.

@@ -10,6 +10,8 @@ use wait_timeout::ChildExt;
 
 /// How long a program may go without writing anything. One trial takes microseconds.
 const PATIENCE: Duration = Duration::from_secs(4);
+/// How many bytes of its standard error are kept.
+const LONGEST_MESSAGE: u64 = 1000;
 
 /// Why a trial has no outcome.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,13 +31,33 @@ impl fmt::Display for Stop {
     }
 }
 
+/// What came of running a program.
+pub(crate) struct Run {
+    pub output: Vec<u8>,
+    /// Why it wrote less than was wanted, if it did.
+    pub stop: Option<Stop>,
+    /// The start of its standard error.
+    messages: Vec<u8>,
+}
+
+impl Run {
+    /// What the program or its emulator said, to end a sentence with.
+    pub fn quotation(&self) -> String {
+        match String::from_utf8_lossy(&self.messages).trim() {
+            "" => String::new(),
+            messages => format!(", and says:\n{messages}"),
+        }
+    }
+}
+
 /// Runs a program until it has written `wanted` bytes, ends or hangs.
-pub(super) fn run(command: &mut Command, input: &[u8], wanted: usize) -> io::Result<(Vec<u8>, Option<Stop>)> {
+pub(super) fn run(command: &mut Command, input: &[u8], wanted: usize) -> io::Result<Run> {
     // Unlike a pipe, a file gives each `read` a whole record.
     let mut file = tempfile::tempfile()?;
     file.write_all(input)?;
     file.rewind()?;
-    let mut child = command.stdin(file).stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
+    let mut errors = tempfile::tempfile()?;
+    let mut child = command.stdin(file).stdout(Stdio::piped()).stderr(errors.try_clone()?).spawn()?;
     let mut pipe = child.stdout.take().ok_or_else(|| io::Error::other("there is no pipe"))?.take(wanted as u64);
     let (sender, receiver) = mpsc::channel();
     std::thread::spawn(move || {
@@ -57,5 +79,8 @@ pub(super) fn run(command: &mut Command, input: &[u8], wanted: usize) -> io::Res
         child.kill()?;
         child.wait()?;
     }
-    Ok((output, is_short.then(|| status.map_or(Stop::Hung, Stop::Ended))))
+    let mut messages = Vec::new();
+    errors.rewind()?;
+    errors.take(LONGEST_MESSAGE).read_to_end(&mut messages)?;
+    Ok(Run { output, stop: is_short.then(|| status.map_or(Stop::Hung, Stop::Ended)), messages })
 }

@@ -6,10 +6,11 @@ use ilcg_runtime::{Backend, Level, Options};
 use ilcg_syntax::Description;
 use ilcg_syntax::description::{Class, Meaning, Value};
 
-use super::{HarnessError, STACK, STATE};
+use super::process::{self, Run};
+use super::{HarnessError, STACK, STATE, complaint};
 
 /// Stands for a label in a snippet that is compiled once and used with many.
-const ANY_LABEL: &str = "ilcg_any_label";
+pub(super) const ANY_LABEL: &str = "ilcg_any_label";
 
 /// Builds one run of bare statements.
 pub(super) struct Builder<'a> {
@@ -66,7 +67,7 @@ impl<'a> Builder<'a> {
 }
 
 /// Compiles the harness's own code.
-pub(super) struct Snippets {
+pub(crate) struct Snippets {
     pub description: Description,
     pub backend: Backend,
     jump: String,
@@ -98,7 +99,17 @@ impl Snippets {
         compilation.map(|compilation| compilation.assembly).map_err(|error| HarnessError::Incomplete(error.to_string()))
     }
 
-    pub fn build(&self, write: impl FnOnce(&mut Builder<'_>)) -> Result<String, HarnessError> {
+    /// Builds a whole program, and runs it until it has written so many bytes.
+    pub fn run(&self, program: &Program, input: &[u8], bytes: usize) -> Result<Run, HarnessError> {
+        let (folder, toolchain) = (tempfile::tempdir()?, self.backend.toolchain());
+        let executable = folder.path().join("program");
+        if let Err(error) = toolchain.build(&self.compile(program)?, &executable) {
+            return Err(HarnessError::Broken(complaint(error)?));
+        }
+        Ok(process::run(toolchain.command(&executable).current_dir(folder.path()), input, bytes)?)
+    }
+
+    pub(super) fn build(&self, write: impl FnOnce(&mut Builder<'_>)) -> Result<String, HarnessError> {
         let mut builder = Builder::new(&self.description, self.backend.addresses_stack());
         write(&mut builder);
         builder.program.procedures.push(builder.code);
