@@ -18,6 +18,7 @@ mod masks;
 mod names;
 mod optimiser;
 mod peephole;
+mod pipit;
 mod selection;
 mod small;
 mod stack;
