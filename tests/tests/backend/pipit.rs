@@ -67,10 +67,15 @@ fn verify_names_the_instruction_of_each_of_three_bugs() {
 
 #[test]
 fn a_bug_that_stops_the_harness_has_its_suspect() {
-    let (_, messages) = refusal(&[(VERILOG, "{11'd0, f, 1'b0}", "{12'd0, f}")], &[]);
-    let suspects: Vec<&str> = messages.split("suspect: ").skip(1).filter_map(|it| it.split(' ').next()).collect();
-    assert!(messages.contains("only loads through a pointer gives the wrong result"), "{messages}");
-    assert_eq!(suspects, ["`LoadQuick`"]);
+    for (right, wrong, deed, suspect) in [
+        ("{11'd0, f, 1'b0}", "{12'd0, f}", "loads through a pointer", "`LoadQuick`"),
+        ("{12'd0, s}", "{{12{s[3]}}, s}", "stores the number 14", "`SetQuick`"),
+    ] {
+        let (_, messages) = refusal(&[(VERILOG, right, wrong)], &[]);
+        let suspects: Vec<&str> = messages.split("suspect: ").skip(1).filter_map(|it| it.split(' ').next()).collect();
+        assert!(messages.contains(&format!("only {deed} gives the wrong result")), "{messages}");
+        assert_eq!(suspects, [suspect]);
+    }
 }
 
 #[test]
@@ -127,41 +132,48 @@ fn a_name_that_is_no_pattern_is_refused() {
     assert!(messages.contains("no instruction pattern `Compte`") && messages.contains("`Compute`"), "{messages}");
 }
 
-/// Some Verilog, a bug to put in its place, and what `verify` has to say.
-const BUGS: &[(&str, &str, &str)] = &[
-    ("result = b;", "result = b[14:0];", "`Copy` gives the wrong result"),
-    ("result = a + b", "result = {a[15:8] + b[15:8], a[7:0] + b[7:0]}", "wrong result with `add`"),
-    ("result = a - b", "result = a + ~b", "wrong result with `sub`"),
-    ("result = a & b", "result = a & b & 16'hffdf", "wrong result with `and`"),
-    ("result = a | b", "result = a ^ b", "wrong result with `or`"),
-    ("result = a ^ b", "result = a == b ? a : a ^ b", "wrong result with `xor`"),
-    ("a * b", "a * b[14:0]", "wrong result with `mul`"),
-    ("a << b[3:0]", "a << b[2:0]", "wrong result with `shl`"),
-    ("a >> b[3:0]", "$signed(a) >>> b[3:0]", "`Right` gives the wrong result"),
-    ("$signed(a) >>> b[3:0]", "$signed(a) / (17'sd1 << b[3:0])", "`RightSigned` gives the wrong result"),
-    ("a < b}", "a <= b}", "`Below` gives the wrong result"),
-    ("{12'd0, s}", "{{12{s[3]}}, s}", "`SetQuick` gives the wrong result"),
-    ("d_value == s_value", "d_value[7:0] == s_value[7:0]", "wrong way with `eq`"),
-    ("d_value != s_value", "d_value > s_value", "wrong way with `ne`"),
-    ("$signed(d_value) < $signed(s_value)", "$signed(d_value - s_value) < 16'sd0", "wrong way with `lt`"),
-    ("$signed(d_value) >= $signed(s_value)", "$signed(d_value) >= s_value", "wrong way with `ge`"),
-    ("d_value < s_value", "d_value <= s_value", "wrong way with `lo`"),
-    ("BRANCH && holds", "BRANCH && !holds", "`Branch` branches the wrong way"),
-    ("(computes || jumps)", "(computes || jumps || kind == BRANCH)", "`Branch` changes a register"),
-    ("width == SIGNED_BYTE && read_byte[7]", "1'b0", "`LoadSigned` gives the wrong result"),
-    ("was_odd ? read_data[15:8] : read_data[7:0]", "read_data[7:0]", "`LoadByte` gives the wrong result"),
-    ("data_address[0] ? 2'b10 : 2'b01", "2'b11", "`StoreByte` changes memory"),
+/// Some Verilog, a bug to put in its place, the pattern that has to fail, and how its line of the summary ends.
+const BUGS: &[(&str, &str, &str, &str)] = &[
+    ("result = b;", "result = b[14:0];", "Copy", "wrong result"),
+    ("result = a + b", "result = {a[15:8] + b[15:8], a[7:0] + b[7:0]}", "Compute", "with `add`"),
+    ("result = a - b", "result = a + ~b", "Compute", "with `sub`"),
+    ("result = a & b", "result = a & b & 16'hffdf", "Compute", "with `and`"),
+    ("result = a | b", "result = a ^ b", "Compute", "with `or`"),
+    ("result = a ^ b", "result = a == b ? a : a ^ b", "Compute", "with `xor`"),
+    ("a * b", "a * b[14:0]", "Compute", "with `mul`"),
+    ("a << b[3:0]", "a << b[2:0]", "Compute", "with `shl`"),
+    ("a >> b[3:0]", "$signed(a) >>> b[3:0]", "Right", "wrong result"),
+    ("$signed(a) >>> b[3:0]", "$signed(a) / (17'sd1 << b[3:0])", "RightSigned", "wrong result"),
+    ("a < b}", "a <= b}", "Below", "wrong result"),
+    ("d_value == s_value", "d_value[7:0] == s_value[7:0]", "Branch", "with `eq`"),
+    ("d_value != s_value", "d_value > s_value", "Branch", "with `ne`"),
+    ("$signed(d_value) < $signed(s_value)", "$signed(d_value - s_value) < 16'sd0", "Branch", "with `lt`"),
+    ("$signed(d_value) >= $signed(s_value)", "$signed(d_value) >= s_value", "Branch", "with `ge`"),
+    ("d_value < s_value", "d_value <= s_value", "BranchUnsigned", "with `lo`"),
+    ("BRANCH && holds", "BRANCH && !holds", "Branch", "wrong way"),
+    ("(computes || jumps)", "(computes || jumps || kind == BRANCH)", "Branch", "does not declare"),
+    ("width == SIGNED_BYTE && read_byte[7]", "1'b0", "LoadSigned", "wrong result"),
+    ("was_odd ? read_data[15:8] : read_data[7:0]", "read_data[7:0]", "LoadByte", "wrong result"),
+    ("data_address[0] ? 2'b10 : 2'b01", "2'b11", "StoreByte", "memory that it should not"),
+];
+
+/// The same for bugs that show before any pattern is tried, with a part of the message.
+const GRAVE_BUGS: &[(&str, &str, &str)] = &[
     ("jumps ? pc : result", "jumps ? pc + 16'd2 : result", "leaves the wrong return address"),
     ("target = has_literal ? literal : s_value", "target = has_literal ? literal : d_value", "suspect: `JumpVia`"),
     ("registers[d] <=", "registers[d == 9 ? 8 : d] <=", "does not come back unchanged through `ld r8"),
 ];
 
 #[test]
-#[ignore = "it takes minutes; `make verify-pipit` runs it"]
+#[ignore = "it takes a minute; `make verify-pipit` runs it"]
 fn verify_finds_bugs_all_over_the_verilog() {
-    let miss = |&(right, wrong, complaint): &(&str, &str, &str)| {
-        let (_, messages) = refusal(&[(VERILOG, right, wrong)], &[]);
-        (!messages.contains(complaint)).then(|| format!("`{wrong}` should give {complaint}:\n{messages}"))
-    };
-    assert_eq!(BUGS.iter().filter_map(miss).collect::<String>(), "");
+    let misses = BUGS.iter().filter_map(|&(right, wrong, pattern, ending)| {
+        let (failed, _) = refusal(&[(VERILOG, right, wrong)], &["--only", pattern]);
+        (!matches!(&failed[..], [line] if line.ends_with(ending))).then(|| format!("`{wrong}` gives {failed:?}\n"))
+    });
+    let grave_misses = GRAVE_BUGS.iter().filter_map(|&(right, wrong, complaint)| {
+        let (_, messages) = refusal(&[(VERILOG, right, wrong)], &["--trials", "1"]);
+        (!messages.contains(complaint)).then(|| format!("`{wrong}` gives {messages}"))
+    });
+    assert_eq!(misses.chain(grave_misses).collect::<String>(), "");
 }
