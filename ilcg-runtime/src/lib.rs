@@ -51,6 +51,8 @@ mod print;
 #[doc(hidden)]
 pub mod peephole;
 
+pub mod simulate;
+
 pub mod toolchain;
 
 mod pipeline;

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const LAYERS: [&str; 15] = [
+const LAYERS: [&str; 16] = [
     "ir",
     "error",
     "evaluate",
@@ -18,6 +18,7 @@ const LAYERS: [&str; 15] = [
     "finish",
     "print",
     "peephole",
+    "simulate",
     "toolchain",
     "pipeline",
 ];

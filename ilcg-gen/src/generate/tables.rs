@@ -30,6 +30,8 @@ pub(super) fn module(machine: &Machine) -> TokenStream {
         let position = index(position);
         pattern.bytes.or(pattern.cycles).map(|_| quote!((#position, #bytes, #cycles)))
     });
+    let executable = machine.patterns.iter().enumerate().filter(|(_, pattern)| pattern.is_executable);
+    let executable = executable.map(|(position, _)| index(position));
     let operations = &machine.operations;
     let type_names =
         machine.type_names.iter().map(|(&named, text)| (ty(named), text)).map(|(named, text)| quote!((#named, #text)));
@@ -60,6 +62,8 @@ pub(super) fn module(machine: &Machine) -> TokenStream {
         const PATTERNS: &[PatternRow] = &[#(#pattern_rows),*];
         /// The position of a pattern that states a cost, then its bytes and its cycles.
         const COSTS: &[(usize, Option<u32>, Option<u32>)] = &[#(#cost_rows),*];
+        /// The positions of the patterns that are instructions to run.
+        const EXECUTABLE: &[usize] = &[#(#executable),*];
         const OPERATIONS: &[&str] = &[#(#operations),*];
         const TYPE_NAMES: &[(ir::Type, &str)] = &[#(#type_names),*];
         const FLAGS: &[(&str, i64)] = &[#(#flags),*];
@@ -85,6 +89,9 @@ pub(super) fn module(machine: &Machine) -> TokenStream {
             }
             for &(position, bytes, cycles) in COSTS {
                 (machine.patterns[position].bytes, machine.patterns[position].cycles) = (bytes, cycles);
+            }
+            for &position in EXECUTABLE {
+                machine.patterns[position].is_executable = true;
             }
             machine.type_names.extend(TYPE_NAMES.iter().map(|&(ty, text)| (ty, text.to_owned())));
             machine.flags.extend(FLAGS.iter().map(|&(name, value)| (name.to_owned(), value)));

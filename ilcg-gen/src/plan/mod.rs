@@ -263,6 +263,10 @@ impl Plan {
             .enumerate()
             .map(|(position, pattern)| planner.table_entry(position, pattern))
             .collect();
+        for (form, rule) in &instructions {
+            machine.patterns[rule.pattern.index()].is_executable |=
+                !matches!(form, Form::Label | Form::Plant | Form::Reserve);
+        }
         let names = names::Names::new(description, &planner.classes, &planner.goals);
         machine.classes = planner.classes.into_iter().collect();
         machine.operations = description.operations.iter().map(|operation| operation.text.clone()).collect();

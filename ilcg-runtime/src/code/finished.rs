@@ -2,8 +2,9 @@
 //!
 //! It refers to no tree, cover or virtual register, so whatever reads it selects nothing.
 
+use super::meaning::{Meaning, MeaningId};
 use crate::ir::{Label, SourceFile, Symbol, Type};
-use crate::machine::{Directive, PatternId, RegisterId};
+use crate::machine::{Directive, PatternId, RegisterId, Sequence};
 
 /// One use of a pattern.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -11,6 +12,8 @@ pub(crate) struct Use {
     pub(crate) pattern: PatternId,
     /// Where its arguments start in [`Finished::arguments`]. There is one for each of the pattern's parameters.
     pub(crate) first_argument: u32,
+    /// What an instruction does, if the code is to be simulated.
+    pub(crate) meaning: Option<MeaningId>,
 }
 
 /// What a pattern's parameter stands for.
@@ -59,9 +62,24 @@ pub(crate) enum Item {
     Repeated(Use, u32),
     Directive(Directive, Vec<Argument>),
     /// Lines that the convention or a front end spells out.
-    Text(String),
+    Text(String, Purpose),
     /// A program's own assembly, which no peephole rule may touch or see through.
     Assembly(String),
+}
+
+/// What some lines of text are for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Purpose {
+    /// `convention entry`.
+    Entry,
+    /// A return, which may also take the address of its result off the stack.
+    Exit { releases_address: bool },
+    /// Entering or leaving a `convention mode`.
+    Mode,
+    /// The service or the port with this number.
+    System(Sequence, i64),
+    /// Only the front end knows.
+    Unknown,
 }
 
 impl Item {
@@ -76,4 +94,5 @@ impl Item {
 pub(crate) struct Finished {
     pub(crate) items: Vec<Item>,
     pub(crate) arguments: Vec<Argument>,
+    pub(crate) meanings: Vec<Meaning>,
 }

@@ -6,6 +6,7 @@ pub(crate) mod finished;
 pub(crate) mod fixtures;
 mod graph;
 mod invariants;
+pub(crate) mod meaning;
 mod points;
 pub(crate) mod sets;
 

@@ -46,7 +46,7 @@ pub struct Value {
 }
 
 /// The type with the same bits whose lanes each fit an `i64`.
-pub(super) fn in_cells(ty: Type) -> Type {
+pub(crate) fn in_cells(ty: Type) -> Type {
     match ty.base() {
         Base::Quadword => Type::vector(Base::Doubleword, ty.lanes().saturating_mul(2)),
         Base::Ieee80 => Type::vector(Base::Halfword, ty.lanes().saturating_mul(5)),

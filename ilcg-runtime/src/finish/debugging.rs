@@ -9,7 +9,7 @@ use crate::machine::Directive;
 pub(crate) fn debugging_header(program: &Program) -> Finished {
     let files = (0..program.source_file_names().len()).map(SourceFile::new);
     let files = files.map(|file| Item::Directive(Directive::File, vec![number_of(file), Argument::File(file)]));
-    Finished { items: [Item::directive(Directive::Debug)].into_iter().chain(files).collect(), arguments: Vec::new() }
+    Finished { items: [Item::directive(Directive::Debug)].into_iter().chain(files).collect(), ..Finished::default() }
 }
 
 /// Assemblers count files from 1.

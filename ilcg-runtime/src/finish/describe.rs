@@ -1,14 +1,32 @@
 //! Takes a cover and its operands' registers; gives the use of its pattern as finished code.
 
+use super::meanings::meaning;
 use crate::code::Operand;
 use crate::code::finished::{Argument, Finished, Use};
+use crate::code::meaning::MeaningId;
 use crate::error::Error;
 use crate::ir::{Node, Tree, Trees};
 use crate::machine::Temporary;
 use crate::matcher::{Binding, Cover, Form, Selector, Subject};
 
+/// The use of an instruction pattern. It has a meaning only if the subject that it covers is given.
+pub(super) fn instruction(
+    selector: &Selector<'_>,
+    trees: &Trees,
+    (cover, subject): (Cover, Option<&Subject>),
+    operands: &[Operand],
+    finished: &mut Finished,
+) -> Result<Use, Error> {
+    let mut used = describe(selector, trees, cover, operands, finished)?;
+    if let Some(subject) = subject {
+        used.meaning = Some(MeaningId::new(finished.meanings.len()));
+        finished.meanings.push(meaning(selector, trees, (cover, subject), operands));
+    }
+    Ok(used)
+}
+
 /// Adds the cover's arguments to the finished code.
-pub(super) fn describe(
+fn describe(
     selector: &Selector<'_>,
     trees: &Trees,
     cover: Cover,
@@ -51,7 +69,7 @@ pub(super) fn describe(
             }
         };
     }
-    Ok(Use { pattern: selector.pattern_id(cover), first_argument: first as u32 })
+    Ok(Use { pattern: selector.pattern_id(cover), first_argument: first as u32, meaning: None })
 }
 
 /// The use of a pattern for a label or for data, if one takes these roots with no register.

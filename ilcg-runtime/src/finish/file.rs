@@ -40,10 +40,10 @@ pub(crate) fn header(
         }
         items.push(Item::Directive(Directive::Start, vec![Argument::Symbol(start)]));
     }
-    Ok(Finished { items, arguments: Vec::new() })
+    Ok(Finished { items, ..Finished::default() })
 }
 
 /// The switch to the section that jump tables go in.
 pub(crate) fn data_section() -> Finished {
-    Finished { items: vec![Item::directive(Directive::Data)], arguments: Vec::new() }
+    Finished { items: vec![Item::directive(Directive::Data)], ..Finished::default() }
 }

@@ -17,6 +17,7 @@ mod file;
 mod frames;
 mod independent;
 mod liveness;
+mod meanings;
 mod modes;
 mod search;
 mod temporaries;
@@ -29,14 +30,14 @@ pub(crate) use file::{data_section, header};
 pub(crate) use modes::switch_modes;
 use rustc_hash::FxHashMap;
 
-use self::describe::{describe, required};
+use self::describe::required;
 use self::frames::Layout;
 use self::search::{Search, Situation, Slots};
 use self::transfers::{End, Transfer, Transfers, Ways};
 use crate::allocate::setback::{Remedy, Setback};
-use crate::code::finished::{Argument, Finished, Item};
+use crate::code::finished::{Argument, Finished, Item, Purpose};
 use crate::code::sets::RegisterSets;
-use crate::code::{Instruction, Kind, MachineCode, Place, SpillSlot, innermost_loop_heads};
+use crate::code::{Flow, Instruction, Kind, MachineCode, Place, SpillSlot, innermost_loop_heads};
 use crate::error::Error;
 use crate::ir::{Linkage, Symbol, Trees};
 use crate::lower::frame::{Base, Frame, Owner};
@@ -65,11 +66,13 @@ pub(crate) struct Finisher<'model> {
     transfers: Transfers<'model>,
     /// Whether to tell a debugger about lines and frames.
     is_for_debugging: bool,
+    /// Whether to note what each instruction does, for the simulator.
+    pub(crate) has_meanings: bool,
 }
 
 impl<'model> Finisher<'model> {
     pub(crate) fn new(model: &'model Model, names: &'model RegisterNames, is_for_debugging: bool) -> Self {
-        Finisher { model, transfers: Transfers::new(model, names), is_for_debugging }
+        Finisher { model, transfers: Transfers::new(model, names), is_for_debugging, has_meanings: false }
     }
 
     /// Adds the prologue and the epilogues, and gives every transfer the instructions that carry it out. Gives the bytes
@@ -172,22 +175,30 @@ impl<'model> Finisher<'model> {
             }
             let item = match &instruction.kind {
                 Kind::Unwind(fact) => debugging::unwind(*fact),
-                Kind::Pattern(cover, _) => {
-                    let used = describe(selector, trees, *cover, &instruction.operands, &mut finished)?;
+                Kind::Pattern(cover, subject) => {
+                    let covered = (*cover, self.has_meanings.then_some(subject));
+                    let used = describe::instruction(selector, trees, covered, &instruction.operands, &mut finished)?;
                     if instruction.is_volatile { Item::Volatile(used) } else { Item::Instruction(used) }
                 }
                 Kind::Copy | Kind::Move | Kind::Adjust(_) => {
                     match (&instruction.parts, rematerialised(instruction, code)) {
                         (Some(parts), _) => {
-                            self.transfers.append(parts, &mut finished)?;
+                            self.transfers.append(parts, self.has_meanings, &mut finished)?;
                             continue;
                         }
-                        (None, Some(Instruction { kind: Kind::Pattern(cover, _), operands, .. })) => {
+                        (None, Some(Instruction { kind: Kind::Pattern(cover, subject), operands, .. })) => {
                             let mut operands = operands.clone();
                             for result in operands.iter_mut().filter(|operand| operand.role.writes()) {
                                 result.place = instruction.operands[0].place;
                             }
-                            Item::Instruction(describe(selector, trees, *cover, &operands, &mut finished)?)
+                            let covered = (*cover, self.has_meanings.then_some(subject));
+                            Item::Instruction(describe::instruction(
+                                selector,
+                                trees,
+                                covered,
+                                &operands,
+                                &mut finished,
+                            )?)
                         }
                         _ => unreachable!("every transfer but the reload of a constant has been expanded"),
                     }
@@ -199,20 +210,22 @@ impl<'model> Finisher<'model> {
                     Item::Label(required(selector, trees, Form::Label, &[address], &mut finished)?)
                 }
                 Kind::Enter => match &convention.entry {
-                    Some(entry) => Item::Text(entry.fill(&[])),
+                    Some(entry) => Item::Text(entry.fill(&[]), Purpose::Entry),
                     None => continue,
                 },
                 Kind::Leave => {
                     let missing = || Error::Undeclared("how a procedure returns: see `convention exit`".to_owned());
                     let releasing = convention.foreign.as_ref().filter(|_| frame.releases_address);
                     let exit = releasing.map_or(&convention.exit, |foreign| &foreign.exit);
-                    Item::Text(exit.as_ref().ok_or_else(missing)?.fill(&[]))
+                    let purpose = Purpose::Exit { releases_address: releasing.is_some() };
+                    Item::Text(exit.as_ref().ok_or_else(missing)?.fill(&[]), purpose)
                 }
                 Kind::System(sequence, number) => {
                     let system = convention.sequence(*sequence).expect("lowering has found the system call");
-                    Item::Text(system.template.fill(&[&number.to_string()]))
+                    Item::Text(system.template.fill(&[&number.to_string()]), Purpose::System(*sequence, *number))
                 }
-                Kind::Text(text) => Item::Text(text.clone()),
+                Kind::Text(text) if instruction.flow == Flow::Call => Item::Text(text.clone(), Purpose::Unknown),
+                Kind::Text(text) => Item::Text(text.clone(), Purpose::Mode),
                 Kind::Address(address) => independent::address(self.model, program, trees, *address, instruction),
                 Kind::Assembly(text) => Item::Assembly(text.clone()),
                 Kind::Alias | Kind::Nothing | Kind::Cold => continue,

@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::describe::describe;
+use super::describe;
 use crate::code::finished::{Finished, Item};
 use crate::code::sets::RegisterSets;
 use crate::code::{Instruction, Kind, MachineCode, Role};
@@ -268,14 +268,22 @@ impl<'model> Transfers<'model> {
     }
 
     /// Adds the instructions that carry out a transfer to finished code.
-    pub(super) fn append(&self, parts: &[Instruction], finished: &mut Finished) -> Result<(), Error> {
+    pub(super) fn append(
+        &self,
+        parts: &[Instruction],
+        has_meanings: bool,
+        finished: &mut Finished,
+    ) -> Result<(), Error> {
         for part in parts {
             match (&part.kind, &part.parts) {
-                (Kind::Pattern(cover, _), _) => {
-                    let used = describe(&self.selector, &self.trees, *cover, &part.operands, finished)?;
+                (Kind::Pattern(cover, subject), _) => {
+                    let covered = (*cover, has_meanings.then_some(subject));
+                    let used = describe::instruction(&self.selector, &self.trees, covered, &part.operands, finished)?;
                     finished.items.push(Item::Instruction(used));
                 }
-                (_, inner) => self.append(inner.as_deref().expect("a transfer's parts are expanded too"), finished)?,
+                (_, inner) => {
+                    self.append(inner.as_deref().expect("a transfer's parts are expanded too"), has_meanings, finished)?
+                }
             }
         }
         Ok(())

@@ -77,6 +77,8 @@ pub struct Pattern {
     pub bytes: Option<u32>,
     /// What `cycles[n]` says that it takes to run, likewise.
     pub cycles: Option<u32>,
+    /// Whether it is in the instruction order, and is neither a label nor data.
+    pub is_executable: bool,
 }
 
 impl Pattern {

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::OnceLock;
 
+use super::Product;
 use super::dump::{Dump, Stage};
 use crate::error::Error;
 use crate::ir::depth::with_deep_stack;
@@ -12,6 +13,7 @@ use crate::machine::{ByteOrder, Machine};
 use crate::matcher::{FrameAccess, Matcher, Model};
 use crate::optimise::{Level, LoopReport};
 use crate::peephole::Engine;
+use crate::simulate::Simulator;
 use crate::toolchain::Toolchain;
 
 /// How to compile.
@@ -168,7 +170,20 @@ impl Backend {
         options: &Options,
         callbacks: &mut dyn Callbacks,
     ) -> Result<Compilation, Error> {
-        with_deep_stack(|| super::compile(self, program, options, callbacks, &mut Dump::off()))
+        let wanted = (options, Product::Assembly);
+        with_deep_stack(|| super::compile(self, program, wanted, callbacks, &mut Dump::off())).map(|made| made.0)
+    }
+
+    /// Compiles a program to be run by its instructions' meanings, which needs none of the description's commands.
+    ///
+    /// The code has no peephole rules applied and is not position-independent, whatever the options say. The assembly
+    /// that comes with it has the procedures alone.
+    pub fn simulator(&self, program: &Program, options: &Options) -> Result<(Simulator<'_>, Compilation), Error> {
+        let options = Options { peephole: false, position_independent: false, ..options.clone() };
+        let wanted = (&options, Product::Simulator);
+        let (compilation, simulator) =
+            with_deep_stack(|| super::compile(self, program, wanted, &mut Conventional, &mut Dump::off()))?;
+        Ok((simulator.expect("a simulator has been asked for"), compilation))
     }
 
     /// The program as it is after a stage, in a text for people to read. It goes as far as compiling does, so it also
@@ -176,7 +191,9 @@ impl Backend {
     pub fn dump(&self, program: &Program, options: &Options, stage: Stage) -> String {
         let mut dump = Dump::after(stage);
         // Whoever wants the outcome compiles the program for that.
-        let _ = with_deep_stack(|| super::compile(self, program, options, &mut Conventional, &mut dump));
+        let _ = with_deep_stack(|| {
+            super::compile(self, program, (options, Product::Assembly), &mut Conventional, &mut dump)
+        });
         dump.into_text()
     }
 }

@@ -16,6 +16,7 @@ use self::dump::Dump;
 use self::guesses::{Guesses, Revision};
 use self::usage::Usage;
 use crate::allocate::{self, allocate};
+use crate::code::finished::Item;
 use crate::code::sets::RegisterSets;
 use crate::error::Error;
 use crate::finish::{self, Finisher};
@@ -24,11 +25,20 @@ use crate::lower::frame::Frame;
 use crate::lower::globals::Globals;
 use crate::lower::library::{self, Routine, memory};
 use crate::lower::{Callbacks, Conventional, Lines, Lowerer, Outline, Support, Trial, check_independence};
+use crate::machine::Directive;
 use crate::matcher::{Model, RegisterNames, Selector};
 use crate::optimise::{Level, Optimiser};
 use crate::peephole;
 use crate::print::{Assembly, Names, Printer};
 use crate::select::Emitter;
+use crate::simulate::{Piece, Simulator};
+
+/// What a compilation is for.
+#[derive(Clone, Copy, PartialEq)]
+enum Product {
+    Assembly,
+    Simulator,
+}
 
 /// What the procedures of one compilation share.
 struct Pipeline<'a> {
@@ -38,6 +48,7 @@ struct Pipeline<'a> {
     options: &'a Options,
     callbacks: &'a mut dyn Callbacks,
     dump: &'a mut Dump,
+    product: Product,
     globals: Globals,
     sets: RegisterSets<'a>,
     finisher: Finisher<'a>,
@@ -50,6 +61,8 @@ struct Output {
     code: String,
     /// Their jump tables, which belong in the data section.
     tables: String,
+    /// The same procedures for the simulator, if that is wanted.
+    pieces: Vec<Piece>,
     explanation: String,
     notes: Vec<String>,
     support: Support,
@@ -57,13 +70,13 @@ struct Output {
     large_frame: Option<i64>,
 }
 
-fn compile(
-    backend: &Backend,
+fn compile<'backend>(
+    backend: &'backend Backend,
     program: &Program,
-    options: &Options,
+    (options, product): (&Options, Product),
     callbacks: &mut dyn Callbacks,
     dump: &mut Dump,
-) -> Result<Compilation, Error> {
+) -> Result<(Compilation, Option<Simulator<'backend>>), Error> {
     let model = &backend.model;
     program.check()?;
     let (mut globals, registers) = Globals::new(model, program)?;
@@ -72,8 +85,10 @@ fn compile(
         globals.make_position_independent(program);
     }
     let (registers, names) = (&registers, Names::new(&model.machine, program)?);
-    let (sets, finisher) = (RegisterSets::new(&model.file), Finisher::new(model, registers, options.debug));
-    let mut pipeline = Pipeline { backend, model, registers, options, callbacks, dump, globals, sets, finisher, names };
+    let (sets, mut finisher) = (RegisterSets::new(&model.file), Finisher::new(model, registers, options.debug));
+    finisher.has_meanings = product == Product::Simulator;
+    let mut pipeline =
+        Pipeline { backend, model, registers, options, callbacks, dump, product, globals, sets, finisher, names };
     let (mut optimiser, mut target) = (Optimiser::new(program, options.level), Trial::new(model, registers));
     optimiser.keeps_lines = pipeline.lines() == Lines::Stated;
     optimiser.snapshots = pipeline.dump.wants_passes().then(Vec::new);
@@ -102,9 +117,16 @@ fn compile(
     if let Some(landing) = past_routines {
         output.append(pipeline.until_right(landing, true)?);
     }
-    let assembly = pipeline.file(program, start, &usage, &output)?;
+    let (assembly, simulator) = match product {
+        Product::Assembly => (pipeline.file(program, start, &usage, &output)?, None),
+        Product::Simulator => {
+            let (globals, pieces) = (&pipeline.globals, std::mem::take(&mut output.pieces));
+            let simulator = Simulator::new(model, (program, globals), pieces, &usage.data(program, globals), start)?;
+            (std::mem::take(&mut output.code), Some(simulator))
+        }
+    };
     let Output { explanation, notes, support, .. } = output;
-    Ok(Compilation { assembly, explanation, notes, loops: optimiser.reports, support })
+    Ok((Compilation { assembly, explanation, notes, loops: optimiser.reports, support }, simulator))
 }
 
 impl Pipeline<'_> {
@@ -193,13 +215,20 @@ impl Pipeline<'_> {
         if options.check_allocation {
             allocate::check(&model.file, &code, &frame.withheld, trees.label_count())?;
         }
-        let finished = self.finisher.procedure(&mut selector, &self.globals, trees, symbol, &code, &frame)?;
+        let mut finished = self.finisher.procedure(&mut selector, &self.globals, trees, symbol, &code, &frame)?;
         let tables = finish::jump_tables(&mut selector, trees, &lowered.tables)?;
         drop(code);
 
         // Print, and apply the peephole rules.
         self.names.begin(trees, symbol.is_none());
         let mut printer = Printer::new(model, &self.globals.program, trees, &mut self.names);
+        // The library's bare statements only lead past its routines, which a simulation never runs into.
+        if self.product == Product::Simulator && (symbol.is_some() || !is_library) {
+            let print = |item: &Item| printer.text_of(item, &finished);
+            output.pieces.push(Piece::new(&model.machine, symbol, &finished, &lowered.tables, print));
+            // Lines of directives would count against the reach of branches.
+            finished.items.retain(|item| options.debug || !matches!(item, Item::Directive(Directive::Line, _)));
+        }
         let assembly: Assembly = printer.lines(&finished);
         self.dump.finished(&self.globals.program, symbol, &assembly.text);
         output.code = match options.peephole {
@@ -217,7 +246,7 @@ impl Pipeline<'_> {
     }
 
     fn lines(&self) -> Lines {
-        match (self.options.debug, self.options.level) {
+        match (self.options.debug || self.product == Product::Simulator, self.options.level) {
             (false, _) => Lines::None,
             (true, Level::None) => Lines::Stated,
             (true, _) => Lines::OfTrees,
@@ -232,9 +261,7 @@ impl Pipeline<'_> {
         usage: &Usage<'_>,
         output: &Output,
     ) -> Result<String, Error> {
-        let data = program.data.iter().chain(&self.globals.program.data);
-        let heap = self.globals.heap.filter(|heap| usage.is_used(heap.end)).map(|heap| heap.start);
-        let data: Vec<_> = data.filter(|data| usage.is_used(data.symbol) || Some(data.symbol) == heap).collect();
+        let data = usage.data(program, &self.globals);
         let (machine, has_tables) = (&self.model.machine, !output.tables.is_empty());
         let (is_used, has_data) = (|symbol| usage.is_used(symbol), has_tables || !data.is_empty());
         let header = finish::header(machine, program, start, is_used, has_data, self.options.position_independent)?;
@@ -261,6 +288,7 @@ impl Output {
     fn append(&mut self, next: Output) {
         self.code.push_str(&next.code);
         self.tables.push_str(&next.tables);
+        self.pieces.extend(next.pieces);
         self.explanation.push_str(&next.explanation);
         let new: Vec<String> = next.notes.into_iter().filter(|note| !self.notes.contains(note)).collect();
         self.notes.extend(new);

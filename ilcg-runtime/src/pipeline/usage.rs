@@ -56,6 +56,13 @@ impl<'a> Usage<'a> {
         self.is_used.get(symbol.index()) == Some(&true)
     }
 
+    /// The data that is used: the program's, and then what lowering has added.
+    pub(crate) fn data<'data>(&self, program: &'data Program, globals: &'data Globals) -> Vec<&'data Data> {
+        let heap = globals.heap.filter(|heap| self.is_used(heap.end)).map(|heap| heap.start);
+        let data = program.data.iter().chain(&globals.program.data);
+        data.filter(|data| self.is_used(data.symbol) || Some(data.symbol) == heap).collect()
+    }
+
     fn note(&mut self, mentioned: &mut Vec<Symbol>) {
         let mut next = 0;
         while let Some(&symbol) = mentioned.get(next) {

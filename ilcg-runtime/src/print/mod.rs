@@ -56,6 +56,13 @@ impl<'a> Printer<'a> {
         *text = assembly.text;
     }
 
+    /// The text of one of the code's items.
+    pub(crate) fn text_of(&mut self, item: &Item, code: &Finished) -> String {
+        let mut assembly = Assembly::only_text(String::new());
+        self.item(item, &code.arguments, &mut assembly);
+        assembly.text
+    }
+
     fn item(&mut self, item: &Item, arguments: &[Argument], assembly: &mut Assembly) {
         let mut text = std::mem::take(&mut self.buffer);
         text.clear();
@@ -76,7 +83,7 @@ impl<'a> Printer<'a> {
                 (0..count).for_each(|_| self.item(&Item::Instruction(used), arguments, assembly));
             }
             Item::Directive(directive, ref arguments) => self.directive(directive, arguments, assembly),
-            Item::Text(ref lines) => assembly.add_indented(lines, LineKind::Unknown),
+            Item::Text(ref lines, _) => assembly.add_indented(lines, LineKind::Unknown),
             Item::Assembly(ref lines) => assembly.add_indented(lines, LineKind::Volatile),
         }
         self.buffer = text;
