@@ -5,6 +5,8 @@ use ilcg_runtime::ir::Type;
 use ilcg_runtime::{Backend, ByteOrder};
 use ilcg_syntax::source::Diagnostics;
 
+const BUILTINS: &str = include_str!("library/builtins.h");
+
 /// The sizes and habits of one machine. Sizes are in bytes; `short` has 2, `long long` and `double` 8, and `float` 4.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -60,9 +62,16 @@ impl Target {
             is_char_signed: flag("charSigned", 0, &[0, 1]) == 1,
             byte_order: backend.byte_order(),
             is_hosted: backend.toolchain().is_hosted() && backend.has_foreign_convention(),
-            prelude: [include_str!("library/builtins.h"), backend.language_text("c").unwrap_or_default()].concat(),
+            prelude: [BUILTINS, backend.language_text("c").unwrap_or_default()].concat(),
         };
         if diagnostics.has_errors() { Err(diagnostics) } else { Ok(target) }
+    }
+
+    /// The same machine with our library in place of the system's, as a simulation needs. The description's C text
+    /// is for the system's headers and convention, so it is left out.
+    #[must_use]
+    pub fn freestanding(self) -> Target {
+        if self.is_hosted { Target { is_hosted: false, prelude: BUILTINS.to_owned(), ..self } } else { self }
     }
 
     /// An alignment that suits any object, as that of `malloc` and `alloca` does.

@@ -17,6 +17,12 @@ pub fn translate(source: &Source, backend: &Backend) -> Result<Program, Diagnost
     Ok(frontend_c::compile(sources, backend, &Target::of(backend)?, &Settings::default())?.program)
 }
 
+/// The same as `--simulate` does it, with our library on every machine.
+pub fn translate_freestanding(source: &Source, backend: &Backend) -> Result<Program, Diagnostics> {
+    let (sources, target) = (std::slice::from_ref(source), Target::of(backend)?.freestanding());
+    Ok(frontend_c::compile(sources, backend, &target, &Settings::default())?.program)
+}
+
 /// Compiles with the allocator's checker on, and gives the name of the object in `folder`.
 fn object(program: &Program, backend: &Backend, level: Level, folder: &Path) -> Result<PathBuf, String> {
     let mut options = Options::at(level);

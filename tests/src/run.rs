@@ -1,4 +1,4 @@
-//! Takes a program and its input; gives what it writes and its exit status, from the evaluator or from an executable.
+//! Takes a program and its input; gives what it writes and its exit status, evaluated, simulated or run.
 
 use std::fmt;
 use std::fs::{self, File};
@@ -6,10 +6,11 @@ use std::path::Path;
 use std::process::Command;
 use std::time::{Duration, Instant};
 
-use ilcg_runtime::Backend;
 use ilcg_runtime::evaluate::{self, Settings};
 use ilcg_runtime::ir::Program;
+use ilcg_runtime::simulate::{self, Simulator, Stop};
 use ilcg_runtime::toolchain::ToolError;
+use ilcg_runtime::{Backend, Options};
 use wait_timeout::ChildExt;
 
 /// The complaint about a program that outlasts its patience.
@@ -61,6 +62,24 @@ impl fmt::Debug for Behaviour {
 pub fn evaluated(program: &Program, input: &[u8], settings: &Settings) -> Result<Behaviour, String> {
     let outcome = evaluate::run(program, input, settings).map_err(|fault| format!("the evaluator stops: {fault}"))?;
     Ok(Behaviour { output: outcome.output, errors: outcome.errors, status: outcome.status })
+}
+
+/// How many instructions a simulated program may run.
+const SIMULATION_LIMIT: u64 = 20_000_000_000;
+
+/// Compiles a program and runs it in the simulator.
+pub fn simulated(backend: &Backend, program: &Program, options: &Options, input: &[u8]) -> Result<Behaviour, String> {
+    let (simulator, _) = backend.simulator(program, options).map_err(|error| error.to_string())?;
+    simulated_within(&simulator, input, SIMULATION_LIMIT).map_err(|stop| format!("the simulation stops: {stop}"))
+}
+
+/// Runs a simulator for at most so many instructions.
+pub fn simulated_within(simulator: &Simulator<'_>, mut input: &[u8], limit: u64) -> Result<Behaviour, Stop> {
+    let (mut output, mut errors) = (Vec::new(), Vec::new());
+    let mut settings = simulate::Settings::new(&mut input, &mut output, &mut errors);
+    settings.limit = limit;
+    let status = simulator.run(settings).ending?;
+    Ok(Behaviour { output, errors, status })
 }
 
 /// Assembles, links and runs a back end's output.

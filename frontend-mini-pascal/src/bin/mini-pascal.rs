@@ -16,12 +16,13 @@ Examples:
   mini-pascal queens.pas --run                  compile it and run it
   mini-pascal queens.pas -S --machine riscv32   write the assembly to queens.asm
   mini-pascal queens.pas --machine my.ilc --run try a description of your own
+  mini-pascal queens.pas --simulate --profile   run it with no tools, and see where the instructions go
   mini-pascal queens.pas -S --explain           see why each instruction was chosen, and which loops are vectorised
   mini-pascal queens.pas -S --dump allocate     see the code after register allocation
   mini-pascal queens.pas -O0 -g                 make an executable for gdb
 
 Making an executable runs the assembler and the linker that the description names, and --run its emulator.
-Exit status: 0 for success, 1 for a fault in the input, 2 for wrong usage; with --run, the program's own.";
+Exit status: 0 for success, 1 for a fault in the input, 2 for wrong usage; with --run or --simulate, the program's own.";
 
 /// A compilation makes millions of small allocations, on which the system's allocator spends a tenth of the time.
 #[cfg(feature = "fast")]

@@ -22,6 +22,7 @@ pub enum Destination {
 impl Destination {
     /// Where the result of compiling `program` goes.
     pub fn choose(flags: &OutputFlags, program: &Path, machine: &Machine) -> Outcome<Destination> {
+        flags.simulating.check(flags.product() == Product::Simulation)?;
         let is_piped = program == Path::new(STANDARD);
         let path = match (&flags.output, flags.product()) {
             (Some(path), Product::Executable) if path == Path::new(STANDARD) => {

@@ -5,6 +5,8 @@ use std::path::PathBuf;
 use clap::Args;
 use ilcg_runtime::{Level, Options, Stage};
 
+use super::console::{Outcome, misuse};
+
 /// How to compile.
 #[derive(Debug, Default, Args)]
 pub struct CompileFlags {
@@ -52,6 +54,26 @@ impl CompileFlags {
     }
 }
 
+/// What to show of a simulation.
+#[derive(Debug, Default, Args)]
+pub struct SimulateFlags {
+    /// Print each simulated instruction to standard error, with the registers and memory that it changed
+    #[arg(long)]
+    pub trace: bool,
+
+    /// Then print to standard error where the instructions, bytes and cycles went, and what a new instruction could join
+    #[arg(long)]
+    pub profile: bool,
+}
+
+impl SimulateFlags {
+    /// Refuses these flags where nothing is simulated.
+    pub fn check(&self, simulates: bool) -> Outcome {
+        let given = [("--trace", self.trace), ("--profile", self.profile)].into_iter().find(|&(_, is_given)| is_given);
+        given.filter(|_| !simulates).map_or(Ok(()), |(flag, _)| Err(misuse(format!("{flag} needs --simulate"))))
+    }
+}
+
 /// What to make.
 #[derive(Debug, Args)]
 pub struct OutputFlags {
@@ -67,6 +89,14 @@ pub struct OutputFlags {
     #[arg(long, conflicts_with = "emit")]
     pub run: bool,
 
+    /// Run the instructions by their patterns' meanings, with no assembler or emulator and no peephole rules
+    #[arg(long, conflicts_with_all = ["run", "emit", "assembly", "output"])]
+    simulate: bool,
+
+    /// What to show of that.
+    #[command(flatten)]
+    pub simulating: SimulateFlags,
+
     /// Print an earlier form of the program instead of compiling it
     #[arg(long, value_name = "FORM", value_parser = ["ir"], conflicts_with_all = ["explain", "dump"])]
     emit: Option<String>,
@@ -81,6 +111,8 @@ pub enum Product {
     Assembly,
     /// A program that runs.
     Executable,
+    /// Nothing: the program is simulated.
+    Simulation,
 }
 
 impl OutputFlags {
@@ -89,6 +121,7 @@ impl OutputFlags {
         match (&self.emit, self.assembly) {
             (Some(_), _) => Product::Ir,
             (None, true) => Product::Assembly,
+            (None, false) if self.simulate => Product::Simulation,
             (None, false) => Product::Executable,
         }
     }

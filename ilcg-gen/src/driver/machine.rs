@@ -3,12 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use ilcg_runtime::ir::{Program, SourceLine};
-use ilcg_runtime::{Backend, Compilation, Error};
+use ilcg_runtime::simulate::Simulator;
+use ilcg_runtime::{Backend, Compilation, Error, Options};
 use ilcg_syntax::Description;
 use ilcg_syntax::source::{Diagnostics, Source, Span};
 
 use super::CompileFlags;
-use super::console::{Outcome, report, tell};
+use super::console::{Outcome, note, report, tell};
 
 /// A back end, with what it was made from.
 #[derive(Debug)]
@@ -54,13 +55,25 @@ impl Machine {
 
     /// Compiles a program, after showing the dump that the flags ask for.
     pub fn compile(&self, program: &Program, flags: &CompileFlags) -> Result<Compilation, Refusal> {
+        self.make(program, flags, |options| Ok(((), self.backend.compile(program, options)?))).map(|made| made.1)
+    }
+
+    /// The same for a simulation.
+    pub fn simulator(&self, program: &Program, flags: &CompileFlags) -> Result<(Simulator<'_>, Compilation), Refusal> {
+        self.make(program, flags, |options| self.backend.simulator(program, options))
+    }
+
+    fn make<Made>(
+        &self,
+        program: &Program,
+        flags: &CompileFlags,
+        make: impl FnOnce(&Options) -> Result<(Made, Compilation), Error>,
+    ) -> Result<(Made, Compilation), Refusal> {
         let options = flags.options();
         if let Some(stage) = flags.dump {
             tell(&self.backend.dump(program, &options, stage));
         }
-        let tell_notes =
-            |compilation: &Compilation| compilation.notes.iter().for_each(|note| tell(&format!("note: {note}\n")));
-        self.backend.compile(program, &options).inspect(tell_notes).map_err(|error| {
+        make(&options).inspect(|(_, compilation)| compilation.notes.iter().for_each(note)).map_err(|error| {
             let message = match &self.description {
                 Some(description) => crate::explain_refusal(description, program, &options, &error),
                 None => error.to_string(),

@@ -1,5 +1,5 @@
 //! What every command needs around a back end: takes a front end's program and the common flags; gives its assembly,
-//! its executable, or a run of it.
+//! its executable, or a run or simulation of it.
 //!
 //! This is the part that ILCG's commands share, so unlike the rest of the library it writes to the [`console`]. A front
 //! end loads a [`Machine`], chooses a [`Destination`], translates its source, and hands the result to [`deliver`].
@@ -10,17 +10,19 @@ mod emulators;
 mod flags;
 mod machine;
 mod run;
+mod simulate;
 
 use std::process::ExitCode;
 
 pub use destination::Destination;
 pub use emulators::emulate_if_asked;
-pub use flags::{CompileFlags, OutputFlags, Product};
+pub use flags::{CompileFlags, OutputFlags, Product, SimulateFlags};
 use ilcg_runtime::ir::Program;
 use ilcg_runtime::{Compilation, LoopReport};
 use ilcg_syntax::source::Source;
 pub use machine::{Machine, Refusal};
 pub use run::run;
+pub use simulate::simulate;
 
 use self::console::{Outcome, fail, tell};
 
@@ -31,10 +33,18 @@ pub fn deliver(
     (compiling, output): (&CompileFlags, &OutputFlags),
     destination: &Destination,
 ) -> Outcome<ExitCode> {
-    let compilation = machine.compile(program, compiling).map_err(|refusal| refusal.report(program, source))?;
-    if compiling.explain {
-        tell(&explanation(Some(source), &compilation));
+    let refuse = |refusal: Refusal| refusal.report(program, source);
+    let explain = |compilation: &Compilation| {
+        if compiling.explain {
+            tell(&explanation(Some(source), compilation));
+        }
+    };
+    if output.product() == Product::Simulation {
+        let (simulator, compilation) = machine.simulator(program, compiling).map_err(refuse)?;
+        explain(&compilation);
+        return simulate(&simulator, &output.simulating, std::slice::from_ref(source));
     }
+    let compilation = machine.compile(program, compiling).inspect(explain).map_err(refuse)?;
     if output.product() == Product::Assembly {
         return destination.write(&compilation.assembly).map(|()| ExitCode::SUCCESS);
     }

@@ -8,8 +8,8 @@ use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
 
 use frontend_c::preprocess::{Definition, ListingForm, Settings, Standard};
-use ilcg_gen::driver::CompileFlags;
 use ilcg_gen::driver::console::{Outcome, misuse};
+use ilcg_gen::driver::{CompileFlags, SimulateFlags};
 use ilcg_runtime::Level;
 
 use crate::dependencies::{Dependencies, escaped};
@@ -74,6 +74,8 @@ pub struct Arguments {
     pub product: Product,
     pub output: Option<PathBuf>,
     pub runs: bool,
+    pub simulates: bool,
+    pub simulating: SimulateFlags,
     pub is_shared: bool,
     machine: Option<PathBuf>,
     /// What `-m32` or `-m64` asks for.
@@ -164,6 +166,9 @@ impl Arguments {
             "-E" => self.stop_at(Product::Preprocessed),
             "-fsyntax-only" => self.stop_at(Product::Nothing),
             "--run" => self.runs = true,
+            "--simulate" => self.simulates = true,
+            "--trace" => self.simulating.trace = true,
+            "--profile" => self.simulating.profile = true,
             "-shared" => self.is_shared = true,
             "-P" if self.listing == ListingForm::Macros => {}
             "-P" => self.listing = ListingForm::Plain,
@@ -241,6 +246,10 @@ impl Arguments {
         }
         if self.runs && (self.product != Product::Linked || self.is_shared) {
             return Err(misuse("--run needs an executable, and the other flags ask for something else"));
+        }
+        self.simulating.check(self.simulates)?;
+        if self.simulates && (self.product != Product::Linked || self.is_shared || self.runs || self.output.is_some()) {
+            return Err(misuse("--simulate makes no file, and the other flags ask for one"));
         }
         if self.product == Product::Linked && self.output.as_ref().is_some_and(|output| output.as_os_str() == "-") {
             return Err(misuse("an executable cannot go to standard output; add -S for the assembly"));

@@ -27,6 +27,9 @@ pub fn make(job: &Job<'_>) -> Outcome<ExitCode> {
     if job.arguments.is_shared {
         return Err(misuse(format!("{name} has no shared libraries")));
     }
+    if job.arguments.simulates && inputs.iter().any(|input| matches!(input, Input::Assembly(_))) {
+        return Err(misuse("a file of assembly has no meanings to simulate"));
+    }
     let text = match (&inputs[..], product) {
         ([Input::Assembly(path)], Product::Linked) => read(path)?.text().to_owned(),
         _ if inputs.iter().any(|input| matches!(input, Input::Assembly(_))) => {
@@ -42,6 +45,9 @@ pub fn make(job: &Job<'_>) -> Outcome<ExitCode> {
             let program = job.translate(&sources, &paths)?;
             if product == Product::Linked && program.start.is_none() {
                 return Err(fail("none of the files defines the function `main`"));
+            }
+            if job.arguments.simulates {
+                return job.simulate(&program, &sources);
             }
             if product == Product::Ir { program.to_string() } else { job.assembly(&program, &sources)? }
         }

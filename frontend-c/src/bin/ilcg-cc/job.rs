@@ -7,10 +7,11 @@ use std::process::ExitCode;
 use frontend_c::Target;
 use frontend_c::preprocess::{self, Header, ListingForm};
 use frontend_c::{Diagnostics, Source, Translation};
-use ilcg_gen::driver::console::{Outcome, fail, misuse, note, report, tell};
-use ilcg_gen::driver::{self, Destination, Machine};
+use ilcg_gen::driver::console::{Outcome, Reported, fail, misuse, note, report, tell};
+use ilcg_gen::driver::{self, Destination, Machine, Refusal};
 #[cfg(feature = "fast")]
 use ilcg_machines::backend as generated;
+use ilcg_runtime::Compilation;
 use ilcg_runtime::ir::Program;
 use ilcg_runtime::toolchain::{ToolError, Toolchain};
 use tempfile::TempDir;
@@ -46,7 +47,8 @@ impl<'a> Job<'a> {
             return Err(misuse(format!("{} is neither C nor plain assembly, to judge by its name", path.display())));
         }
         let machine = Machine::load(&arguments.machine(), generated)?;
-        let mut target = Target::of(machine.backend()).map_err(|errors| report(&errors))?;
+        let target = Target::of(machine.backend()).map_err(|errors| report(&errors))?;
+        let mut target = if arguments.simulates { target.freestanding() } else { target };
         target.is_char_signed = arguments.is_char_signed.unwrap_or(target.is_char_signed);
         if let Some(bits) = arguments.address_bits.filter(|&bits| bits != target.pointer.bits()) {
             return Err(misuse(format!("-m{bits} does not go with addresses of {} bits", target.pointer.bits())));
@@ -140,19 +142,25 @@ impl<'a> Job<'a> {
 
     /// The assembly of a program that was translated from these sources.
     pub fn assembly(&self, program: &Program, sources: &[Source]) -> Outcome<String> {
-        let compilation = self.machine.compile(program, &self.arguments.compiling).map_err(|refusal| {
-            let name = refusal.line().map_or("", |line| &program.source_file_names()[line.file().index()]);
-            let source = sources.iter().find(|source| source.name() == name).cloned();
-            match source.or_else(|| Source::read(name).ok()) {
-                Some(source) => refusal.report(program, &source),
-                None => fail(&refusal.message),
-            }
-        })?;
+        let compilation = self.machine.compile(program, &self.arguments.compiling);
+        let compilation = compilation.map_err(|refusal| refuse(&refusal, program, sources))?;
+        self.explain(&compilation, program, sources);
+        Ok(compilation.assembly)
+    }
+
+    /// Runs such a program by its instructions' meanings.
+    pub fn simulate(&self, program: &Program, sources: &[Source]) -> Outcome<ExitCode> {
+        let made = self.machine.simulator(program, &self.arguments.compiling);
+        let (simulator, compilation) = made.map_err(|refusal| refuse(&refusal, program, sources))?;
+        self.explain(&compilation, program, sources);
+        driver::simulate(&simulator, &self.arguments.simulating, sources)
+    }
+
+    fn explain(&self, compilation: &Compilation, program: &Program, sources: &[Source]) {
         if self.arguments.compiling.explain {
             let only_source = sources.first().filter(|_| program.source_file_names().len() <= 1);
-            tell(&driver::explanation(only_source, &compilation));
+            tell(&driver::explanation(only_source, compilation));
         }
-        Ok(compilation.assembly)
     }
 
     /// The name of what is made from this input.
@@ -193,6 +201,16 @@ impl<'a> Job<'a> {
         self.destination(&linked)?;
         link(&linked).map_err(fail)?;
         if self.arguments.runs { driver::run(self.toolchain(), &linked) } else { Ok(ExitCode::SUCCESS) }
+    }
+}
+
+/// Shows a refusal, with an excerpt if its line can be read.
+fn refuse(refusal: &Refusal, program: &Program, sources: &[Source]) -> Reported {
+    let name = refusal.line().map_or("", |line| &program.source_file_names()[line.file().index()]);
+    let source = sources.iter().find(|source| source.name() == name).cloned();
+    match source.or_else(|| Source::read(name).ok()) {
+        Some(source) => refusal.report(program, &source),
+        None => fail(&refusal.message),
     }
 }
 

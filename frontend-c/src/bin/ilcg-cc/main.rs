@@ -1,7 +1,7 @@
 //! The `ilcg-cc` command: takes C files and gcc's everyday flags; gives objects, an executable, or an earlier form.
 //!
 //! Where the description links with the system's C library, `hosted` compiles each file by itself. On any other
-//! machine, `freestanding` compiles all the files as one program.
+//! machine, and for a simulation, `freestanding` compiles all the files as one program.
 
 mod arguments;
 mod dependencies;

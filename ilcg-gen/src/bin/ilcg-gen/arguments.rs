@@ -4,19 +4,20 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 use ilcg_gen::Runtime;
-use ilcg_gen::driver::CompileFlags;
+use ilcg_gen::driver::{CompileFlags, SimulateFlags};
 
 const EXAMPLES: &str = "\
 Examples:
   ilcg-gen i386.ilc --crate i386cg       write the back end as the crate ./i386cg
   ilcg-gen check my.ilc --coverage       find mistakes, and operators that cannot be compiled
   ilcg-gen select my.ilc program.il      print the assembly of IR text
+  ilcg-gen run my.ilc program.il         simulate IR text, with no assembler or emulator
   ilcg-gen verify my.ilc                 test each pattern on the real assembler and processor
   ilcg-gen peephole rules.ilc file.s     rewrite assembly by rules
 
 MACHINE is a path, or the name of a shipped description: i386, p4, avx2, x86-64, riscv32 or z80.
 A file named - is standard input. Only verify runs the commands that a description names.
-Exit status: 0 for success, 1 for a fault in the input, 2 for wrong usage.";
+Exit status: 0 for success, 1 for a fault in the input, 2 for wrong usage; with run, the program's own.";
 
 /// Turns an ILCG machine description into a Rust back end, and checks the description.
 #[derive(Debug, Parser)]
@@ -55,6 +56,8 @@ pub enum Command {
     },
     /// Prints the assembly of an IR program
     Select(Select),
+    /// Simulates an IR program: runs its instructions by their meanings, with no peephole rules
+    Run(Run),
     /// Tests each instruction pattern on the real assembler and processor
     Verify(Verify),
     /// Rewrites assembly by peephole rules, or makes test cases for them
@@ -108,6 +111,14 @@ pub struct Select {
     pub program: PathBuf,
     #[command(flatten)]
     pub compiling: CompileFlags,
+}
+
+#[derive(Debug, Args)]
+pub struct Run {
+    #[command(flatten)]
+    pub select: Select,
+    #[command(flatten)]
+    pub simulating: SimulateFlags,
 }
 
 fn runtime(text: &str) -> Result<Runtime, std::convert::Infallible> {

@@ -1,21 +1,19 @@
-//! `ilcg-gen`: takes a machine's description; gives its back end, its mistakes, or the assembly that it makes of a program.
+//! `ilcg-gen`: takes a machine's description; gives its back end, its mistakes, or what it makes of a program.
 
 mod arguments;
 mod peephole;
+mod programs;
 mod verify;
 
 use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
-use ilcg_gen::driver::Machine;
 use ilcg_gen::{Coverage, Generator, direct_backend};
-use ilcg_runtime::ir::Program;
 use ilcg_runtime::with_deep_stack;
-use ilcg_syntax::source::Source;
-use ilcg_syntax::{Context, Description, Loaded};
+use ilcg_syntax::{Description, Loaded};
 
-use self::arguments::{Arguments, Command, Generate, Select};
+use self::arguments::{Arguments, Command, Generate};
 use ilcg_gen::driver::console::{Outcome, Reported, fail, note, print, report};
 
 fn main() -> ExitCode {
@@ -23,14 +21,19 @@ fn main() -> ExitCode {
         return status;
     }
     let arguments = Arguments::parse();
-    let outcome = with_deep_stack(|| match arguments.command {
-        Some(Command::Check { machine, coverage }) => check(&machine, coverage),
-        Some(Command::Select(arguments)) => select(&arguments),
-        Some(Command::Verify(arguments)) => verify::run(&arguments),
-        Some(Command::Peephole(arguments)) => peephole::run(&arguments),
-        None => arguments.generate.map_or(Ok(()), |arguments| generate(&arguments)),
-    });
-    outcome.map_or_else(ExitCode::from, |()| ExitCode::SUCCESS)
+    with_deep_stack(|| obey(arguments)).unwrap_or_else(ExitCode::from)
+}
+
+fn obey(arguments: Arguments) -> Outcome<ExitCode> {
+    match arguments.command {
+        Some(Command::Check { machine, coverage }) => check(&machine, coverage)?,
+        Some(Command::Select(arguments)) => programs::select(&arguments)?,
+        Some(Command::Run(arguments)) => return programs::run(&arguments),
+        Some(Command::Verify(arguments)) => verify::run(&arguments)?,
+        Some(Command::Peephole(arguments)) => peephole::run(&arguments)?,
+        None => arguments.generate.iter().try_for_each(generate)?,
+    }
+    Ok(ExitCode::SUCCESS)
 }
 
 /// Reports what reading a description found, and gives it if it has no errors.
@@ -80,25 +83,4 @@ fn check(machine: &Path, coverage: bool) -> Outcome {
         return coverage.gaps().into_iter().map(fail).collect::<Vec<_>>().pop().map_or(Ok(()), Err);
     }
     Ok(())
-}
-
-fn select(arguments: &Select) -> Outcome {
-    let description = load(&arguments.machine)?;
-    let (source, flags) = (Source::read(&arguments.program).map_err(fail)?, &arguments.compiling);
-    let context = Context::of(&description).stating_lines(flags.debug);
-    let program =
-        ilcg_syntax::load_program_text(source.name(), source.text(), &context).map_err(|errors| report(&errors))?;
-    let machine = Machine::of(description);
-    let compilation = machine.compile(&program, flags).map_err(|refusal| {
-        if refusal.line().is_some() {
-            return refusal.report(&program, &source);
-        }
-        let outcome = |part: &Program| machine.backend().compile(part, &flags.options());
-        let fails = |part: &Program| outcome(part).is_err_and(|other| other == refusal.error);
-        report(&ilcg_syntax::blame_statement(&source, &context, &refusal.message, &fails))
-    })?;
-    if flags.explain {
-        print(compilation.explanation + "\n")?;
-    }
-    print(compilation.assembly)
 }
