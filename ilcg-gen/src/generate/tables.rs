@@ -3,7 +3,7 @@
 //! It goes through constructors and single fields only, so that it still builds when the runtime's types grow.
 
 use ilcg_runtime::machine::{
-    ArgumentCount, Assembler, Convention, Foreign, Machine, NameRules, Pattern, Sequence, SystemCall, Temporary,
+    ArgumentCount, Assembler, Convention, Cost, Foreign, Machine, NameRules, Pattern, Sequence, SystemCall, Temporary,
 };
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
@@ -142,6 +142,7 @@ fn convention(convention: &Convention) -> TokenStream {
     let is_link_hidden = convention.is_link_hidden;
     let (link, alignment) = (option(convention.link.map(register)), option(convention.alignment.map(number)));
     let [entry, exit] = [&convention.entry, &convention.exit].map(|text| option(text.as_ref().map(template)));
+    let [entry_cost, exit_cost] = [convention.entry_cost, convention.exit_cost].map(cost);
     let count = option(convention.count.as_ref().map(argument_count));
     let foreign = convention.foreign.iter().map(foreign);
     let modes = convention.modes.iter().map(|mode| {
@@ -167,6 +168,8 @@ fn convention(convention: &Convention) -> TokenStream {
         convention.alignment = #alignment;
         convention.entry = #entry;
         convention.exit = #exit;
+        convention.entry_cost = #entry_cost;
+        convention.exit_cost = #exit_cost;
         #(#modes)*
         #(#services)*
         #(#system)*
@@ -202,7 +205,7 @@ fn foreign(foreign: &Foreign) -> TokenStream {
 fn system_call(field: &TokenStream, call: &SystemCall) -> TokenStream {
     let (code, result, text) =
         (option(call.number.map(register)), option(call.result.map(register)), template(&call.template));
-    let (arguments, clobbers) = (registers(&call.arguments), registers(&call.clobbers));
+    let (arguments, clobbers, cost) = (registers(&call.arguments), registers(&call.clobbers), cost(call.cost));
     quote! {
         let system = convention.#field;
         system.number = #code;
@@ -210,7 +213,13 @@ fn system_call(field: &TokenStream, call: &SystemCall) -> TokenStream {
         system.result = #result;
         system.template = #text;
         system.clobbers = #clobbers;
+        system.cost = #cost;
     }
+}
+
+fn cost(Cost { bytes, cycles }: Cost) -> TokenStream {
+    let [bytes, cycles] = [bytes, cycles].map(|count| option(count.map(number)));
+    quote!(machine::Cost { bytes: #bytes, cycles: #cycles })
 }
 
 fn bare_metal(convention: &Convention) -> TokenStream {

@@ -46,6 +46,10 @@ pub struct Convention {
     pub entry: Option<Template>,
     /// `convention exit assembles[...];` Returns to the caller, once the frame is gone.
     pub exit: Option<Template>,
+    /// What `convention entry` says that it takes.
+    pub entry_cost: Cost,
+    /// What `convention exit` says that it takes.
+    pub exit_cost: Cost,
     /// One for each `convention mode[...] ...;`
     pub modes: Vec<Mode>,
     /// `convention system ...;`
@@ -68,6 +72,15 @@ impl Convention {
     pub(crate) fn sequence(&self, sequence: Sequence) -> Option<&SystemCall> {
         if sequence == Sequence::System { self.system.as_ref() } else { self.sequences.get(&sequence) }
     }
+}
+
+/// What one of the convention's templates says in `bytes[n]` and `cycles[n]`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Cost {
+    /// The room that it takes in the code.
+    pub bytes: Option<u32>,
+    /// The time that it takes to run.
+    pub cycles: Option<u32>,
 }
 
 /// What a [`SystemCall`] is for.
@@ -147,4 +160,6 @@ pub struct SystemCall {
     pub template: Template,
     /// What else it overwrites.
     pub clobbers: Vec<RegisterId>,
+    /// What it says that it takes.
+    pub cost: Cost,
 }

@@ -12,7 +12,7 @@ pub(crate) mod rules;
 
 pub use assembler::{Assembler, Command, Directive, NameRules, Piece, Template, Tool};
 pub use bare_metal::{Device, Memory, Space, StackPlace};
-pub use convention::{ArgumentCount, ByteOrder, Convention, Mode, Sequence, SystemCall};
+pub use convention::{ArgumentCount, ByteOrder, Convention, Cost, Mode, Sequence, SystemCall};
 pub use file::{Bank, Location};
 pub(crate) use file::{RegisterFile, RegisterUnit};
 pub use foreign::Foreign;

@@ -11,7 +11,7 @@ use crate::error::Error;
 use crate::ir::{Label, Program, SourceFile, SourceLine, Symbol, Type};
 use crate::lower::globals::Globals;
 use crate::lower::library::Routine;
-use crate::machine::{Directive, Machine, PatternId};
+use crate::machine::{Convention, Cost, Directive, Machine, Pattern, PatternId};
 
 /// What an entry of the listing does.
 #[derive(Debug)]
@@ -90,16 +90,18 @@ impl Piece {
             Piece { procedure: Procedure { symbol, tables, ..Procedure::default() }, instructions: Vec::new() };
         let (mut line, mut labels, mut is_planting) = (None, Vec::new(), false);
         for item in &finished.items {
-            let (action, used) = match *item {
+            let (action, Cost { bytes, cycles }) = match *item {
                 Item::Instruction(used) | Item::Volatile(used) => {
                     let meaning = &finished.meanings[used.meaning.expect("simulated code has meanings").index()];
                     if piece.procedure.take_data(&meaning.effect, &mut labels, &mut is_planting) {
                         continue;
                     }
-                    (Action::Pattern(used.pattern, meaning.clone()), Some(used))
+                    let stated = |of: Measure| stated_cost(machine, finished, used, of);
+                    let cost = Cost { bytes: stated(|it| it.bytes), cycles: stated(|it| it.cycles) };
+                    (Action::Pattern(used.pattern, meaning.clone()), cost)
                 }
-                Item::Text(_, purpose) => (Action::Text(purpose), None),
-                Item::Assembly(_) => (Action::Text(Purpose::Unknown), None),
+                Item::Text(_, purpose) => (Action::Text(purpose), cost_of_text(&machine.convention, purpose)),
+                Item::Assembly(_) => (Action::Text(Purpose::Unknown), Cost::default()),
                 Item::Label(used) => {
                     labels.extend(planted_label(machine, finished, used));
                     continue;
@@ -112,8 +114,6 @@ impl Piece {
                 }
                 Item::Directive(..) | Item::Repeated(..) => continue,
             };
-            let cost = |of: Cost| used.and_then(|used| stated_cost(machine, finished, used, of));
-            let (bytes, cycles) = (cost(|pattern| pattern.bytes), cost(|pattern| pattern.cycles));
             let text = print(item).lines().map(str::trim).collect::<Vec<_>>().join("; ");
             piece.add(Instruction { action, text, line, bytes, cycles, is_labelled: false }, &mut labels);
             is_planting = false;
@@ -134,14 +134,24 @@ impl Piece {
     }
 }
 
-type Cost = fn(&crate::machine::Pattern) -> Option<u32>;
+/// Picks a pattern's bytes or its cycles.
+type Measure = fn(&Pattern) -> Option<u32>;
+
+fn cost_of_text(convention: &Convention, purpose: Purpose) -> Cost {
+    match purpose {
+        Purpose::Entry => convention.entry_cost,
+        Purpose::Exit { .. } => convention.exit_cost,
+        Purpose::System(sequence, _) => convention.sequence(sequence).map_or(Cost::default(), |call| call.cost),
+        Purpose::Mode | Purpose::Unknown => Cost::default(),
+    }
+}
 
 fn arguments<'code>(machine: &Machine, finished: &'code Finished, used: Use) -> &'code [Argument] {
     &finished.arguments[used.first_argument as usize..][..machine.patterns[used.pattern.index()].parameters.len()]
 }
 
-fn stated_cost(machine: &Machine, finished: &Finished, used: Use, of: Cost) -> Option<u32> {
-    fn of_operands(machine: &Machine, finished: &Finished, used: Use, of: Cost) -> u32 {
+fn stated_cost(machine: &Machine, finished: &Finished, used: Use, of: Measure) -> Option<u32> {
+    fn of_operands(machine: &Machine, finished: &Finished, used: Use, of: Measure) -> u32 {
         let operand = |argument: &Argument| match *argument {
             Argument::Pattern(inner) => {
                 of(&machine.patterns[inner.pattern.index()]).unwrap_or(0) + of_operands(machine, finished, inner, of)

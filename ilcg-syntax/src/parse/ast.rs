@@ -257,6 +257,8 @@ pub(crate) enum Part {
     Equals,
     List(Vec<Type>),
     Template(Vec<Piece>),
+    Bytes(Integer),
+    Cycles(Integer),
 }
 
 /// One top-level item of a program.

@@ -56,7 +56,8 @@ pub(super) fn mark_declaration(lexemes: &mut [Lexeme<'_>]) {
             _ if index == 0 && LEADING.contains(&word) => true,
             "stack" => at(-1) == Some(Token::Keyword("register")) && at(1) == Some(Token::Mark("(")),
             "package" => at(-1) == Some(Token::Mark("]")) && matches!(at(1), Some(Token::Text(_))),
-            "clobbers" | "bytes" | "cycles" => is_past_template && !is_convention && at(1) == Some(Token::Mark("[")),
+            "clobbers" => is_past_template && !is_convention && at(1) == Some(Token::Mark("[")),
+            "bytes" | "cycles" => is_past_template && at(1) == Some(Token::Mark("[")),
             "scratch" => {
                 let starts_parameter = !is_past_template && matches!(at(-1), Some(Token::Mark("(" | ",")));
                 let has_class = match (at(1), at(2)) {

@@ -57,8 +57,8 @@ impl Resolver {
                 Clause::Precondition(condition) => precondition = Some(reader.precondition(precondition, condition)),
                 Clause::Clobbers(list) => reader.clobbers(list, clobbers.get_or_insert_default()),
                 Clause::SideEffect(name) => reader.side_effect(name, &mut side_effects, &mut clobbers),
-                Clause::Bytes(count) => reader.cost("bytes", count, &mut bytes),
-                Clause::Cycles(count) => reader.cost("cycles", count, &mut cycles),
+                Clause::Bytes(count) => reader.resolver.cost("bytes", count, &mut bytes),
+                Clause::Cycles(count) => reader.resolver.cost("cycles", count, &mut cycles),
             }
         }
         let entity = match (&written.output.value, written.kind) {
@@ -205,17 +205,6 @@ impl Resolver {
 }
 
 impl Reader<'_> {
-    fn cost(&mut self, clause: &str, count: &ast::Integer, cost: &mut Option<u32>) {
-        let diagnostics = &mut self.resolver.diagnostics;
-        if cost.is_some() {
-            diagnostics.error(count.span, format!("this pattern has stated its {clause} already"));
-        }
-        match u16::try_from(count.value) {
-            Ok(count) => *cost = Some(count.into()),
-            Err(_) => drop(diagnostics.error(count.span, format!("`{clause}` takes a number from 0 to {}", u16::MAX))),
-        }
-    }
-
     fn clobbers(&mut self, list: &[ast::Type], clobbers: &mut Vec<Clobber>) {
         for written in list {
             let parameter = match &written.kind {

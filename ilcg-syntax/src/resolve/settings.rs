@@ -2,8 +2,8 @@
 
 use ilcg_runtime::ir::{Base, Service, Type};
 use ilcg_runtime::machine::{
-    ArgumentCount, ByteOrder, Command, Convention, Directive, Mode, NameRules, Piece, RegisterId, Sequence, SystemCall,
-    Template, Tool,
+    ArgumentCount, ByteOrder, Command, Convention, Cost, Directive, Mode, NameRules, Piece, RegisterId, Sequence,
+    SystemCall, Template, Tool,
 };
 
 use super::{Resolver, bare_metal};
@@ -33,6 +33,8 @@ const CONVENTIONS: &[(&str, &str)] = &[
     ("names", " first '_' others '_.$' longest 255 except '. .text'"),
     ("foreign", " arguments[A|B]"),
 ];
+/// The conventions whose templates may state their bytes and cycles.
+const COSTED: &[&str] = &["entry", "exit", "system", "service", "port"];
 const TOOLS: &[(&str, Tool)] = &[
     ("assemble", Tool::Assemble),
     ("link", Tool::Link),
@@ -71,15 +73,37 @@ impl Resolver {
             return self.diagnostics.push(error);
         };
         let span = parts.first().zip(parts.last()).map_or(name.span, |(first, last)| first.span.to(last.span));
-        let parts: Vec<&Part> = parts.iter().map(|part| &part.value).collect();
-        if self.convention(&name.value, &parts, span).is_none() {
+        let (mut cost, mut others) = (Cost::default(), Vec::new());
+        for part in parts {
+            match &part.value {
+                Part::Bytes(count) => self.cost("bytes", count, &mut cost.bytes),
+                Part::Cycles(count) => self.cost("cycles", count, &mut cost.cycles),
+                other => others.push(other),
+            }
+        }
+        if cost != Cost::default() && !COSTED.contains(&name.value.as_str()) {
+            let error = Diagnostic::error(span, format!("`convention {}` cannot state bytes or cycles", name.value));
+            return self.diagnostics.push(error.hint(format!("those that can are {}", COSTED.join(", "))));
+        }
+        if self.convention(&name.value, &others, cost, span).is_none() {
             let error = Diagnostic::error(span, format!("this is not the form of `convention {}`", name.value));
             self.diagnostics.push(error.hint(format!("write it like `convention {}{example};`", name.value)));
         }
     }
 
+    /// Takes the number of a `bytes[n]` or a `cycles[n]`.
+    pub(super) fn cost(&mut self, clause: &str, count: &ast::Integer, cost: &mut Option<u32>) {
+        if cost.is_some() {
+            self.diagnostics.error(count.span, format!("the {clause} have been stated already"));
+        }
+        match u16::try_from(count.value) {
+            Ok(count) => *cost = Some(count.into()),
+            Err(_) => self.diagnostics.error(count.span, format!("`{clause}` takes a number from 0 to {}", u16::MAX)),
+        }
+    }
+
     /// Gives `None` if the parts have the wrong form.
-    fn convention(&mut self, name: &str, parts: &[&Part], span: Span) -> Option<()> {
+    fn convention(&mut self, name: &str, parts: &[&Part], cost: Cost, span: Span) -> Option<()> {
         let mut convention = self.description.convention.clone();
         match (name, parts) {
             ("pointer", [Part::Word(word)]) => {
@@ -109,20 +133,24 @@ impl Resolver {
                 (convention.link, convention.is_link_hidden) = (None, true)
             }
             ("alignment", [Part::Integer(bytes)]) => convention.alignment = self.alignment(*bytes, span),
-            ("entry", [Part::Template(pieces)]) => convention.entry = Some(self.fixed_template(pieces, &[])),
-            ("exit", [Part::Template(pieces)]) => convention.exit = Some(self.fixed_template(pieces, &[])),
-            ("system", _) => convention.system = Some(self.system_call(parts)?),
+            ("entry", [Part::Template(pieces)]) => {
+                (convention.entry, convention.entry_cost) = (Some(self.fixed_template(pieces, &[])), cost)
+            }
+            ("exit", [Part::Template(pieces)]) => {
+                (convention.exit, convention.exit_cost) = (Some(self.fixed_template(pieces, &[])), cost)
+            }
+            ("system", _) => convention.system = Some(self.system_call(parts, cost)?),
             ("service", [Part::Word(word), rest @ ..]) => match Service::ALL
                 .iter()
                 .find(|service| service.name() == word)
             {
-                Some(&service) => self.service(&mut convention, service, rest)?,
+                Some(&service) => self.service(&mut convention, service, rest, cost)?,
                 None => self.diagnostics.push(unknown("service", word, span, Service::ALL.iter().map(|it| it.name()))),
             },
             ("port", [Part::Word(word), rest @ ..]) => {
                 let directions = [("read", Sequence::PortRead), ("write", Sequence::PortWrite)];
                 let (_, direction) = directions.into_iter().find(|(known, _)| known == word)?;
-                convention.sequences.insert(direction, self.system_call(rest)?);
+                convention.sequences.insert(direction, self.system_call(rest, cost)?);
             }
             ("foreign", [Part::Word(word), rest @ ..]) => {
                 self.declare_foreign(convention.foreign.get_or_insert_default(), word, rest, span)
@@ -137,7 +165,7 @@ impl Resolver {
     }
 
     /// Gives a service its number, its device or its own sequence, in place of whichever it had.
-    fn service(&mut self, convention: &mut Convention, service: Service, parts: &[&Part]) -> Option<()> {
+    fn service(&mut self, convention: &mut Convention, service: Service, parts: &[&Part], cost: Cost) -> Option<()> {
         convention.services.remove(&service);
         convention.devices.remove(&service);
         convention.sequences.remove(&Sequence::Service(service));
@@ -146,7 +174,7 @@ impl Resolver {
             [Part::Word(_), Part::Integer(_), ..] => {
                 _ = convention.devices.insert(service, bare_metal::device(service, parts)?)
             }
-            [_, ..] => _ = convention.sequences.insert(Sequence::Service(service), self.system_call(parts)?),
+            [_, ..] => _ = convention.sequences.insert(Sequence::Service(service), self.system_call(parts, cost)?),
             [] => return None,
         }
         Some(())
@@ -200,8 +228,9 @@ impl Resolver {
         Some(rules)
     }
 
-    fn system_call(&mut self, mut parts: &[&Part]) -> Option<SystemCall> {
+    fn system_call(&mut self, mut parts: &[&Part], cost: Cost) -> Option<SystemCall> {
         let mut call = SystemCall::default();
+        call.cost = cost;
         loop {
             parts = match parts {
                 [] => return Some(call),
