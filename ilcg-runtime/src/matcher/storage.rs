@@ -82,7 +82,15 @@ impl StorageTable {
                 // Integer registers could hold a short vector, but could do nothing with it.
                 let roomy =
                     |&place: &Storage| width > model.pointer.bits() && !is_made_of_integers(model, width, place);
-                storage.vectors.extend(adding.or_else(|| holds(model, ty).filter(roomy)).map(|place| (ty, place)));
+                // Lowering changes the sign of lanes freely, so a short vector goes where its twin is added.
+                let with_twin = || {
+                    let twins =
+                        [true, false].map(|signed| ty.with_sign(signed)).into_iter().filter(|_| ty.is_integer());
+                    let accepts = |place: &Storage| matches!(*place, Storage::Bank(bank) if model.file.accepts(model.file.whole_bank(bank), ty));
+                    twins.filter_map(|twin| adds(model, twin)).find(accepts)
+                };
+                let place = adding.or_else(|| holds(model, ty).filter(roomy)).or_else(with_twin);
+                storage.vectors.extend(place.map(|place| (ty, place)));
             }
         }
         storage
