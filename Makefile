@@ -27,6 +27,7 @@ test:
 # Every test program on every machine, where `make test` gives some machines only a sample. ON=NAME picks one machine.
 test-machines:
 	@tools/setup test
+	cargo build --workspace --bins
 	ILCG_FULL_MATRIX=1 cargo test --workspace --test programs --test c -- ::$(ON)
 	ILCG_FULL_MATRIX=1 cargo test --workspace --test backend every_shipped_machine_passes_verify
 

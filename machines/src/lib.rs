@@ -42,6 +42,8 @@ machines! {
     x86_64 = "x86-64",
     /// RV32IMFD.
     riscv32 = "riscv32",
+    /// 64-bit Arm with NEON.
+    aarch64 = "aarch64",
     /// The Z80 on bare metal.
     z80 = "z80",
 }

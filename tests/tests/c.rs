@@ -36,10 +36,10 @@ enum Judge {
 const FOLDERS: &[(&str, Judge, &[&str])] = &[
     ("portable", Judge::Runs(BOTH_LEVELS), ilcg_machines::NAMES),
     ("corners", Judge::Runs(BOTH_LEVELS), &["x86-64", "p4"]),
-    ("language", Judge::Runs(BOTH_LEVELS), &["x86-64", "i386", "riscv32", "z80", BIG_ENDIAN]),
+    ("language", Judge::Runs(BOTH_LEVELS), &["x86-64", "i386", "riscv32", "aarch64", "z80", BIG_ENDIAN]),
     ("abi", Judge::RunsWithGcc, &["x86-64", "p4"]),
     ("rejected", Judge::Rejected, &["x86-64", "p4"]),
-    ("library", Judge::Runs(&[Level::Full]), &["riscv32", "z80", BIG_ENDIAN]),
+    ("library", Judge::Runs(&[Level::Full]), &["riscv32", "aarch64", "z80", BIG_ENDIAN]),
 ];
 
 fn main() {

@@ -1,5 +1,6 @@
 //! The back end as a front end's author meets it: from descriptions and IR text to assembly and running programs.
 
+mod aarch64;
 mod assembly;
 mod authoring;
 mod bare;

@@ -45,8 +45,11 @@ fn exports(names: &[&str]) -> String {
 
 /// The names that the machine's assembler takes, and those that it does not.
 fn sorted_for(machine: &Machine) -> [Vec<&'static str>; 2] {
-    let (taken, refused) =
-        if machine.backend.name() == "riscv32" { (GNU_ONLY, NASM_ONLY) } else { (NASM_ONLY, GNU_ONLY) };
+    let (taken, refused) = if machine.assembly("procedure f() {} export f;", Level::None).contains(".globl") {
+        (GNU_ONLY, NASM_ONLY)
+    } else {
+        (NASM_ONLY, GNU_ONLY)
+    };
     [
         TAKEN_EVERYWHERE.split_whitespace().chain(taken.split(' ')).collect(),
         REFUSED_EVERYWHERE.into_iter().chain(refused.split(' ')).collect(),
