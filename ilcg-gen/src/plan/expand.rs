@@ -1,10 +1,11 @@
 //! Takes a pattern; gives its rules: one for each kind of destination, and for each order of commutative operands.
 
+use ilcg_runtime::ir::Type;
 use ilcg_runtime::machine::{PatternId, RegisterId};
 use ilcg_runtime::select::Form;
 use ilcg_syntax::description::{self, Class, Meaning, Member, Pattern, Value};
 
-use super::rule::{Role, RuleBuilder, Target};
+use super::rule::{DatumKind, Role, RuleBuilder, Target};
 use super::{Planner, Rule, Wrapper, stated};
 
 /// How many of a meaning's commutative operators are tried both ways round. Any further ones match as written.
@@ -18,6 +19,15 @@ pub(super) fn uncast(mut value: &Value) -> &Value {
         value = inner;
     }
     value
+}
+
+/// The parts of a datum's class that need a rule each, since each has its own test of the width. None means all of it.
+fn data_kinds<'a>(pattern: &'a Pattern, datum: &Value) -> Vec<Option<&'a [Member]>> {
+    let Value::Parameter(position) = *uncast(datum) else { return vec![None] };
+    match stated::members(pattern, position) {
+        [] => vec![None],
+        members => members.chunk_by(|a, b| a.as_type().is_some() && b.as_type().is_some()).map(Some).collect(),
+    }
 }
 
 impl Planner<'_> {
@@ -45,7 +55,10 @@ impl Planner<'_> {
             Meaning::Push(stack, source) => vec![(Form::Compute, vec![(source, Role::Pushed(*stack))])],
             Meaning::Goto(target) => vec![(Form::Goto, vec![value(target)])],
             Meaning::Interrupt(number) => vec![(Form::Interrupt, vec![value(number)])],
-            Meaning::Plant(datum) => vec![(Form::Plant, vec![(datum, Role::Datum)])],
+            Meaning::Plant(datum) => {
+                let shape = |kind| (Form::Plant, vec![(datum, Role::Datum(self.datum_kind(kind)))]);
+                data_kinds(pattern, datum).into_iter().map(shape).collect()
+            }
             Meaning::Reserve(label, bytes) => vec![(Form::Reserve, vec![value(label), value(bytes)])],
             Meaning::If(condition, action) => match &**action {
                 Meaning::Goto(target) => vec![(Form::IfGoto, vec![value(condition), value(target)])],
@@ -113,6 +126,25 @@ impl Planner<'_> {
     fn value_of(&self, member: Member) -> Option<(&Pattern, &Value)> {
         let pattern = &self.description.patterns[member.as_pattern()?.0];
         if let Meaning::Value(value) = &pattern.meaning { Some((pattern, uncast(value))) } else { None }
+    }
+
+    fn datum_kind(&self, members: Option<&[Member]>) -> Option<DatumKind> {
+        let members = members?.to_vec();
+        let wrapped = members.iter().filter(|member| member.as_pattern().is_some());
+        let types = wrapped.flat_map(|&member| self.literal_types(member, WRAPPING));
+        let both_signs = |ty: Type| [true, false].map(|sign| if ty.is_integer() { ty.with_sign(sign) } else { ty });
+        Some(DatumKind { wrapped_types: types.flat_map(both_signs).collect(), members })
+    }
+
+    /// The types whose literals a member takes, itself or through patterns that only wrap them.
+    fn literal_types(&self, member: Member, depth: usize) -> Vec<Type> {
+        match self.value_of(member) {
+            Some((pattern, Value::Parameter(position))) if depth > 0 => {
+                let members = stated::members(pattern, *position).iter();
+                members.flat_map(|&inner| self.literal_types(inner, depth - 1)).collect()
+            }
+            _ => member.as_type().into_iter().collect(),
+        }
     }
 
     fn may_be_memory(&self, member: Member, depth: usize) -> bool {

@@ -16,12 +16,20 @@ pub(super) enum Target {
     Registers(Vec<RegisterId>, Vec<Wrapper>),
 }
 
+/// The part of a datum's class that one rule takes.
+#[derive(Clone, Debug)]
+pub(super) struct DatumKind {
+    pub members: Vec<Member>,
+    /// The types of the literals inside its patterns. Those take any literal that fits, but a datum has a width.
+    pub wrapped_types: Vec<Type>,
+}
+
 /// What a part of a meaning is to its instruction.
 #[derive(Clone, Debug)]
 pub(super) enum Role<'a> {
     Value,
-    /// A literal that is planted.
-    Datum,
+    /// What is planted, with its kind if it is a parameter that has members.
+    Datum(Option<DatumKind>),
     /// A location that a statement assigns to.
     Assigned(Target),
     /// The value for this destination.
@@ -60,7 +68,8 @@ pub(super) struct RuleBuilder<'a, 'description> {
     exchanged: u32,
     commutative: u32,
     is_integral: bool,
-    is_datum: bool,
+    /// The members that this rule takes of the class of what is planted.
+    datum: Option<Vec<Member>>,
 }
 
 impl<'a, 'description> RuleBuilder<'a, 'description> {
@@ -91,7 +100,7 @@ impl<'a, 'description> RuleBuilder<'a, 'description> {
             exchanged,
             commutative: 0,
             is_integral,
-            is_datum: false,
+            datum: None,
         }
     }
 
@@ -112,8 +121,13 @@ impl<'a, 'description> RuleBuilder<'a, 'description> {
                     self.destination(destination, tree, target, Some(stated_type.as_deref()))?;
                 }
                 Role::Pushed(stack) => self.test(tree, Test::Pushes(*stack)),
-                Role::Datum => self.is_datum = true,
-                Role::Value => {}
+                Role::Datum(Some(kind)) => {
+                    self.datum = Some(kind.members.clone());
+                    if !kind.wrapped_types.is_empty() {
+                        self.test(tree, Test::Typed(Some(kind.wrapped_types.clone()), None, None));
+                    }
+                }
+                Role::Datum(None) | Role::Value => {}
             }
         }
         for (position, (value, role)) in roots.iter().enumerate() {
@@ -401,7 +415,7 @@ impl<'a, 'description> RuleBuilder<'a, 'description> {
         let members = match name {
             Name::Register(register) => vec![Member::Register(register)],
             Name::Parameter(position) => match &self.pattern.parameters[position].class {
-                Class::Members(members) => members.clone(),
+                Class::Members(members) => self.datum.as_ref().unwrap_or(members).clone(),
                 Class::Label | Class::Any => {
                     let is_label = self.pattern.parameters[position].class == Class::Label;
                     self.test(tree, if is_label { Test::Label(binding) } else { Test::Any(binding) });
@@ -413,7 +427,7 @@ impl<'a, 'description> RuleBuilder<'a, 'description> {
         let registers = self.planner.registers(&members);
         if members.iter().all(|member| matches!(member, Member::Type(_) | Member::Range(..))) {
             let literals = Literals::of(&members);
-            let is_datum = self.is_datum && literals.ranges.is_empty();
+            let is_datum = self.datum.is_some() && literals.ranges.is_empty();
             self.test(
                 tree,
                 if is_datum { Test::Datum(literals.types, binding) } else { Test::Literal(literals, binding) },

@@ -97,6 +97,30 @@ fn zeros_are_planted_one_by_one_where_there_is_no_directive() {
 }
 
 #[test]
+fn a_literal_keeps_its_width_whatever_else_its_class_holds() {
+    let description = std::fs::read_to_string(root().join("examples/rv32i.ilc")).unwrap();
+    let operands = "pattern name(label l) means[l] assembles[l]; range never = 999 to 999;
+                    pattern long(int n) means[const n] assembles[n];
+                    pattern either([name|long] x) means[x] assembles[x];
+                    pattern short(half n) means[const n] assembles['.half ' n];
+                    pattern full(either x) means[x] assembles['.word ' x];";
+    let pointer = "instruction pattern Pointer(label there) means[loc there] assembles['.word ' there];";
+    assert!(description.contains(pointer));
+    let text = "start main; data a = [(int64)1, (uint16)2, (int8)3, (int8)4, (uint32)5]; data b = [a];
+                procedure main() { SYSTEM(write, [1, ^((ref WORD)mem(b)), 16]); SYSTEM(exit, [0]) }";
+    for (class, directive) in
+        [("[name|int]", ".word "), ("[never|int|name]", ".word "), ("either", ".word "), ("[short|full]", "")]
+    {
+        let data =
+            format!("{operands} instruction pattern Pointer({class} x) means[loc x] assembles['{directive}' x];");
+        let machine =
+            Machine::new(ilcg_syntax::load_description_text("data.ilc", &description.replace(pointer, &data)));
+        let assembly = agrees_with_evaluator(&machine, &machine.program(text), b"", class);
+        assert!(assembly.contains(".word 5"), "{class}: {assembly}");
+    }
+}
+
+#[test]
 fn data_gets_its_alignment_in_either_section() {
     let text = "start main; export low;
         data a = [(int8)1]; data b align 128 = [(int8)1]; data c align 65536 = [(int8)1];
