@@ -3,7 +3,8 @@
 //! It goes through constructors and single fields only, so that it still builds when the runtime's types grow.
 
 use ilcg_runtime::machine::{
-    ArgumentCount, Assembler, Convention, Cost, Foreign, Machine, NameRules, Pattern, Sequence, SystemCall, Temporary,
+    ArgumentCount, Assembler, Convention, Cost, Delay, Foreign, Machine, NameRules, Pattern, PatternId, Sequence,
+    SystemCall, Temporary,
 };
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
@@ -153,7 +154,8 @@ fn convention(convention: &Convention) -> TokenStream {
     let services = convention.services.iter().map(|(&service, &code)| (variant(service), number(code)));
     let services = services.map(|(service, code)| quote!(convention.services.insert(ir::Service::#service, #code);));
     let system = convention.system.iter().map(|call| system_call(&quote!(system.get_or_insert_default()), call));
-    let bare_metal = bare_metal(convention);
+    let (bare_metal, linkage) = (bare_metal(convention), number(convention.linkage));
+    let delay = option(convention.delay.as_ref().map(delay));
     quote! {
         convention.pointer = #pointer;
         convention.byte_order = machine::ByteOrder::#byte_order;
@@ -166,6 +168,8 @@ fn convention(convention: &Convention) -> TokenStream {
         convention.link = #link;
         convention.is_link_hidden = #is_link_hidden;
         convention.alignment = #alignment;
+        convention.linkage = #linkage;
+        convention.delay = #delay;
         convention.entry = #entry;
         convention.exit = #exit;
         convention.entry_cost = #entry_cost;
@@ -176,6 +180,16 @@ fn convention(convention: &Convention) -> TokenStream {
         #bare_metal
         #(#foreign)*
     }
+}
+
+fn delay(delay: &Delay) -> TokenStream {
+    let pattern = |id: &PatternId| {
+        let position = index(id.index());
+        quote!(machine::PatternId::new(#position))
+    };
+    let (slots, filler, exceptions) =
+        (number(delay.slots), pattern(&delay.filler), delay.exceptions.iter().map(pattern));
+    quote!(machine::Delay::new(#slots, #filler, vec![#(#exceptions),*]))
 }
 
 fn argument_count(count: &ArgumentCount) -> TokenStream {

@@ -36,6 +36,8 @@ pub(crate) enum Effect {
     Interrupt(Expression),
     /// Stores a value for each [`Term::Index`].
     Loop(Box<Loop>),
+    /// Does nothing, as the filler of a delay slot.
+    Nothing,
     /// Is no instruction, but data among the code.
     Plant(Expression),
     /// Likewise, so many zero bytes under a name.
@@ -117,7 +119,7 @@ impl Meaning {
             | Effect::Call(value)
             | Effect::Interrupt(value)
             | Effect::Plant(value) => (None, vec![value]),
-            Effect::Reserve(..) => (None, Vec::new()),
+            Effect::Nothing | Effect::Reserve(..) => (None, Vec::new()),
         };
         if let Some(Expression { term: Term::Memory(address), .. }) = location {
             address.walk(visit);

@@ -265,6 +265,8 @@ pub(crate) struct MachineCode {
     pub(crate) spill_slots: Vec<SpillSlot>,
     /// The registers that have to hold at each exit what they did on entry. Finishing lists them.
     pub(crate) preserved: Vec<Location>,
+    /// The labels whose addresses are used as values, so that control may come to them from anywhere.
+    pub(crate) addressed_labels: Vec<Label>,
 }
 
 impl MachineCode {

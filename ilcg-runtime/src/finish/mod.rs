@@ -1,7 +1,8 @@
 //! Finishing: takes allocated code and its frame; gives nothing but the description's own instructions.
 //!
 //! Copies, spills, the prologue and the epilogue have no patterns of their own. Each is a *transfer* between registers
-//! and memory, which is selected here like any other tree, so what a pattern clobbers holds for it too.
+//! and memory, which is selected here like any other tree, so what a pattern clobbers holds for it too. Last, [`delay`]
+//! gives jumps, calls and returns their delay slots.
 //!
 //! ```text
 //! enter                         addi sp, sp, -16
@@ -12,6 +13,7 @@
 mod bare;
 mod data;
 mod debugging;
+mod delay;
 mod describe;
 mod file;
 mod frames;
@@ -44,6 +46,7 @@ use crate::lower::frame::{Base, Frame, Owner};
 use crate::lower::globals::Globals;
 use crate::machine::{Directive, Location, PatternId};
 use crate::matcher::{Form, Model, RegisterNames, Selector};
+use crate::optimise::Level;
 
 /// Sets the scavenging slots aside, and gives their offset. They come first, so that they are in reach of the base.
 pub(crate) fn reserve_scavenging_slots(model: &Model, frame: &mut Frame) -> i64 {
@@ -68,11 +71,17 @@ pub(crate) struct Finisher<'model> {
     is_for_debugging: bool,
     /// Whether to note what each instruction does, for the simulator.
     pub(crate) has_meanings: bool,
+    level: Level,
 }
 
 impl<'model> Finisher<'model> {
-    pub(crate) fn new(model: &'model Model, names: &'model RegisterNames, is_for_debugging: bool) -> Self {
-        Finisher { model, transfers: Transfers::new(model, names), is_for_debugging, has_meanings: false }
+    pub(crate) fn new(
+        model: &'model Model,
+        names: &'model RegisterNames,
+        level: Level,
+        is_for_debugging: bool,
+    ) -> Self {
+        Finisher { model, transfers: Transfers::new(model, names), is_for_debugging, has_meanings: false, level }
     }
 
     /// Adds the prologue and the epilogues, and gives every transfer the instructions that carry it out. Gives the bytes
@@ -91,7 +100,8 @@ impl<'model> Finisher<'model> {
         let layout = Layout::new(model, code, frame, &preserved)?;
         let preserved = preserved.into_iter().filter(|&register| !layout.leaves_alone(register));
         code.preserved = preserved.map(|register| model.file.location(register)).collect();
-        layout.complete(model, code, self.is_for_debugging)?;
+        // What may go in a delay slot depends on the facts about the frame, whether or not they are printed.
+        layout.complete(model, code, self.is_for_debugging || model.machine.convention.delay.is_some())?;
         let (mut liveness, mut addresses) = (None, FxHashMap::default());
         for position in 0..code.instructions.len() {
             let Some(transfer) = self.transfer_of(&code.instructions[position], code, &layout)? else { continue };
@@ -168,13 +178,15 @@ impl<'model> Finisher<'model> {
         let aligns_loops = symbol.is_some() && machine.assembler.directives.contains_key(&Directive::Loop);
         let heads =
             if aligns_loops { innermost_loop_heads(&code.instructions, trees.label_count()) } else { Vec::new() };
+        let mut starts = Vec::new();
         for (position, instruction) in code.instructions.iter().enumerate() {
+            starts.extend(convention.delay.is_some().then_some(finished.items.len()));
             if instruction.line.is_some() && instruction.line != line && !matches!(instruction.kind, Kind::Label(_)) {
                 line = instruction.line;
                 finished.items.extend(line.map(debugging::line));
             }
             let item = match &instruction.kind {
-                Kind::Unwind(fact) => debugging::unwind(*fact),
+                Kind::Unwind(fact) if self.is_for_debugging => debugging::unwind(*fact),
                 Kind::Pattern(cover, subject) => {
                     let covered = (*cover, self.has_meanings.then_some(subject));
                     let used = describe::instruction(selector, trees, covered, &instruction.operands, &mut finished)?;
@@ -228,9 +240,15 @@ impl<'model> Finisher<'model> {
                 Kind::Text(text) => Item::Text(text.clone(), Purpose::Mode),
                 Kind::Address(address) => independent::address(self.model, program, trees, *address, instruction),
                 Kind::Assembly(text) => Item::Assembly(text.clone()),
-                Kind::Alias | Kind::Nothing | Kind::Cold => continue,
+                Kind::Alias | Kind::Nothing | Kind::Cold | Kind::Unwind(_) => continue,
             };
             finished.items.push(item);
+        }
+        if let Some(delay) = &convention.delay {
+            starts.push(finished.items.len());
+            let Finisher { transfers: ref added, level, has_meanings, .. } = *self;
+            let source = delay::Source { delay, code, frame, starts: &starts, added, level, has_meanings };
+            delay::add_slots(selector, trees, &source, &mut finished)?;
         }
         if let Some(symbol) = symbol {
             finished.items.extend(self.is_for_debugging.then_some(Item::directive(Directive::EndUnwind)));

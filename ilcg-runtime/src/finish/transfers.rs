@@ -81,7 +81,7 @@ enum Offset {
 /// The transfers of one compilation, with an arena and covers of their own that outlive any procedure.
 pub(super) struct Transfers<'model> {
     pub(super) selector: Selector<'model>,
-    trees: Trees,
+    pub(super) trees: Trees,
     known: FxHashMap<Transfer, Ways>,
 }
 

@@ -11,6 +11,12 @@ pub enum Piece {
     Parameter(usize),
 }
 
+impl Piece {
+    pub(crate) fn ends_line(&self) -> bool {
+        matches!(self, Piece::Text(text) if text.contains('\n'))
+    }
+}
+
 /// Assembly text with holes: what `assembles[...]` holds.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Template(pub Vec<Piece>);
@@ -26,6 +32,11 @@ impl Template {
                 .flatten()
                 .collect(),
         )
+    }
+
+    /// Whether it has several lines.
+    pub(crate) fn is_sequence(&self) -> bool {
+        self.0.iter().any(Piece::ends_line)
     }
 
     /// The text with `arguments` in its holes; a hole with no argument stays empty.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Device, Foreign, Memory, RegisterId, StackPlace, Template};
+use super::{Delay, Device, Foreign, Memory, RegisterId, StackPlace, Template};
 use crate::ir::{Service, Type};
 
 /// Which end of a number is stored at its address.
@@ -42,6 +42,10 @@ pub struct Convention {
     pub flags: Vec<RegisterId>,
     /// `convention alignment 16;` What `SP` is a multiple of at a call. Without it, the size of an address.
     pub alignment: Option<u32>,
+    /// `convention linkage 16;` The bytes that a caller leaves to the callee at `SP`, below the arguments on the stack.
+    pub linkage: u32,
+    /// `convention delay ...;`
+    pub delay: Option<Delay>,
     /// `convention entry assembles[...];` Printed at the start of each procedure, before its frame is made.
     pub entry: Option<Template>,
     /// `convention exit assembles[...];` Returns to the caller, once the frame is gone.
@@ -69,6 +73,11 @@ pub struct Convention {
 }
 
 impl Convention {
+    /// How many delay slots follow a transfer of control.
+    pub fn delay_slots(&self) -> u32 {
+        self.delay.as_ref().map_or(0, |delay| delay.slots)
+    }
+
     pub(crate) fn sequence(&self, sequence: Sequence) -> Option<&SystemCall> {
         if sequence == Sequence::System { self.system.as_ref() } else { self.sequences.get(&sequence) }
     }

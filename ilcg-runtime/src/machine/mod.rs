@@ -5,6 +5,7 @@
 mod assembler;
 mod bare_metal;
 mod convention;
+mod delay;
 mod file;
 mod foreign;
 mod patterns;
@@ -13,6 +14,8 @@ pub(crate) mod rules;
 pub use assembler::{Assembler, Command, Directive, NameRules, Piece, Template, Tool};
 pub use bare_metal::{Device, Memory, Space, StackPlace};
 pub use convention::{ArgumentCount, ByteOrder, Convention, Cost, Mode, Sequence, SystemCall};
+pub use delay::Delay;
+pub(crate) use delay::is_straight;
 pub use file::{Bank, Location};
 pub(crate) use file::{RegisterFile, RegisterUnit};
 pub use foreign::Foreign;

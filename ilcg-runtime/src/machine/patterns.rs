@@ -1,6 +1,6 @@
 //! What the stages after matching need to know about a pattern: its template, and what that overwrites.
 
-use super::{Piece, RegisterId, Template};
+use super::{RegisterId, Template};
 use crate::ir::index::typed_index;
 
 typed_index! {
@@ -96,6 +96,6 @@ impl Pattern {
 
     /// Whether the template is a sequence, which may write its result before it has read every operand.
     pub(crate) fn is_sequence(&self) -> bool {
-        self.template.0.iter().any(|piece| matches!(piece, Piece::Text(text) if text.contains('\n')))
+        self.template.is_sequence()
     }
 }

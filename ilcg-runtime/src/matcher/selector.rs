@@ -47,6 +47,11 @@ impl Model {
         self.machine.convention.exit.is_some()
     }
 
+    /// The size of the linkage area, in whole words.
+    pub(crate) fn linkage_bytes(&self) -> i64 {
+        self.machine.convention.linkage.next_multiple_of(self.pointer.bytes()).into()
+    }
+
     /// Whether the description reserves the register, even if its convention frees it as a frame pointer.
     pub(crate) fn is_reserved(&self, location: Location) -> bool {
         self.machine.registers[self.file.register(location).index()].reserved

@@ -25,12 +25,21 @@ pub(super) struct Facts {
     /// What may be.
     pub changes: Units,
     pub exit: Exit,
+    /// Whether it has the effect of a call, which reads and clobbers all of memory.
+    pub may_call: bool,
     pub pushes: i32,
     pub size: Option<u32>,
 }
 
-const NOTHING: Facts =
-    Facts { reads: Units::NONE, writes: Units::NONE, changes: Units::NONE, exit: Exit::Next, pushes: 0, size: Some(0) };
+const NOTHING: Facts = Facts {
+    reads: Units::NONE,
+    writes: Units::NONE,
+    changes: Units::NONE,
+    exit: Exit::Next,
+    may_call: false,
+    pushes: 0,
+    size: Some(0),
+};
 const UNKNOWN: Facts = Facts { reads: Units::ALL, changes: Units::ALL, exit: Exit::Anywhere, size: None, ..NOTHING };
 
 /// What an operand is.
@@ -55,6 +64,10 @@ impl Storage {
     pub fn sources(self) -> Units {
         if let Storage::Memory(address) = self { address | Units::MEMORY } else { self.registers() }
     }
+}
+
+fn touches_memory(effect: &Effect) -> bool {
+    [&effect.reads, &effect.clobbers].iter().all(|list| list.contains(&Expression::Memory))
 }
 
 impl<'a> Matcher<'a> {
@@ -99,6 +112,7 @@ impl<'a> Matcher<'a> {
             facts.pushes = facts.pushes.saturating_add(effect.pushes);
             if let Subject::Instruction(_) = effect.subject {
                 facts.exit = self.exit(effect.control, frame).unwrap_or(Exit::Anywhere);
+                facts.may_call = touches_memory(effect);
                 facts.size = effect.size.or(self.engine.rules.syntax.size);
             } else {
                 facts.size = facts.size.map(|size| size.saturating_add(effect.size.unwrap_or(0)));
@@ -112,9 +126,8 @@ impl<'a> Matcher<'a> {
     fn binds_unknown_register(&self, effect: &Effect, frame: Frame, line: LineId) -> bool {
         let is_target =
             |variable| matches!(effect.control, Control::Jumps(at) | Control::Branches(at) if at == variable);
-        let touches_memory = [&effect.reads, &effect.clobbers].iter().all(|list| list.contains(&Expression::Memory));
         // The one operand of a call is a procedure, which the text need not define.
-        if touches_memory
+        if touches_memory(effect)
             && effect.pushes == 0
             && self.listing.operands(line).is_some_and(|operands| operands.len() == 1)
         {

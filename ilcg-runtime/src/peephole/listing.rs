@@ -259,6 +259,13 @@ impl<'e> Listing<'e> {
         }
     }
 
+    /// Has a line that is no label match nothing. Without facts, it reads and writes everything.
+    pub fn make_opaque(&mut self, line: LineId, facts: Option<Facts>) {
+        let entry = &mut self.lines[line.index()];
+        (entry.kind, entry.word, entry.mnemonic) = (Kind::Opaque, Span::default(), MnemonicId::OTHER);
+        entry.facts = OnceCell::from(facts.map(Box::new));
+    }
+
     /// The lines from `first` up to but not including `end`.
     pub fn between(&self, first: LineId, end: LineId) -> impl Iterator<Item = LineId> {
         std::iter::successors(Some(first), |&line| Some(self[line].next))

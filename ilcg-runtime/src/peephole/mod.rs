@@ -3,9 +3,11 @@
 //! `listing` cuts the text into lines, and `rewrite` moves along them with the rules that `index` offers for each
 //! mnemonic and that `screen` lets through. `matcher` and `shapes` match lines, `conditions` evaluates what must hold,
 //! and `flow` answers questions about values from the `effects` of instructions. Operands and effects are worked out
-//! only when a rule asks. `names` tells symbols from registers that the description lacks.
+//! only when a rule asks. `names` tells symbols from registers that the description lacks. `delay` keeps rules
+//! away from delay slots.
 
 mod conditions;
+mod delay;
 mod effects;
 mod flow;
 mod index;
@@ -44,6 +46,7 @@ pub struct Engine {
     index: index::RuleIndex,
     vocabulary: names::Vocabulary,
     pairs: OnceLock<Vec<Vec<String>>>,
+    delay_slots: u32,
 }
 
 /// The result of running the rules.
@@ -95,7 +98,13 @@ impl Engine {
         let registers = registers::RegisterFile::new(registers);
         let (index, vocabulary) =
             (index::RuleIndex::new(&rules, &registers), names::Vocabulary::new(&rules, &registers));
-        Engine { index, vocabulary, rules, registers, pairs: OnceLock::new() }
+        Engine { index, vocabulary, rules, registers, pairs: OnceLock::new(), delay_slots: 0 }
+    }
+
+    /// The same for a processor with this many delay slots after a transfer of control. The rules leave both alone.
+    #[must_use]
+    pub fn with_delay_slots(self, delay_slots: u32) -> Engine {
+        Engine { delay_slots, ..self }
     }
 
     /// Takes the operands of this directive for symbols, however much they look like registers.
@@ -135,6 +144,7 @@ impl Engine {
         }
         let mut listing = list();
         pinned.iter().for_each(|&register| listing.pinned |= self.registers.extent(register).at_most);
+        delay::shield_slots(&mut listing, self.delay_slots);
         let mut pass = rewrite::Pass::new(self, explain);
         pass.run(&mut listing)?;
         let text = if pass.rewrites == 0 { Cow::Borrowed(text) } else { Cow::Owned(listing.print()) };

@@ -9,7 +9,7 @@ use crate::error::Error;
 use crate::ir::depth::with_deep_stack;
 use crate::ir::{Aggregate, Program, Type};
 use crate::lower::{Callbacks, Conventional, Support, argument_lists};
-use crate::machine::{ByteOrder, Machine};
+use crate::machine::{ByteOrder, Machine, PatternId};
 use crate::matcher::{FrameAccess, Matcher, Model};
 use crate::optimise::{Level, LoopReport};
 use crate::peephole::Engine;
@@ -88,13 +88,22 @@ impl Backend {
 
     pub(super) fn peephole_engine(&self) -> &Engine {
         let machine = &self.model.machine;
-        self.engine.get_or_init(|| Engine::new(machine.rules.clone(), &machine.registers))
+        self.engine.get_or_init(|| {
+            Engine::new(machine.rules.clone(), &machine.registers).with_delay_slots(machine.convention.delay_slots())
+        })
     }
 
     /// The machine's tables.
     #[doc(hidden)]
     pub fn machine(&self) -> &Machine {
         &self.model.machine
+    }
+
+    /// Whether an instruction pattern, with these operand patterns after it, may stand in a delay slot.
+    #[doc(hidden)]
+    pub fn fits_delay_slot(&self, patterns: &[PatternId]) -> bool {
+        let Model { machine, plain_patterns, .. } = &self.model;
+        machine.convention.delay.as_ref().is_some_and(|delay| delay.admits(machine, plain_patterns, patterns))
     }
 
     /// The sizes in bytes of the vectors that the machine computes with, largest first.

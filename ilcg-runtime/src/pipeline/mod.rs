@@ -85,7 +85,8 @@ fn compile<'backend>(
         globals.make_position_independent(program);
     }
     let (registers, names) = (&registers, Names::new(&model.machine, program)?);
-    let (sets, mut finisher) = (RegisterSets::new(&model.file), Finisher::new(model, registers, options.debug));
+    let (sets, mut finisher) =
+        (RegisterSets::new(&model.file), Finisher::new(model, registers, options.level, options.debug));
     finisher.has_meanings = product == Product::Simulator;
     let mut pipeline =
         Pipeline { backend, model, registers, options, callbacks, dump, product, globals, sets, finisher, names };
@@ -190,6 +191,7 @@ impl Pipeline<'_> {
         let explanation = options.explain.then_some(&mut output.explanation);
         let emitter = Emitter::new(&mut selector, &mut self.sets, &self.globals, trees, explanation);
         let mut code = emitter.procedure(&lowered.steps, &frame)?;
+        code.addressed_labels = addressed.to_vec();
         let pinned = peephole::unconventional_registers(model, &lowered.steps, &frame);
         drop(lowered.steps);
         code.debug_assert_selected(trees.label_count());

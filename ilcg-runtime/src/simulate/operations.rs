@@ -157,6 +157,8 @@ pub(super) enum Operation {
 /// The operations that need not be quick.
 #[derive(Debug)]
 pub(super) enum Rare {
+    /// Goes on with a transfer whose delay slots have run.
+    Resume(InstructionId),
     Monadic {
         to: Lanes,
         operator: Monadic,

@@ -275,6 +275,7 @@ impl Processor<'_, '_> {
                 let result = self.services.call(call, &self.cells, &mut self.memory)?;
                 self.set(call.result, result);
             }
+            Rare::Resume(transfer) => self.current = transfer,
             Rare::Finish => return Err(Halt::Exit(0)),
             Rare::Interrupt(number) => return Err(Cause::Interrupt(self.get(number)).into()),
             Rare::Stop(cause) => return Err(cause.into()),

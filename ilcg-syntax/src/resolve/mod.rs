@@ -1,6 +1,7 @@
 //! Takes a description's declarations in order; looks up their names, checks them, and gives the [`Description`].
 
 mod bare_metal;
+mod delay;
 mod foreign;
 mod formulas;
 mod meaning;

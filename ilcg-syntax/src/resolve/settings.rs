@@ -22,6 +22,8 @@ const CONVENTIONS: &[(&str, &str)] = &[
     ("link", "[R]"),
     ("flags", "[C|Z]"),
     ("alignment", " 16"),
+    ("linkage", " 16"),
+    ("delay", " 1 filler[Nop] except[A|B]"),
     ("entry", " assembles['text']"),
     ("exit", " assembles['ret']"),
     ("system", " number[A] arguments[B|C|D] results[A] assembles['trap'] clobbers[E]"),
@@ -44,6 +46,7 @@ const TOOLS: &[(&str, Tool)] = &[
     ("shared", Tool::Shared),
 ];
 const MAX_ALIGNMENT: u32 = 4096;
+const MAX_LINKAGE: u32 = 4096;
 
 /// The error for a name that is not in a closed list.
 pub(super) fn unknown<'a>(what: &str, name: &str, span: Span, known: impl Iterator<Item = &'a str>) -> Diagnostic {
@@ -133,6 +136,8 @@ impl Resolver {
                 (convention.link, convention.is_link_hidden) = (None, true)
             }
             ("alignment", [Part::Integer(bytes)]) => convention.alignment = self.alignment(*bytes, span),
+            ("linkage", [Part::Integer(bytes)]) => convention.linkage = self.linkage(*bytes, span),
+            ("delay", _) => self.delay(parts, span, &mut convention.delay)?,
             ("entry", [Part::Template(pieces)]) => {
                 (convention.entry, convention.entry_cost) = (Some(self.fixed_template(pieces, &[])), cost)
             }
@@ -186,6 +191,13 @@ impl Resolver {
             self.diagnostics.error(span, format!("an alignment is a power of two up to {MAX_ALIGNMENT}"));
         }
         alignment
+    }
+
+    fn linkage(&mut self, bytes: i128, span: Span) -> u32 {
+        u32::try_from(bytes).ok().filter(|bytes| *bytes <= MAX_LINKAGE).unwrap_or_else(|| {
+            self.diagnostics.error(span, format!("a linkage area has from 0 to {MAX_LINKAGE} bytes"));
+            0
+        })
     }
 
     pub(super) fn at_most_one(&mut self, list: &[ast::Type]) -> Option<RegisterId> {

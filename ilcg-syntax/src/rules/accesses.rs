@@ -79,6 +79,7 @@ impl Finder<'_> {
                 Some(())
             }
             Meaning::Value(call) if matches!(uncast(call), Value::Apply(..)) && !is_conditional => self.value(call),
+            Meaning::Value(Value::Void) => Some(()),
             _ => None,
         }
     }

@@ -41,6 +41,8 @@ impl Checker<'_> {
         if instructions.is_empty() {
             instructions.extend(description.patterns.iter().filter(|pattern| pattern.is_instruction));
         }
+        instructions
+            .extend(description.convention.delay.iter().map(|delay| &description.patterns[delay.filler.index()]));
         for pattern in instructions.into_iter().filter(|pattern| pattern.applies) {
             all.extend(self.instruction_effect(pattern).filter(|derived| !all.contains(derived)));
         }

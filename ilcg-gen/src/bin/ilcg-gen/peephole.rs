@@ -37,7 +37,8 @@ pub fn run(arguments: &Peephole) -> Outcome {
 
 fn rewrite(description: Description, path: &Path, explain: bool) -> Outcome {
     let source = Source::read_verbatim(path).map_err(fail)?;
-    let mut engine = Engine::new(description.rules, &description.registers);
+    let mut engine =
+        Engine::new(description.rules, &description.registers).with_delay_slots(description.convention.delay_slots());
     let declaring =
         [Directive::Import, Directive::Export].map(|directive| description.assembler.directives.get(&directive));
     for text in declaring.into_iter().flatten().map(|template| template.fill(&[""])) {

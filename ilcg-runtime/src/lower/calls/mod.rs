@@ -41,13 +41,13 @@ pub(in crate::lower) fn part_for(model: &Model, register: RegisterId, ty: Type) 
         .filter(|_| model.storage.of(ty) == Storage::Bank(model.file.bank_of(location)))
 }
 
-/// Where arguments of these types go, and how many bytes of stack they take.
+/// Where arguments of these types go, and how many bytes of stack they take, with the linkage area below them.
 fn locate_arguments(model: &Model, types: impl Iterator<Item = Type>) -> (Vec<Passage>, i64) {
     let convention = &model.machine.convention;
     let word = i64::from(model.pointer.bytes());
     // Lists may overlap, as singles do the doubles that they are halves of.
     let mut taken: SmallVec<[Location; 8]> = SmallVec::new();
-    let mut bytes = 0;
+    let mut bytes = model.linkage_bytes();
     let locate = |ty: Type| {
         let ty = model.storage.promoted_type(ty);
         let in_register = convention.arguments.iter().find_map(|list| {
@@ -194,6 +194,9 @@ impl Lowerer<'_, '_> {
         }
         for &(value, _) in values.iter().rev().filter(|(_, register)| register.is_none()) {
             self.push_value(stack, value)?;
+        }
+        if self.model.linkage_bytes() > 0 {
+            self.move_stack_pointer(-self.model.linkage_bytes())?;
         }
         values
             .into_iter()

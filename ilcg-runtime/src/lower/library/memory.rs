@@ -8,6 +8,7 @@
 use super::Routine;
 use super::writer::{Value, Writer};
 use crate::ir::{Dyadic, Linkage, Procedure, Service, Statement, Symbol, Tree, Trees, Type};
+use crate::lower::frame::round_up;
 use crate::lower::globals::Globals;
 use crate::machine::StackPlace;
 use crate::matcher::{Model, RegisterNames};
@@ -157,7 +158,8 @@ pub(super) fn start(code: &Writer<'_>, model: &Model, main: Symbol) {
     let stack = code.stack_pointer(model).expect("only a machine with `SP` has its stack set up");
     if let Some(place) = convention.stack {
         // Nothing may be pushed before this, so `main` is entered by a jump, with `SP` as a call would leave it.
-        stack.set(place.top - if convention.pushes_return_address() { model.pointer.bytes().into() } else { 0 });
+        let top = place.top - round_up(model.linkage_bytes(), convention.alignment.map_or(1, i64::from));
+        stack.set(top - if convention.pushes_return_address() { model.pointer.bytes().into() } else { 0 });
         code.statement(Statement::GotoAddress(main));
     } else {
         // A stack that lies below the end of the data has a limit that nobody has told us.

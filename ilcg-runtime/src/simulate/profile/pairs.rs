@@ -87,6 +87,7 @@ impl Shape<'_> {
                 let [start, stop, value] = [&whole.start, &whole.stop, &whole.value].map(|it| self.of_value(it));
                 format!("for i := {start} to {stop} do {} := {value}", self.of_location(&whole.location))
             }
+            Effect::Nothing => "void".to_owned(),
             Effect::Plant(_) | Effect::Reserve(..) => unreachable!("data is not in the listing"),
         };
         match &meaning.condition {

@@ -29,7 +29,8 @@ impl Translator<'_> {
         // Bare statements run in the middle of somebody's frame.
         let frame = if first.symbol.is_none() { BARE_FRAME.min((stack.end - stack.start) / 4) } else { 0 };
         let base = self.machine.register("FP").filter(|_| frame > 0);
-        for (register, depth) in [(base, frame), (self.stack_pointer, 2 * frame)] {
+        let linkage = self.simulator.model.linkage_bytes() as u64;
+        for (register, depth) in [(base, frame), (self.stack_pointer, 2 * frame + linkage)] {
             let address = self.constant(((stack.end - depth) / alignment * alignment) as i64);
             register.into_iter().for_each(|register| self.write(register, &scalar(address, self.pointer)));
         }
@@ -58,7 +59,8 @@ impl Translator<'_> {
         if matches!(address.term, Term::Symbol(symbol) if Some(symbol) == self.simulator.listing.overflow) {
             return self.rare(Rare::Stop(Cause::StackOverflow));
         }
-        let is_plain = meaning.spoilt.iter().all(|&register| !self.can_be_spoilt(register));
+        let slots = self.slots(position);
+        let is_plain = slots == 0 && meaning.spoilt.iter().all(|&register| !self.can_be_spoilt(register));
         if let (Some(condition), Some(place), true) = (&meaning.condition, self.place_of(address), is_plain) {
             return self.branch(condition, true, place);
         }
@@ -67,13 +69,16 @@ impl Translator<'_> {
             self.branch(condition, false, not_taken);
             not_taken
         });
-        let target = self.target(address);
+        let target = match self.target(address) {
+            Target::Computed(address) => Target::Computed(self.past_slots(position, address)),
+            known => known,
+        };
         self.spoil(&meaning.spoilt, &meaning.kept);
-        if let Effect::Call(_) = meaning.effect {
-            let after = self.constant(self.simulator.layout.addresses[position + 1] as i64);
-            self.keep_return_address(after);
-            self.emit(Operation::Enter(after));
-        }
+        let after = self.simulator.layout.addresses[position + 1 + slots] as i64;
+        let after = matches!(meaning.effect, Effect::Call(_)).then(|| self.constant(after));
+        after.into_iter().for_each(|after| self.keep_return_address(after));
+        self.run_slots(position);
+        after.into_iter().for_each(|after| self.emit(Operation::Enter(after)));
         self.go(target);
         if let Some(not_taken) = not_taken {
             self.plant(not_taken);
@@ -164,14 +169,15 @@ impl Translator<'_> {
     }
 
     /// Text has no stated meaning, so it does what its declaration is for.
-    pub(super) fn text(&mut self, purpose: Purpose) {
+    pub(super) fn text(&mut self, position: usize, purpose: Purpose) {
         match purpose {
             Purpose::Entry | Purpose::Mode => {}
             Purpose::Exit { releases_address } => {
-                let address = self.return_address();
+                let address = self.return_address().map(|address| self.past_slots(position, address));
                 if releases_address {
                     self.move_stack(self.pointer.bytes().into());
                 }
+                self.run_slots(position);
                 self.emit(Operation::Return(address));
             }
             Purpose::System(sequence, number) => self.system(sequence, number),

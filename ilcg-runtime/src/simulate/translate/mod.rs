@@ -5,6 +5,7 @@
 //! ```
 
 mod control;
+mod delay;
 mod registers;
 mod values;
 
@@ -128,21 +129,25 @@ impl Translator<'_> {
     }
 
     fn instruction(&mut self, position: usize) {
-        let instruction = &self.simulator.listing.instructions[position];
         self.plant(Place::new(position));
+        self.operations_of(position);
+    }
+
+    fn operations_of(&mut self, position: usize) {
+        let instruction = &self.simulator.listing.instructions[position];
         self.temporaries.1 = 0;
         match &instruction.action {
             Action::End => self.end(),
             Action::Text(purpose) => {
                 self.begin(position);
-                self.text(*purpose);
+                self.text(position, *purpose);
             }
             Action::Pattern(_, meaning) => {
                 self.begin(position);
                 self.meaning(position, meaning);
                 // `SP` may hold anything between the instructions that give it one new value.
-                let next = &self.simulator.listing.instructions[position + 1];
-                if self.moves_stack(instruction) && !self.moves_stack(next) {
+                let next = &self.simulator.listing.instructions[position + 1..][..=self.slots(position + 1)];
+                if self.moves_stack(instruction) && !next.iter().any(|next| self.moves_stack(next)) {
                     self.check_stack();
                 }
             }
@@ -184,6 +189,7 @@ impl Translator<'_> {
                 let number = self.extended(number.cells[0], number.ty, None);
                 self.rare(Rare::Interrupt(number));
             }
+            Effect::Nothing => {}
             Effect::Loop(whole) => self.whole_loop(whole),
             effect => unreachable!("{effect:?} is a transfer or data"),
         }

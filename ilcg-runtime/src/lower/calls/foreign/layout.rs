@@ -181,7 +181,7 @@ impl Layout {
         let (foreign, word) = (convention(model)?, i64::from(model.pointer.bytes()));
         let result = locate_result(model, foreign, signature, result)?;
         let mut supply = Supply::new(model, foreign, &foreign.arguments);
-        let (mut end, mut stack_alignment) = (0, word);
+        let (mut end, mut stack_alignment) = (model.linkage_bytes(), word);
         let locate = |(position, ty): (usize, Type)| {
             if position == 0 && signature.result.is_some() && !matches!(result, Return::Memory(_)) {
                 return Passage::Omitted;
@@ -204,6 +204,6 @@ impl Layout {
     /// Whether the callee takes the address of its result off the stack.
     pub(super) fn releases_address(&self, foreign: &Foreign) -> bool {
         foreign.exit.is_some()
-            && matches!((&self.result, &self.arguments[..]), (Return::Memory(_), [Passage::Stack(_), ..]))
+            && matches!((&self.result, &self.arguments[..]), (Return::Memory(_), [Passage::Stack(0), ..]))
     }
 }
