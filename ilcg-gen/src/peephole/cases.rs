@@ -5,6 +5,7 @@ use ilcg_runtime::peephole::{Control, Effect, Engine, Event, Expression, Rule, R
 use ilcg_syntax::Description;
 
 use super::instances::{Generator, Instance};
+use crate::verify::slots;
 
 /// How many instances are drawn in search of each case.
 pub(crate) const DRAWS_PER_CASE: usize = 4000;
@@ -39,6 +40,8 @@ pub(crate) fn widen(live: &mut Vec<RegisterId>, candidates: &[RegisterId], allow
 pub(crate) struct Probe {
     engine: Engine,
     label_end: char,
+    /// The line of [`REST`], with any delay slots.
+    rest: String,
 }
 
 impl Probe {
@@ -55,12 +58,14 @@ impl Probe {
         };
         rules.shapes.push(Shape::Instruction(Template(vec![Piece::Text(REST.to_owned())]), Vec::new()));
         rules.effects.insert(0, rest);
-        Probe { label_end: rules.syntax.label_end.into(), engine: Engine::new(rules, &description.registers) }
+        let (label_end, rest) = (rules.syntax.label_end.into(), format!("\t{REST}\n{}", slots::fillers(description)));
+        let engine = Engine::new(rules, &description.registers).with_delay_slots(description.convention.delay_slots());
+        Probe { engine, label_end, rest }
     }
 
     fn ending(&self, instance: &Instance) -> String {
-        let exits = instance.exits.iter().map(|exit| format!("{exit}{}\n\t{REST}\n", self.label_end));
-        format!("\t{REST}\n{}", exits.collect::<String>())
+        let exits = instance.exits.iter().map(|exit| format!("{exit}{}\n{}", self.label_end, self.rest));
+        self.rest.clone() + &exits.collect::<String>()
     }
 
     /// The matches in an instance, in order; none if the rules go on forever.
@@ -101,6 +106,9 @@ pub fn test_cases(description: &Description, position: usize, count: usize, seed
             if let Some(effect) = generator.random.choice(effects) {
                 ending += &(generator.of_effect(effect, "")? + "\n");
             }
+        }
+        if !returns.is_empty() {
+            ending += &slots::fillers(description);
         }
         let exits = instance.exits.iter().map(|exit| format!("{exit}{}\n", probe.label_end));
         let text = instance.text() + &exits.collect::<String>() + &ending;

@@ -12,6 +12,7 @@ use ilcg_syntax::Description;
 
 use super::harness::{Code, HarnessError, MARKS, Outcome, State, TAKEN, UNIQUE, WAY, stir};
 use super::report::{Difference, Fault};
+use super::slots;
 use super::subject::Subject;
 use crate::instance::{Action, Instance};
 use crate::peephole::instances::Generator;
@@ -77,7 +78,8 @@ impl Flags {
         }
         let (declared, mut generator) = (&description.convention.flags, Generator::new(description, 0));
         for (effect, flags) in declared.iter().filter_map(|flag| branch_on(description, *flag, declared)) {
-            found.add(generator.of_effect(effect, TAKEN).map(|line| Witness { branch: line + "\n", flags }));
+            let branch = generator.of_effect(effect, TAKEN).map(|line| line + "\n" + &slots::fillers(description));
+            found.add(branch.map(|branch| Witness { branch, flags }));
         }
         let (word, mut are_set) = (harness.layout.pointer, Vec::new());
         let opposites = [[Dyadic::Equal, Dyadic::NotEqual], [Dyadic::Less, Dyadic::GreaterOrEqual]];

@@ -8,8 +8,9 @@ use ilcg_runtime::ir::Service;
 use ilcg_runtime::machine::{RegisterId, Template};
 use ilcg_syntax::description::{self, Meaning};
 
-use super::harness::{Batch, Code, HarnessError, Outcome, STACK, STACK_PLAY, State, UNIQUE};
+use super::harness::{Batch, Code, HarnessError, Outcome, STACK_PLAY, State, UNIQUE};
 use super::instances::instances;
+use super::slots;
 use super::subject::Subject;
 use crate::instance::{Action, Operand};
 
@@ -107,7 +108,9 @@ fn call(subject: &Subject<'_>) -> Option<Code> {
 pub(super) fn procedure_fault(subject: &Subject<'_>) -> Result<Option<String>, HarnessError> {
     let (convention, harness) = (&subject.description.convention, subject.harness);
     let Some(call) = convention.exit.as_ref().and_then(|_| call(subject)) else { return Ok(None) };
-    let (entry, exit) = (lines(convention.entry.as_ref()), lines(convention.exit.as_ref()));
+    let (entry, mut exit) = (lines(convention.entry.as_ref()), lines(convention.exit.as_ref()));
+    exit += &slots::fillers(subject.description);
+    slots::mark_last(subject, &mut exit);
     let mark = harness.mark(AFTER_TEMPLATE).unwrap_or_default();
     let callees = [String::new(), entry.clone(), entry.clone() + &mark, entry + &exit + &mark];
     let bench = Bench::new(subject, &callees.map(|callee| Code { callee, ..call.clone() }))?;
@@ -157,10 +160,15 @@ fn exit_symptom(bench: &Bench<'_>, state: &State, [called, entered, returned]: [
     let (subject, convention) = (bench.subject, &bench.subject.description.convention);
     let shifts = [called.stack_change, returned.stack_change];
     let frame_pointer = subject.registers().find(|id| subject.register(*id).name == "FP");
+    // After a template of several lines, a back end leaves the slots without work.
+    let has_usable_slots = convention.delay.is_some() && lines(convention.exit.as_ref()).lines().count() == 1;
+    let callers = subject.above_linkage();
     Some(if returned.has_jumped {
         "runs on into the line after it, and does not return".to_owned()
     } else if shifts.iter().any(|shift| subject.harness.is_marked(AFTER_TEMPLATE, *shift, state, returned)) {
-        "executes the line after it; a delay slot has to be part of the template".to_owned()
+        "executes the line after it; a delay slot has to be part of the template, or of `convention delay`".to_owned()
+    } else if has_usable_slots && slots::skips_last(subject, state, returned) {
+        "does not execute the delay slots that `convention delay` gives it".to_owned()
     } else if returned.stack_change != 0 {
         format!("leaves SP {:+} bytes from where the caller had it", returned.stack_change)
     } else if bench.misses(AFTER_CALL, state, returned) {
@@ -171,7 +179,7 @@ fn exit_symptom(bench: &Bench<'_>, state: &State, [called, entered, returned]: [
         format!("changes {name}, which may hold the result")
     } else if let Some(stack) = returned.unbalanced {
         format!("leaves the stack {} at another depth", subject.harness.description().registers[stack.index()].name)
-    } else if state.0[STACK] != returned.state.0[STACK] {
+    } else if state.0[callers.clone()] != returned.state.0[callers] {
         "changes the caller's frame".to_owned()
     } else {
         return None;

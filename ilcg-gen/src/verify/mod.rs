@@ -19,6 +19,7 @@ mod registers;
 mod report;
 mod rules;
 mod session;
+pub(crate) mod slots;
 mod subject;
 mod text;
 mod trial;

@@ -34,6 +34,8 @@ pub enum Fault {
     Flag,
     /// It executes the line after it when it jumps, or skips that line when it does not.
     NextLine,
+    /// It does not run a delay slot that it is said to have, or goes wrong when it stands in one.
+    DelaySlot,
 }
 
 impl Fault {
@@ -50,6 +52,7 @@ impl Fault {
             Fault::Register => "changes a register that it does not declare",
             Fault::Flag => "changes a flag that it does not declare",
             Fault::NextLine => "depends on the line after it",
+            Fault::DelaySlot => "does not fit `convention delay`, which may have to list it under `except`",
         }
     }
 }

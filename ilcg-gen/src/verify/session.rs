@@ -13,6 +13,7 @@ use super::flags::Chain;
 use super::harness::{Batch, Code, HarnessError, Outcome, Stop, UNIQUE};
 use super::instances::instances;
 use super::report::{Difference, Fault, Finding, Report, Verdict};
+use super::slots;
 use super::subject::Subject;
 use super::trial::{self, Addresses, Trial};
 use crate::instance::{Action, Instance};
@@ -43,6 +44,8 @@ struct Case {
     instances: Vec<Instance>,
     trials_per_instance: usize,
     sequels: Vec<Sequel>,
+    /// For each instance that may stand in a delay slot, the position in the batch of the code that has it in one.
+    in_slots: Vec<Option<usize>>,
     /// The position in the batch of its first instance.
     first_code: usize,
     /// Each with the position of its instance.
@@ -94,6 +97,11 @@ fn try_out(subject: &Subject<'_>, cases: &mut [Case]) -> Result<(), HarnessError
             add_sequel(subject, instance, number, case.first_code + number, &mut codes, &mut baselines)
         };
         case.sequels = case.instances.iter().enumerate().map(follow).collect();
+        let put_in_slot = |instance| {
+            codes.push(slots::in_slot(subject, instance)?);
+            Some(codes.len() - 1)
+        };
+        case.in_slots = case.instances.iter().map(put_in_slot).collect();
     }
     let batch = match (subject.harness.build(&codes.iter().collect::<Vec<_>>()), &mut *cases) {
         (Err(HarnessError::TooLarge(_)), [case]) if case.instances.len() > 1 => return case.try_in_halves(subject),
@@ -111,7 +119,9 @@ fn try_out(subject: &Subject<'_>, cases: &mut [Case]) -> Result<(), HarnessError
         suspect.run_alone(subject, &batch)?;
         rest = others;
     }
-    cases.iter_mut().try_for_each(|case| case.watch_flags(subject, &batch))
+    cases
+        .iter_mut()
+        .try_for_each(|case| case.watch_flags(subject, &batch).and_then(|()| case.try_in_slots(subject, &batch)))
 }
 
 /// Adds to the code at this position of the batch. A mark may set flags, so a jump's instances take turns with the two.
@@ -126,6 +136,7 @@ fn add_sequel(
     let chain = subject.flags.chain(subject, instance, number / 2);
     let transfers = matches!(instance.deed(), Action::Goto(_) | Action::Call { .. });
     if let Some(mark) = subject.harness.mark(NEXT_LINE).filter(|_| transfers && (chain.is_empty() || number % 2 == 1)) {
+        slots::mark_last(subject, &mut codes[position].text);
         codes[position].text.extend(["\n", &mark]);
         return Sequel::Mark;
     }
@@ -156,8 +167,8 @@ fn run_together(subject: &Subject<'_>, batch: &Batch<'_>, cases: &[Case]) -> Res
 
 impl Case {
     fn new(pattern: PatternId, random: Rng, instances: Vec<Instance>, trials_per_instance: usize) -> Case {
-        let (sequels, first_code, trials, findings) = Default::default();
-        Case { pattern, random, instances, trials_per_instance, sequels, first_code, trials, findings }
+        let (sequels, in_slots, first_code, trials, findings) = Default::default();
+        Case { pattern, random, instances, trials_per_instance, sequels, in_slots, first_code, trials, findings }
     }
 
     /// Tries each half of the instances in an executable of its own.
@@ -208,6 +219,10 @@ impl Case {
                 [!outcome.has_jumped, has_run].map(|runs| if runs { "executed" } else { "not executed" }.to_owned());
             let what = "the line after it".to_owned();
             found.extend((expected != actual).then_some(Difference { fault: Fault::NextLine, what, expected, actual }));
+            if slots::is_delayed(subject, &self.instances[number]) && slots::skips_last(subject, &trial.state, outcome)
+            {
+                found.push(stopped(Fault::DelaySlot, "it does not execute its last delay slot".to_owned()));
+            }
         }
         found
     }
@@ -235,6 +250,34 @@ impl Case {
                 Some(trial),
                 subject.flags.differences(subject, chain, &trial.state, [&pair[0], &pair[1]]),
             );
+        }
+        self.trials = trials;
+        Ok(())
+    }
+
+    /// Runs the trials of a pattern that is otherwise right again, with its template in the delay slot of a jump.
+    fn try_in_slots(&mut self, subject: &Subject<'_>, batch: &Batch<'_>) -> Result<(), HarnessError> {
+        if !self.findings.is_empty() || self.in_slots.iter().all(Option::is_none) {
+            return Ok(());
+        }
+        let misfit = |symptom: &str| vec![stopped(Fault::DelaySlot, format!("in a delay slot it {symptom}"))];
+        let refusal = |(number, code): (usize, &Option<usize>)| Some((number, batch.complaint((*code)?)?));
+        if let Some((number, complaint)) = self.in_slots.iter().enumerate().find_map(refusal) {
+            self.record(subject, number, None, misfit(&format!("does not assemble: {complaint}")));
+            return Ok(());
+        }
+        let trials = std::mem::take(&mut self.trials);
+        let tried: Vec<_> =
+            trials.iter().filter_map(|(number, trial)| Some((*number, trial, self.in_slots[*number]?))).collect();
+        let (outcomes, stop) =
+            batch.run(&tried.iter().map(|&(_, trial, code)| (code, &trial.state)).collect::<Vec<_>>())?;
+        for (&(number, trial, _), outcome) in tried.iter().zip(&outcomes) {
+            if !trial::differences(subject, &self.instances[number], trial, outcome).is_empty() {
+                self.record(subject, number, Some(trial), misfit("goes wrong, as two instructions would"));
+            }
+        }
+        if let Some((stop, &(number, trial, _))) = stop.zip(tried.get(outcomes.len())) {
+            self.record(subject, number, Some(trial), misfit(&stop.to_string()));
         }
         self.trials = trials;
         Ok(())

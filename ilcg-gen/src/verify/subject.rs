@@ -2,11 +2,14 @@
 //!
 //! The two may be different files, so registers are paired by their assembler names.
 
+use std::ops::Range;
+
+use ilcg_runtime::Backend;
 use ilcg_runtime::machine::{Register, RegisterId};
 use ilcg_syntax::Description;
 
 use super::flags::Flags;
-use super::harness::{Harness, MAIN_STACK, Storage};
+use super::harness::{Harness, MAIN_STACK, STACK, Storage};
 use crate::instance::Space;
 
 /// One of the subject's stacks, as the harness knows it.
@@ -24,6 +27,8 @@ pub(crate) struct Subject<'a> {
     pub flags: Flags,
     /// Whether a procedure that a trial calls can return.
     pub can_return: bool,
+    /// Its back end, if it has delay slots. That knows what may stand in them.
+    pub delayed_backend: Option<Backend>,
     storage: Vec<Option<Storage>>,
 }
 
@@ -48,7 +53,9 @@ impl<'a> Subject<'a> {
         };
         let storage = own.iter().map(|register| locate(register).filter(|_| register.depth.is_none())).collect();
         let can_return = harness.description().convention.exit.is_some();
-        Subject { description, harness, space: Space::new(description), flags: Flags::default(), can_return, storage }
+        let delayed_backend = description.convention.delay.is_some().then(|| crate::direct_backend(description));
+        let (space, flags) = (Space::new(description), Flags::default());
+        Subject { description, harness, space, flags, can_return, delayed_backend, storage }
     }
 
     pub fn register(&self, id: RegisterId) -> &'a Register {
@@ -71,6 +78,11 @@ impl<'a> Subject<'a> {
     /// Whether a trial can give the register any value.
     pub fn is_settable(&self, register: RegisterId) -> bool {
         self.storage(register).is_some() && !self.is_stack_pointer(register)
+    }
+
+    /// The part of a state's stack that a called procedure has to leave alone.
+    pub fn above_linkage(&self) -> Range<usize> {
+        STACK.end.min(STACK.start + self.description.convention.linkage as usize)..STACK.end
     }
 
     pub fn overlap(&self, first: RegisterId, second: RegisterId) -> bool {

@@ -7,6 +7,7 @@ use ilcg_runtime::real_text;
 
 use crate::instance::{Action, Binding, Instance, Kind, NodeId, Operand, OperandId, Use};
 use crate::verify::harness::{Code, Landing, STATE, TARGET, UNIQUE};
+use crate::verify::slots;
 use crate::verify::subject::{Stack, Subject};
 
 /// The label after the data that an instance plants at [`TARGET`].
@@ -163,6 +164,9 @@ impl Instance {
             }
             _ => {
                 code.text = self.reloads(subject).map(|(.., line)| line).collect::<String>() + " " + &text;
+                if slots::is_delayed(subject, self) {
+                    code.text.extend(["\n", &slots::fillers(subject.description)]);
+                }
                 code.epilogue = self.restorations(subject);
             }
         }

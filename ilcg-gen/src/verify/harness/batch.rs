@@ -14,6 +14,7 @@ use super::driver::{self, OWN_ENTRIES, PEEK_ENTRY, STATE_ENTRY, STOP_ENTRY, TABL
 use super::process::{self, Stop};
 use super::state::{CELLS, ENTRY, ENTRY_NUMBER, HAS_JUMPED, PEEK, STACK, STACK_PLAY, State, decode};
 use super::{Harness, HarnessError};
+use crate::verify::slots;
 
 /// In a code's text, stands for a number that no other code in the batch has. Local labels need it.
 pub(crate) const UNIQUE: &str = "\u{1}";
@@ -190,6 +191,7 @@ impl Harness {
                 text.extend(
                     convention.entry.iter().chain(&convention.exit).map(|lines| format!(" {}\n", lines.fill(&[]))),
                 );
+                text += &slots::fillers(self.description());
             }
         }
         if !code.appendix.is_empty() {

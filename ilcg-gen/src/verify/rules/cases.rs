@@ -5,9 +5,9 @@ use ilcg_runtime::peephole::Rule;
 
 use crate::peephole::cases::{DRAWS_PER_CASE, Probe, widen};
 use crate::peephole::instances::{Generator, Instance};
-use crate::verify::flags;
 use crate::verify::harness::{Code, Harness, Landing, STATE, TARGET, UNIQUE};
 use crate::verify::subject::Subject;
+use crate::verify::{flags, slots};
 
 /// How many instances of each rule are tried.
 const CASES: usize = 40;
@@ -130,6 +130,7 @@ impl<'s> Finder<'s> {
         let (effect, _) = flags::branch_on(self.subject.description, flag, live)?;
         let branch = self.generator.of_effect(effect, TARGET)?;
         let name = format!("a branch on {} ({})", self.subject.register(flag).name, branch.split_whitespace().next()?);
-        Some(Observation { name, exit: None, branch })
+        let slots = slots::fillers(self.subject.description);
+        Some(Observation { name, exit: None, branch: if slots.is_empty() { branch } else { branch + "\n" + &slots } })
     }
 }

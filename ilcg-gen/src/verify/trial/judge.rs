@@ -87,7 +87,8 @@ pub(crate) fn differences(
         }
     }
     let popped = STACK.start.saturating_add_signed(expected.stack_changes[0] as isize);
-    let zones = [STACK.start.max(top).max(popped)..STACK.end, subject.harness.layout.window.clone()];
+    let kept = if matches!(instance.deed(), Action::Call { .. }) { subject.above_linkage() } else { STACK };
+    let zones = [kept.start.max(top).max(popped)..STACK.end, subject.harness.layout.window.clone()];
     let (before, after) = (&trial.state.0, &outcome.state.0);
     for zone in zones.into_iter().filter(|zone| before[zone.clone()] != after[zone.clone()]) {
         let mut changed = zone
