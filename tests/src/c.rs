@@ -13,8 +13,12 @@ use ilcg_runtime::{Backend, Level, Options};
 
 /// Translates one file as `ilcg-cc` does when it is given no flags.
 pub fn translate(source: &Source, backend: &Backend) -> Result<Program, Diagnostics> {
-    let sources = std::slice::from_ref(source);
-    Ok(frontend_c::compile(sources, backend, &Target::of(backend)?, &Settings::default())?.program)
+    translate_with(source, backend, &Settings::default())
+}
+
+/// The same with other settings of the preprocessor.
+pub fn translate_with(source: &Source, backend: &Backend, settings: &Settings) -> Result<Program, Diagnostics> {
+    Ok(frontend_c::compile(std::slice::from_ref(source), backend, &Target::of(backend)?, settings)?.program)
 }
 
 /// The same as `--simulate` does it, with our library on every machine.

@@ -24,7 +24,7 @@ enum Hunt {
     Descriptions(PrintableHunt),
     /// Compares each operation on reals with the host's, on edge cases and on COUNT pairs of operands
     Reals(Ground),
-    /// Compares Csmith's C programs under gcc and on the x86 machines
+    /// Compares Csmith's C programs under gcc and on the machines, by default the x86 ones
     Csmith(PrintableHunt),
 }
 

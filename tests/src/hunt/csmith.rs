@@ -7,14 +7,18 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use frontend_c::Source;
-use ilcg_runtime::{Backend, Level};
+use frontend_c::preprocess::Settings;
+use ilcg_runtime::{Backend, ByteOrder, Level};
 
 use super::guard::guarded;
 use super::search::Catch;
 use crate::{c, run};
 
-/// The shipped machines that the host's gcc can stand judge for.
+/// The shipped machines that take turns unless others are named.
 pub const MACHINES: &[&str] = &["x86-64", "p4", "i386", "avx2"];
+
+/// The folder that has `csmith/csmith.h`.
+const HEADERS: &str = "/usr/include";
 
 /// Csmith does not promise that its programs end, and nearly all that do end take a few milliseconds.
 const GCC_PATIENCE: Duration = Duration::from_millis(500);
@@ -41,12 +45,22 @@ impl Quarry {
         Quarry { machines: machines.into_iter().map(Arc::new).collect(), options }
     }
 
+    fn machine(&self, seed: u64) -> &Arc<Backend> {
+        &self.machines[(seed % self.machines.len() as u64) as usize]
+    }
+
+    /// The members of a union overlap in another way where the byte order is not the judge's.
+    fn options_for(&self, seed: u64) -> Vec<&'static str> {
+        let is_big_endian = self.machine(seed).machine().convention.byte_order == ByteOrder::Big;
+        self.options.iter().copied().chain(is_big_endian.then_some("--no-unions")).collect()
+    }
+
     /// The program of a seed.
     pub fn case(&self, seed: u64) -> Result<String, String> {
         // Csmith leaves a file in the folder where it runs.
         let folder = tempfile::tempdir().map_err(|error| error.to_string())?;
         let mut command = Command::new("csmith");
-        command.current_dir(&folder).args(["--seed", &seed.to_string()]).args(self.options);
+        command.current_dir(&folder).args(["--seed", &seed.to_string()]).args(self.options_for(seed));
         let made = run::executed(command, b"", OUR_PATIENCE)?;
         if made.status != 0 {
             return Err(format!("csmith fails: {made:?}"));
@@ -57,13 +71,12 @@ impl Quarry {
 
     /// Runs the seed's program on its machine at the full level, and at one of the others.
     pub fn try_seed(&self, seed: u64) -> Result<Fate, Catch> {
-        let count = self.machines.len() as u64;
-        let backend = &self.machines[(seed % count) as usize];
+        let (count, backend) = (self.machines.len() as u64, self.machine(seed));
         let levels = [Level::Full, if (seed / count).is_multiple_of(2) { Level::None } else { Level::Basic }];
         self.case(seed).and_then(|text| compare(&text, backend, levels)).map_err(|complaint| Catch {
             seed,
             complaint: format!("{}: {complaint}", backend.name()),
-            case: format!("The program is that of `csmith --seed {seed} {}`.", self.options.join(" ")),
+            case: format!("The program is that of `csmith --seed {seed} {}`.", self.options_for(seed).join(" ")),
         })
     }
 }
@@ -88,9 +101,12 @@ fn compare(text: &str, backend: &Arc<Backend>, levels: [Level; 2]) -> Result<Fat
 
 fn build(text: &str, backend: &Arc<Backend>, level: Level, folder: PathBuf) -> Result<PathBuf, String> {
     let (source, backend) = (Source::from_text("case.c", text), Arc::clone(backend));
+    let mut settings = Settings::default();
+    // A machine with our own library has none of the system's folders.
+    settings.last_folders.extend((!backend.toolchain().is_hosted()).then(|| HEADERS.into()));
     guarded(move || {
         ilcg_runtime::with_deep_stack(|| {
-            let program = c::translate(&source, &backend).map_err(|errors| errors.to_string())?;
+            let program = c::translate_with(&source, &backend, &settings).map_err(|errors| errors.to_string())?;
             c::executable(&program, &[], &backend, level, &folder)
         })
     })?
