@@ -44,6 +44,8 @@ machines! {
     riscv32 = "riscv32",
     /// 64-bit Arm with NEON.
     aarch64 = "aarch64",
+    /// Big-endian MIPS32.
+    mips32 = "mips32",
     /// The Z80 on bare metal.
     z80 = "z80",
 }

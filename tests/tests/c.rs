@@ -19,9 +19,6 @@ use libtest_mimic::{Arguments, Failed, Trial};
 
 const PATIENCE: Duration = Duration::from_secs(120);
 
-/// No shipped machine is big-endian, so this description of a MIPS stands in for one.
-const BIG_ENDIAN: &str = "delay-slots";
-
 const BOTH_LEVELS: &[Level] = &[Level::None, Level::Full];
 
 #[derive(Clone, Copy)]
@@ -36,17 +33,17 @@ enum Judge {
 const FOLDERS: &[(&str, Judge, &[&str])] = &[
     ("portable", Judge::Runs(BOTH_LEVELS), ilcg_machines::NAMES),
     ("corners", Judge::Runs(BOTH_LEVELS), &["x86-64", "p4"]),
-    ("language", Judge::Runs(BOTH_LEVELS), &["x86-64", "i386", "riscv32", "aarch64", "z80", BIG_ENDIAN]),
+    ("language", Judge::Runs(BOTH_LEVELS), &["x86-64", "i386", "riscv32", "aarch64", "mips32", "z80"]),
     ("abi", Judge::RunsWithGcc, &["x86-64", "p4"]),
     ("rejected", Judge::Rejected, &["x86-64", "p4"]),
-    ("library", Judge::Runs(&[Level::Full]), &["riscv32", "aarch64", "z80", BIG_ENDIAN]),
+    ("library", Judge::Runs(&[Level::Full]), &["riscv32", "aarch64", "mips32", "z80"]),
 ];
 
 fn main() {
     let mut trials = Vec::new();
     for &(folder, judge, machines) in FOLDERS {
         for machine in machines {
-            let backend = Arc::new(backend(machine));
+            let backend = Arc::new(ilcg_machines::backend(machine).expect("a shipped machine"));
             let programs = programs_in(folder).into_iter().enumerate();
             for (_, path) in programs.filter(|&(position, _)| matrix::includes(machine, position)) {
                 let name = format!("{folder}::{}::{machine}", path.file_stem().unwrap_or_default().display());
@@ -61,13 +58,6 @@ fn main() {
 
 fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
-}
-
-fn backend(name: &str) -> Backend {
-    ilcg_machines::backend(name).unwrap_or_else(|| {
-        let loaded = ilcg_syntax::load_description(root().join(format!("descriptions/{name}.ilc")));
-        ilcg_gen::direct_backend(&loaded.description.expect("a sound description"))
-    })
 }
 
 fn programs_in(folder: &str) -> Vec<PathBuf> {

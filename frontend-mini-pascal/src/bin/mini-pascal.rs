@@ -37,7 +37,7 @@ struct Arguments {
     #[arg(value_name = "PROGRAM.pas")]
     program: PathBuf,
 
-    /// One of i386, p4, avx2, x86-64, riscv32, aarch64 and z80, or the file of a description
+    /// One of i386, p4, avx2, x86-64, riscv32, aarch64, mips32 and z80, or the file of a description
     #[arg(long, value_name = "NAME|FILE", default_value = "p4")]
     machine: PathBuf,
 

@@ -51,7 +51,11 @@ fn with_data(sizes: &[u64]) -> String {
 
 #[test]
 fn data_may_be_more_than_a_displacement_reaches() {
-    shipped().iter().for_each(|machine| machine.exits(&with_data(&[1_200_000_000, 1_200_000_000, 64]), 9));
+    for machine in shipped() {
+        // A program on a MIPS has only the lower half of the addresses.
+        let size = if machine.backend.name() == "mips32" { 900_000_000 } else { 1_200_000_000 };
+        machine.exits(&with_data(&[size, size, 64]), 9);
+    }
 }
 
 #[test]

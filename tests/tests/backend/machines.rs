@@ -3,8 +3,9 @@
 use std::fs;
 
 use frontend_mini_pascal::Source;
-use ilcg_runtime::Level;
+use ilcg_runtime::evaluate::Settings;
 use ilcg_runtime::ir::Program;
+use ilcg_runtime::{ByteOrder, Level};
 use ilcg_tests::run;
 
 use crate::{Machine, PATIENCE, command, root, shipped};
@@ -16,7 +17,9 @@ fn pascal(machine: &Machine, text: &str) -> Program {
 
 /// Gives the assembly at the full level, after checking that the program does what the evaluator says at both.
 pub(crate) fn agrees_with_evaluator(machine: &Machine, program: &Program, input: &[u8], what: &str) -> String {
-    let expected = run::evaluated(program, input, &Default::default()).unwrap();
+    let mut settings = Settings::default();
+    settings.big_endian = machine.description.convention.byte_order == ByteOrder::Big;
+    let expected = run::evaluated(program, input, &settings).unwrap();
     let [_, assembly] = [Level::None, Level::Full].map(|level| {
         let place = format!("{what} on {} at {level:?}", machine.backend.name());
         let assembly = machine.compile(program, level).unwrap_or_else(|error| panic!("{place}: {error}"));

@@ -7,6 +7,7 @@ mod bare;
 mod callbacks;
 mod data;
 mod debugging;
+mod delay;
 mod docs;
 mod dumps;
 mod foreign;

@@ -50,9 +50,12 @@ fn sorted_for(machine: &Machine) -> [Vec<&'static str>; 2] {
     } else {
         (NASM_ONLY, GNU_ONLY)
     };
+    // On a MIPS, `$` starts the name of a register.
+    let (taken, also_refused): (Vec<_>, Vec<_>) =
+        taken.split(' ').partition(|name| machine.backend.name() != "mips32" || !name.starts_with('$'));
     [
-        TAKEN_EVERYWHERE.split_whitespace().chain(taken.split(' ')).collect(),
-        REFUSED_EVERYWHERE.into_iter().chain(refused.split(' ')).collect(),
+        TAKEN_EVERYWHERE.split_whitespace().chain(taken).collect(),
+        REFUSED_EVERYWHERE.into_iter().chain(refused.split(' ')).chain(also_refused).collect(),
     ]
 }
 
@@ -62,7 +65,7 @@ fn what_one_file_exports_another_imports() {
     let [source, first, second, executable] =
         ["part.s", "first.o", "second.o", "both"].map(|name| folder.path().join(name));
     for (machine, as_data) in
-        ["p4", "x86-64", "riscv32"].into_iter().flat_map(|name| [(named(name), false), (named(name), true)])
+        ["p4", "x86-64", "riscv32", "mips32"].into_iter().flat_map(|name| [(named(name), false), (named(name), true)])
     {
         let names = [sorted_for(machine)[0].clone(), vec![&long]].concat();
         let library = exports(&names) + &definitions(&names, as_data);

@@ -15,7 +15,7 @@ Examples:
   ilcg-gen verify my.ilc                 test each pattern on the real assembler and processor
   ilcg-gen peephole rules.ilc file.s     rewrite assembly by rules
 
-MACHINE is a path, or the name of a shipped description: i386, p4, avx2, x86-64, riscv32, aarch64 or z80.
+MACHINE is a path, or the name of a shipped description: i386, p4, avx2, x86-64, riscv32, aarch64, mips32 or z80.
 A file named - is standard input. Only verify runs the commands that a description names.
 Exit status: 0 for success, 1 for a fault in the input, 2 for wrong usage; with run, the program's own.";
 
