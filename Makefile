@@ -6,8 +6,9 @@ DEBUG := $(TARGET)/debug
 QUICK := $(TARGET)/quick
 RELEASE := $(TARGET)/release
 DEMO := $(TARGET)/demo
+PIPIT := $(TARGET)/pipit
 
-.PHONY: demo test test-machines renew verify mutate release bench bench-peephole c-programs fuzz
+.PHONY: demo pipit verify-pipit test test-machines renew verify mutate release bench bench-peephole c-programs fuzz
 
 # Generates a back end as a crate and runs its example, then takes a Pascal program through nasm and ld.
 demo:
@@ -20,6 +21,28 @@ demo:
 	ld -m elf_i386 $(DEMO)/squares.o -o $(DEMO)/squares
 	$(DEMO)/squares
 
+# Runs a C program on the soft core, in the simulator and on the Verilog, and checks that the two agree.
+pipit: PROGRAM = examples/pipit/crc.c
+pipit: INPUT = $(PROGRAM)
+pipit: COMPILE = $(DEBUG)/ilcg-cc $(PROGRAM) --machine examples/pipit/pipit.ilc
+pipit:
+	@tools/setup pipit
+	cargo build --package frontend-c --no-default-features
+	@mkdir -p $(PIPIT)
+	$(COMPILE) -o $(PIPIT)/image
+	{ $(COMPILE) --simulate; echo "exit status $$?"; } <$(INPUT) >$(PIPIT)/simulated
+	{ examples/pipit/run $(PIPIT)/image +cycles; echo "exit status $$?"; } <$(INPUT) >$(PIPIT)/verilog
+	diff $(PIPIT)/simulated $(PIPIT)/verilog
+	@cat $(PIPIT)/verilog
+	@echo 'The simulator and the Verilog agree.'
+
+# Tests the soft core's Verilog at length: each pattern, the portable C programs, and planted bugs.
+verify-pipit:
+	@tools/setup pipit
+	cargo build --workspace --bins
+	$(DEBUG)/ilcg-gen verify examples/pipit/pipit.ilc
+	cargo test --workspace --test backend pipit:: -- --ignored
+
 test:
 	@tools/setup test
 	cargo test --workspace
@@ -31,9 +54,10 @@ test-machines:
 	ILCG_FULL_MATRIX=1 cargo test --workspace --test programs --test c -- ::$(ON)
 	ILCG_FULL_MATRIX=1 cargo test --workspace --test backend every_shipped_machine_passes_verify
 
-# Writes the stored assembly in tests/assembly afresh. Read the difference before committing it.
+# Writes tests/assembly and the output shown in the docs afresh. Read the difference before committing it.
 renew:
-	ILCG_RENEW=1 cargo test --workspace --test backend stored::
+	cargo build --workspace --bins
+	ILCG_RENEW=1 cargo test --workspace --test backend -- stored:: docs::each_command
 
 # Checks each shipped description, and tests its patterns on the processor or its emulator.
 verify:

@@ -19,41 +19,64 @@ fn blocks<'a>(page: &'a str, language: &'a str) -> impl Iterator<Item = &'a str>
     page.split("```").skip(1).step_by(2).filter_map(move |block| block.strip_prefix(language)?.strip_prefix('\n'))
 }
 
-/// In a `console` block, a line after `$` is a command, and the lines up to the next one are what it prints.
-#[test]
-fn each_command_prints_what_is_shown() {
+/// In a `console` block, a command is the line after `$`, with any here-document. The lines up to the next `$` are what
+/// it prints.
+fn command_of(exchange: &str) -> &str {
+    match exchange.lines().next().unwrap_or_default() {
+        line if line.ends_with("<<'EOF'") => &exchange[..exchange.find("\nEOF").unwrap() + "\nEOF".len()],
+        line => line,
+    }
+}
+
+/// Runs a page's commands in a new folder. Gives the page with what they print in place of what it shows.
+fn with_true_output(text: &str) -> String {
     let tools = std::env::current_exe().unwrap().ancestors().nth(2).unwrap().to_owned();
     assert!(tools.join("ilcg-gen").exists() && tools.join("mini-pascal").exists(), "run the tests with --workspace");
     let path = format!("{}:{}", tools.display(), std::env::var("PATH").unwrap());
-    let mut count = 0;
-    for (page, text) in pages() {
-        let folder = tempfile::tempdir().unwrap();
-        for name in ["machines", "examples", "benches", "tests"] {
-            std::os::unix::fs::symlink(root().join(name), folder.path().join(name)).unwrap();
-        }
-        let sessions: String = blocks(&text, "console").map(|block| format!("\n{}", block.trim_end())).collect();
-        for exchange in sessions.split("\n$ ").skip(1) {
-            let (command, shown) = exchange.split_once('\n').unwrap_or((exchange, ""));
-            let script = format!("exec 2>&1; {command}");
-            let output = Command::new("bash")
-                .args(["-c", &script])
-                .env("PATH", &path)
-                .current_dir(folder.path())
-                .output()
-                .unwrap();
-            assert_eq!(String::from_utf8_lossy(&output.stdout).trim_end(), shown, "{}: {command}", page.display());
-            count += 1;
+    let folder = tempfile::tempdir().unwrap();
+    // A page that finds the checkout by `$ILCG` starts with nothing.
+    for name in ["machines", "examples", "benches", "tests"].into_iter().filter(|_| !text.contains("$ILCG")) {
+        std::os::unix::fs::symlink(root().join(name), folder.path().join(name)).unwrap();
+    }
+    let run = |exchange: &str| {
+        let (command, mut shell) = (command_of(exchange), Command::new("bash"));
+        shell.args(["-c", &format!("exec 2>&1; {command}")]).env("PATH", &path).env("ILCG", root());
+        let output = shell.current_dir(folder.path()).output().unwrap();
+        format!("$ {command}\n{}", String::from_utf8_lossy(&output.stdout)).trim_end().to_owned() + "\n"
+    };
+    let renew = |(position, part): (usize, &str)| match part.strip_prefix("console").filter(|_| position % 2 == 1) {
+        Some(session) => format!("console\n{}", session.split("\n$ ").skip(1).map(run).collect::<String>()),
+        None => part.to_owned(),
+    };
+    text.split("```").enumerate().map(renew).collect::<Vec<_>>().join("```")
+}
+
+/// `make renew` writes the output afresh.
+#[test]
+fn each_command_prints_what_is_shown() {
+    let pages = pages();
+    assert!(pages.iter().flat_map(|(_, text)| blocks(text, "console")).count() > 5);
+    for (page, text) in pages {
+        let renewed = with_true_output(&text);
+        if std::env::var_os("ILCG_RENEW").is_some() {
+            fs::write(&page, &renewed).unwrap();
+        } else if let Some((line, (shown, found))) =
+            (1..).zip(text.split('\n').zip(renewed.split('\n'))).find(|(_, (shown, found))| shown != found)
+        {
+            panic!("{}:{line} shows `{shown}` in place of `{found}`; see `make renew`", page.display());
+        } else {
+            assert_eq!(text, renewed);
         }
     }
-    assert!(count > 5);
 }
 
 #[test]
 fn each_quoted_piece_of_a_description_is_in_one() {
-    let files = ["examples", "machines"].into_iter().flat_map(|folder| fs::read_dir(root().join(folder)).unwrap());
+    let folders = ["examples", "examples/pipit", "machines"];
+    let files = folders.into_iter().flat_map(|folder| fs::read_dir(root().join(folder)).unwrap());
     let descriptions: String = files.filter_map(|entry| fs::read_to_string(entry.unwrap().path()).ok()).collect();
     for (page, text) in pages() {
-        for line in blocks(&text, "ilcg-part").flat_map(str::lines) {
+        for line in blocks(&text, "ilcg-part").chain(blocks(&text, "customasm")).flat_map(str::lines) {
             assert!(descriptions.contains(line), "{}: {line}", page.display());
         }
     }

@@ -1,10 +1,13 @@
 //! The soft core in `examples/pipit`: its Verilog against its description, with and without planted bugs.
 
 use std::fs;
+use std::path::Path;
+use std::process::Command;
 
+use ilcg_tests::run;
 use tempfile::TempDir;
 
-use crate::{command, root};
+use crate::{PATIENCE, command, root};
 
 /// A file of the example, some text that it has once, and what to put in its place.
 type Change<'a> = (&'a str, &'a str, &'a str);
@@ -15,7 +18,7 @@ const DESCRIPTION: &str = "pipit.ilc";
 fn changed_copy(changes: &[Change<'_>]) -> TempDir {
     let folder = tempfile::tempdir().unwrap();
     // Were it copied in this process, a child of another test might still have the script open when it is run.
-    let mut copy = std::process::Command::new("cp");
+    let mut copy = Command::new("cp");
     assert!(copy.arg("-R").arg(root().join("examples/pipit/.")).arg(folder.path()).status().unwrap().success());
     for (file, right, wrong) in changes {
         let text = fs::read_to_string(folder.path().join(file)).unwrap();
@@ -43,6 +46,40 @@ fn the_description_is_short_and_check_is_silent_on_it() {
     assert!(fs::read_to_string(folder.join(DESCRIPTION)).unwrap().lines().count() <= 150);
     let (status, _, messages) = command(&folder, "ilcg-gen", &["check", DESCRIPTION, "--coverage"]);
     assert_eq!((status, messages.as_str()), (0, ""));
+}
+
+/// Checks a program's output in the simulator and on the Verilog, and that the profile has the Verilog's cycles.
+fn runs_alike(program: &Path) {
+    let (folder, example) = (tempfile::tempdir().unwrap(), root().join("examples/pipit"));
+    let (image, expected) = (folder.path().join("image"), fs::read_to_string(program.with_extension("out")).unwrap());
+    let compile = |options: &[&str]| {
+        command(&example, "ilcg-cc", &[&[program.to_str().unwrap(), "--machine", DESCRIPTION], options].concat())
+    };
+    let (status, simulated, profile) = compile(&["--simulate", "--profile"]);
+    assert_eq!((status, &simulated), (0, &expected), "{profile}");
+    assert!(!profile.contains("are stated for"), "{profile}");
+    assert_eq!(compile(&["-o", image.to_str().unwrap()]).0, 0);
+    let mut verilog = Command::new(example.join("run"));
+    verilog.arg(image).arg("+cycles");
+    let found = run::executed(verilog, b"", 5 * PATIENCE).unwrap();
+    assert_eq!((found.status, &found.output[..]), (0, expected.as_bytes()), "{}", program.display());
+    let cycles = |text: &str| text.split(" cycles").next()?.rsplit(' ').next()?.parse::<u64>().ok();
+    // Only the Verilog has the two cycles of `directive start`, and it stops a cycle before the end of the last store.
+    assert_eq!(cycles(&String::from_utf8_lossy(&found.errors)), Some(cycles(&profile).unwrap() + 2 - 1));
+}
+
+#[test]
+fn the_verilog_has_the_output_and_the_cycles_of_the_simulator() {
+    runs_alike(&root().join("tests/c/portable/bignum.c"));
+}
+
+#[test]
+#[ignore = "it takes half a minute; `make verify-pipit` runs it"]
+fn each_portable_program_runs_on_the_verilog() {
+    let files = fs::read_dir(root().join("tests/c/portable")).unwrap().map(|entry| entry.unwrap().path());
+    let programs: Vec<_> = files.filter(|path| path.extension().is_some_and(|extension| extension == "c")).collect();
+    assert!(programs.len() >= 8);
+    programs.iter().for_each(|program| runs_alike(program));
 }
 
 #[test]
