@@ -28,6 +28,7 @@ pub(crate) use calls::callbacks::Conventional;
 pub use calls::callbacks::{Call, Callbacks, Code};
 pub(crate) use calls::foreign::{argument_lists, shape_frame};
 pub(crate) use calls::outgoing_bytes;
+pub(crate) use calls::pieces::{Arrival, divisor_pieces};
 pub(crate) use control::bare::no_room;
 pub(crate) use independent::check_independence;
 use rustc_hash::FxHashMap;

@@ -226,8 +226,8 @@ impl Pipeline<'_> {
         let mut printer = Printer::new(model, &self.globals.program, trees, &mut self.names);
         // The library's bare statements only lead past its routines, which a simulation never runs into.
         if self.product == Product::Simulator && (symbol.is_some() || !is_library) {
-            let print = |item: &Item| printer.text_of(item, &finished);
-            output.pieces.push(Piece::new(&model.machine, symbol, &finished, &lowered.tables, print));
+            let texts = printer.texts(&finished);
+            output.pieces.push(Piece::new(&model.machine, symbol, &finished, &lowered.tables, &texts));
             // Lines of directives would count against the reach of branches.
             finished.items.retain(|item| options.debug || !matches!(item, Item::Directive(Directive::Line, _)));
         }
@@ -248,10 +248,11 @@ impl Pipeline<'_> {
     }
 
     fn lines(&self) -> Lines {
-        match (self.options.debug || self.product == Product::Simulator, self.options.level) {
-            (false, _) => Lines::None,
+        match (self.options.debug, self.options.level) {
             (true, Level::None) => Lines::Stated,
-            (true, _) => Lines::OfTrees,
+            // These change no code, so a simulation runs what a compilation prints.
+            _ if self.options.debug || self.product == Product::Simulator => Lines::OfTrees,
+            _ => Lines::None,
         }
     }
 

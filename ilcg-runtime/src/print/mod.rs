@@ -56,11 +56,17 @@ impl<'a> Printer<'a> {
         *text = assembly.text;
     }
 
-    /// The text of one of the code's items.
-    pub(crate) fn text_of(&mut self, item: &Item, code: &Finished) -> String {
-        let mut assembly = Assembly::only_text(String::new());
-        self.item(item, &code.arguments, &mut assembly);
-        assembly.text
+    /// The text of each of the code's items, with the labels that printing it next will give.
+    pub(crate) fn texts(&mut self, code: &Finished) -> Vec<String> {
+        let next_label = self.names.next_label;
+        let text_of = |item: &Item| {
+            let mut assembly = Assembly::only_text(String::new());
+            self.item(item, &code.arguments, &mut assembly);
+            assembly.text
+        };
+        let texts = code.items.iter().map(text_of).collect();
+        self.names.next_label = next_label;
+        texts
     }
 
     fn item(&mut self, item: &Item, arguments: &[Argument], assembly: &mut Assembly) {

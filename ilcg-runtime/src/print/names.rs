@@ -22,7 +22,7 @@ pub(crate) struct Names {
     ambiguous: FxHashSet<String>,
     /// The number of the current procedure's first label.
     first_label: usize,
-    next_label: usize,
+    pub(super) next_label: usize,
     /// Whether the current labels keep their names as they are, as those of bare statements do.
     are_labels_bare: bool,
     /// The symbols that have been printed since this was last emptied.

@@ -51,6 +51,8 @@ pub(super) struct Table {
 pub(super) struct Procedure {
     pub(super) symbol: Option<Symbol>,
     pub(super) name: Option<String>,
+    /// What it is, if it is one of the back end's own.
+    pub(super) routine: Option<Routine>,
     /// Its part of the listing, whose last entry is its [`Action::End`].
     pub(super) instructions: Range<usize>,
     /// The instruction that each label stands before, counted from the procedure's first.
@@ -77,19 +79,19 @@ pub(super) struct Listing {
 }
 
 impl Piece {
-    /// `print` gives an item's assembly.
+    /// `texts` has each item's assembly.
     pub(crate) fn new(
         machine: &Machine,
         symbol: Option<Symbol>,
         finished: &Finished,
         jump_tables: &[(Symbol, Vec<Label>)],
-        mut print: impl FnMut(&Item) -> String,
+        texts: &[String],
     ) -> Piece {
         let tables = jump_tables.iter().map(|table| Table::of_labels(table, machine.pointer())).collect();
         let mut piece =
             Piece { procedure: Procedure { symbol, tables, ..Procedure::default() }, instructions: Vec::new() };
         let (mut line, mut labels, mut is_planting) = (None, Vec::new(), false);
-        for item in &finished.items {
+        for (item, text) in finished.items.iter().zip(texts) {
             let (action, Cost { bytes, cycles }) = match *item {
                 Item::Instruction(used) | Item::Volatile(used) => {
                     let meaning = &finished.meanings[used.meaning.expect("simulated code has meanings").index()];
@@ -114,7 +116,7 @@ impl Piece {
                 }
                 Item::Directive(..) | Item::Repeated(..) => continue,
             };
-            let text = print(item).lines().map(str::trim).collect::<Vec<_>>().join("; ");
+            let text = text.lines().map(str::trim).collect::<Vec<_>>().join("; ");
             piece.add(Instruction { action, text, line, bytes, cycles, is_labelled: false }, &mut labels);
             is_planting = false;
         }
@@ -231,7 +233,8 @@ impl Listing {
         for Piece { procedure, instructions: own } in pieces {
             let name = procedure.symbol.map(|symbol| globals.program.symbol_name(symbol).to_owned());
             let range = instructions.len()..instructions.len() + own.len();
-            procedures.push(Procedure { name, instructions: range, ..procedure });
+            let routine = procedure.symbol.and_then(|symbol| globals.library_routine(symbol));
+            procedures.push(Procedure { name, routine, instructions: range, ..procedure });
             instructions.extend(own);
         }
         let missing =

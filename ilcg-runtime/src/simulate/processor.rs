@@ -82,7 +82,10 @@ pub(super) fn run(simulator: &Simulator<'_>, code: &Code, settings: Settings<'_>
 impl Processor<'_, '_> {
     fn stop(&self, cause: Cause) -> Stop {
         let site = |id: InstructionId| self.simulator.listing.site(&self.simulator.model.machine, id.index());
-        let callers = self.calls.iter().rev().take(NAMED_CALLERS).map(|call| site(call.site)).collect();
+        // A recursion's calls are named once, and a call that fails is not its own caller.
+        let mut sites: Vec<InstructionId> = self.calls.iter().map(|call| call.site).chain([self.current]).collect();
+        sites.dedup();
+        let callers = sites.into_iter().rev().skip(1).take(NAMED_CALLERS).map(site).collect();
         Stop { cause, site: Box::new(site(self.current)), callers }
     }
 

@@ -6,7 +6,7 @@
 
 pub(super) mod callbacks;
 pub(super) mod foreign;
-mod pieces;
+pub(super) mod pieces;
 pub(super) mod routines;
 mod services;
 pub(super) mod stack;

@@ -6,7 +6,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::part_for;
+use super::{Passage, locate_arguments, part_for};
 use crate::ir::{Node, Tree, Type};
 use crate::lower::frame::displaced;
 use crate::lower::types::wide::{Parts, half_types};
@@ -41,6 +41,29 @@ pub(super) fn result_registers(model: &Model, ty: Type) -> Option<SmallVec<[Loca
         taken.push(candidates.find(|&free| !taken.iter().any(|&other| file.overlap(other, free)))?);
     }
     Some(taken)
+}
+
+/// Where a piece of an argument is when a procedure is entered.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Arrival {
+    Register(Location),
+    /// At this offset among the arguments on the stack.
+    Memory(i64),
+}
+
+/// The pieces of the divisor that the library's routine for dividing this type takes, each with its type.
+pub(crate) fn divisor_pieces(model: &Model, ty: Type) -> Vec<(Arrival, Type)> {
+    let pieces = piece_types(model, ty);
+    let is_in_memory = pieces.len() > 1 && result_registers(model, ty).is_none();
+    let before: Vec<Type> = is_in_memory.then_some(model.pointer).into_iter().chain(pieces.iter().copied()).collect();
+    let (passages, _) = locate_arguments(model, before.iter().chain(&pieces).copied());
+    let arrival = |passage: Passage| match passage {
+        Passage::Register(location) => Arrival::Register(location),
+        Passage::Memory(offset) => Arrival::Memory(offset),
+        Passage::Stack(_) | Passage::Words(_) => unreachable!("only a real travels so"),
+    };
+    let types = pieces.iter().map(|&piece| model.storage.promoted_type(piece));
+    passages.into_iter().skip(before.len()).map(arrival).zip(types).collect()
 }
 
 impl Lowerer<'_, '_> {

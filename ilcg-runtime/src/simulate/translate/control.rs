@@ -4,8 +4,10 @@ use super::Translator;
 use super::values::{scalar, unused_bits};
 use crate::code::finished::Purpose;
 use crate::code::meaning::{Effect, Expression, Meaning, Term};
+use crate::evaluate::Undefined;
 use crate::ir::{Dyadic, Monadic, Type};
-use crate::machine::Sequence;
+use crate::lower::{Arrival, divisor_pieces};
+use crate::machine::{RegisterId, Sequence};
 use crate::simulate::Cause;
 use crate::simulate::operations::{Cell, Operation, Place, Rare, Relation, System};
 
@@ -51,6 +53,24 @@ impl Translator<'_> {
             Some(next) => self.emit(Operation::Jump(Place::new(next.instructions.start))),
             None => self.rare(Rare::Finish),
         }
+    }
+
+    /// A routine's instructions can divide by zero without any of them being undefined, so its call is what stops.
+    pub(super) fn check_divisor(&mut self, ty: Type) {
+        let (model, defined, zero) = (self.simulator.model, self.new_place(), self.constant(0));
+        let pushed = if self.machine.convention.pushes_return_address() { self.pointer.bytes().into() } else { 0 };
+        for (arrival, ty) in divisor_pieces(model, ty) {
+            let piece = match arrival {
+                Arrival::Register(location) => self.read(model.file.register(location), ty),
+                Arrival::Memory(offset) => {
+                    let address = [self.stack_top(), self.constant(pushed + offset)];
+                    self.load(address, ty, None)
+                }
+            };
+            self.compare(Dyadic::NotEqual, [piece.cells[0], zero], ty, defined);
+        }
+        self.rare(Rare::Stop(Cause::Arithmetic(Undefined::Division)));
+        self.plant(defined);
     }
 
     /// A jump, a branch or a call, at this position of the listing.
@@ -199,7 +219,7 @@ impl Translator<'_> {
         let call = self.machine.convention.sequence(sequence).expect("lowering has found the sequence");
         let (machine, word) = (self.machine, self.pointer);
         // A register that is wider than an address has the value in its low part.
-        let type_of = |register: crate::machine::RegisterId| {
+        let type_of = |register: RegisterId| {
             let bits = machine.registers[register.index()].ty.bits().min(word.bits());
             Type::integer(bits, false).unwrap_or(word)
         };

@@ -16,6 +16,7 @@ use super::operations::{Cell, Code, InstructionId, Lanes, Operation, Place, RUBB
 use super::{Cause, Simulator};
 use crate::code::meaning::{Effect, Expression, Loop, Meaning, Term};
 use crate::ir::{Dyadic, Type};
+use crate::lower::library::Routine;
 use crate::machine::{Machine, RegisterId};
 
 struct Translator<'a> {
@@ -130,6 +131,10 @@ impl Translator<'_> {
 
     fn instruction(&mut self, position: usize) {
         self.plant(Place::new(position));
+        let procedure = &self.simulator.listing.procedures[self.procedure];
+        if let (Some(Routine::Divide(ty)), true) = (procedure.routine, position == procedure.instructions.start) {
+            self.check_divisor(ty);
+        }
         self.operations_of(position);
     }
 

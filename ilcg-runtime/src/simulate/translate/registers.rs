@@ -190,7 +190,7 @@ impl<'a> Translator<'a> {
         value
     }
 
-    fn stack_top(&mut self) -> Cell {
+    pub(super) fn stack_top(&mut self) -> Cell {
         self.read(self.stack_pointer.expect("only a machine with `SP` has a stack in memory"), self.pointer).cells[0]
     }
 
