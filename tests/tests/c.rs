@@ -11,13 +11,16 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use frontend_c::Source;
-use ilcg_runtime::{Backend, Level};
+use ilcg_runtime::{Backend, Level, Options};
 use ilcg_syntax::source::Severity;
 use ilcg_tests::run::{self, Behaviour};
 use ilcg_tests::{c, matrix};
 use libtest_mimic::{Arguments, Failed, Trial};
 
 const PATIENCE: Duration = Duration::from_secs(120);
+
+/// The descriptions in `examples`, by their paths there.
+const EXAMPLES: &[&str] = &["rv32i", "i8086", "pipit/pipit"];
 
 const BOTH_LEVELS: &[Level] = &[Level::None, Level::Full];
 
@@ -27,11 +30,15 @@ enum Judge {
     Runs(&'static [Level]),
     /// The same, when its other half comes from gcc.
     RunsWithGcc,
+    /// It runs as expected in the simulator, at both levels.
+    Simulated,
     Rejected,
 }
 
 const FOLDERS: &[(&str, Judge, &[&str])] = &[
     ("portable", Judge::Runs(BOTH_LEVELS), ilcg_machines::NAMES),
+    ("portable", Judge::Simulated, ilcg_machines::NAMES),
+    ("portable", Judge::Simulated, EXAMPLES),
     ("corners", Judge::Runs(BOTH_LEVELS), &["x86-64", "p4"]),
     ("language", Judge::Runs(BOTH_LEVELS), &["x86-64", "i386", "riscv32", "aarch64", "mips32", "z80"]),
     ("abi", Judge::RunsWithGcc, &["x86-64", "p4"]),
@@ -43,10 +50,11 @@ fn main() {
     let mut trials = Vec::new();
     for &(folder, judge, machines) in FOLDERS {
         for machine in machines {
-            let backend = Arc::new(ilcg_machines::backend(machine).expect("a shipped machine"));
+            let backend = Arc::new(backend(machine));
             let programs = programs_in(folder).into_iter().enumerate();
             for (_, path) in programs.filter(|&(position, _)| matrix::includes(machine, position)) {
-                let name = format!("{folder}::{}::{machine}", path.file_stem().unwrap_or_default().display());
+                let way = if let Judge::Simulated = judge { "simulated::" } else { "" };
+                let name = format!("{folder}::{}::{way}{machine}", path.file_stem().unwrap_or_default().display());
                 let backend = Arc::clone(&backend);
                 trials
                     .push(Trial::test(name, move || ilcg_runtime::with_deep_stack(|| judge.try_out(&path, &backend))));
@@ -58,6 +66,13 @@ fn main() {
 
 fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+fn backend(name: &str) -> Backend {
+    ilcg_machines::backend(name).unwrap_or_else(|| {
+        let loaded = ilcg_syntax::load_description(root().join(format!("../examples/{name}.ilc")));
+        ilcg_gen::direct_backend(&loaded.description.expect("a sound description"))
+    })
 }
 
 fn programs_in(folder: &str) -> Vec<PathBuf> {
@@ -75,13 +90,19 @@ impl Judge {
         match self {
             Judge::Runs(levels) => runs(&source, &[], path, backend, levels),
             Judge::RunsWithGcc => runs_with_gcc(&source, path, backend),
+            Judge::Simulated => is_simulated(&source, path, backend),
             Judge::Rejected => is_rejected(&source, backend),
         }
     }
 }
 
-/// The input and the expected results have the name `data`, but for the extension.
-fn runs(source: &Source, others: &[PathBuf], data: &Path, backend: &Backend, levels: &[Level]) -> Result<(), Failed> {
+/// Checks what `run` gives for the input at each level. That and the expected results have the name `data`, but for the
+/// extension.
+fn behaves(
+    data: &Path,
+    levels: &[Level],
+    run: impl Fn(Level, &[u8]) -> Result<Behaviour, String>,
+) -> Result<(), Failed> {
     let optional = |extension| fs::read(data.with_extension(extension)).unwrap_or_default();
     let output = data.with_extension("out");
     let expected = Behaviour {
@@ -89,14 +110,25 @@ fn runs(source: &Source, others: &[PathBuf], data: &Path, backend: &Backend, lev
         errors: optional("err"),
         status: String::from_utf8_lossy(&optional("exit")).trim().parse().unwrap_or(0),
     };
-    let (program, folder) = (c::translate(source, backend)?, tempfile::tempdir()?);
     let run_at = |level| {
-        let executable = c::executable(&program, others, backend, level, folder.path())?;
-        let found = run::executed(run::command(backend, &executable), &optional("in"), PATIENCE)?;
+        let found = run(level, &optional("in"))?;
         found.compare(&expected)?;
         if found == expected { Ok(()) } else { Err(format!("standard error is `{}`", found.errors.escape_ascii())) }
     };
     Ok(levels.iter().try_for_each(|&level| run_at(level).map_err(|how| format!("at level {level:?}: {how}")))?)
+}
+
+fn runs(source: &Source, others: &[PathBuf], data: &Path, backend: &Backend, levels: &[Level]) -> Result<(), Failed> {
+    let (program, folder) = (c::translate(source, backend)?, tempfile::tempdir()?);
+    behaves(data, levels, |level, input| {
+        let executable = c::executable(&program, others, backend, level, folder.path())?;
+        run::executed(run::command(backend, &executable), input, PATIENCE)
+    })
+}
+
+fn is_simulated(source: &Source, data: &Path, backend: &Backend) -> Result<(), Failed> {
+    let program = c::translate_freestanding(source, backend)?;
+    behaves(data, BOTH_LEVELS, |level, input| run::simulated(backend, &program, &Options::at(level), input))
 }
 
 fn runs_with_gcc(source: &Source, path: &Path, backend: &Backend) -> Result<(), Failed> {

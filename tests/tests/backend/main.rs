@@ -22,6 +22,7 @@ mod optimiser;
 mod peephole;
 mod pipit;
 mod selection;
+mod simulation;
 mod small;
 mod stack;
 mod stored;
