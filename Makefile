@@ -8,7 +8,8 @@ RELEASE := $(TARGET)/release
 DEMO := $(TARGET)/demo
 PIPIT := $(TARGET)/pipit
 
-.PHONY: demo pipit verify-pipit test test-machines renew verify mutate release bench bench-peephole c-programs fuzz
+.PHONY: demo pipit verify-pipit test test-machines renew verify mutate release c-programs fuzz
+.PHONY: bench bench-peephole bench-simulator
 
 # Generates a back end as a crate and runs its example, then takes a Pascal program through nasm and ld.
 demo:
@@ -85,6 +86,11 @@ bench-peephole: release
 	@tools/setup test
 	@tools/setup bench
 	benches/peephole.py --tools $(RELEASE)
+
+# How many instructions the simulator runs in a second, and how long an edit takes to show in a profile.
+bench-simulator: release
+	@tools/setup test
+	benches/simulator.py --tools $(RELEASE)
 
 # Builds Lua, zlib and SQLite with ilcg-cc, and checks what they print. cargo fetches their sources.
 c-programs: release
