@@ -9,7 +9,7 @@ DEMO := $(TARGET)/demo
 PIPIT := $(TARGET)/pipit
 
 .PHONY: demo pipit verify-pipit test test-machines renew verify mutate release c-programs fuzz
-.PHONY: bench bench-peephole bench-simulator
+.PHONY: bench bench-size bench-peephole bench-simulator
 
 # Generates a back end as a crate and runs its example, then takes a Pascal program through nasm and ld.
 demo:
@@ -80,6 +80,11 @@ release:
 bench: release
 	@tools/setup bench
 	benches/compare.py --tools $(RELEASE) $(BENCH)
+
+# The bytes and T-states of tests/c/portable, beside those of gcc and SDCC.
+bench-size: release
+	@tools/setup test
+	benches/size.py --tools $(RELEASE)
 
 # How the peephole engine's time grows with its input, and what the shipped rules save.
 bench-peephole: release

@@ -21,6 +21,8 @@ const MEMORY_BYTES: usize = 1 << 16;
 const EXIT: u8 = 0;
 const DATA: u8 = 1;
 const ERRORS_AND_STATUS: u8 = 2;
+/// The length of the cycle that reads or writes a port.
+const PORT_T_STATES: u64 = 4;
 /// How many instructions may pass before what has been written is shown.
 const FLUSH_INTERVAL: u32 = 1 << 16;
 
@@ -31,6 +33,7 @@ struct Board {
     /// Whether the program has been told that no byte is waiting. If it asks again, it wants to wait for one.
     has_been_told: bool,
     ending: Option<io::Result<u8>>,
+    t_states: u64,
 }
 
 impl Board {
@@ -62,6 +65,7 @@ impl Z80Bus for Board {
     }
 
     fn read_io(&mut self, address: u16) -> u8 {
+        self.t_states += PORT_T_STATES;
         let outcome = match address as u8 {
             DATA => self.next_byte(),
             ERRORS_AND_STATUS => self.status(),
@@ -71,6 +75,7 @@ impl Z80Bus for Board {
     }
 
     fn write_io(&mut self, address: u16, value: u8) {
+        self.t_states += PORT_T_STATES;
         let outcome = match address as u8 {
             EXIT => return self.ending = Some(Ok(value)),
             DATA => self.output.write_all(&[value]),
@@ -83,11 +88,17 @@ impl Z80Bus for Board {
     }
 
     // Memory never makes the processor wait, and nothing interrupts it.
-    fn wait_mreq(&mut self, _: u16, _: usize) {}
+    fn wait_mreq(&mut self, _: u16, t_states: usize) {
+        self.wait_internal(t_states);
+    }
 
-    fn wait_no_mreq(&mut self, _: u16, _: usize) {}
+    fn wait_no_mreq(&mut self, _: u16, t_states: usize) {
+        self.wait_internal(t_states);
+    }
 
-    fn wait_internal(&mut self, _: usize) {}
+    fn wait_internal(&mut self, t_states: usize) {
+        self.t_states += t_states as u64;
+    }
 
     fn read_interrupt(&mut self) -> u8 {
         u8::MAX
@@ -114,17 +125,26 @@ impl Z80Bus for Board {
 ///
 /// If the image cannot be read or does not fit, if input or output fails, or if the processor halts.
 pub fn run(image: &Path) -> io::Result<u8> {
+    run_and_count(image).map(|(status, _)| status)
+}
+
+/// The same, with the number of T-states that the program took.
+///
+/// # Errors
+///
+/// Those of [`run`].
+pub fn run_and_count(image: &Path) -> io::Result<(u8, u64)> {
     let (bytes, mut memory) = (std::fs::read(image)?, Box::new([0; MEMORY_BYTES]));
     let too_large = || io::Error::other(format!("its {} bytes do not fit {MEMORY_BYTES} bytes of memory", bytes.len()));
     memory.get_mut(..bytes.len()).ok_or_else(too_large)?.copy_from_slice(&bytes);
     let (input, output) = (BufReader::new(io::stdin()), BufWriter::new(io::stdout()));
     let (mut board, mut processor) =
-        (Board { memory, input, output, has_been_told: false, ending: None }, Z80::default());
+        (Board { memory, input, output, has_been_told: false, ending: None, t_states: 0 }, Z80::default());
     loop {
         for _ in 0..FLUSH_INTERVAL {
             processor.emulate(&mut board);
             if let Some(ending) = board.ending.take() {
-                return board.output.flush().and(ending);
+                return board.output.flush().and(ending).map(|status| (status, board.t_states));
             }
         }
         board.output.flush()?;
