@@ -18,7 +18,8 @@ impl Matcher for Plan {
     fn instruction(&self, selection: &mut Selection<'_>, subject: &Subject) -> Option<Cover> {
         let choice = self.dispatch.0.get(&subject.form())?;
         let root = subject.roots()[choice.root];
-        choice.candidates(selection.head(root), selection.dispatch_type(root)).iter().find_map(|&position| {
+        let candidates = choice.candidates(selection.head(root), selection.dispatch_type(root));
+        selection.best_instruction(candidates, |selection, &position| {
             let rule = &self.instructions[position].1;
             selection.attempt(rule.pattern);
             Run::new(selection, rule, subject.roots()).finish(rule, Some(subject))
@@ -26,11 +27,12 @@ impl Matcher for Plan {
     }
 
     fn operand(&self, selection: &mut Selection<'_>, goal: Goal, tree: Tree) -> Option<Binding> {
-        self.goals[goal.index()].iter().find_map(|alternative| match alternative {
+        let best = selection.best(&self.goals[goal.index()], |selection, alternative| match alternative {
             Alternative::Registers(class) => selection.read(tree, *class),
             Alternative::Literal(literals) => selection.literal(tree, &literals.types, &literals.ranges),
             Alternative::Rule(rule) => Run::new(selection, rule, &[tree]).finish(rule, None).map(Binding::Pattern),
-        })
+        });
+        best.map(|(_, binding)| binding)
     }
 }
 

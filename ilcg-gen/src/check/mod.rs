@@ -3,6 +3,7 @@
 
 mod barren;
 mod behaviour;
+mod costs;
 mod cycles;
 mod demands;
 mod operands;
@@ -41,6 +42,7 @@ pub fn check(description: &Description, diagnostics: &mut Diagnostics) {
     ilcg_runtime::with_deep_stack(|| {
         unprinted::check(&space, diagnostics);
         let (plan, backend) = (Plan::new(description), crate::direct_backend(description));
+        costs::check(description, &plan.machine, diagnostics);
         let sound = barren::check(&space, &plan, &backend, feasible, diagnostics);
         shadows::check(&space, &backend, &sound, diagnostics);
         operands::check(&space, plan, &sound, diagnostics);

@@ -1,8 +1,8 @@
-//! Takes the instructions; warns of operand patterns that match nothing, and of those that always lose to an earlier
-//! member of their class.
+//! Takes the instructions; warns of operand patterns that match nothing, and of those that always lose to an earlier or
+//! cheaper member of their class.
 //!
-//! The real matcher runs on instances of the instructions, and goes on past the first member that fits to see which later
-//! ones would have.
+//! The real matcher runs on instances of the instructions, and goes on past the member that wins to see which other ones
+//! would have fitted.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -14,7 +14,7 @@ use ilcg_syntax::description::PatternId;
 use ilcg_syntax::source::{Diagnostic, Diagnostics};
 
 use super::barren::{self, Failure};
-use super::{preconditions, reach, trees};
+use super::{costs, preconditions, reach, trees};
 use crate::instance::{Obstacle, Space};
 use crate::plan::{Alternative, Plan};
 
@@ -68,9 +68,9 @@ impl Matcher for Recorder {
     }
 
     fn operand(&self, selection: &mut Selection<'_>, goal: Goal, tree: Tree) -> Option<Binding> {
-        let mut members = self.members[goal.index()].iter();
-        let (winner, binding) =
-            members.find_map(|&(member, alone)| Some((member, self.plan.operand(selection, alone, tree)?)))?;
+        let members = &self.members[goal.index()];
+        let (&(winner, _), binding) =
+            selection.best(members, |selection, &(_, alone)| self.plan.operand(selection, alone, tree))?;
         if let Rival::Pattern(pattern) = winner {
             lock(&self.losses).remove(&(pattern, goal.index()));
         }
@@ -123,6 +123,7 @@ pub(super) fn check(space: &Space<'_>, plan: Plan, sound: &[PatternId], diagnost
     let wrappers = plan.instructions.iter().flat_map(|(_, rule)| &rule.wrappers).flat_map(|(_, wrappers)| wrappers);
     let mut planned: BTreeSet<PatternId> = wrappers.map(|wrapper| PatternId(wrapper.pattern.index())).collect();
     let (backend, losses) = recording_backend(plan);
+    let by_cost = backend.machine().selects_by_cost();
     planned.extend(lock(&losses).keys().map(|(pattern, _)| *pattern));
     let mut attempts = vec![Attempts::default(); description.patterns.len()];
     for round in [Round::First, Round::Appeal] {
@@ -152,7 +153,7 @@ pub(super) fn check(space: &Space<'_>, plan: Plan, sound: &[PatternId], diagnost
     }
     // A pattern that leads back to itself has a warning of its own.
     shadowed.retain(|id, _| !super::cycles::is_in_cycle(description, *id));
-    shadowed.iter().for_each(|(id, rivals)| diagnostics.push(shadow_warning(space, *id, rivals)));
+    shadowed.iter().for_each(|(id, rivals)| diagnostics.push(shadow_warning(space, *id, rivals, by_cost)));
 }
 
 /// Matches those instances of an instruction that have an operand pattern which is still in doubt.
@@ -198,7 +199,7 @@ fn survey(
     }
 }
 
-fn shadow_warning(space: &Space<'_>, id: PatternId, rivals: &BTreeSet<Rival>) -> Diagnostic {
+fn shadow_warning(space: &Space<'_>, id: PatternId, rivals: &BTreeSet<Rival>, by_cost: bool) -> Diagnostic {
     let patterns = &space.description.patterns;
     let name = |rival: &Rival| match rival {
         Rival::Registers => "a register".to_owned(),
@@ -207,14 +208,15 @@ fn shadow_warning(space: &Space<'_>, id: PatternId, rivals: &BTreeSet<Rival>) ->
     };
     let (own, names) = (&patterns[id.0], rivals.iter().map(name).collect::<Vec<_>>());
     let verb = if names.len() == 1 { "covers" } else { "cover" };
-    let mut warning = Diagnostic::warning(
-        own.span,
-        format!("`{}` can never win, because {} {verb} it", own.name, names.join(" and ")),
-    );
-    for rival in rivals {
-        if let Rival::Pattern(other) = rival {
-            warning = warning.label(patterns[other.0].span, "this comes earlier in a class that lists both");
-        }
+    let message = format!("`{}` can never win, because {} {verb} it", own.name, names.join(" and "));
+    let span = |rival: &Rival| if let Rival::Pattern(other) = rival { Some(patterns[other.0].span) } else { None };
+    let spans = rivals.iter().filter_map(span);
+    if by_cost {
+        return costs::never_cheaper(own.span, &message, spans);
+    }
+    let mut warning = Diagnostic::warning(own.span, message);
+    for span in spans {
+        warning = warning.label(span, "this comes earlier in a class that lists both");
     }
     warning.hint(format!("move `{}` forward in that class, or leave it out", own.name))
 }

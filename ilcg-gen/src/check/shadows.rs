@@ -1,4 +1,5 @@
-//! Takes the instruction order; warns of each pattern that loses to an earlier one on every tree that it matches.
+//! Takes the instruction order; warns of each pattern that loses to an earlier one, or under `flag selectByCost` to a
+//! cheaper one, on every tree that it matches.
 //!
 //! The real matcher decides, on instances of the pattern's own meaning: all its operators, types and forms, with literals
 //! at the ends of their ranges. One tree that it wins clears a pattern. So does one register that it takes and the winners
@@ -11,7 +12,7 @@ use ilcg_runtime::machine::RegisterId;
 use ilcg_syntax::description::{Pattern, PatternId, Value};
 use ilcg_syntax::source::{Diagnostic, Diagnostics};
 
-use super::{barren, trees};
+use super::{barren, costs, trees};
 use crate::instance::{Action, Instance, Kind, NodeId, Operand, Space};
 use crate::plan::stated;
 
@@ -31,10 +32,11 @@ enum Role {
 
 /// `sound` are the instructions that match something.
 pub(super) fn check(space: &Space<'_>, backend: &Backend, sound: &[PatternId], diagnostics: &mut Diagnostics) {
-    let description = space.description;
-    for (rank, &id) in sound.iter().enumerate().skip(1) {
+    let (description, by_cost) = (space.description, backend.machine().selects_by_cost());
+    for (rank, &id) in sound.iter().enumerate().skip(usize::from(!by_cost)) {
         let pattern = &description.patterns[id.0];
-        let winners = winners(space, backend, id, &sound[..rank]);
+        let later = if by_cost { &sound[rank + 1..] } else { &[] };
+        let winners = winners(space, backend, id, &[&sound[..rank], later].concat());
         let Some(winners) =
             winners.filter(|winners| !is_about_pointers(pattern) && !takes_other_registers(space, id, winners))
         else {
@@ -44,6 +46,11 @@ pub(super) fn check(space: &Space<'_>, backend: &Backend, sound: &[PatternId], d
             winners.iter().map(|winner| format!("`{}`", description.patterns[winner.0].name)).collect();
         let verb = if names.len() == 1 { "covers" } else { "cover" };
         let message = format!("`{}` can never win, because {} {verb} it", pattern.name, names.join(" and "));
+        if by_cost {
+            let rivals = winners.iter().map(|winner| description.patterns[winner.0].span);
+            diagnostics.push(costs::never_cheaper(pattern.span, &message, rivals));
+            continue;
+        }
         let mut warning = Diagnostic::warning(pattern.span, message);
         for winner in winners {
             warning = warning.label(description.patterns[winner.0].span, "this comes earlier in the order");
@@ -64,8 +71,8 @@ fn is_copy(instance: &Instance) -> bool {
     matches!(instance.action, Action::Assign(destination, source) if is_register(destination) && is_register(source))
 }
 
-/// The earlier patterns that win on the pattern's instances, if it never does.
-fn winners(space: &Space<'_>, backend: &Backend, id: PatternId, earlier: &[PatternId]) -> Option<BTreeSet<PatternId>> {
+/// The rivals that win on the pattern's instances, if it never does.
+fn winners(space: &Space<'_>, backend: &Backend, id: PatternId, rivals: &[PatternId]) -> Option<BTreeSet<PatternId>> {
     let (mut search, mut winners, mut idle) = (super::search(), BTreeSet::new(), 0);
     for _ in 0..MOST_INSTANCES {
         idle += 1;
@@ -81,7 +88,7 @@ fn winners(space: &Space<'_>, backend: &Backend, id: PatternId, earlier: &[Patte
         }
         search.keep();
         let found = trees::winners(space, backend, &instance);
-        if is_copy(&instance) || found.iter().any(|winner| !earlier.contains(winner)) {
+        if is_copy(&instance) || found.iter().any(|winner| !rivals.contains(winner)) {
             return None;
         }
         winners.extend(found);

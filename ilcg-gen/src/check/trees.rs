@@ -3,20 +3,22 @@
 use ilcg_runtime::Backend;
 use ilcg_runtime::ir::{self, Node, Symbol, Tree, Trees};
 use ilcg_runtime::machine::RegisterId;
-use ilcg_runtime::select::Form;
+use ilcg_runtime::select::{Form, Measure};
 use ilcg_syntax::description::PatternId;
 
 use crate::instance::{Action, Instance, Kind, NodeId, Operand, RegisterOperand, Space, holds};
 
-/// The winner with variables for operands, and the winner with registers, as far as there are any.
+/// The winner with variables for operands, and the winner with registers, as far as there are any. Where costs
+/// decide, there are those for time and those for size.
 pub(super) fn winners(space: &Space<'_>, backend: &Backend, instance: &Instance) -> Vec<PatternId> {
-    let winner = |names_registers| {
+    let winner = |(names_registers, measure)| {
         let mut builder =
             Builder { space, instance, trees: Trees::new(space.pointer), built: Vec::new(), names_registers };
         let (form, roots, destination) = builder.subject()?;
-        Some(PatternId(backend.winner(&builder.trees, form, &roots, destination)?.index()))
+        Some(PatternId(backend.cover(&builder.trees, form, &roots, destination, measure)?[0].index()))
     };
-    [false, true].into_iter().filter_map(winner).collect()
+    let measures = [Measure::Cycles].into_iter().chain(backend.machine().selects_by_cost().then_some(Measure::Bytes));
+    measures.flat_map(|measure| [(false, measure), (true, measure)]).filter_map(winner).collect()
 }
 
 /// Makes an instance into the trees that a program would have.

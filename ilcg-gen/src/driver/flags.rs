@@ -10,7 +10,7 @@ use super::console::{Outcome, misuse};
 /// How to compile.
 #[derive(Debug, Default, Args)]
 pub struct CompileFlags {
-    /// How hard to optimise: 0, 1 or 2
+    /// How hard to optimise: 0, 1 or 2, or s for the least code
     #[arg(short = 'O', value_name = "LEVEL", default_value = "2", value_parser = level)]
     pub level: Level,
 
@@ -40,7 +40,8 @@ fn level(text: &str) -> Result<Level, &'static str> {
         "0" => Ok(Level::None),
         "1" => Ok(Level::Basic),
         "2" => Ok(Level::Full),
-        _ => Err("the levels are 0, 1 and 2"),
+        "s" => Ok(Level::Size),
+        _ => Err("the levels are 0, 1, 2 and s"),
     }
 }
 

@@ -65,6 +65,11 @@ pub struct Machine {
 }
 
 impl Machine {
+    /// Whether the description says `flag selectByCost = 1`.
+    pub fn selects_by_cost(&self) -> bool {
+        self.flags.get("selectByCost").is_some_and(|&flag| flag != 0)
+    }
+
     /// The register declared under this name.
     pub fn register(&self, name: &str) -> Option<RegisterId> {
         self.registers.iter().position(|register| register.name == name).map(RegisterId::new)

@@ -28,6 +28,8 @@ pub(super) enum Reason {
     Avoided,
     Precondition,
     Formula,
+    /// It fits, at this cost, and another is no dearer.
+    Cost(u32),
 }
 
 /// One try of one instruction.
@@ -40,6 +42,15 @@ pub(super) struct Attempt {
 }
 
 impl Attempt {
+    /// How near it came to winning, which grows as it comes nearer.
+    fn progress(&self) -> (u8, u32) {
+        match self.reason {
+            None => (2, 0),
+            Some(Reason::Cost(cost)) => (1, !cost),
+            Some(_) => (0, self.passed),
+        }
+    }
+
     #[cold]
     pub(super) fn record(trace: &mut [Attempt], failure: Option<Reason>) {
         if let Some(attempt) = trace.last_mut() {
@@ -90,7 +101,7 @@ impl Selector<'_> {
         let mut best: Vec<Attempt> = Vec::new();
         for attempt in self.attempts(trees, subject) {
             match best.iter_mut().find(|known| known.pattern == attempt.pattern) {
-                Some(known) if attempt.passed > known.passed || attempt.reason.is_none() => *known = attempt,
+                Some(known) if attempt.progress() > known.progress() => *known = attempt,
                 Some(_) => {}
                 None => best.push(attempt),
             }
@@ -113,6 +124,7 @@ impl Selector<'_> {
             Some(Reason::Depth) => "its operands would overflow the stack".to_owned(),
             Some(Reason::Avoided) => "this procedure has too few registers for its operands".to_owned(),
             Some(Reason::Formula) => "the arithmetic in its template has no value of 64 bits".to_owned(),
+            Some(Reason::Cost(cost)) => format!("it takes {} with its operands", self.measure().describe(cost)),
             Some(Reason::Precondition) | None => "its precondition does not hold".to_owned(),
         };
         let pattern = &self.model.machine.patterns[attempt.pattern.index()];
@@ -144,6 +156,15 @@ impl Selector<'_> {
         }
         text.push_str("  by ");
         self.explain_cover(program, trees, cover, 4, text);
+        if let Some(cost) = self.cost(cover) {
+            let mut own = self.measure().of(self.pattern(cover));
+            self.each_binding(cover, &mut |binding| {
+                if let Binding::Pattern(inner) = binding {
+                    own = own.saturating_add(self.measure().of(self.pattern(inner)));
+                }
+            });
+            let _ = writeln!(text, "  it takes {}, and {cost} with its operands", self.measure().describe(own));
+        }
     }
 
     fn explain_cover(&self, program: &Program, trees: &Trees, cover: Cover, indent: usize, text: &mut String) {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::explain::{Attempt, Reason};
-use super::{Binding, Cover, Destination, Goal, Head, Model, RegisterNames, Source, Storage, Subject};
+use super::{Binding, Cover, Destination, Goal, Head, Measure, Model, RegisterNames, Source, Storage, Subject};
 use crate::ir::{Monadic, Node, Tree, Trees, Type};
 use crate::machine::{Bank, Location, PatternId, RegisterId};
 
@@ -15,6 +15,8 @@ struct Match {
     pattern: PatternId,
     first_binding: u32,
     bindings: u32,
+    /// That of the pattern and of all that computes its operands, if the description selects by cost.
+    cost: u32,
     /// The most entries that each stack holds while this is computed.
     depths: [u16; COUNTED_STACKS],
 }
@@ -58,6 +60,7 @@ pub(crate) enum Operands {
 /// The matches found for one arena of trees.
 #[derive(Debug, Default)]
 pub(super) struct Memo {
+    pub(super) measure: Measure,
     matches: Vec<Match>,
     bindings: Vec<Binding>,
     exact: FxHashMap<(Tree, Want), Answer>,
@@ -66,6 +69,20 @@ pub(super) struct Memo {
 }
 
 impl Memo {
+    pub(super) fn new(measure: Measure) -> Memo {
+        Memo { measure, ..Memo::default() }
+    }
+
+    /// What it costs to have an operand as this binding has it.
+    pub(super) fn cost(&self, binding: Binding) -> u32 {
+        let cover = match binding {
+            Binding::Read(_, source) | Binding::Tied(_, source) | Binding::Popped(_, source) => source.cover,
+            Binding::Pattern(cover) => Some(cover),
+            _ => None,
+        };
+        cover.map_or(0, |cover| self.matches[cover.index()].cost)
+    }
+
     pub(super) fn pattern(&self, cover: Cover) -> PatternId {
         self.matches[cover.index()].pattern
     }
@@ -139,6 +156,19 @@ impl<'a> Selection<'a> {
         cover
     }
 
+    pub(super) fn cost(&self, binding: Binding) -> u32 {
+        self.memo.cost(binding)
+    }
+
+    /// The value where its operand is if that is cheaper than an instruction for it, or if there is none.
+    fn cheaper(&self, computed: Option<Source>, in_place: Option<Source>) -> Option<Source> {
+        let cost = |source: Source| source.cover.map_or(0, |cover| self.cost(Binding::Pattern(cover)));
+        match (computed, in_place) {
+            (Some(computed), Some(in_place)) if cost(in_place) < cost(computed) => Some(in_place),
+            _ => computed.or(in_place),
+        }
+    }
+
     fn answers(&mut self) -> &mut FxHashMap<(Tree, Want), Answer> {
         if self.mode == Mode::Exact { &mut self.memo.exact } else { &mut self.memo.passing }
     }
@@ -178,7 +208,7 @@ impl<'a> Selection<'a> {
         answer
     }
 
-    /// Whatever the first of a goal's alternatives makes of the tree.
+    /// Whatever the best of a goal's alternatives makes of the tree.
     pub fn operand(&mut self, tree: Tree, goal: Goal) -> Option<Binding> {
         let found = self.remembered(tree, Want::Operand(goal), |this| this.model.matcher.operand(this, goal, tree));
         self.verdict(found, || Reason::Operand(tree))
@@ -226,12 +256,14 @@ impl<'a> Selection<'a> {
         let found = self.remembered(tree, Want::Bank(bank), |this| {
             let subject = Subject::value(tree, Destination::Bank(bank));
             let cover = this.model.matcher.instruction(this, &subject);
-            let in_place = match cover {
-                Some(cover) if !this.only_pops(cover, tree) => None,
-                _ => this.without_instruction(tree, bank),
+            let (computed, is_needed) = match cover {
+                Some(found) => (Some(Source { cover, ..held }), !this.only_pops(found, tree)),
+                None => (None, false),
             };
-            let source = in_place.map(|source| Source { tree, ..source }).or(cover.map(|_| Source { cover, ..held }))?;
-            Some(Binding::Read(class, source))
+            let in_place = if is_needed && !this.goes_by_cost() { None } else { this.without_instruction(tree, bank) };
+            let in_place = in_place.map(|source| Source { tree, ..source });
+            let source = if this.goes_by_cost() { this.cheaper(computed, in_place) } else { in_place.or(computed) };
+            Some(Binding::Read(class, source?))
         });
         if let Some(Binding::Read(_, source)) = found { Some(source) } else { None }
     }
@@ -274,16 +306,17 @@ impl<'a> Selection<'a> {
         }
         let found = self.remembered(tree, Want::Stack(stack), |this| {
             let subject = Subject::value(tree, Destination::Stack(stack));
-            let source = match (this.model.matcher.instruction(this, &subject), this.trees.node(tree)) {
-                (Some(cover), _) => Source { cover: Some(cover), ..held },
-                (None, Node::Monadic(Monadic::Reinterpret, operand))
+            let cover = this.model.matcher.instruction(this, &subject);
+            let in_place = match this.trees.node(tree) {
+                _ if cover.is_some() && !this.goes_by_cost() => None,
+                Node::Monadic(Monadic::Reinterpret, operand)
                     if this.trees.type_of(tree).is_integer() && this.trees.type_of(operand).is_integer() =>
                 {
-                    Source { tree, ..this.on_stack(operand, stack)? }
+                    this.on_stack(operand, stack).map(|source| Source { tree, ..source })
                 }
-                _ => return None,
+                _ => None,
             };
-            Some(Binding::Popped(stack, source))
+            Some(Binding::Popped(stack, this.cheaper(cover.map(|_| Source { cover, ..held }), in_place)?))
         });
         if let Some(Binding::Popped(_, source)) = found { Some(source) } else { None }
     }
@@ -299,9 +332,14 @@ impl<'a> Selection<'a> {
             let fits = self.measure(pattern, bindings, &mut [0; COUNTED_STACKS], &mut depths);
             self.verdict(fits, || Reason::Depth)?;
         }
+        let mut cost = 0;
+        if self.model.selects_by_cost {
+            let own = self.memo.measure.of(&self.model.machine.patterns[pattern.index()]);
+            cost = bindings.iter().fold(own, |sum, &binding| sum.saturating_add(self.cost(binding)));
+        }
         let first_binding = self.memo.bindings.len() as u32;
         self.memo.bindings.extend_from_slice(bindings);
-        self.memo.matches.push(Match { pattern, first_binding, bindings: bindings.len() as u32, depths });
+        self.memo.matches.push(Match { pattern, first_binding, bindings: bindings.len() as u32, cost, depths });
         Some(Cover::new(self.memo.matches.len() - 1))
     }
 

@@ -4,6 +4,7 @@
 //! are the methods of [`Selection`], so the generated and the direct matcher cannot disagree about what one means.
 //! Generated crates and ILCG's own tools use this module. Front ends have no need of it.
 
+mod costs;
 mod explain;
 mod frames;
 mod goals;
@@ -14,6 +15,7 @@ mod storage;
 #[cfg(test)]
 mod tests;
 
+pub use costs::Measure;
 pub(crate) use explain::without_deref;
 pub(crate) use frames::FrameAccess;
 pub(crate) use goals::Operands;
@@ -38,10 +40,10 @@ typed_index! {
 
 /// The patterns of one machine.
 pub trait Matcher: Send + Sync {
-    /// The first instruction in the order that covers the subject.
+    /// The instruction that covers the subject: the first in the order, or the one that [`Selection::best`] picks.
     fn instruction(&self, selection: &mut Selection<'_>, subject: &Subject) -> Option<Cover>;
 
-    /// The first of the goal's alternatives that covers the tree.
+    /// The same among a goal's alternatives.
     fn operand(&self, selection: &mut Selection<'_>, goal: Goal, tree: Tree) -> Option<Binding>;
 }
 

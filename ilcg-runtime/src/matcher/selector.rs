@@ -3,7 +3,7 @@
 use super::explain::Attempt;
 use super::frames::FrameFacts;
 use super::goals::{Memo, Mode, Operands};
-use super::{Binding, Cover, Destination, Matcher, Selection, Source, StorageTable, Subject};
+use super::{Binding, Cover, Destination, Matcher, Measure, Selection, Source, StorageTable, Subject};
 
 use crate::ir::{Register, Tree, Trees, Type};
 use crate::machine::{Location, Machine, Pattern, PatternId, RegisterFile, RegisterId, Temporary};
@@ -19,6 +19,8 @@ pub(crate) struct Model {
     pub(crate) stacks: Vec<RegisterId>,
     /// Whether instructions may have real literals as operands.
     pub(crate) real_literals: bool,
+    /// Whether the cheapest cover wins, and not the first.
+    pub(crate) selects_by_cost: bool,
     /// For each pattern, whether its template can only make instructions.
     pub(crate) plain_patterns: Vec<bool>,
 }
@@ -33,6 +35,7 @@ impl Model {
             pointer: machine.pointer(),
             stacks: registers.filter(|id| machine.registers[id.index()].depth.is_some()).collect(),
             real_literals: machine.flags.get("realLitSupported") != Some(&0),
+            selects_by_cost: machine.selects_by_cost(),
             plain_patterns: machine.plain_patterns(),
             machine,
             matcher,
@@ -117,6 +120,20 @@ impl<'a> Selector<'a> {
     /// A selector that never uses these patterns.
     pub(crate) fn avoiding(model: &'a Model, names: &'a RegisterNames, avoided: Vec<PatternId>) -> Self {
         Selector { model, names, avoided, memo: Memo::default() }
+    }
+
+    /// The same selector, still unused, with this as the cost that counts.
+    pub(crate) fn measuring(self, measure: Measure) -> Self {
+        Selector { memo: Memo::new(measure), ..self }
+    }
+
+    pub(super) fn measure(&self) -> Measure {
+        self.memo.measure
+    }
+
+    /// What a cover and its operands cost, if the description selects by cost.
+    pub(crate) fn cost(&self, cover: Cover) -> Option<u32> {
+        self.model.selects_by_cost.then(|| self.memo.cost(Binding::Pattern(cover)))
     }
 
     fn search<'b>(&'b mut self, trees: &'b Trees, mode: Mode) -> Selection<'b> {
@@ -256,7 +273,8 @@ impl<'a> Selector<'a> {
         self.search(trees, Mode::Exact).named_location(tree)
     }
 
-    /// How each instruction that shares the subject's operator and type fares, up to the one that wins.
+    /// How each instruction that shares the subject's operator and type fares. Those after the winner are tried only if
+    /// costs decide.
     pub(super) fn attempts(&mut self, trees: &Trees, subject: &Subject) -> Vec<Attempt> {
         let mut search = self.search(trees, Mode::Exact);
         search.trace = Some(Vec::new());

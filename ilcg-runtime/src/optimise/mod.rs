@@ -51,6 +51,8 @@ pub enum Level {
     /// Everything: inlining, unrolling and vectorisation too.
     #[default]
     Full,
+    /// The least code: what [`Level::Basic`] does, but for whatever spends room to save time.
+    Size,
 }
 
 /// What the vectoriser made of one inner loop.

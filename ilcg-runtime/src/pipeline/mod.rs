@@ -26,7 +26,7 @@ use crate::lower::globals::Globals;
 use crate::lower::library::{self, Routine, memory};
 use crate::lower::{Callbacks, Conventional, Lines, Lowerer, Outline, Support, Trial, check_independence};
 use crate::machine::Directive;
-use crate::matcher::{Model, RegisterNames, Selector};
+use crate::matcher::{Measure, Model, RegisterNames, Selector};
 use crate::optimise::{Level, Optimiser};
 use crate::peephole;
 use crate::print::{Assembly, Names, Printer};
@@ -169,7 +169,8 @@ impl Pipeline<'_> {
     ) -> Result<Output, Revision> {
         let (model, options, mut output) = (self.model, self.options, Output::default());
         let (mut frame, scavenging_slots): (Frame, _) = guesses.frame(model);
-        let mut selector = Selector::avoiding(model, self.registers, guesses.avoided_patterns());
+        let measure = if options.level == Level::Size { Measure::Bytes } else { Measure::Cycles };
+        let mut selector = Selector::avoiding(model, self.registers, guesses.avoided_patterns()).measuring(measure);
         let Procedure { symbol, parameters, trees, body, information, result, signature, .. } = procedure;
         let (symbol, information, result) = (*symbol, *information, *result);
         self.dump.begin_attempt();

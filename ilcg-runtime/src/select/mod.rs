@@ -12,7 +12,8 @@ mod operands;
 
 // Generated crates name the matcher's interface by this path.
 pub use crate::matcher::{
-    Binding, Cover, Form, Goal, Head, Matcher, Selection, Source, Subject, compute_dyadic, compute_monadic, printable,
+    Binding, Cover, Form, Goal, Head, Matcher, Measure, Selection, Source, Subject, compute_dyadic, compute_monadic,
+    printable,
 };
 
 use crate::code::sets::{RegisterSets, SetId};

@@ -1,8 +1,8 @@
 //! What a description means to the selector and the allocator.
 
-use ilcg_runtime::{Error, Level};
+use ilcg_runtime::{Error, Level, Options};
 
-use crate::Machine;
+use crate::{Machine, root};
 
 const BASE: &str = "
     register int32 R{0..2} assembles['r{}'];
@@ -38,6 +38,34 @@ fn the_first_pattern_in_the_order_wins() {
         select(step, "Get|Put|Set|Add|Step", program).unwrap(),
         ["get r0 8", "set r1 1", "add r0 r1", "put r0 4"]
     );
+}
+
+#[test]
+fn an_explanation_gives_the_costs_that_decide() {
+    let z80 = Machine::load("machines/z80.ilc");
+    let program = z80.program("export f; procedure f(int16 a) returns int16 { return +(a, 2) }");
+    for (level, loser, winner) in
+        [(Level::Full, "21 cycles", "12 cycles, and 12"), (Level::Size, "4 bytes", "2 bytes, and 2")]
+    {
+        let mut options = Options::at(level);
+        options.explain = true;
+        let text = z80.backend.compile(&program, &options).unwrap().explanation;
+        let line = text.lines().find(|line| line.starts_with("  not Add (")).unwrap();
+        assert!(line.ends_with(&format!("it takes {loser} with its operands")), "{text}");
+        assert!(text.contains("  by IncrementTwice") && text.contains(&format!("  it takes {winner} with")), "{text}");
+    }
+}
+
+#[test]
+fn both_matchers_choose_the_same_by_cost() {
+    let (direct, generated) = (Machine::load("machines/z80.ilc"), ilcg_machines::backend("z80").unwrap());
+    let text = std::fs::read_to_string(root().join("tests/c/portable/crc_xtea.c")).unwrap();
+    let source = frontend_c::Source::from_text("crc_xtea.c", &text);
+    let program = ilcg_tests::c::translate(&source, &generated).unwrap_or_else(|errors| panic!("{errors}"));
+    for level in [Level::Full, Level::Size] {
+        let assembly = generated.compile(&program, &Options::at(level)).unwrap().assembly;
+        assert_eq!(direct.compile(&program, level).unwrap(), assembly, "at {level:?}");
+    }
 }
 
 #[test]

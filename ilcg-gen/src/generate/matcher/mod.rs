@@ -28,6 +28,10 @@ pub(super) fn module(plan: &Plan) -> TokenStream {
     let (goal_functions, goals): (Vec<_>, Vec<_>) =
         (0..plan.goals.len()).map(|goal| generator.goal(Goal::new(goal))).unzip();
     let constants = names.definitions();
+    let winner = match plan.machine.selects_by_cost() {
+        true => quote!(selection.best_instruction(candidates, |selection, candidate| candidate(selection, subject))),
+        false => quote!(candidates.iter().find_map(|candidate| candidate(selection, subject))),
+    };
     quote! {
         pub(super) struct Patterns;
 
@@ -42,7 +46,7 @@ pub(super) fn module(plan: &Plan) -> TokenStream {
         impl select::Matcher for Patterns {
             fn instruction(&self, selection: &mut select::Selection<'_>, subject: &select::Subject) -> Option<select::Cover> {
                 let candidates: &[Instruction] = match subject.form() { #(#form_arms)* _ => &[], };
-                candidates.iter().find_map(|candidate| candidate(selection, subject))
+                #winner
             }
 
             fn operand(&self, selection: &mut select::Selection<'_>, goal: select::Goal, tree: ir::Tree) -> Option<select::Binding> {
@@ -149,7 +153,14 @@ impl Generator<'_> {
                 quote!(#function(selection, tree))
             }
         });
-        let body = attempts.reduce(|earlier, attempt| quote!(#earlier.or_else(|| #attempt)));
+        let body = match self.plan.machine.selects_by_cost() && alternatives.len() > 1 {
+            true => Some(quote! {
+                #[allow(clippy::redundant_closure, reason = "the alternatives are written alike")]
+                let alternatives: &[Operand] = &[#(|selection, tree| #attempts),*];
+                selection.best(alternatives, |selection, attempt| attempt(selection, tree)).map(|(_, binding)| binding)
+            }),
+            false => attempts.reduce(|earlier, attempt| quote!(#earlier.or_else(|| #attempt))),
+        };
         let (parameters, body) = match body {
             Some(body) => (quote!(selection: &mut select::Selection<'_>, tree: ir::Tree), body),
             None => (quote!(_: &mut select::Selection<'_>, _: ir::Tree), quote!(None)),

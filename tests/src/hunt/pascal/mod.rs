@@ -78,7 +78,7 @@ pub fn try_seed(seed: u64, rivals: &[Rival], depth: Depth) -> Result<(), Catch> 
 pub fn in_turn(seed: u64, machines: &[Backend]) -> Vec<Rival<'_>> {
     let count = machines.len() as u64;
     let Some(turn) = seed.checked_rem(count) else { return vec![Rival::Optimiser] };
-    let lower = if (seed / count).is_multiple_of(2) { Level::None } else { Level::Basic };
+    let lower = [Level::None, Level::Basic, Level::Size][(seed / count % 3) as usize];
     [lower, Level::Full].map(|level| Rival::Machine(&machines[turn as usize], level)).to_vec()
 }
 

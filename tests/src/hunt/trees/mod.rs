@@ -135,7 +135,7 @@ impl Quarry<'_> {
             last_word.map_or(Ok(()), |how| Err(format!("after optimising: {how}")))?;
             let Some(backend) = self.backend() else { return Ok(()) };
             let mut fits = true;
-            for level in [Level::None, Level::Full] {
+            for level in [Level::None, Level::Full, Level::Size] {
                 let output = run(backend, program, level).transpose();
                 fits &= output.is_some();
                 output.and_then(differs).map_or(Ok(()), |how| Err(format!("at level {level:?}: {how}")))?;
