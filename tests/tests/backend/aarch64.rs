@@ -80,6 +80,18 @@ fn a_short_vector_of_untyped_lanes_is_computed_in_registers() {
     assert!(code(&format!("procedure f(int64 p) {{ {cell} := +(^({cell}), ^({cell})) }}")).contains("add v"));
 }
 
+/// `<>` is the `NOT` of `=` here. That some lanes are equal does not mean that none differs.
+#[test]
+fn a_branch_on_inverted_lanes_is_not_taken_for_the_opposite_branch() {
+    let text = "start main; export left, right; data left = [1, 2, 3, 4]; data right = [1, 2, 3, 5];
+        procedure main() {
+          if((int32 vector(4))<>(^((ref int32 vector(4))mem(left)), ^((ref int32 vector(4))mem(right))))
+            SYSTEM(exit, [42]);
+          SYSTEM(exit, [1])
+        }";
+    named("aarch64").exits(text, 42);
+}
+
 #[test]
 fn the_vector_benchmarks_are_vectorised_wherever_they_are_on_p4() {
     let folders = ["benches/vector", "benches/own-vector"].map(|folder| fs::read_dir(root().join(folder)).unwrap());

@@ -78,6 +78,11 @@ fn with_vectors_and_64_bit_integers() {
 }
 
 #[test]
+fn with_vectors_as_short_as_an_integer() {
+    compares(named("aarch64"));
+}
+
+#[test]
 fn with_no_vectors() {
     compares(named("i386"));
     compares(named("riscv32"));

@@ -203,6 +203,10 @@ impl Lowerer<'_, '_> {
             {
                 continue;
             }
+            // A branch on a vector is taken if any lane is set, and so is one on the lanes' opposites.
+            if self.type_of(condition).is_vector() {
+                continue;
+            }
             let (test, when) = match self.trees.node(condition) {
                 Node::Monadic(Monadic::Not, test) if self.is_mask(test) => (test, true),
                 _ => (condition, false),
