@@ -94,6 +94,16 @@ impl Target for Trial<'_> {
         self.succeeds(trees, |lowerer| lowerer.prepare(value).map(|value| lowerer.takes_one_instruction(value)))
     }
 
+    fn is_sequence(&mut self, trees: &mut Trees, value: Tree) -> bool {
+        self.succeeds(trees, |lowerer| {
+            let value = lowerer.prepare(value)?;
+            let source = lowerer.selector.source(lowerer.trees, value, lowerer.subject_for(value).destination);
+            Ok(source
+                .and_then(|source| source.cover)
+                .is_some_and(|cover| lowerer.selector.pattern(cover).is_sequence()))
+        })
+    }
+
     fn chooses(&mut self, trees: &mut Trees, condition: Tree, ty: Type) -> bool {
         let (yes, no) = (trees.variable(ty), trees.variable(ty));
         let choice = trees.choose(condition, yes, no);

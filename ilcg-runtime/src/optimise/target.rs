@@ -23,6 +23,9 @@ pub(crate) trait Target {
     /// Whether a value whose variables are in registers takes one instruction, with its literals as immediates.
     fn is_one_instruction(&mut self, trees: &mut Trees, value: Tree) -> bool;
 
+    /// Whether the pattern that takes the top of a value has a template of several lines.
+    fn is_sequence(&mut self, trees: &mut Trees, value: Tree) -> bool;
+
     /// Whether a scalar `Choose` of this type on this condition needs no branch, given operands that cannot fault.
     fn chooses(&mut self, trees: &mut Trees, condition: Tree, ty: Type) -> bool;
 

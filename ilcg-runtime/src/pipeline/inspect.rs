@@ -64,6 +64,10 @@ impl Target for Ideal {
         true
     }
 
+    fn is_sequence(&mut self, _: &mut Trees, _: Tree) -> bool {
+        false
+    }
+
     fn chooses(&mut self, _: &mut Trees, _: Tree, _: Type) -> bool {
         true
     }

@@ -92,6 +92,19 @@ fn a_branch_on_inverted_lanes_is_not_taken_for_the_opposite_branch() {
     named("aarch64").exits(text, 42);
 }
 
+/// No address has both an index and an offset, and the sum of products takes three instructions.
+#[test]
+fn an_unrolled_vector_loop_steps_pointers_and_multiplies_in_one_instruction() {
+    let (byte, word) = ("(int32)^((ref uint8)mem(+(bytes, i)))", "(ref int32)mem(+(words, *(i, 4)))");
+    let code = code(&format!(
+        "export bytes, words; data bytes = [zeros(1024)]; data words align 4 = [zeros(4096)];
+         procedure f() {{ var int64 i; for i := 0 to 1023 step 1 do {word} := XOR(^({word}), *({byte}, 1234)) }}"
+    ));
+    let repeated = code.split_once(":; ").unwrap().1;
+    assert!(repeated.matches("mul v").count() == 4 && !repeated.contains("smull"), "{code}");
+    assert!(repeated.matches("add x").count() <= 3, "{code}");
+}
+
 #[test]
 fn the_vector_benchmarks_are_vectorised_wherever_they_are_on_p4() {
     let folders = ["benches/vector", "benches/own-vector"].map(|folder| fs::read_dir(root().join(folder)).unwrap());

@@ -29,7 +29,7 @@ pub(in crate::optimise) struct Mode {
 
 #[derive(Default)]
 pub(in crate::optimise) struct Answers {
-    modes: FxHashMap<Mode, bool>,
+    modes: FxHashMap<(Mode, bool), bool>,
     registers: FxHashMap<Type, usize>,
     choices: FxHashMap<(Dyadic, Type, Type), bool>,
 }
@@ -59,9 +59,20 @@ impl Costs<'_> {
 
     /// Whether one instruction loads from an address of this form. `base` is a symbol, if the form has one.
     pub(in crate::optimise) fn has_mode(&mut self, trees: &mut Trees, mode: Mode, base: Option<Tree>) -> bool {
+        self.has_displaced_mode(trees, mode, base, false)
+    }
+
+    /// The same, for an address that may also have a small literal in it.
+    pub(in crate::optimise) fn has_displaced_mode(
+        &mut self,
+        trees: &mut Trees,
+        mode: Mode,
+        base: Option<Tree>,
+        has_literal: bool,
+    ) -> bool {
         let is_plausible = mode.scale.is_none_or(|scale| (1..=LARGEST_SCALE).contains(&scale));
         is_plausible
-            && *self.answers.modes.entry(mode).or_insert_with(|| {
+            && *self.answers.modes.entry((mode, has_literal)).or_insert_with(|| {
                 let pointer = trees.pointer();
                 let plain = mode.has_plain_term.then(|| trees.variable(pointer));
                 let scaled = mode.scale.map(|scale| {
@@ -70,7 +81,8 @@ impl Costs<'_> {
                 });
                 let terms =
                     plain.into_iter().chain(scaled).reduce(|left, right| trees.dyadic(Dyadic::Add, left, right));
-                let address = Sum { terms, base: base.filter(|_| mode.has_symbol), literal: 0 }.build(trees, pointer);
+                let literal = if has_literal { pointer.bytes().into() } else { 0 };
+                let address = Sum { terms, base: base.filter(|_| mode.has_symbol), literal }.build(trees, pointer);
                 let location = trees.memory(address, pointer);
                 self.target.addresses(trees, location)
             })

@@ -60,8 +60,8 @@ struct Stream {
     locations: Vec<(Tree, i64)>,
 }
 
-/// Groups the locations that no addressing mode reaches by the pointer that would serve them. Gives nothing unless the
-/// loop is an inner one without calls, and has a register for every pointer.
+/// Groups the locations by the pointer that would serve them, and keeps each group that has one that no addressing mode
+/// reaches. Gives nothing unless the loop is an inner one without calls, and has a register for every pointer.
 fn streams(context: &mut Context, costs: &mut Costs, repeated: &Statement) -> Option<Vec<Stream>> {
     let Statement::For(counted) = repeated else { return None };
     let mut locations = Vec::new();
@@ -70,10 +70,10 @@ fn streams(context: &mut Context, costs: &mut Costs, repeated: &Statement) -> Op
     }
     locations.sort_unstable();
     locations.dedup();
-    locations.retain(|&location| {
-        edit::mentions(context.trees, location, counted.index) && !is_direct(context, costs, location, counted.index)
-    });
-    if locations.is_empty() {
+    locations.retain(|&location| edit::mentions(context.trees, location, counted.index));
+    let mut awkward = locations.clone();
+    awkward.retain(|&location| !is_direct(context, costs, location, counted.index));
+    if awkward.is_empty() {
         return None;
     }
     let (trees, aliases) = (&*context.trees, &context.aliases);
@@ -92,6 +92,7 @@ fn streams(context: &mut Context, costs: &mut Costs, repeated: &Statement) -> Op
             None => streams.push(Stream { origin, stride, locations: vec![(location, offset)] }),
         }
     }
+    streams.retain(|stream| stream.locations.iter().any(|(location, _)| awkward.contains(location)));
     let room = costs.registers(trees.pointer()).saturating_sub(OTHER_REGISTERS);
     ((1..=room).contains(&streams.len()) && !changes.has_loops && !changes.has_calls).then_some(streams)
 }
@@ -104,7 +105,7 @@ fn is_legal(context: &Context, changes: &Changes, others: &Linear) -> bool {
     part_1 && part_2
 }
 
-/// Whether an addressing mode takes the index as it is, once the rest of the address is in a register.
+/// Whether an addressing mode takes the index as it is, and any literal, once the other terms are in a register.
 fn is_direct(context: &mut Context, costs: &mut Costs, location: Tree, index: Tree) -> bool {
     let trees = &mut *context.trees;
     let mut rest = Linear::address(trees, location);
@@ -113,5 +114,6 @@ fn is_direct(context: &mut Context, costs: &mut Costs, location: Tree, index: Tr
     let has_plain_term = rest.terms.len() > usize::from(symbol.is_some());
     let mode = Mode { has_symbol: symbol.is_some(), has_plain_term, scale: Some(stride) };
     let with_register = Mode { has_symbol: false, has_plain_term: true, ..mode };
-    stride == 0 || costs.has_mode(trees, mode, symbol) || costs.has_mode(trees, with_register, None)
+    let mut has = |mode, symbol| costs.has_displaced_mode(trees, mode, symbol, rest.constant != 0);
+    stride == 0 || has(mode, symbol) || has(with_register, None)
 }

@@ -265,13 +265,13 @@ impl Widener<'_, '_> {
         self.trees.cast(all.expect("a layout has at least one phase"), ty)
     }
 
-    /// Whether two 32-bit factors are short enough for the machine's sum of products, if it has one.
+    /// Whether two 32-bit factors are short enough for the machine's sum of products, if that is one line.
     fn multiplies_halves(&mut self, ty: Type, factors: [Tree; 2]) -> bool {
         let is_short = |factor| Bounds::of(self.trees, factor).fits(Type::INT16);
         ty.is_integer() && ty.element().bits() == i32::BITS && factors.into_iter().all(is_short) && {
             let [left, right] = [(); 2].map(|()| self.trees.variable(Type::INT16.with_lanes(2 * ty.lanes())));
             let probe = pairs::sums_of_products(self.trees, left, right);
-            self.costs.target.is_one_instruction(self.trees, probe)
+            self.costs.target.is_one_instruction(self.trees, probe) && !self.costs.target.is_sequence(self.trees, probe)
         }
     }
 
