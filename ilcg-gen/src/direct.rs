@@ -4,7 +4,7 @@ use ilcg_runtime::Backend;
 use ilcg_runtime::ir::Tree;
 use ilcg_runtime::select::{Binding, Cover, Goal, Matcher, Selection, Subject, compute_dyadic, compute_monadic};
 use ilcg_syntax::Description;
-use smallvec::{SmallVec, smallvec};
+use smallvec::{Array, SmallVec};
 
 use crate::plan::{Alternative, BindingSlot, Condition, Expected, Plan, Rule, Test, TreeSlot};
 
@@ -36,6 +36,14 @@ impl Matcher for Plan {
     }
 }
 
+/// So many copies of an item, or more. Most tries fail at once, and a whole array is quicker to fill than part of one.
+fn at_least<T: Copy, const N: usize>(count: usize, item: T) -> SmallVec<[T; N]>
+where
+    [T; N]: Array<Item = T>,
+{
+    if count <= N { SmallVec::from_buf([item; N]) } else { SmallVec::from_elem(item, count) }
+}
+
 /// One try of one rule.
 struct Run<'a, 'search> {
     selection: &'a mut Selection<'search>,
@@ -45,9 +53,9 @@ struct Run<'a, 'search> {
 
 impl<'a, 'search> Run<'a, 'search> {
     fn new(selection: &'a mut Selection<'search>, rule: &Rule, roots: &[Tree]) -> Self {
-        let mut trees = SmallVec::from_slice(roots);
-        trees.resize(rule.tree_count, roots[0]);
-        Run { selection, trees, bindings: smallvec![Binding::Unbound; rule.binding_count] }
+        let mut trees = at_least(rule.tree_count, roots[0]);
+        trees[..roots.len()].copy_from_slice(roots);
+        Run { selection, trees, bindings: at_least(rule.binding_count, Binding::Unbound) }
     }
 
     fn finish(mut self, rule: &Rule, subject: Option<&Subject>) -> Option<Cover> {

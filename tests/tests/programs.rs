@@ -10,9 +10,10 @@
 //!
 //! A benchmark runs with the short input in `tests/pascal/benchmarks`, or with its own if `ILCG_FULL_BENCHMARKS=1`.
 
+use std::collections::hash_map::{Entry, HashMap};
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock, Mutex};
 use std::time::Duration;
 
 use frontend_mini_pascal::{Source, compile};
@@ -134,15 +135,20 @@ struct Case {
     path: PathBuf,
     /// Where the input and the expected results are, but for the extension.
     data: PathBuf,
+    /// The translation for each type of address, which the machines share.
+    programs: Arc<Mutex<HashMap<Type, Program>>>,
 }
 
 impl Case {
     fn new(path: &Path, data: &Path) -> Case {
-        Case { path: path.to_owned(), data: data.to_owned() }
+        Case { path: path.to_owned(), data: data.to_owned(), programs: Arc::default() }
     }
 
     fn program(&self, pointer: Type) -> Result<Program, Failed> {
-        Ok(compile(&source(&self.path)?, pointer)?.program)
+        Ok(match self.programs.lock()?.entry(pointer) {
+            Entry::Occupied(known) => known.get().clone(),
+            Entry::Vacant(place) => place.insert(compile(&source(&self.path)?, pointer)?.program).clone(),
+        })
     }
 
     fn optional(&self, extension: &str) -> Vec<u8> {
