@@ -320,6 +320,13 @@ impl Trees {
         tree
     }
 
+    /// Whether a shift count is in range for a type, as a literal or because one masks it.
+    fn is_count_for(&self, ty: Type, count: Tree) -> bool {
+        let node = |tree: Tree| self.entries.get(tree.index()).map(|entry| entry.node);
+        let most = if let Some(Node::Dyadic(Dyadic::And, _, mask)) = node(count) { mask } else { count };
+        matches!(node(most), Some(Node::Integer(most)) if (0..ty.base().bits().into()).contains(&most))
+    }
+
     fn push(&mut self, node: Node, ty: Type) {
         if let Node::Label(label) = node {
             self.addressed_labels.push(label);
@@ -335,10 +342,9 @@ impl Trees {
             Node::Monadic(Monadic::Round | Monadic::Truncate, _) | Node::Dyadic(Dyadic::Subscript, ..) => {
                 MAY_BE_UNDEFINED
             }
-            Node::Dyadic(Dyadic::ShiftLeft | Dyadic::ShiftRight, _, count) => match self.entries.get(count.index()) {
-                Some(Entry { node: Node::Integer(count), .. }) if (0..ty.base().bits().into()).contains(count) => 0,
-                _ => MAY_BE_UNDEFINED,
-            },
+            Node::Dyadic(Dyadic::ShiftLeft | Dyadic::ShiftRight, _, count) if !self.is_count_for(ty, count) => {
+                MAY_BE_UNDEFINED
+            }
             _ => 0,
         };
         let mut variables = if let Node::Variable(variable) = node { 1 << (variable.index() % 32) } else { 0 };

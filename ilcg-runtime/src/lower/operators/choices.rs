@@ -108,8 +108,9 @@ impl Lowerer<'_, '_> {
         Ok(result)
     }
 
+    /// Whether trees may be computed where the program would not. A processor may trap on any undefined operation.
     pub(in crate::lower) fn is_cheap_and_safe(&self, trees: &[Tree], nodes: u32) -> bool {
-        trees.iter().all(|&tree| !self.trees.may_fault(tree))
+        trees.iter().all(|&tree| !self.trees.may_fault(tree) && !self.trees.is_partial(tree))
             && trees.iter().fold(0u32, |sum, &tree| sum.saturating_add(self.trees.size(tree))) <= nodes
     }
 

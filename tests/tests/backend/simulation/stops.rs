@@ -116,3 +116,21 @@ fn what_cannot_run_is_refused() {
     let long = program(&"SYSTEM(write, [1, cell, 1]);".repeat(100)).replace(";;", ";");
     assert!(refusal("convention memory start 0 size 1000;", &long).contains("limit is 1000 bytes of memory"));
 }
+
+#[test]
+fn what_is_undefined_in_an_arm_that_is_not_chosen_is_not_computed() {
+    let arms = [
+        "<<(+(n, 1), +(n, 70))",
+        "<<(+(n, 1), AND(-(n, 1), 127))",
+        "(WORD)TRUNCATE(*((ieee64)FLOAT(+(n, 1)), 1.0e30))",
+    ];
+    for machine in crate::shipped() {
+        for (arm, level) in arms.into_iter().flat_map(|arm| crate::LEVELS.map(|level| (arm, level))) {
+            let text = program(&format!("n := CHOOSE(<>(n, 0), {arm}, 5)")).replace("[0]", "[^((ref WORD)mem(cell))]");
+            let ending = simulate(machine, &text.replace("export f", "export f, cell"), level, "").ending;
+            assert_eq!(ending, Ok(5), "{arm} on {} at {level:?}", machine.backend.name());
+        }
+    }
+    let masked = named("p4").assembly(&program("n := CHOOSE(<>(n, 0), <<(n, AND(n, 31)), 5)"), Level::None);
+    assert!(masked.contains("cmov"), "{masked}");
+}
