@@ -49,10 +49,13 @@ impl Quarry {
         &self.machines[(seed % self.machines.len() as u64) as usize]
     }
 
-    /// The members of a union overlap in another way where the byte order is not the judge's.
+    /// The members of a union overlap in another way where the byte order is not the judge's. Csmith also points at the
+    /// members of packed structures, which only a machine with unaligned accesses forgives.
     fn options_for(&self, seed: u64) -> Vec<&'static str> {
-        let is_big_endian = self.machine(seed).machine().convention.byte_order == ByteOrder::Big;
-        self.options.iter().copied().chain(is_big_endian.then_some("--no-unions")).collect()
+        let backend = self.machine(seed);
+        let unions = (backend.byte_order() == ByteOrder::Big).then_some("--no-unions");
+        let packing = (backend.flag("unalignedAccess") != Some(1)).then_some("--no-packed-struct");
+        self.options.iter().copied().chain(unions).chain(packing).collect()
     }
 
     /// The program of a seed.
