@@ -9,7 +9,7 @@ use super::{Content, Effects, Entry, Exit, Transfer, Units};
 use crate::machine::RegisterUnit;
 use crate::matcher::Model;
 
-/// The most entries that are visited to show that a register is dead, which keeps the pass linear.
+/// The most instructions that are visited to show that a register is dead, which keeps the pass linear.
 const LONGEST_WALK: usize = 200;
 
 /// The registers that the convention has a use for.
@@ -80,13 +80,15 @@ impl Paths<'_> {
 
     /// Whether every path from a position is seen to be done with the value in a register.
     fn is_dead(self, unit: RegisterUnit, start: usize) -> bool {
-        let (mut pending, mut seen) = (vec![start], Vec::new());
+        let (mut pending, mut seen, mut visited) = (vec![start], Vec::new(), 0);
         while let Some(position) = pending.pop() {
             if seen.contains(&position) {
                 continue;
             }
             seen.push(position);
-            let Some(entry) = self.entries.get(position).filter(|_| seen.len() <= LONGEST_WALK) else { return false };
+            let Some(entry) = self.entries.get(position).filter(|_| visited < LONGEST_WALK) else { return false };
+            // Source lines do not count, so that the code is the same with them and without.
+            visited += usize::from(entry.effects().is_some());
             let transfer = match &entry.content {
                 Content::Barrier => return false,
                 Content::Transfer(transfer) => Some(transfer),

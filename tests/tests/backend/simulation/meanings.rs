@@ -182,7 +182,7 @@ fn simulation_agrees_with_the_evaluator_on_the_stored_programs() {
 #[test]
 fn the_simulated_code_is_what_is_printed_without_peephole_rules() {
     let source = frontend_c::Source::read(root().join("examples/widths.c")).unwrap();
-    for machine in [&Machine::load("machines/z80.ilc"), &shipped()[0]] {
+    for machine in [&Machine::load("machines/z80.ilc"), &shipped()[0], crate::named("mips32")] {
         let program = ilcg_tests::c::translate_freestanding(&source, &machine.backend).unwrap();
         for level in [Level::None, Level::Full] {
             let mut options = Options::at(level);
