@@ -13,6 +13,7 @@ use ilcg_runtime::ir::Program;
 use ilcg_runtime::peephole::Engine;
 use ilcg_runtime::{Level, Options};
 use ilcg_syntax::description::PatternId;
+use ilcg_syntax::load_description_text;
 use ilcg_tests::run;
 
 use crate::machines::altered;
@@ -88,6 +89,10 @@ fn a_transfer_that_may_leave_before_its_last_line_gets_the_filler() {
     assert_eq!(slots_of(&MIPS, "return +(APPLY(g, [5]), 1)")[0], "li");
     let machine = changed(&[("assembles['jal ' there]", "assembles['nop\\n jal ' there]")]);
     assert_eq!(slots_of(&machine, "return +(APPLY(g, [5]), 1)")[0], "nop");
+    let machine = changed(&[("assembles['jal ' there]", "assembles['1: jal ' there]")]);
+    assert!(
+        machine.assembly("export f; import g; procedure f() { APPLY(g, [5]) }", Level::Full).contains("g\n    nop")
+    );
     assert_eq!(slots_of(&changed(&[("['jr $ra']", "['nop\\n jr $ra']")]), "return 5"), ["nop"]);
 }
 
@@ -104,17 +109,84 @@ fn what_may_fault_is_not_run_on_the_wrong_path() {
     let machine = changed(&[(divide, "assembles['div' f ' ' d ', ' x ', ' y]")]);
     let guarded = |value: &str| slots_of(&machine, &format!("if(=(p, 0)) return 0x12345; return +({value}, r)"));
     assert_eq!(guarded("XOR(q, p)"), ["xor", "nop", "addu"]);
-    for value in ["^((ref int32)mem(p))", "div(q, p)"] {
+    for value in ["^((ref int32)mem(p))", "div(q, p)", "<<(q, p)"] {
         assert_eq!(guarded(value), ["nop", "nop", "addu"], "{value}");
     }
 }
 
 #[test]
 fn an_access_to_the_frame_stays_within_its_life() {
-    let body = "(ref int32)mem(p) := APPLY(g, []); return 0";
-    let machine = changed(&[("filler[Nop]", "filler[Nop] except[AddImmediate|SubtractImmediate|SetShort]")]);
-    assert_eq!(slots_of(&MIPS, body).last().unwrap(), "addiu");
-    assert_eq!(slots_of(&machine, body).last().unwrap(), "nop");
+    let body = "slot cells(64); (ref int32)mem(+(cells, q)) := r; return ^((ref int32)mem(+(cells, p)))";
+    let machine = changed(&[("filler[Nop]", "filler[Nop] except[AddImmediate|SubtractImmediate]")]);
+    assert_eq!(slots_of(&MIPS, body), ["addiu"]);
+    assert_eq!(slots_of(&machine, body), ["nop"]);
+}
+
+#[test]
+fn a_slot_runs_after_the_return_address_has_been_dealt_with() {
+    assert_eq!(slots_of(&MIPS, "return +(APPLY(g, [q]), 1)")[0], "move");
+    assert_eq!(slots_of(&MIPS, "return +(APPLY(g, [(int32)^(RA)]), 1)")[0], "nop");
+    let (pushing, load) = (changed(&[("convention link[RA];", "")]), "^((ref int32)mem(p))");
+    for body in [format!("return {load}"), format!("return +(APPLY(g, [{load}]), 1)")] {
+        assert_eq!([&MIPS, &pushing].map(|machine| slots_of(machine, &body)[0].clone()), ["lw", "nop"], "{body}");
+    }
+}
+
+#[test]
+fn a_store_stays_before_a_load() {
+    let first = |tested: &str| {
+        let body = format!("(ref int32)mem(p) := q; if(=({tested}, 0)) return 0x12345; return 0x54321");
+        slots_of(&MIPS, &body)[0].clone()
+    };
+    assert_eq!([first("r"), first("^((ref int32)mem(r))")], ["sw", "nop"]);
+}
+
+#[test]
+fn what_a_pattern_clobbers_counts_as_changed() {
+    let (body, store) = ("(ref int32)mem(p) := q; return 0x12345", "assembles['sw ' s ', ' m]");
+    assert_eq!(slots_of(&MIPS, body), ["sw"]);
+    assert_eq!(slots_of(&changed(&[(store, &format!("{store} clobbers[V0]"))]), body), ["nop"]);
+}
+
+#[test]
+fn what_a_callee_or_the_caller_expects_is_live() {
+    // The first branch takes an instruction of the prologue.
+    let start = "if(=(q, 0)) return 0x12345; if(<>(p, 0)) return +(APPLY(g, [XOR(p, r), 7]), 1);";
+    let before_call = |passed: &str| slots_of(&MIPS, &format!("{start} return +(APPLY(g, [{passed}]), 2)"))[2].clone();
+    assert_eq!([before_call(""), before_call("p")], ["xor", "nop"]);
+    let start = "p := APPLY(g, []); if(<>(p, 0)) return XOR(p, 5);";
+    let before_return = |result: &str| slots_of(&MIPS, &format!("{start} return {result}"))[1].clone();
+    assert!(before_return("0x12345") == "xori" && before_return("p") != "xori");
+}
+
+#[test]
+fn a_push_stays_where_it_is() {
+    let declaration = "instruction pattern Idle() means[void] assembles['nop']; convention delay 1 filler[Idle];";
+    let machine = Machine::new(load_description_text("delayed.ilc", &format!("include 'i386'; {declaration}")));
+    let last = |first: &str| {
+        let assembly = machine.assembly(&format!("import there; {first}; goto there;"), Level::Full);
+        instructions(&assembly).last().unwrap().split(' ').next().unwrap().to_owned()
+    };
+    assert_eq!(
+        [last("(ref int32)mem(^(EBX)) := ^(EAX)"), last("PUSH(X87, ^((ref ieee64)mem(^(EBX))))")],
+        ["mov", "nop"]
+    );
+}
+
+#[test]
+fn the_instruction_at_a_label_that_unseen_code_may_jump_to_stays_there() {
+    let copies = |value: &str| {
+        let text = format!(
+            "export f; procedure f(int32 p, int32 q, int32 r) returns int32 {{
+               if(=(p, 0)) goto there; return {value}; there: return +(XOR(q, 5), r) }}"
+        );
+        MIPS.assembly(&text, Level::Full).matches("xori").count()
+    };
+    assert_eq!([copies("0x12345"), copies("there")], [1, 2]);
+    // Other files may name any label of bare statements.
+    let bare = "import out; goto there; other: goto other;
+        there: (ref int8)mem(^(A1)) := 0; (ref int32)mem(^(A2)) := 0; goto out;";
+    assert_eq!(MIPS.assembly(bare, Level::Full).matches("sb ").count(), 2);
 }
 
 #[test]

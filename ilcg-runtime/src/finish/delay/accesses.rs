@@ -41,7 +41,11 @@ impl Accesses {
             }
             match trees.node(tree) {
                 Node::Memory(_) => found.loads = true,
-                Node::Dyadic(Dyadic::Divide | Dyadic::Remainder, ..)
+                // What is undefined for some operands may trap on a processor, and stops a simulation.
+                Node::Dyadic(Dyadic::ShiftLeft | Dyadic::ShiftRight, _, count) => {
+                    found.may_fault |= trees.integer_value(count).is_none()
+                }
+                Node::Dyadic(Dyadic::Divide | Dyadic::Remainder | Dyadic::Subscript, ..)
                 | Node::Monadic(Monadic::Round | Monadic::Truncate, _) => found.may_fault = true,
                 Node::Pop(_) | Node::Full(_) | Node::Empty(_) => found.uses_stack = true,
                 _ => {}

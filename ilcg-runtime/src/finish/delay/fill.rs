@@ -133,17 +133,11 @@ impl Filler<'_> {
     }
 
     fn is_fallen_into(&self, position: usize) -> bool {
-        for (earlier, entry) in self.entries[..position].iter().enumerate().rev() {
-            match &entry.content {
-                Content::Remark | Content::Unwind => {}
-                Content::Transfer(transfer) if matches!(transfer.exit, Exit::Jump(_) | Exit::Return) => {
-                    let has_landing = |entry: &Entry| entry.landing.is_some();
-                    return self.entries[earlier + 1..=position].iter().any(has_landing);
-                }
-                _ => break,
-            }
+        let mut earlier = self.entries[..position].iter().rev().map(|entry| &entry.content);
+        match earlier.find(|content| !matches!(content, Content::Remark | Content::Unwind)) {
+            Some(Content::Transfer(transfer)) => !matches!(transfer.exit, Exit::Jump(_) | Exit::Return),
+            _ => true,
         }
-        true
     }
 
     /// A label for the place just before an entry.

@@ -149,7 +149,7 @@ fn branch(first: &str, other: &str) -> String {
 
 #[track_caller]
 fn is_hoisted(first: &str, other: &str) -> bool {
-    filled(&branch(first, other), 1).contains(&format!("if x goto 1 [{first}]"))
+    filled(&branch(first, other), 1).split("; ").next().unwrap().ends_with(&format!("[{first}]"))
 }
 
 #[test]
@@ -188,6 +188,7 @@ fn what_runs_on_the_wrong_path_changes_only_dead_registers() {
 fn a_value_is_live_beyond_the_longest_walk() {
     let padded = |lines: usize| "c = long d; ".repeat(lines) + "return";
     assert!(is_hoisted("a = b", &padded(50)) && !is_hoisted("a = b", &padded(500)));
+    assert!(is_hoisted("a = b", &("line; ".repeat(500) + "return")));
 }
 
 #[test]
@@ -204,6 +205,14 @@ fn the_instruction_at_a_target_is_copied_if_anything_else_leads_to_it() {
     becomes(
         "if a goto 1; barrier; goto 1; 1:; a = b; barrier",
         "if a goto 1; barrier; goto 4 [a = b]; 1:; a = b; 4:; barrier",
+    );
+}
+
+#[test]
+fn an_instruction_that_a_branch_has_come_to_land_on_stays() {
+    assert_eq!(
+        filled("if x goto 1; goto 1; 1:; a = b; store = a; barrier", 2),
+        "if x goto 4 [a = b]; goto 5 [a = b; store = a]; 1:; 4:; store = a; 5:; barrier"
     );
 }
 
