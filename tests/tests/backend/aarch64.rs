@@ -98,9 +98,10 @@ fn an_unrolled_vector_loop_steps_pointers_and_multiplies_in_one_instruction() {
     let (byte, word) = ("(int32)^((ref uint8)mem(+(bytes, i)))", "(ref int32)mem(+(words, *(i, 4)))");
     let code = code(&format!(
         "export bytes, words; data bytes = [zeros(1024)]; data words align 4 = [zeros(4096)];
-         procedure f() {{ var int64 i; for i := 0 to 1023 step 1 do {word} := XOR(^({word}), *({byte}, 1234)) }}"
+         procedure f(int64 n) {{ var int64 i; for i := 0 to n step 1 do {word} := XOR(^({word}), *({byte}, 1234)) }}"
     ));
-    let repeated = code.split_once(":; ").unwrap().1;
+    let repeated = code.split(":; ").max_by_key(|block| block.matches("mul v").count()).unwrap();
+    let repeated = repeated.split_once("b.ne").unwrap().0;
     assert!(repeated.matches("mul v").count() == 4 && !repeated.contains("smull"), "{code}");
     assert!(repeated.matches("add x").count() <= 3, "{code}");
 }

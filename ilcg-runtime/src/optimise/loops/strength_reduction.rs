@@ -7,11 +7,18 @@
 //!
 //! # Legality
 //!
-//! The loop is counted, with a literal step, and the address is a multiple of the index plus other terms.
+//! The loop is counted with a literal step, or ends by adding a literal to its index, as a vector loop does. The address
+//! is a multiple of the index plus other terms.
 //!
 //! 1. Those terms are the same in every iteration.
 //! 2. They cannot fault, since they are computed before the loop even if it never reaches the access.
 //! 3. An arm that never returns still computes the address, whose terms its own statements may change.
+//!
+//! A loop that steps its own index has to meet three more conditions, which a counted one always does.
+//!
+//! 4. Nothing else in it assigns the index.
+//! 5. It is entered only at its top.
+//! 6. The index is as wide as an address, so that the two wrap together.
 
 use super::Context;
 use crate::ir::{Dyadic, Node, Statement, Tree};
@@ -28,29 +35,55 @@ const SEARCHED_STATEMENTS: usize = 200;
 /// Gives each stream a pointer, which the preheader sets and the end of the body advances.
 pub(in crate::optimise) fn run(context: &mut Context, costs: &mut Costs, body: &mut Vec<Statement>) {
     edit::expand_loops(body, &mut |repeated| {
-        let streams = streams(context, costs, repeated)?;
-        let Statement::For(counted) = repeated else { unreachable!("only a counted loop has streams") };
-        let step = cleanup::literal_step(context.trees, counted)?;
+        let (index, step) = induction(context, repeated)?;
+        let streams = streams(context, costs, repeated, index)?;
         let mut preheader = Vec::new();
-        if context.trees.size(counted.start) > 1 {
-            counted.start = edit::name(context.trees, counted.start, &mut preheader);
-        }
+        // A loop's own step stays its last statement, which other passes look for.
+        let (start, body, own_step) = match &mut *repeated {
+            Statement::For(counted) => {
+                if context.trees.size(counted.start) > 1 {
+                    counted.start = edit::name(context.trees, counted.start, &mut preheader);
+                }
+                (counted.start, &mut counted.body, None)
+            }
+            Statement::Loop(body) => {
+                let own_step = body.pop();
+                (index, body, own_step)
+            }
+            _ => unreachable!("only a loop has an index"),
+        };
         for Stream { origin, stride, locations } in streams {
             let origin = origin.build(context.trees);
-            let first = edit::substitute(context.trees, origin, counted.index, counted.start);
+            let first = edit::substitute(context.trees, origin, index, start);
             let pointer = context.define(first, &mut preheader);
             let trees = &mut *context.trees;
             for (location, offset) in locations {
                 let address = simplify::with_integer(trees, Dyadic::Add, pointer, offset);
                 let stepped = trees.with_operands(location, &[address]);
-                edit::substitute_unless_fatal(trees, &mut counted.body, location, stepped);
+                edit::substitute_unless_fatal(trees, body, location, stepped);
             }
             let next = simplify::with_integer(trees, Dyadic::Add, pointer, stride.wrapping_mul(step));
-            counted.body.push(Statement::Assign(pointer, next));
+            body.push(Statement::Assign(pointer, next));
         }
+        body.extend(own_step);
         preheader.push(edit::take(repeated));
         Some(preheader)
     });
+}
+
+/// The index of a loop, and what each iteration adds to it.
+fn induction(context: &Context, repeated: &Statement) -> Option<(Tree, i64)> {
+    let trees = &*context.trees;
+    if let Statement::For(counted) = repeated {
+        return Some((counted.index, cleanup::literal_step(trees, counted)?));
+    }
+    let [others @ .., Statement::Assign(index, next)] = edit::body(repeated) else { return None };
+    let Node::Dyadic(Dyadic::Add, previous, step) = trees.node(*next) else { return None };
+    let step = trees.integer_value(step).filter(|_| previous == *index && edit::is_variable(trees, *index))?;
+    let part_4 = !edit::any(others, &|statement| edit::destination(statement) == Some(*index));
+    let part_5 = !context.jumps.has_entries(edit::body(repeated));
+    let part_6 = trees.type_of(*index).bits() == trees.pointer().bits();
+    (part_4 && part_5 && part_6).then_some((*index, step))
 }
 
 /// Locations whose addresses differ by constants, and move on together.
@@ -62,17 +95,16 @@ struct Stream {
 
 /// Groups the locations by the pointer that would serve them, and keeps each group that has one that no addressing mode
 /// reaches. Gives nothing unless the loop is an inner one without calls, and has a register for every pointer.
-fn streams(context: &mut Context, costs: &mut Costs, repeated: &Statement) -> Option<Vec<Stream>> {
-    let Statement::For(counted) = repeated else { return None };
+fn streams(context: &mut Context, costs: &mut Costs, repeated: &Statement, index: Tree) -> Option<Vec<Stream>> {
     let mut locations = Vec::new();
-    for statement in counted.body.iter().take(SEARCHED_STATEMENTS) {
+    for statement in edit::body(repeated).iter().take(SEARCHED_STATEMENTS) {
         statement.each_tree(|&tree| edit::each_load(context.trees, tree, &mut |load| locations.push(load)));
     }
     locations.sort_unstable();
     locations.dedup();
-    locations.retain(|&location| edit::mentions(context.trees, location, counted.index));
+    locations.retain(|&location| edit::mentions(context.trees, location, index));
     let mut awkward = locations.clone();
-    awkward.retain(|&location| !is_direct(context, costs, location, counted.index));
+    awkward.retain(|&location| !is_direct(context, costs, location, index));
     if awkward.is_empty() {
         return None;
     }
@@ -83,7 +115,7 @@ fn streams(context: &mut Context, costs: &mut Costs, repeated: &Statement) -> Op
         let mut origin = Linear::address(trees, location);
         let offset = std::mem::take(&mut origin.constant);
         let mut others = origin.clone();
-        let stride = others.extract_index(trees, counted.index);
+        let stride = others.extract_index(trees, index);
         if stride == 0 || !is_legal(context, &changes, &others) {
             continue;
         }
