@@ -1,6 +1,7 @@
 # Each target installs the system packages that it needs, and says so.
 
 MACHINES := $(basename $(notdir $(shell grep -l '^instructionset' machines/*.ilc)))
+SAMPLED := $(shell sed -n 's/^const SAMPLED.*= &//p' tests/src/lib.rs | tr -d '[]",;')
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 DEBUG := $(TARGET)/debug
 QUICK := $(TARGET)/quick
@@ -48,11 +49,13 @@ test:
 	@tools/setup test
 	cargo test --workspace
 
-# Every test program on every machine, where `make test` gives some machines only a sample. ON=NAME picks one machine.
+# Every test program on the machines that `make test` gives only a sample. ON=NAME picks one machine.
 test-machines:
 	@tools/setup test
 	cargo build --workspace --bins
-	ILCG_FULL_MATRIX=1 cargo test --workspace --test programs --test c -- ::$(ON)
+	set -e; for machine in $(or $(ON),$(SAMPLED)); do \
+	  ILCG_FULL_MATRIX=1 cargo test --workspace --test programs --test c -- ::$$machine; \
+	done
 	ILCG_FULL_MATRIX=1 cargo test --workspace --test backend every_shipped_machine_passes_verify
 
 # Writes tests/assembly and the output shown in the docs afresh. Read the difference before committing it.
@@ -113,3 +116,4 @@ fuzz: release
 	$(RELEASE)/hunt loops --count 20000 --seed $(SEED)
 	$(RELEASE)/hunt descriptions --count 1000 --seed $(SEED)
 	$(RELEASE)/hunt csmith --count 1000 --seed $(SEED)
+	$(RELEASE)/hunt csmith --count 300 --seed $(SEED) --machine riscv32 --machine aarch64 --machine mips32

@@ -1,5 +1,5 @@
 //! Every C program in a folder of `tests/c` is a test, on the machines and at the levels that its folder has here.
-//! Some machines get only a sample of them unless `ILCG_FULL_MATRIX=1`.
+//! Some machines get only a sample of `portable` unless `ILCG_FULL_MATRIX=1`.
 //!
 //! Beside `NAME.c` stand its expected output `NAME.out` and, where needed, its input `NAME.in`, its exit status
 //! `NAME.exit` and its standard error `NAME.err`. In `abi` a program is `NAME-caller.c` and `NAME-callee.c`, of which
@@ -52,7 +52,9 @@ fn main() {
         for machine in machines {
             let backend = Arc::new(backend(machine));
             let programs = programs_in(folder).into_iter().enumerate();
-            for (_, path) in programs.filter(|&(position, _)| matrix::includes(machine, position)) {
+            for (_, path) in
+                programs.filter(|&(position, _)| folder != "portable" || matrix::includes(machine, position))
+            {
                 let way = if let Judge::Simulated = judge { "simulated::" } else { "" };
                 let name = format!("{folder}::{}::{way}{machine}", path.file_stem().unwrap_or_default().display());
                 let backend = Arc::clone(&backend);
