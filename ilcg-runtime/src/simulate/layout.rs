@@ -62,9 +62,8 @@ fn room(convention: &Convention, pointer: Type) -> Range<u64> {
     }
     let is_bare = convention.stack.is_some() || convention.own_heap_limit().is_some();
     let whole: Range<u64> = match pointer.bits() {
-        ..=8 => 0..1 << 8,
-        ..=16 => 0..1 << 16,
-        ..=32 => (if is_bare { 0 } else { 0x1_0000 })..0x7fff_0000,
+        bits @ (8 | 16) => 0..1 << bits,
+        32 => (if is_bare { 0 } else { 0x1_0000 })..0x7fff_0000,
         _ => (if is_bare { 0 } else { 0x1_0000 })..0x7fff_ffff_0000,
     };
     // Devices are at one end of the addresses or the other.

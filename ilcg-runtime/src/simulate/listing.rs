@@ -16,7 +16,7 @@ use crate::machine::{Convention, Cost, Directive, Machine, Pattern, PatternId};
 /// What an entry of the listing does.
 #[derive(Debug)]
 pub(super) enum Action {
-    Pattern(PatternId, Meaning),
+    Pattern(PatternId, Box<Meaning>),
     /// What the convention or the program spells out.
     Text(Purpose),
     /// Nothing: it marks the end of a procedure, and counts as no instruction.
@@ -100,7 +100,7 @@ impl Piece {
                     }
                     let stated = |of: Measure| stated_cost(machine, finished, used, of);
                     let cost = Cost { bytes: stated(|it| it.bytes), cycles: stated(|it| it.cycles) };
-                    (Action::Pattern(used.pattern, meaning.clone()), cost)
+                    (Action::Pattern(used.pattern, Box::new(meaning.clone())), cost)
                 }
                 Item::Text(_, purpose) => (Action::Text(purpose), cost_of_text(&machine.convention, purpose)),
                 Item::Assembly(_) => (Action::Text(Purpose::Unknown), Cost::default()),

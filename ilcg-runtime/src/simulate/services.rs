@@ -99,7 +99,7 @@ impl<'a, 'run> Services<'a, 'run> {
 
     #[inline(always)]
     pub(super) fn is_device(&self, address: u64) -> bool {
-        self.devices.iter().any(|&device| device == address)
+        self.devices.contains(&address)
     }
 
     pub(super) fn load(&mut self, address: u64) -> Result<i64, Halt> {
@@ -145,10 +145,7 @@ impl<'a, 'run> Services<'a, 'run> {
             (false, false) => Err(Cause::Undefined("a device's register is written that can only be read").into()),
             (is_output, _) => {
                 self.write(!is_output, &[byte])?;
-                Ok(if byte == b'\n' {
-                    self.flush()?
-                } else {
-                })
+                if byte == b'\n' { self.flush().map_err(Halt::from) } else { Ok(()) }
             }
         }
     }
