@@ -7,8 +7,8 @@
 //!
 //! # Legality
 //!
-//! The loop is counted with a literal step, or ends by adding a literal to its index, as a vector loop does. The address
-//! is a multiple of the index plus other terms.
+//! The loop is counted with a literal step, or ends by adding a literal to its index, as a vector loop does. The
+//! address is a multiple of the index plus other terms.
 //!
 //! 1. Those terms are the same in every iteration.
 //! 2. They cannot fault, since they are computed before the loop even if it never reaches the access.
