@@ -88,6 +88,8 @@ impl Lowerer<'_, '_> {
         }
         let (first, step) = match (longest, operator) {
             (Some(longest), _) => longest,
+            // The operand must not be held for nothing, since it may be a volatile load.
+            (None, Dyadic::ShiftLeft) if places > MOST_REPEATS => return Ok(None),
             (None, Dyadic::ShiftLeft) => {
                 let left = self.hold(left)?;
                 (self.trees.dyadic(Dyadic::Add, left, left), 1)

@@ -119,7 +119,7 @@ impl Lowerer<'_, '_> {
     }
 
     /// The operand, read with this sign and extended by a pattern, whichever sign that gives its result.
-    fn native_extension(&mut self, operand: Tree, signed: bool, ty: Type) -> Option<Tree> {
+    pub(super) fn native_extension(&mut self, operand: Tree, signed: bool, ty: Type) -> Option<Tree> {
         let operand = self.converted(operand, self.type_of(operand).with_sign(signed));
         let forms = std::iter::once(operand).chain(self.with_displacement(operand));
         forms.flat_map(|operand| [(operand, true), (operand, false)]).find_map(|(operand, sign)| {

@@ -26,6 +26,11 @@ impl Lowerer<'_, '_> {
         Ok(match node {
             Node::Integer(value) => self.trees.integer(value, promoted_type),
             Node::Memory(address) if same_width => self.trees.memory(address, promoted_type),
+            // Only the low bits count, so a load of the other sign will do as it is.
+            Node::Memory(_) if self.native_extension(tree, ty.is_signed(), promoted_type).is_none() => {
+                let other = self.native_extension(tree, !ty.is_signed(), promoted_type);
+                other.unwrap_or_else(|| self.trees.cast(tree, promoted_type))
+            }
             Node::Register(register) if same_width => self.trees.register(register, promoted_type),
             Node::Monadic(Monadic::Narrow | Monadic::Reinterpret, operand) if self.is_scalar_integer(operand) => {
                 let operand = self.promoted(operand)?;
