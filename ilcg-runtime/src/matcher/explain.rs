@@ -26,6 +26,7 @@ pub(super) enum Reason {
     Destination,
     Depth,
     Avoided,
+    Detour,
     Precondition,
     Formula,
     /// It fits, at this cost, and another is no dearer.
@@ -123,6 +124,7 @@ impl Selector<'_> {
             Some(Reason::Destination) => "it cannot leave a result of this type where that is wanted".to_owned(),
             Some(Reason::Depth) => "its operands would overflow the stack".to_owned(),
             Some(Reason::Avoided) => "this procedure has too few registers for its operands".to_owned(),
+            Some(Reason::Detour) => "the value would go from a register to the stack, only to come back".to_owned(),
             Some(Reason::Formula) => "the arithmetic in its template has no value of 64 bits".to_owned(),
             Some(Reason::Cost(cost)) => format!("it takes {} with its operands", self.measure().describe(cost)),
             Some(Reason::Precondition) | None => "its precondition does not hold".to_owned(),

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::explain::{Attempt, Reason};
-use super::{Binding, Cover, Destination, Goal, Head, Measure, Model, RegisterNames, Source, Storage, Subject};
+use super::{Binding, Cover, Destination, Form, Goal, Head, Measure, Model, RegisterNames, Source, Storage, Subject};
 use crate::ir::{Monadic, Node, Tree, Trees, Type};
 use crate::machine::{Bank, Location, PatternId, RegisterId};
 
@@ -104,6 +104,8 @@ pub struct Selection<'a> {
     pub(super) mode: Mode,
     /// The patterns that may not be used. Exact answers are remembered, so for those it has to stay the same.
     pub(super) avoided: &'a [PatternId],
+    /// A pattern that may not be used for the goal at this depth, though it may for that goal's operands.
+    passed_over: Option<(PatternId, u32)>,
     depth: u32,
     /// The least depth of a pending goal that the current one has run into.
     cycle: u32,
@@ -122,7 +124,18 @@ impl<'a> Selection<'a> {
         if !memo.passing.is_empty() {
             memo.passing.clear();
         }
-        Selection { model, names, trees, memo, mode, avoided: &[], depth: 0, cycle: u32::MAX, trace: None }
+        Selection {
+            model,
+            names,
+            trees,
+            memo,
+            mode,
+            avoided: &[],
+            passed_over: None,
+            depth: 0,
+            cycle: u32::MAX,
+            trace: None,
+        }
     }
 
     /// The top of a tree.
@@ -142,18 +155,47 @@ impl<'a> Selection<'a> {
         let want = match subject.destination {
             Destination::Bank(bank) => Want::Bank(bank),
             Destination::Stack(stack) => Want::Stack(stack),
-            _ => return self.model.matcher.instruction(self, subject),
+            _ => return self.instruction(subject),
         };
         let key = (subject.roots[0], want);
         let before = self.answers().insert(key, Answer::Pending(0));
         self.depth = 1;
-        let cover = self.model.matcher.instruction(self, subject);
+        let cover = self.instruction(subject);
         self.depth = 0;
         match before {
             Some(answer) => self.answers().insert(key, answer),
             None => self.answers().remove(&key),
         };
         cover
+    }
+
+    /// The instruction for a subject. A pop matches any value, so wherever it stands in the order, it takes one that
+    /// has to be pushed from a register only if no other pattern does.
+    fn instruction(&mut self, subject: &Subject) -> Option<Cover> {
+        let cover = self.model.matcher.instruction(self, subject)?;
+        if subject.form != Form::Compute || !self.is_detour(cover, subject.roots[0]) {
+            return Some(cover);
+        }
+        let outer = self.passed_over.replace((self.memo.pattern(cover), self.depth));
+        let trace = self.trace.as_mut().map(std::mem::take);
+        let direct = self.model.matcher.instruction(self, subject);
+        self.passed_over = outer;
+        if direct.is_none() {
+            self.trace = trace;
+        }
+        direct.or(Some(cover))
+    }
+
+    /// Whether a cover only pops the tree's value from the main stack, where it is only pushed from a register.
+    fn is_detour(&self, cover: Cover, tree: Tree) -> bool {
+        self.memo.bindings(cover).1.iter().any(|binding| match *binding {
+            Binding::Popped(stack, Source { tree: popped, holder, cover: Some(push) }) if popped == tree => {
+                let is_pushed = |inner: &Binding| matches!(inner, Binding::Read(_, source) if source.tree == holder);
+                self.model.machine.registers[stack.index()].name == "mainSTACK"
+                    && self.memo.bindings(push).1.iter().any(is_pushed)
+            }
+            _ => false,
+        })
     }
 
     pub(super) fn cost(&self, binding: Binding) -> u32 {
@@ -254,8 +296,7 @@ impl<'a> Selection<'a> {
         }
         let class = file.whole_bank(bank);
         let found = self.remembered(tree, Want::Bank(bank), |this| {
-            let subject = Subject::value(tree, Destination::Bank(bank));
-            let cover = this.model.matcher.instruction(this, &subject);
+            let cover = this.instruction(&Subject::value(tree, Destination::Bank(bank)));
             let (computed, is_needed) = match cover {
                 Some(found) => (Some(Source { cover, ..held }), !this.only_pops(found, tree)),
                 None => (None, false),
@@ -326,6 +367,9 @@ impl<'a> Selection<'a> {
     pub fn finish(&mut self, pattern: PatternId, bindings: &[Binding]) -> Option<Cover> {
         if self.avoided.contains(&pattern) {
             return self.verdict(None, || Reason::Avoided);
+        }
+        if self.passed_over == Some((pattern, self.depth)) {
+            return self.verdict(None, || Reason::Detour);
         }
         let mut depths = [0; COUNTED_STACKS];
         if !self.model.stacks.is_empty() {
