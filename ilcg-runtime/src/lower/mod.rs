@@ -38,7 +38,7 @@ pub(crate) use trial::Trial;
 use self::calls::{foreign, routines};
 use self::control::jumps;
 use crate::error::{Error, Uncovered};
-use crate::ir::{Label, Signature, Slot, SourceLine, Statement, Symbol, Tree, Trees, Type};
+use crate::ir::{Label, Node, Signature, Slot, SourceLine, Statement, Symbol, Tree, Trees, Type};
 use crate::lower::frame::Frame;
 use crate::lower::globals::Globals;
 use crate::machine::{Location, RegisterId, Sequence};
@@ -279,6 +279,9 @@ impl<'a, 'model> Lowerer<'a, 'model> {
         };
         let (program, storage) = (&self.globals.program, &self.model.storage);
         let parts = subject.roots.iter().flat_map(|&root| self.trees.operands(root).chain([root]));
+        // A comparison needs registers for its operands, but not for its own type.
+        let parts = parts
+            .filter(|&part| !matches!(self.trees.node(part), Node::Dyadic(operator, ..) if operator.is_comparison()));
         let is_missing = |ty: &Type| (ty.is_real() || ty.is_integer()) && storage.of(*ty) == Storage::Memory;
         let missing_type = parts.map(|part| self.trees.type_of(part)).find(is_missing);
         let nearest = self.selector.near_misses(program, self.trees, &subject);

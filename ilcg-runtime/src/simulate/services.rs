@@ -133,7 +133,12 @@ impl<'a, 'run> Services<'a, 'run> {
         if is_status {
             return Ok(if next.is_some() { 1 } else { -1 });
         }
-        let byte = next.ok_or(Cause::Undefined("the program waits for input that has ended"))?;
+        let has_status = self.convention.devices.get(&Service::Read).is_some_and(|device| device.second.is_some());
+        let byte = next.ok_or(Cause::Undefined(if has_status {
+            "the program waits for input that has ended"
+        } else {
+            "the program waits for input that has ended, which it can tell only if `service read` has a `status`"
+        }))?;
         self.input.consume(1);
         self.has_taken = true;
         Ok(byte.into())

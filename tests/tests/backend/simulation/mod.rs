@@ -1,5 +1,6 @@
 //! The simulator: what it runs, where it stops, and what it reports.
 
+mod boards;
 mod commands;
 mod meanings;
 mod profile;
