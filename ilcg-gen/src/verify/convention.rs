@@ -5,7 +5,7 @@
 
 use ilcg_runtime::evaluate::{self, Settings};
 use ilcg_runtime::ir::{Program, Service};
-use ilcg_runtime::machine::{ByteOrder, Directive};
+use ilcg_runtime::machine::{ByteOrder, Convention, Directive, Sequence, Space};
 use ilcg_syntax::description::{Meaning, PatternId, Value};
 use ilcg_syntax::{Context, Description, load_program_text};
 
@@ -19,16 +19,19 @@ const VARIABLES: usize = 64;
 /// A message about the first program that does not do what the evaluator says, since the later ones rely on it.
 pub(super) fn fault(harness: &Harness) -> Result<Option<String>, HarnessError> {
     let description = harness.description();
-    let mut trials = vec![
-        (
-            across_the_system_call(),
-            "the system call changes a register that is not in the `clobbers` of `convention system`",
-        ),
-        (
-            nested_calls(),
-            "calls go wrong; look at `convention link`, `exit`, `results` and `saved`, and at moves of the link register",
-        ),
-    ];
+    if let Some(symptom) = try_out(harness, description, &full_registers(&show("1")))? {
+        let advice = match try_out(harness, description, &full_registers(""))? {
+            Some(_) => {
+                "a procedure with a frame goes wrong; look at where `directive start` and `convention stack` leave `SP`"
+            }
+            None => write_advice(&description.convention),
+        };
+        return Ok(Some(format!("{advice} (a small program {symptom})")));
+    }
+    let mut trials = vec![(
+        nested_calls(),
+        "calls go wrong; look at `convention link`, `exit`, `results` and `saved`, and at moves of the link register",
+    )];
     if description.convention.provides(Service::Break) {
         trials.push((growing_heap(), "the heap does not grow; look at the number in `convention service brk`"));
     }
@@ -44,6 +47,18 @@ pub(super) fn fault(harness: &Harness) -> Result<Option<String>, HarnessError> {
     }
     let advice = "the program does not end as told; look at the number in `convention service exit`";
     Ok((!exits(harness)?).then(|| advice.to_owned()))
+}
+
+/// What to blame if values do not survive a write.
+fn write_advice(convention: &Convention) -> &'static str {
+    match convention.devices.get(&Service::Write).map(|device| device.space) {
+        Some(Space::Memory) => "a write to the device of `convention service write` changes a register or the memory",
+        Some(_) => "a write changes a register that is not in the `clobbers` of `convention port write`",
+        None if convention.sequences.contains_key(&Sequence::Service(Service::Write)) => {
+            "a write changes a register that is not in the `clobbers` of `convention service write`"
+        }
+        None => "the system call changes a register that is not in the `clobbers` of `convention system`",
+    }
 }
 
 /// Suggests what the description may have forgotten, since the patterns would get the blame for it.
@@ -112,10 +127,11 @@ fn digest(prefix: &str, count: usize) -> String {
     (0..count).map(|number| format!("sum := +(+(sum, {prefix}{number}), +(sum, sum));")).collect()
 }
 
-fn across_the_system_call() -> String {
+/// Keeps more values than there are registers, while some statements run.
+fn full_registers(meanwhile: &str) -> String {
     let set = |number| format!("var WORD v{number}; v{number} := +(^((ref WORD)mem(cell)), {number});");
     let set: String = (0..VARIABLES).map(set).collect();
-    main(&format!("var WORD sum; {set} {} sum := 0; {} {}", show("1"), digest("v", VARIABLES), show("sum")))
+    main(&format!("var WORD sum; {set} {meanwhile} sum := 0; {} {}", digest("v", VARIABLES), show("sum")))
 }
 
 fn nested_calls() -> String {

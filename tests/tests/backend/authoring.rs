@@ -183,6 +183,12 @@ fn verify_finds_faults_in_the_convention() {
         ("brk = 214", "brk = 172", "`convention service brk`"),
         ("saved[S", "saved[A0|S", "calls go wrong"),
         ("'ecall'", "'ecall\\n li t3, 0'", "the system call changes a register"),
+        ("_start:\\n", "_start:\\n li sp, 0\\n", "where `directive start` and `convention stack` leave `SP`"),
+        (
+            "service write = 64",
+            "service write arguments[A0|A1|A2] results[A0] clobbers[A7] assembles['li a7, 64\\n ecall\\n li t3, 0']",
+            "the `clobbers` of `convention service write`",
+        ),
         ("exit = 93", "exit = 172", "`convention service exit`"),
     ] {
         let report = outcome(right, wrong).unwrap();
