@@ -55,7 +55,7 @@ impl CompileFlags {
     }
 }
 
-/// What to show of a simulation.
+/// What to show of a simulation, and how long it may be.
 #[derive(Debug, Default, Args)]
 pub struct SimulateFlags {
     /// Print each simulated instruction to standard error, with the registers and memory that it changed
@@ -65,12 +65,17 @@ pub struct SimulateFlags {
     /// Then print to standard error where the instructions, bytes and cycles went, and what a new instruction could join
     #[arg(long)]
     pub profile: bool,
+
+    /// Stop the simulation after this many instructions, and say where it was
+    #[arg(long, value_name = "N")]
+    pub limit: Option<u64>,
 }
 
 impl SimulateFlags {
     /// Refuses these flags where nothing is simulated.
     pub fn check(&self, simulates: bool) -> Outcome {
-        let given = [("--trace", self.trace), ("--profile", self.profile)].into_iter().find(|&(_, is_given)| is_given);
+        let flags = [("--trace", self.trace), ("--profile", self.profile), ("--limit", self.limit.is_some())];
+        let given = flags.into_iter().find(|&(_, is_given)| is_given);
         given.filter(|_| !simulates).map_or(Ok(()), |(flag, _)| Err(misuse(format!("{flag} needs --simulate"))))
     }
 }

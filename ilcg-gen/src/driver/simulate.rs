@@ -17,6 +17,7 @@ pub fn simulate(simulator: &Simulator<'_>, flags: &SimulateFlags, sources: &[Sou
     let (mut input, mut output, mut errors, mut trace) = (io::stdin(), io::stdout(), io::stderr(), io::stderr());
     let mut settings = Settings::new(&mut input, &mut output, &mut errors);
     settings.trace = flags.trace.then_some(&mut trace as &mut dyn Write);
+    settings.limit = flags.limit.unwrap_or(settings.limit);
     let simulation = simulator.run(settings);
     if flags.profile {
         tell(&simulation.profile().to_string());

@@ -85,7 +85,7 @@ impl fmt::Display for Cause {
             Cause::Arithmetic(undefined) => write!(formatter, "undefined operation: {undefined}"),
             Cause::Interrupt(number) => write!(formatter, "interrupt {number}"),
             Cause::Undefined(what) => write!(formatter, "undefined operation: {what}"),
-            Cause::Limit => formatter.write_str("the program runs for too long"),
+            Cause::Limit => formatter.write_str("the program has run as many instructions as it may"),
             Cause::Stream(kind) => write!(formatter, "the program's input or output fails: {kind}"),
         }
     }

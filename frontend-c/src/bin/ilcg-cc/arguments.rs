@@ -20,7 +20,7 @@ const DEFAULT_MACHINE: &str = "x86-64";
 const DEFAULT_32_BIT_MACHINE: &str = "p4";
 
 /// The flags whose value may be joined to them, after `=` if they have two dashes. None is the start of another.
-const TAKING_VALUES: [&str; 21] = [
+const TAKING_VALUES: [&str; 22] = [
     "-o",
     "-I",
     "-D",
@@ -41,6 +41,7 @@ const TAKING_VALUES: [&str; 21] = [
     "--output",
     "--emit",
     "--dump",
+    "--limit",
     "--param",
 ];
 
@@ -149,6 +150,10 @@ impl Arguments {
             "--emit" if value == "ir" => self.stop_at(Product::Ir),
             "--emit" => return Err(misuse("--emit takes only ir")),
             "--dump" => self.compiling.dump = Some(text(&value)?.parse().map_err(misuse)?),
+            "--limit" => {
+                let refusal = |_| misuse("--limit takes a number of instructions");
+                self.simulating.limit = Some(text(&value)?.parse().map_err(refusal)?);
+            }
             "--param" => {}
             _ => unreachable!("{flag} takes no value"),
         }

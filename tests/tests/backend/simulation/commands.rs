@@ -1,4 +1,4 @@
-//! `--simulate`, `--trace`, `--profile` and `ilcg-gen run`, as a user meets them.
+//! `--simulate`, `--trace`, `--profile`, `--limit` and `ilcg-gen run`, as a user meets them.
 
 use std::fs;
 
@@ -43,6 +43,19 @@ fn each_command_runs_a_description_with_no_tools_and_makes_no_file() {
 }
 
 #[test]
+fn a_limit_stops_a_run_with_its_place_and_its_profile() {
+    let folder = folder();
+    for (name, arguments, _) in PROGRAMS {
+        let limited = |limit| command(folder.path(), name, &[arguments, &["--profile", "--limit", limit]].concat());
+        let (status, output, report) = limited("3");
+        assert_eq!((status, &*output), (1, ""), "{name}");
+        assert!(report.starts_with("profile: 3 instructions ran"), "{name}: {report}");
+        assert!(report.contains("as many instructions as it may\n  at `"), "{name}: {report}");
+        assert_eq!((limited("1000000").0, limited("many").0), (3, 2), "{name}");
+    }
+}
+
+#[test]
 fn a_stop_in_the_library_shows_the_line_that_called_it() {
     let folder = folder();
     let text = "#include <stdio.h>\nchar *volatile nothing;\nint main(void) {\n  puts(nothing);\n}\n";
@@ -57,9 +70,14 @@ fn a_stop_in_the_library_shows_the_line_that_called_it() {
 fn flags_that_do_not_go_with_a_simulation_are_refused() {
     let folder = folder();
     for (name, program) in [("ilcg-cc", "six.c"), ("mini-pascal", "six.pas")] {
-        for flags in
-            [&["--trace"][..], &["--profile"], &["--simulate", "-S"], &["--simulate", "--run"], &["--simulate", "-ox"]]
-        {
+        for flags in [
+            &["--trace"][..],
+            &["--profile"],
+            &["--limit=9"],
+            &["--simulate", "-S"],
+            &["--simulate", "--run"],
+            &["--simulate", "-ox"],
+        ] {
             let (status, _, message) = command(folder.path(), name, &[flags, &[program]].concat());
             assert!(status == 2 && message.contains("--simulate"), "{name} {flags:?}: {message}");
         }
