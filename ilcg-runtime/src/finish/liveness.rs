@@ -18,8 +18,9 @@ impl Live {
         }
     }
 
-    /// Takes out all that shares a bit with the location.
+    /// Takes out all that shares a bit with the location, but for the other half of a pair.
     pub(super) fn remove(&mut self, file: &RegisterFile, location: Location) {
+        self.overwrite(file, location);
         self.0.retain(|&other| !file.overlap(other, location));
     }
 
@@ -114,5 +115,25 @@ fn forget_unset_values(file: &RegisterFile, code: &MachineCode, after: &mut [Liv
         for live in &mut after[entry + 1..][..rest.iter().take_while(is_in_prologue).count()] {
             live.0.retain(|&location| given.overlaps(file, location) || !file.is_allocatable(location));
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ir::Type;
+    use crate::machine::{Machine, Register, RegisterId};
+
+    #[test]
+    fn the_other_half_of_a_pair_stays_live() {
+        let mut machine = Machine::default();
+        for (name, ty, low_bit) in [("pair", Type::INT32, 0), ("low", Type::INT16, 0), ("high", Type::INT16, 16)] {
+            machine.registers.push(Register::new(name, name, ty, RegisterId::new(0), low_bit));
+        }
+        let file = RegisterFile::new(&machine);
+        let [pair, low, high] = [0, 1, 2].map(|index| file.location(RegisterId::new(index)));
+        let mut live = Live(vec![pair]);
+        live.remove(&file, high);
+        assert_eq!(live, Live(vec![low]));
     }
 }

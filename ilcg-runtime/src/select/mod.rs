@@ -20,7 +20,7 @@ use crate::code::sets::{RegisterSets, SetId};
 use crate::code::{Flow, Instruction, Kind, MachineCode, Operand, Place, Role, SpillSlot, Value, VirtualRegister};
 use crate::error::Error;
 use crate::ir::{Label, Node, Tree, Trees, Type};
-use crate::lower::frame::Frame;
+use crate::lower::frame::{Base, Frame};
 use crate::lower::globals::Globals;
 use crate::lower::{ControlTransfer, Step};
 use crate::machine::{Bank, Location, RegisterId};
@@ -80,6 +80,10 @@ impl<'a, 'model> Emitter<'a, 'model> {
         self.steady_base = frame.steady_base().map(|base| self.selector.model.file.location(base));
         self.variables = vec![None; self.trees.variables().len()];
         self.code.instructions.reserve(steps.len() * 3);
+        let frame_pointer = match frame.base {
+            Base::FramePointer(base) => Some(self.selector.model.file.location(base)),
+            _ => None,
+        };
         let mut line = None;
         for step in steps {
             if let Step::Line(next) = *step {
@@ -91,7 +95,7 @@ impl<'a, 'model> Emitter<'a, 'model> {
                 self.passing.clear();
             }
             if matches!(step, Step::Assign(..) | Step::Push(..) | Step::Do(_) | Step::Volatile(_)) {
-                frame.withheld.iter().for_each(|&named| self.protect(named, start));
+                frame.withheld.iter().for_each(|&named| self.protect(named, Some(named) == frame_pointer, start));
             }
             self.code.instructions[start..].iter_mut().for_each(|instruction| instruction.line = line);
         }
@@ -122,7 +126,8 @@ impl<'a, 'model> Emitter<'a, 'model> {
     }
 
     /// Saves and restores a register that the program names around the latest instructions, if they cannot do without it.
-    fn protect(&mut self, named: Location, start: usize) {
+    /// The frame's base is never lent to an operand, since spill code may come while that is there.
+    fn protect(&mut self, named: Location, is_base: bool, start: usize) {
         let (file, latest) = (&self.selector.model.file, &self.code.instructions[start..]);
         let needs = |instruction: &Instruction| {
             let is_forced = |operand: &Operand| {
@@ -130,7 +135,7 @@ impl<'a, 'model> Emitter<'a, 'model> {
                     && self.sets.must_overlap(self.candidates(&operand.place), &[named])
             };
             file.units(named).any(|unit| instruction.clobbers.contains(&unit))
-                || instruction.operands.iter().any(is_forced)
+                || (!is_base && instruction.operands.iter().any(is_forced))
         };
         let assigns = |operand: &Operand| {
             operand.role.writes() && matches!(operand.place, Place::Physical(to) if file.overlap(to, named))
@@ -147,7 +152,7 @@ impl<'a, 'model> Emitter<'a, 'model> {
 
     fn lost(&self, subject: &Subject) -> Error {
         if subject.roots.iter().all(|&root| matches!(self.trees.node(root), Node::Label(_))) {
-            return Error::Undeclared("a pattern that means `goto` a label".to_owned());
+            return Error::Undeclared("a pattern that jumps, such as `(label l) means[goto l]`".to_owned());
         }
         Error::Internal(format!(
             "lowering left {} uncovered",

@@ -182,7 +182,17 @@ impl<'a> Checker<'a> {
     fn read(&self, state: &State, operand: &Operand, depth: Depth) -> Result<(), Operand> {
         let places = state.get(&Value::Selected(operand.original, depth));
         let is_there = places.is_none_or(|places| places.contains(&operand.place));
-        if is_there || self.is_unmanaged(operand) { Ok(()) } else { Err(*operand) }
+        // Added code may have borrowed half of a fixed pair, and put it back.
+        let is_in_place = |half: Location| {
+            let half = Place::Physical(half);
+            state.get(&Value::Selected(half, depth)).is_some_and(|places| places.contains(&half))
+        };
+        let halves = operand.original.register().and_then(|pair| self.file.halves(pair));
+        if is_there || halves.is_some_and(|halves| halves.into_iter().all(is_in_place)) || self.is_unmanaged(operand) {
+            Ok(())
+        } else {
+            Err(*operand)
+        }
     }
 
     /// Runs a transfer's parts, and then gives the destination what the source had before them, unless it adds to that.
@@ -273,6 +283,10 @@ impl<'a> Checker<'a> {
                 return Err(*operand);
             }
         }
+        // A call destroys the register with its target before the callee may leave a result there.
+        for operand in operands.iter().filter(|operand| operand.role != Role::Read) {
+            self.erase(state, |place| self.overlap(place, operand.place));
+        }
         if instruction.flow == Flow::Call {
             self.erase(
                 state,
@@ -281,9 +295,6 @@ impl<'a> Checker<'a> {
             // Whatever register is read next holds a result.
             state.retain(|value, _| !matches!(value, Value::Selected(Place::Physical(_), _)));
             self.receive(state, |_| true);
-        }
-        for operand in operands.iter().filter(|operand| operand.role != Role::Read) {
-            self.erase(state, |place| self.overlap(place, operand.place));
         }
         for operand in operands.iter().filter(|operand| operand.role.writes()) {
             self.write(state, operand, depth);
