@@ -23,6 +23,8 @@ pub(crate) enum Remedy {
     /// Keeps one register for values of this type out of allocation, for added code to use: for the addresses in a large
     /// frame, or as the scratch register of a pattern that reloads.
     SpareRegister(Type),
+    /// Keeps one more for addresses, as where a sum has to be made in one register and then used from another.
+    SecondSpareRegister,
     /// Sets some of the frame aside, where added code can put a register's value while it borrows the register.
     ScavengingSlots,
 }

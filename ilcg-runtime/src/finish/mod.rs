@@ -89,7 +89,7 @@ impl<'model> Finisher<'model> {
     pub(crate) fn expand(
         &mut self,
         (selector, sets): (&Selector<'_>, &mut RegisterSets<'model>),
-        globals: &Globals,
+        globals: &mut Globals,
         code: &mut MachineCode,
         frame: &Frame,
         scavenging_slots: Option<i64>,

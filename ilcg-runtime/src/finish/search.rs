@@ -80,7 +80,7 @@ pub(super) struct Situation {
 pub(super) struct Search<'a, 'model> {
     transfers: &'a mut Transfers<'model>,
     sets: &'a mut RegisterSets<'model>,
-    globals: &'a Globals,
+    globals: &'a mut Globals,
     spill_slots: &'a mut Vec<SpillSlot>,
     /// The spill slots that searches have added to the procedure, by their addresses.
     addresses: &'a mut FxHashMap<End, SpillSlotId>,
@@ -107,7 +107,7 @@ impl<'a, 'model> Search<'a, 'model> {
     pub(super) fn new(
         transfers: &'a mut Transfers<'model>,
         sets: &'a mut RegisterSets<'model>,
-        globals: &'a Globals,
+        globals: &'a mut Globals,
         spill_slots: &'a mut Vec<SpillSlot>,
         addresses: &'a mut FxHashMap<End, SpillSlotId>,
     ) -> Self {
@@ -130,10 +130,13 @@ impl<'a, 'model> Search<'a, 'model> {
     }
 
     pub(super) fn carry_out(mut self, transfer: Transfer, situation: &Situation) -> Result<Rc<[Instruction]>, Setback> {
-        self.shortest(transfer, situation)
-            .or_else(|| self.in_steps(transfer))
-            .or_else(|| self.by_pushes(transfer))
-            .ok_or_else(|| Setback { error: self.lack(transfer), remedies: self.remedies, is_notable: false })
+        let found = self.shortest(transfer, situation);
+        found.or_else(|| self.in_steps(transfer)).or_else(|| self.by_pushes(transfer)).ok_or_else(|| {
+            if self.remedies.contains(&Remedy::SpareRegister(self.transfers.selector.model.pointer)) {
+                self.wish(Remedy::SecondSpareRegister);
+            }
+            Setback { error: self.lack(transfer), remedies: self.remedies, is_notable: false }
+        })
     }
 
     /// Moves a register a long way by short steps, which need no other register.
@@ -173,17 +176,23 @@ impl<'a, 'model> Search<'a, 'model> {
         let has_patterns =
             !matches!(self.transfers.ways(self.sets, self.globals, transfer), Ways::Several(ways) if ways.is_empty());
         let model = self.transfers.selector.model;
-        let name = |end: End| match end {
-            End::Register(location) => model.machine.registers[model.file.register(location).index()].name.as_str(),
-            End::Memory(..) | End::Top(_) => "the frame",
+        let register = |id: RegisterId| model.machine.registers[id.index()].name.as_str();
+        let place = |end: End| match end {
+            End::Register(location) => model.name_of(location).to_owned(),
+            End::Memory(base, _) => format!("(ref {})mem(+(^({}), const n))", transfer.ty, register(base)),
+            End::Top(stack) => register(stack).to_owned(),
         };
-        let (to, from, Transfer { ty, bytes, .. }) = (name(transfer.to), name(transfer.from), transfer);
-        Error::Undeclared(match (bytes, has_patterns) {
-            (0, false) => format!("a pattern that moves {ty} from {from} to {to}"),
-            (0, true) => format!("a pattern that moves {ty} from {from} to {to} with the registers that are free"),
-            (_, false) => format!("a pattern for {to} := +(^({from}), {bytes}); is {to} in its sets of registers?"),
-            (_, true) => format!("a pattern for {to} := +(^({from}), {bytes}) with the registers that are free"),
-        })
+        let (to, from, Transfer { ty, bytes, .. }) = (place(transfer.to), place(transfer.from), transfer);
+        let (meaning, number) = match (transfer.to, transfer.from) {
+            (End::Top(_), _) => (format!("PUSH({to}, ({ty})^({from}))"), None),
+            (_, End::Top(_)) => (format!("{to} := ({ty})POP({from})"), None),
+            (End::Memory(_, offset), _) | (_, End::Memory(_, offset)) => (format!("{to} := ^({from})"), Some(offset)),
+            _ if bytes == 0 => (format!("{to} := ({ty})^({from})"), None),
+            _ => (format!("{to} := ({ty})+(^({from}), const n)"), Some(bytes)),
+        };
+        let number = number.map(|number| format!(" where n is {number}")).unwrap_or_default();
+        let others = if has_patterns { "; other ways to do that need more registers than are free" } else { "" };
+        Error::Undeclared(format!("a pattern that means[{meaning}]{number}{others}"))
     }
 
     fn wish(&mut self, remedy: Remedy) {
@@ -377,6 +386,10 @@ impl<'a, 'model> Search<'a, 'model> {
                 Some([save, self.scavenging(rest, parts, &during)?, self.completed(&[restore], &after)?].concat())
             });
             keep_shorter(&mut best, found);
+            // Nothing beats one instruction to save each register and one to restore it.
+            if best.as_ref().is_some_and(|best| length(best) <= length(parts) + 2 * registers.len()) {
+                break;
+            }
         }
         best
     }

@@ -13,7 +13,7 @@ use crate::code::finished::{Finished, Item};
 use crate::code::sets::RegisterSets;
 use crate::code::{Instruction, Kind, MachineCode, Role};
 use crate::error::Error;
-use crate::ir::{Dyadic, Node, Tree, Trees, Type};
+use crate::ir::{Dyadic, Node, Symbol, Tree, Trees, Type};
 use crate::lower::frame::displaced;
 use crate::lower::globals::Globals;
 use crate::machine::{Location, PatternId, RegisterFile, RegisterId};
@@ -22,6 +22,8 @@ use crate::select::Emitter;
 
 /// Any machine has literals of this many bits.
 const PIECE_BITS: u32 = 7;
+/// The most literals that an offset is the sum of.
+const MOST_TERMS: i64 = 4;
 /// How many covers are tried for one tree.
 const ALTERNATIVES: usize = 24;
 
@@ -72,10 +74,21 @@ pub(super) enum Ways {
 #[derive(Clone, Copy, PartialEq)]
 enum Offset {
     Literal,
+    /// Before the base, so that a sum which overwrites its left operand needs no copy of that.
+    Leading,
     /// By shifts and sums, where no pattern takes so large a literal.
     BuiltUp,
-    /// With 0 added to the whole address, where every access has a displacement.
-    Displaced,
+    /// As a sum of several literals, each of at most this size.
+    InSteps(i64),
+    /// Loaded from among the constants.
+    Pooled(Symbol),
+}
+
+/// How an offset in the frame is written, and whether 0 is added to each address, as every access may need.
+#[derive(Clone, Copy)]
+struct Addressing {
+    offset: Offset,
+    is_displaced: bool,
 }
 
 /// The transfers of one compilation, with an arena and covers of their own that outlive any procedure.
@@ -94,7 +107,7 @@ impl<'model> Transfers<'model> {
         }
     }
 
-    pub(super) fn ways(&mut self, sets: &mut RegisterSets<'model>, globals: &Globals, transfer: Transfer) -> Ways {
+    pub(super) fn ways(&mut self, sets: &mut RegisterSets<'model>, globals: &mut Globals, transfer: Transfer) -> Ways {
         if let Some(known) = self.known.get(&transfer) {
             return known.clone();
         }
@@ -103,7 +116,7 @@ impl<'model> Transfers<'model> {
         ways
     }
 
-    fn find_ways(&mut self, sets: &mut RegisterSets<'model>, globals: &Globals, transfer: Transfer) -> Ways {
+    fn find_ways(&mut self, sets: &mut RegisterSets<'model>, globals: &mut Globals, transfer: Transfer) -> Ways {
         if transfer.to == transfer.from && transfer.bytes == 0 {
             return Ways::Plain(Rc::new([]));
         }
@@ -113,9 +126,16 @@ impl<'model> Transfers<'model> {
             (_, End::Top(_)) => None,
         };
         let (spellings, mut found) = (self.spellings(transfer), Vec::new());
-        for operands in [Operands::InPlace, Operands::Copied] {
-            for form in [Offset::Literal, Offset::Displaced, Offset::BuiltUp] {
-                for &spelling in &spellings {
+        let distance = match (transfer.to, transfer.from) {
+            (End::Memory(_, offset), _) | (_, End::Memory(_, offset)) => offset,
+            _ => transfer.bytes,
+        };
+        let usual =
+            [(Offset::Literal, false), (Offset::Literal, true), (Offset::BuiltUp, false), (Offset::Leading, false)];
+        let mut forms = usual.map(|(offset, is_displaced)| Addressing { offset, is_displaced }).to_vec();
+        for is_last_resort in [false, true] {
+            for operands in [Operands::InPlace, Operands::Copied] {
+                for (&form, &spelling) in forms.iter().flat_map(|form| spellings.iter().map(move |it| (form, it))) {
                     for (subject, target) in self.subjects(spelling, form, operands) {
                         if let Some(plain) =
                             self.covers(sets, globals, (&subject, operands), [target, base], &mut found)
@@ -125,9 +145,22 @@ impl<'model> Transfers<'model> {
                     }
                 }
             }
+            if is_last_resort || distance == 0 || !found.is_empty() {
+                break;
+            }
+            forms = self.far_forms(globals, distance);
         }
         crate::ir::order::sort_by_rank(&mut found, |way| way.instructions.len() as u64);
         Ways::Several(found.into())
+    }
+
+    /// The ways to write an offset on a machine that can neither take it as a literal nor shift it together.
+    fn far_forms(&self, globals: &mut Globals, distance: i64) -> Vec<Addressing> {
+        let steps = (2..=MOST_TERMS).map(|terms| Offset::InSteps((distance.abs() + terms - 1) / terms));
+        let pooled = (!globals.is_position_independent)
+            .then(|| Offset::Pooled(globals.constant(self.trees.pointer(), vec![distance])));
+        let offsets = steps.chain(pooled);
+        offsets.flat_map(|offset| [false, true].map(|is_displaced| Addressing { offset, is_displaced })).collect()
     }
 
     /// Adds the ways to cover a subject: the first, and then those that do without one of its patterns after another.
@@ -156,9 +189,22 @@ impl<'model> Transfers<'model> {
                     pending.extend((!pending.contains(&fewer)).then_some(fewer));
                 }
             }
-            found.push(way);
+            if !found.iter().any(|known| self.is_alike(known, &way)) {
+                found.push(way);
+            }
         }
         None
+    }
+
+    /// Whether two ways use the same patterns on the same registers, so that one can be had just where the other can.
+    fn is_alike(&self, one: &MachineCode, other: &MachineCode) -> bool {
+        let shape = |part: &Instruction| {
+            let pattern =
+                if let Kind::Pattern(cover, _) = part.kind { Some(self.selector.pattern_id(cover)) } else { None };
+            (pattern, part.operands.iter().map(|operand| (operand.place, operand.role)).collect::<Vec<_>>())
+        };
+        one.instructions.iter().map(shape).eq(other.instructions.iter().map(shape))
+            && one.values.iter().map(|it| it.candidates).eq(other.values.iter().map(|it| it.candidates))
     }
 
     /// The transfer as it is, then as other types of its width, then between the whole registers around it.
@@ -197,14 +243,21 @@ impl<'model> Transfers<'model> {
     }
 
     /// What to select for a transfer, each with the register that its value has to end up in.
-    fn subjects(&mut self, transfer: Transfer, form: Offset, operands: Operands) -> Vec<(Subject, Option<Location>)> {
+    fn subjects(
+        &mut self,
+        transfer: Transfer,
+        form: Addressing,
+        operands: Operands,
+    ) -> Vec<(Subject, Option<Location>)> {
         let Transfer { to, from, ty, bytes } = transfer;
         let is_copy = matches!((to, from, bytes), (End::Register(_), End::Register(_), 0));
         // A copy has no offset, and its operand cannot be copied first.
-        if is_copy && (form == Offset::BuiltUp || operands == Operands::Copied) {
+        if is_copy && (form.offset != Offset::Literal || operands == Operands::Copied) {
             return Vec::new();
         }
-        if form == Offset::Displaced && ![to, from].iter().any(|end| matches!(end, End::Memory(..))) {
+        let has_access =
+            matches!(form.offset, Offset::Pooled(_)) || [to, from].iter().any(|end| matches!(end, End::Memory(..)));
+        if form.is_displaced && !has_access {
             return Vec::new();
         }
         let source = self.tree(from, ty, form);
@@ -215,15 +268,15 @@ impl<'model> Transfers<'model> {
                 return vec![(Subject::statement(Form::Store, &[self.tree(to, ty, form), source]), None)];
             }
         };
-        let values = match (bytes, form) {
+        let values = match (bytes, form.offset) {
             (0, _) if is_copy && ty.is_integer() => vec![source, self.trees.with_integer(Dyadic::Add, source, 0)],
             (0, _) => vec![source],
-            (_, Offset::BuiltUp) => vec![self.displaced(source, bytes, form)],
-            (_, Offset::Literal | Offset::Displaced) => {
+            (_, Offset::Literal) => {
                 let sum = self.displaced(source, bytes, form);
                 let difference = self.trees.with_integer(Dyadic::Subtract, source, -bytes);
                 if bytes < 0 { vec![difference, sum] } else { vec![sum, difference] }
             }
+            _ => vec![self.displaced(source, bytes, form)],
         };
         let destination = match operands {
             Operands::InPlace => Some(Destination::Location(location)),
@@ -234,29 +287,47 @@ impl<'model> Transfers<'model> {
         values.into_iter().filter_map(|value| Some((Subject::value(value, destination?), Some(location)))).collect()
     }
 
-    fn tree(&mut self, end: End, ty: Type, form: Offset) -> Tree {
+    fn tree(&mut self, end: End, ty: Type, form: Addressing) -> Tree {
         let name = |register: RegisterId| self.selector.names.name(register);
         match end {
             End::Register(location) => self.trees.register(name(self.selector.model.file.register(location)), ty),
             End::Memory(base, offset) => {
                 let base = self.trees.register(name(base), self.trees.pointer());
                 let address = self.displaced(base, offset, form);
-                self.trees.memory(address, ty)
+                self.memory(address, ty, form)
             }
             End::Top(stack) => self.trees.add(Node::Pop(name(stack)), ty),
         }
     }
 
+    fn memory(&mut self, address: Tree, ty: Type, form: Addressing) -> Tree {
+        let address = if form.is_displaced { self.trees.with_integer(Dyadic::Add, address, 0) } else { address };
+        self.trees.memory(address, ty)
+    }
+
     /// An address moved by a number of bytes.
-    fn displaced(&mut self, base: Tree, bytes: i64, form: Offset) -> Tree {
+    fn displaced(&mut self, base: Tree, bytes: i64, form: Addressing) -> Tree {
+        match form.offset {
+            Offset::BuiltUp if bytes != 0 => self.built_up(base, bytes),
+            Offset::Leading if bytes != 0 => {
+                let offset = self.trees.integer(bytes, self.trees.type_of(base));
+                self.trees.dyadic(Dyadic::Add, offset, base)
+            }
+            Offset::Literal | Offset::Leading | Offset::BuiltUp => displaced(&mut self.trees, base, bytes),
+            Offset::InSteps(most) => {
+                let steps = (0..bytes.abs()).step_by(most as usize).map(|done| (bytes.abs() - done).min(most));
+                steps.fold(base, |sum, step| self.trees.with_integer(Dyadic::Add, sum, step * bytes.signum()))
+            }
+            Offset::Pooled(constant) => {
+                let address = self.trees.address(constant);
+                let offset = self.memory(address, self.trees.type_of(base), form);
+                self.trees.dyadic(Dyadic::Add, offset, base)
+            }
+        }
+    }
+
+    fn built_up(&mut self, base: Tree, bytes: i64) -> Tree {
         let trees = &mut self.trees;
-        if form == Offset::Displaced {
-            let address = displaced(trees, base, bytes);
-            return trees.with_integer(Dyadic::Add, address, 0);
-        }
-        if form == Offset::Literal || bytes == 0 {
-            return displaced(trees, base, bytes);
-        }
         let size = bytes.abs();
         let pieces = size.ilog2() / PIECE_BITS;
         let mut built = trees.integer(size >> (pieces * PIECE_BITS), trees.type_of(base));

@@ -164,7 +164,7 @@ impl Frame {
         let system = convention.system.iter().flat_map(|system| system.arguments.iter().chain(&system.number));
         let passing = convention.arguments.iter().flatten().chain(&convention.results).chain(&convention.link);
         let passing = passing.chain(system).map(|&register| file.location(register));
-        let taken: Vec<Location> = passing.chain(self.withheld.iter().copied()).collect();
+        let taken: Vec<Location> = passing.chain(self.withheld.iter().chain(&self.spares).copied()).collect();
         let is_indispensable = |free: Location| {
             let is_within = |&register: &RegisterId| file.overlap(file.location(register), free);
             model

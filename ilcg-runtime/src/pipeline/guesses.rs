@@ -77,7 +77,10 @@ pub(super) fn until_right<Outcome>(
                 for remedy in remedies.into_iter().rev().filter(|remedy| !guesses.remedies.contains(remedy)) {
                     pending.push(guesses.changed(|guesses| guesses.remedies.push(remedy)));
                 }
-                first_error.get_or_insert(error);
+                // A shortage that a remedy has got past is not what stands in the way.
+                let is_further =
+                    matches!((&first_error, &error), (Some(Error::TooFewRegisters(_)), Error::Undeclared(_)));
+                first_error = first_error.filter(|_| !is_further).or(Some(error));
             }
         }
     }
@@ -98,9 +101,14 @@ impl Guesses {
     /// The frame to start with, and the offset of its scavenging slots if it has any.
     pub(super) fn frame(&self, model: &Model) -> (Frame, Option<i64>) {
         let mut frame = self.frame.clone();
-        let wanted = |remedy: &Remedy| if let Remedy::SpareRegister(ty) = remedy { Some(*ty) } else { None };
-        frame.spares =
-            self.remedies.iter().filter_map(wanted).filter_map(|ty| frame.spare_register(model, ty)).collect();
+        for remedy in &self.remedies {
+            let ty = match *remedy {
+                Remedy::SpareRegister(ty) => ty,
+                Remedy::SecondSpareRegister => model.pointer,
+                Remedy::Avoid(_) | Remedy::ScavengingSlots => continue,
+            };
+            frame.spares.extend(frame.spare_register(model, ty));
+        }
         let has_slots = self.remedies.contains(&Remedy::ScavengingSlots);
         let slots = has_slots.then(|| reserve_scavenging_slots(model, &mut frame));
         frame.reserve_spill_room();

@@ -209,7 +209,7 @@ impl Pipeline<'_> {
         finish::switch_modes(model, &self.globals, trees, &mut frame, &mut code)?;
         let depth = self.finisher.expand(
             (&selector, &mut self.sets),
-            &self.globals,
+            &mut self.globals,
             &mut code,
             &frame,
             scavenging_slots,
