@@ -36,6 +36,9 @@ pub struct Uncovered {
     pub needs: Option<String>,
     /// A type in it that the machine has no registers to compute in.
     pub missing_type: Option<Type>,
+    /// The meaning of the simplest pattern that would serve. In it `l` is a label, `n` a literal, and any other
+    /// letter a register.
+    pub suggestion: Option<String>,
     /// The patterns that came closest, each with its place and what stopped it.
     pub nearest: Vec<String>,
 }
@@ -64,6 +67,9 @@ impl fmt::Display for Uncovered {
         }
         if let Some(needs) = &self.needs {
             write!(formatter, "\n  rewriting it does not help, since none covers {needs} either")?;
+        }
+        if let Some(meaning) = &self.suggestion {
+            write!(formatter, "\n  add a pattern that means[{meaning}]")?;
         }
         self.nearest.iter().try_for_each(|miss| write!(formatter, "\n  close: {miss}"))
     }

@@ -210,8 +210,9 @@ impl<'a, 'model> Planter<'a, 'model> {
                 return Ok(());
             }
         }
-        let half = Type::integer(ty.bits() / 2, false)
-            .ok_or_else(|| Error::Undeclared("a pattern that means `loc` of a byte".to_owned()))?;
+        let half = Type::integer(ty.bits() / 2, false).ok_or_else(|| {
+            Error::Undeclared("a pattern that plants a byte, such as `(uint8 n) means[loc n]`".to_owned())
+        })?;
         let mut halves = [value, value >> half.bits()];
         if self.selector.model.machine.convention.byte_order == ByteOrder::Big {
             halves.reverse();

@@ -94,7 +94,7 @@ pub(super) fn required(
 ) -> Result<Use, Error> {
     let what = match form {
         Form::Label => "a pattern that plants a label, such as `(label l) means[l]`",
-        _ => "a pattern that means `loc` of a label",
+        _ => "a pattern that plants an address, such as `(label l) means[loc l]`",
     };
     plain(selector, trees, form, roots, finished).ok_or_else(|| Error::Undeclared(what.to_owned()))
 }

@@ -42,7 +42,7 @@ use crate::ir::{Label, Node, Signature, Slot, SourceLine, Statement, Symbol, Tre
 use crate::lower::frame::Frame;
 use crate::lower::globals::Globals;
 use crate::machine::{Location, RegisterId, Sequence};
-use crate::matcher::{Model, Selector, Storage, Subject};
+use crate::matcher::{Model, Selector, Storage, Subject, suggestion};
 use crate::optimise::Level;
 
 /// One thing for the machine to do.
@@ -289,6 +289,7 @@ impl<'a, 'model> Lowerer<'a, 'model> {
             procedure: procedure.map(|symbol| program.symbol_name(symbol).to_owned()),
             line: subject.roots.iter().filter_map(|&root| self.trees.line(root)).max().or(self.line),
             tree: self.selector.describe(program, self.trees, &subject),
+            suggestion: suggestion(self.model, self.trees, needs.as_ref().unwrap_or(&subject)),
             needs: needs.map(|needs| self.selector.describe(program, self.trees, &needs)),
             missing_type,
             nearest,

@@ -12,6 +12,7 @@ mod precondition;
 mod predicates;
 mod selector;
 mod storage;
+mod suggestion;
 #[cfg(test)]
 mod tests;
 
@@ -24,6 +25,7 @@ pub use precondition::{compute_dyadic, compute_monadic, printable};
 pub(crate) use selector::{Model, RegisterNames, Selector};
 use smallvec::SmallVec;
 pub(crate) use storage::{Storage, StorageTable};
+pub(crate) use suggestion::suggestion;
 
 use crate::ir::index::typed_index;
 use crate::ir::{Dyadic, Monadic, Node, Tree, Trees, Type};
