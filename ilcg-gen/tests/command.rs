@@ -229,7 +229,7 @@ fn check_takes_a_file_of_rules_alone_but_a_machine_needs_its_order() {
 fn coverage_names_what_is_missing() {
     let whole = fs::read_to_string(here().join("../examples/rv32i.ilc")).unwrap();
     for (removed, named) in [
-        ("|StoreHalf", "load, store for int16"),
+        ("|Store|", "load, store for int32"),
         ("|Jump|JumpVia|", "a jump"),
         ("|CallVia", "APPLY("),
         ("\n  Branch|BranchUnsigned|", "goto"),

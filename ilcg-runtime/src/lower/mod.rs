@@ -16,6 +16,7 @@ pub(crate) mod frame;
 pub(crate) mod globals;
 mod independent;
 pub(crate) mod library;
+mod memory_operands;
 mod operators;
 pub(crate) mod placement;
 mod prepare;
@@ -180,6 +181,8 @@ pub(crate) struct Lowerer<'a, 'model> {
     /// What stands for each variable that cannot be in a register as it is.
     variables: FxHashMap<Tree, Tree>,
     slots: FxHashMap<Slot, i64>,
+    /// Where a second operand of each type goes, if it has to be in memory.
+    operand_slots: FxHashMap<Type, Tree>,
     /// The values for the registers of the next transfer.
     passing: Vec<(Location, Tree)>,
     /// The variable that has the value of `SP` to go back to after the next call.
@@ -227,6 +230,7 @@ impl<'a, 'model> Lowerer<'a, 'model> {
             shared_cold: FxHashMap::default(),
             variables: FxHashMap::default(),
             slots: FxHashMap::default(),
+            operand_slots: FxHashMap::default(),
             passing: Vec::new(),
             stack_before_call: None,
             pushed_for_call: 0,

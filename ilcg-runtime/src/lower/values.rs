@@ -24,7 +24,7 @@ impl Lowerer<'_, '_> {
     /// Whether some pattern takes the top of the tree, given its operands.
     pub(super) fn fits(&mut self, tree: Tree) -> bool {
         let subject = self.subject_for(tree);
-        subject.destination != Destination::Nowhere && self.selector.holes(self.trees, &subject).is_some()
+        subject.destination != Destination::Nowhere && self.holes(&subject).is_some()
     }
 
     /// A tree with the same value that can be computed in the register bank or on the stack for its type.
@@ -80,6 +80,14 @@ impl Lowerer<'_, '_> {
 
     /// The subject with its operands lowered, if some pattern takes its top.
     pub(super) fn complete(&mut self, subject: Subject) -> Outcome<Option<Subject>> {
+        if self.model.storage.adds_only_memory && self.selector.holes(self.trees, &subject).is_none() {
+            return self.complete_with_memory(&subject);
+        }
+        self.complete_as_it_is(subject)
+    }
+
+    /// The same, with no operand moved to memory.
+    pub(super) fn complete_as_it_is(&mut self, subject: Subject) -> Outcome<Option<Subject>> {
         if self.selector.covers(self.trees, &subject) {
             return Ok(Some(subject));
         }
@@ -227,7 +235,7 @@ impl Lowerer<'_, '_> {
         match self.store_otherwise(location, value) {
             Ok(true) => Ok(()),
             Ok(false) if self.type_of(value).is_vector() => uncovered(subject),
-            Ok(false) => self.value(value).and_then(|_| uncovered(subject)),
+            Ok(false) => self.promoted(value).and_then(|value| self.value(value)).and_then(|_| uncovered(subject)),
             Err(failure) => Err(self.blame(failure, subject)),
         }
     }
@@ -252,7 +260,7 @@ impl Lowerer<'_, '_> {
         if self.store_halves(whole, bits)? {
             return Ok(true);
         }
-        let Some(displaced) = self.with_displacement(location) else { return Ok(false) };
+        let Some(displaced) = self.with_displacement(location) else { return self.store_in_other_widths(whole, bits) };
         Ok(self.try_statement(Form::Store, &[displaced, value])? || self.store_otherwise(displaced, value)?)
     }
 }

@@ -83,11 +83,11 @@ impl RegisterFile {
         file.divide(machine.registers.len());
         file.apply_convention(machine);
         file.find_pairs(machine);
-        let mut wholes = vec![Class::default(); bank_count];
+        // Only a pattern cares about a value's sign, so both signs of a width are kept and passed alike.
+        let mut wholes = vec![Class::new(Vec::new(), true); bank_count];
         for class in &machine.classes {
             for &register in &class.registers {
                 let whole = &mut wholes[file.banks[register.index()].index()];
-                whole.either_sign |= class.either_sign;
                 if !whole.registers.contains(&register) {
                     whole.registers.push(register);
                 }
@@ -234,11 +234,15 @@ impl RegisterFile {
         self.word <= 16
     }
 
-    /// The wider locations that have this one as their low part and take up no more units.
+    /// The wider locations that have this one as their low part.
+    pub(crate) fn around(&self, part: Location) -> impl Iterator<Item = Location> {
+        let holders = self.locations.iter().enumerate().filter(move |(_, whole)| whole.parts.contains(&part));
+        holders.map(|(index, _)| Location::new(index))
+    }
+
+    /// Those of them that take up no more units.
     pub(crate) fn wholes(&self, part: Location) -> impl Iterator<Item = Location> {
-        let units = &self.locations[part.index()].units;
-        let holds = move |whole: &Bits| whole.units == *units && whole.parts.contains(&part);
-        self.locations.iter().enumerate().filter(move |(_, whole)| holds(whole)).map(|(index, _)| Location::new(index))
+        self.around(part).filter(move |whole| self.locations[whole.index()].units == self.locations[part.index()].units)
     }
 
     pub(crate) fn banks(&self) -> impl Iterator<Item = Bank> + use<> {

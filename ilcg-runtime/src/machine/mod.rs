@@ -94,13 +94,16 @@ impl Machine {
     }
 }
 
-/// The convention's pointer type, or else the signed integer as wide as `FP` or `SP`.
+/// The convention's pointer type, or else the signed integer as wide as `FP` or `SP`. It has the other sign
+/// if registers hold only that.
 pub fn pointer_type(convention: &Convention, registers: &[Register]) -> Type {
     let as_wide_as = |name: &str| {
         let register = registers.iter().find(|register| register.name == name)?;
         Type::integer(register.ty.bits(), true)
     };
-    convention.pointer.or_else(|| as_wide_as("FP")).or_else(|| as_wide_as("SP")).unwrap_or(Type::INT32)
+    let ty = convention.pointer.or_else(|| as_wide_as("FP")).or_else(|| as_wide_as("SP")).unwrap_or(Type::INT32);
+    let is_held = |&ty: &Type| registers.iter().any(|it| !it.reserved && it.depth.is_none() && it.ty.accepts(ty));
+    [ty, ty.with_sign(!ty.is_signed())].into_iter().find(is_held).unwrap_or(ty)
 }
 
 /// A register, an alias of part of one, or a register stack.

@@ -33,6 +33,8 @@ pub(crate) struct StorageTable {
     vectors: FxHashMap<Type, Storage>,
     /// The sizes in bytes of the vectors that the machine can add, largest first.
     pub(crate) vector_sizes: Vec<u32>,
+    /// Whether some integer is added only with one in memory, as to an accumulator.
+    pub(crate) adds_only_memory: bool,
 }
 
 impl StorageTable {
@@ -42,6 +44,8 @@ impl StorageTable {
             |ty: Type, place: Storage| !is_better_promoted(model, ty, place) && !is_better_split(model, ty, place);
         let adding = |ty: Type| adds(model, ty).filter(|&place| is_its_own(ty, place));
         let adding: Vec<(Type, Option<Storage>)> = Base::all().map(Type::scalar).map(|ty| (ty, adding(ty))).collect();
+        storage.adds_only_memory =
+            adding.iter().any(|&(ty, place)| place.is_some() && adds_registers(model, ty).is_none());
         for &(ty, place) in &adding {
             let can_hold = |&&(other, place): &&(Type, Option<Storage>)| {
                 place.is_some()
@@ -129,8 +133,24 @@ impl StorageTable {
     }
 }
 
-/// The first bank, or else stack, where two values of the type can be added.
+/// Where values of the type can be added: to one another, or else to an integer in memory.
 fn adds(model: &Model, ty: Type) -> Option<Storage> {
+    let from_memory = |&place: &Storage| {
+        [false, true].into_iter().any(|is_displaced| {
+            computes(model, place, |trees| {
+                let (left, base) = (trees.variable(ty), trees.variable(model.pointer));
+                let address = if is_displaced { trees.with_integer(Dyadic::Add, base, 0) } else { base };
+                let right = trees.memory(address, ty);
+                trees.dyadic(Dyadic::Add, left, right)
+            })
+        })
+    };
+    let banks = model.file.banks().filter(|_| ty.is_integer() && ty.bits() <= model.pointer.bits());
+    adds_registers(model, ty).or_else(|| banks.map(Storage::Bank).find(from_memory))
+}
+
+/// The first bank, or else stack, where two values of the type can be added.
+fn adds_registers(model: &Model, ty: Type) -> Option<Storage> {
     if !ty.is_integer() && !ty.is_real() {
         return None;
     }

@@ -21,6 +21,7 @@ mod names;
 mod optimiser;
 mod peephole;
 mod pipit;
+mod poor;
 mod selection;
 mod simulation;
 mod small;

@@ -128,7 +128,9 @@ impl Lowerer<'_, '_> {
     /// Notes a prepared value for a register of the next transfer. It is computed now, and moved there last.
     pub(in crate::lower) fn pass(&mut self, location: Location, value: Tree) -> Outcome<()> {
         let is_simple = matches!(self.trees.node(value), Node::Integer(_) | Node::Symbol(_) | Node::Variable(_));
-        let value = if is_simple { self.value(value)? } else { self.copied(value)? };
+        let value = if is_simple { self.value(value)? } else { value };
+        // A literal that has to be built up needs registers of its own.
+        let value = if is_simple && self.trees.size(value) == 1 { value } else { self.copied(value)? };
         self.passing.push((location, value));
         Ok(())
     }

@@ -9,11 +9,24 @@ use crate::error::Error;
 use crate::ir::{Dyadic, Service, Tree, Type};
 use crate::lower::library::Routine;
 use crate::lower::{ControlTransfer, Lowerer, Outcome};
-use crate::machine::{Device, RegisterId, Sequence, Space};
+use crate::machine::{Device, Location, RegisterId, Sequence, Space};
+use crate::matcher::Model;
 use crate::optimise::simplify;
 
 /// The descriptor of standard error.
 const ERRORS: i64 = 2;
+
+/// Where and as what type a sequence's register takes a value. A byte has the whole register if its low part has no
+/// name, and one that is promoted has the register around a part.
+fn carrier(model: &Model, register: RegisterId, ty: Type) -> Option<(Location, Type)> {
+    let (file, held) = (&model.file, model.storage.promoted_type(ty));
+    let (own, bits) = (file.location(register), file.bits(file.location(register)));
+    let whole =
+        Type::integer(bits, true).filter(|_| bits > held.bits()).map(|whole| model.storage.promoted_type(whole));
+    let around = file.around(own).filter(|_| bits >= ty.bits()).map(|around| (file.register(around), held));
+    let mut choices = [(register, held)].into_iter().chain(whole.map(|whole| (register, whole))).chain(around);
+    choices.find_map(|(register, ty)| Some((part_for(model, register, ty)?, ty)))
+}
 
 impl Lowerer<'_, '_> {
     pub(in crate::lower) fn system_call(
@@ -76,7 +89,7 @@ impl Lowerer<'_, '_> {
         let (model, name) = (self.model, sequence.declaration());
         let call = model.machine.convention.sequence(sequence).ok_or_else(|| Error::Undeclared(format!("`{name}`")))?;
         let register = |register: Option<RegisterId>, ty: Type| {
-            let location = register.and_then(|register| part_for(model, register, model.storage.promoted_type(ty)));
+            let location = register.and_then(|register| carrier(model, register, ty));
             location.ok_or_else(|| {
                 Error::Undeclared(match register {
                     None => format!("enough registers in `{name}`"),
@@ -89,28 +102,37 @@ impl Lowerer<'_, '_> {
             })
         };
         for (position, &value) in values.iter().enumerate() {
-            let (location, value) =
-                (register(call.arguments.get(position).copied(), self.type_of(value))?, self.widened(value));
+            let (location, ty) = register(call.arguments.get(position).copied(), self.type_of(value))?;
+            let value = self.converted(value, ty);
             self.pass(location, value)?;
         }
         if call.number.is_some() {
-            let literal = self.trees.integer(number, model.pointer);
-            self.pass(register(call.number, model.pointer)?, literal)?;
+            let (location, ty) = register(call.number, model.pointer)?;
+            let literal = self.trees.integer(number, ty);
+            self.pass(location, literal)?;
         }
         self.transfer(ControlTransfer::System(sequence, number));
         let Some(result) = result else { return Ok(()) };
         let location = self.prepare(result)?;
-        self.receive(location, register(call.result, self.type_of(location))?)
+        let (from, ty) = register(call.result, self.type_of(location))?;
+        if ty == model.storage.promoted_type(self.type_of(location)) {
+            return self.receive(location, from);
+        }
+        let received = self.trees.variable(ty);
+        self.receive(received, from)?;
+        let value = self.converted(received, self.type_of(location));
+        self.assign(location, value)
     }
 
-    /// Sends the low byte of a prepared value to a device's register.
+    /// Sends the low byte of a prepared value to a device's register. That is a word if memory has only words.
     fn put(&mut self, space: Space, register: i64, value: Tree) -> Outcome<()> {
         let byte = self.converted(value, Type::UINT8);
         if space == Space::Ports {
             return self.run_sequence(Sequence::PortWrite, register, &[byte], None);
         }
         let address = self.trees.integer(register, self.model.pointer);
-        self.volatile_store(address, byte)
+        let value = if self.stores(Type::UINT8) { byte } else { self.converted(byte, self.model.pointer) };
+        self.volatile_store(address, value)
     }
 
     /// A variable, not yet prepared, with the byte from a device's register.
@@ -118,7 +140,13 @@ impl Lowerer<'_, '_> {
         let (byte, address) = (self.trees.variable(Type::INT8), self.trees.integer(register, self.model.pointer));
         match space {
             Space::Ports => self.run_sequence(Sequence::PortRead, register, &[], Some(byte))?,
-            Space::Memory => self.volatile_load(address, Type::INT8, Some(byte))?,
+            Space::Memory if self.loads(Type::INT8) => self.volatile_load(address, Type::INT8, Some(byte))?,
+            Space::Memory => {
+                let word = self.trees.variable(self.model.pointer);
+                self.volatile_load(address, self.model.pointer, Some(word))?;
+                let low = self.trees.cast(word, Type::INT8);
+                self.prepare_and_assign(byte, low)?;
+            }
         }
         Ok(byte)
     }

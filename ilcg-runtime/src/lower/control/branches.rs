@@ -138,6 +138,9 @@ impl Lowerer<'_, '_> {
             {
                 return self.branch(in_software, when, label);
             }
+            if let Some(simpler) = comparison.map(|it| self.by_other_tests(it)).transpose()?.flatten() {
+                return self.branch(simpler, when, label);
+            }
             let test = self
                 .comparison(condition)
                 .map_or(condition, |(operator, [left, right])| self.trees.dyadic(operator, left, right));
@@ -206,6 +209,16 @@ impl Lowerer<'_, '_> {
                     self.model.file.is_small() && promoted_type.bits() == ty.bits() && wide.bits() > ty.bits();
                 operands.insert(operands.len() - usize::from(is_sooner), turned);
             }
+            if wide.bits() > ty.bits() && !ty.is_vector() {
+                // Extended integers keep their order as unsigned ones, once signed ones are raised to start from 0.
+                operands.push([left, right].map(|operand| {
+                    let operand = self.converted(operand, wide.with_sign(false));
+                    match signed && !is_equality {
+                        true => self.with_constant(Dyadic::Add, operand, -ty.lowest() as i64),
+                        false => operand,
+                    }
+                }));
+            }
         }
         operands
             .into_iter()
@@ -244,7 +257,7 @@ impl Lowerer<'_, '_> {
         for spelling in self.spellings((operator, operands)) {
             let test = test(self, spelling);
             // A pattern that tests any register would take the comparison's value, which is the last resort.
-            if self.selector.holes(self.trees, &subject(test)).is_some_and(|holes| !holes.contains(&test))
+            if self.holes(&subject(test)).is_some_and(|holes| !holes.contains(&test))
                 && let Some(completed) = self.complete(subject(test))?
             {
                 return Ok(Some(completed));

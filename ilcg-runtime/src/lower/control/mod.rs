@@ -6,6 +6,7 @@
 
 pub(super) mod bare;
 pub(super) mod branches;
+mod comparisons;
 pub(super) mod jumps;
 mod loops;
 mod switch;

@@ -90,3 +90,20 @@ pub(super) fn shift(code: &Writer<'_>, operator: Dyadic, ty: Type) {
     }
     code.give(value);
 }
+
+/// The bits that a right shift keeps are taken from the top one at a time, which needs only sums.
+pub(super) fn top_bits(code: &Writer<'_>, ty: Type) {
+    let (value, count) = (code.parameter(ty), code.parameter(code.count_type()));
+    let result = code.literal(0, ty).variable();
+    if ty.is_signed() {
+        code.when(value.is_negative(), &|| result.set(-1));
+    }
+    count.set(count + -i64::from(ty.bits()));
+    code.repeat_while(count.is_negative(), &|| {
+        result.set(result + result);
+        code.when(value.is_negative(), &|| result.set(result + 1));
+        value.set(value + value);
+        count.set(count + 1);
+    });
+    code.give(result);
+}

@@ -29,6 +29,8 @@ pub(crate) enum Routine {
     Divide(Type),
     /// `(a, count)`
     Shift(Dyadic, Type),
+    /// `(a, count)`: a right shift, on a machine that has none.
+    TopBits(Type),
     Real(RealRoutine, Type),
     /// `(address)`: the service `brk`, where the back end keeps the heap or has to keep the stack out of it.
     Break,
@@ -83,6 +85,7 @@ impl Routine {
             Routine::Divide(ty) => format!("divide_{ty}"),
             Routine::Shift(Dyadic::ShiftLeft, ty) => format!("shift_left_{ty}"),
             Routine::Shift(_, ty) => format!("shift_right_{ty}"),
+            Routine::TopBits(ty) => format!("top_bits_{ty}"),
             Routine::Real(RealRoutine::FromInteger(from), ty) => format!("{from}_to_{ty}"),
             Routine::Real(RealRoutine::ToInteger(to), ty) => format!("{ty}_to_{to}"),
             Routine::Real(routine, ty) => format!("{routine:?}_{ty}").to_lowercase(),
@@ -94,7 +97,8 @@ impl Routine {
 
     pub(in crate::lower) fn result(self, pointer: Type) -> Type {
         match self {
-            Routine::Multiply(ty) | Routine::HighProduct(ty) | Routine::Divide(ty) | Routine::Shift(_, ty) => ty,
+            Routine::Multiply(ty) | Routine::HighProduct(ty) | Routine::Divide(ty) => ty,
+            Routine::Shift(_, ty) | Routine::TopBits(ty) => ty,
             Routine::Real(RealRoutine::Compare | RealRoutine::Classify | RealRoutine::Exponent, _) => {
                 count_type(pointer)
             }
@@ -116,6 +120,7 @@ impl Routine {
             Routine::Divide(ty) if ty.is_signed() => integers::divide_signed(&code, ty),
             Routine::Divide(ty) => integers::divide_unsigned(&code, ty),
             Routine::Shift(operator, ty) => integers::shift(&code, operator, ty),
+            Routine::TopBits(ty) => integers::top_bits(&code, ty),
             Routine::Real(routine, ty) => Format::new(&code, ty).write(routine),
             Routine::Break => memory::move_break(&code, model),
             Routine::StackOverflow => memory::stack_overflow(&code, model),

@@ -24,7 +24,7 @@ impl Lowerer<'_, '_> {
 
     /// Whether a pattern takes the tree together with the comparison inside it.
     fn fits_around(&mut self, tree: Tree, comparison: Tree) -> bool {
-        self.selector.holes(self.trees, &self.subject_for(tree)).is_some_and(|holes| !holes.contains(&comparison))
+        self.holes(&self.subject_for(tree)).is_some_and(|holes| !holes.contains(&comparison))
     }
 
     /// A comparison's value by a pattern for it, or for one that says the same.

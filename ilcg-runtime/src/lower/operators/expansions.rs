@@ -32,10 +32,7 @@ impl Lowerer<'_, '_> {
         let minus_one = number(self, -1.0);
         let by_minus_one = self.trees.dyadic(Dyadic::Multiply, operand, minus_one);
         Ok(Some(match operator {
-            Monadic::Not if self.has(Dyadic::Xor, operand) => self.trees.with_integer(Dyadic::Xor, operand, -1),
-            Monadic::Not if self.has(Dyadic::Subtract, operand) => {
-                self.trees.dyadic(Dyadic::Subtract, minus_one, operand)
-            }
+            Monadic::Not => return self.inverted(operand),
             // Subtracting from minus zero turns the sign of a zero too.
             Monadic::Negate if self.has(Dyadic::Subtract, operand) => {
                 let zero = number(self, -0.0);
@@ -109,28 +106,20 @@ impl Lowerer<'_, '_> {
                 self.trees.dyadic(Subtract, left, product)
             }
             Subtract => {
-                let inverted = self.trees.monadic(Monadic::Not, right);
-                if !self.fits(inverted) && !self.has(Xor, right) {
-                    return Ok(None);
-                }
-                let sum = self.trees.dyadic(Add, left, inverted);
-                self.trees.with_integer(Add, sum, 1)
-            }
-            // The sum counts the bits that both operands have twice, and the others once.
-            And | Or | Xor => {
-                let Some(known) = [And, Or].into_iter().find(|&known| known != operator && self.has(known, left))
-                else {
-                    return Ok(None);
-                };
-                let (left, right) = (self.hold(left)?, self.hold(right)?);
-                let [sum, known, either, both] =
-                    [Add, known, Or, And].map(|operator| self.trees.dyadic(operator, left, right));
-                if operator == Xor {
-                    self.trees.dyadic(Subtract, either, both)
+                let negated = self.trees.monadic(Monadic::Negate, right);
+                if let Some(value) = literal {
+                    self.trees.with_integer(Add, left, value.wrapping_neg())
+                } else if self.can_invert(right) {
+                    let inverted = self.trees.monadic(Monadic::Not, right);
+                    let sum = self.trees.dyadic(Add, left, inverted);
+                    self.trees.with_integer(Add, sum, 1)
+                } else if self.fits(negated) {
+                    self.trees.dyadic(Add, left, negated)
                 } else {
-                    self.trees.dyadic(Subtract, sum, known)
+                    return Ok(None);
                 }
             }
+            And | Or | Xor => return self.by_other_logic(operator, left, right),
             ShiftLeft | ShiftRight if !ty.is_vector() => return self.shifted(operator, left, right),
             _ => return Ok(None),
         }))

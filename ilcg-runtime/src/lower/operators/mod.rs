@@ -7,6 +7,7 @@
 mod by_constant;
 mod choices;
 mod expansions;
+mod logic;
 mod shifts;
 
 use crate::ir::{Dyadic, Monadic, Node, Tree, Type};
@@ -24,6 +25,12 @@ impl Lowerer<'_, '_> {
             return self.narrowed(operand, ty);
         }
         if let Storage::Promoted(_) = self.model.storage.of(ty) {
+            // Promoting a load extends it, and the extension may be what has asked for it in a register.
+            if let Node::Memory(_) = self.trees.node(tree)
+                && let Some(load) = self.with_other_types(tree).or_else(|| self.displaced_load(tree))
+            {
+                return Ok(load);
+            }
             let promoted = self.promoted(tree)?;
             if self.trees.node(promoted) != Node::Monadic(Monadic::Reinterpret, tree) {
                 let promoted = self.value(promoted)?;
@@ -51,10 +58,7 @@ impl Lowerer<'_, '_> {
             Node::Real(bits) if ty == Type::IEEE80 => Ok(self.extended_literal(bits)),
             Node::Real(_) => Ok(self.pooled(ty, self.literal_bits(tree).into_iter().collect())),
             Node::Choose(..) => self.choose(tree, None),
-            Node::Memory(_) => match self.with_displacement(tree).filter(|&displaced| self.fits(displaced)) {
-                Some(displaced) => Ok(displaced),
-                None => self.by_routine(tree),
-            },
+            Node::Memory(_) => self.displaced_load(tree).map_or_else(|| self.by_routine(tree), Ok),
             Node::Monadic(operator, operand) if operator.is_conversion() => {
                 self.rewrite_conversion(tree, operator, operand)
             }
@@ -68,8 +72,14 @@ impl Lowerer<'_, '_> {
         }
     }
 
+    /// The load with a displacement of 0, if a pattern takes that for either sign.
+    pub(in crate::lower) fn displaced_load(&mut self, memory: Tree) -> Option<Tree> {
+        let displaced = self.with_displacement(memory)?;
+        if self.fits(displaced) { Some(displaced) } else { self.with_other_types(displaced) }
+    }
+
     /// The same operation where a pattern has it for the other sign, or for another type of shift count.
-    fn with_other_types(&mut self, tree: Tree) -> Option<Tree> {
+    pub(in crate::lower) fn with_other_types(&mut self, tree: Tree) -> Option<Tree> {
         let (ty, node) = (self.type_of(tree), self.trees.node(tree));
         if !ty.is_integer() {
             return None;
@@ -115,23 +125,31 @@ impl Lowerer<'_, '_> {
         let ty = self.type_of(tree);
         let value = ty.with_sign(true).wrap(value);
         let (one, probe) = (self.trees.integer(1, ty), self.trees.variable(ty));
-        let shift = self.trees.dyadic(Dyadic::ShiftLeft, probe, one);
         let is_direct = |this: &mut Self, small: i64| {
             let literal = this.trees.integer(small, ty);
             this.selector.covers(this.trees, &this.subject_for(literal))
         };
         let low_bits = (1..ty.bits().min(32)).rev().find(|bits| is_direct(self, (1 << bits) - 1));
-        let Some(low_bits) = low_bits.filter(|_| self.fits(shift)) else {
-            if self.can_halve(tree) {
+        let low_bits = low_bits.filter(|&bits| {
+            let places = self.trees.integer(bits.into(), ty);
+            self.fitting_shift(Dyadic::ShiftLeft, probe, places).is_some()
+        });
+        let Some(low_bits) = low_bits else {
+            // Without a pair, halves would be put together in the frame, whose address may need such a literal.
+            if self.can_halve(tree) && self.pair_for(ty).is_some() {
                 return self.by_halves(tree);
             }
             let pooled = self.pooled(ty, vec![value]);
-            return if self.fits(pooled) { Ok(pooled) } else { self.no_way(tree) };
+            let is_loaded =
+                self.fits(pooled) || self.with_other_types(pooled).or(self.displaced_load(pooled)).is_some();
+            return if is_loaded { Ok(pooled) } else { self.no_way(tree) };
         };
-        if value == -1 {
-            return Ok(self.trees.monadic(Monadic::Negate, one));
+        let negated = self.trees.monadic(Monadic::Negate, one);
+        // Any other way to negate needs this very literal.
+        if value == -1 && (self.fits(negated) || self.has(Dyadic::Subtract, one)) {
+            return Ok(negated);
         }
-        if value >> low_bits == 0 {
+        if value == -1 || value >> low_bits == 0 {
             return Ok(self.pooled(ty, vec![value]));
         }
         let high = self.trees.integer(value >> low_bits, ty);
@@ -167,6 +185,10 @@ impl Lowerer<'_, '_> {
             }
             _ if !self.model.has_library() => return self.no_way(tree),
             Dyadic::Multiply => self.call_library(Routine::Multiply(ty.with_sign(false)), &[left, right])?,
+            Dyadic::ShiftRight if !self.is_split(ty) => {
+                let count = self.converted(right, count_type(pointer));
+                self.call_library(Routine::TopBits(ty.with_sign(ty.is_signed())), &[left, count])?
+            }
             Dyadic::Divide | Dyadic::Remainder => {
                 let wants_remainder = self.trees.integer((operator == Dyadic::Remainder).into(), count_type(pointer));
                 self.call_library(Routine::Divide(ty.with_sign(ty.is_signed())), &[left, right, wants_remainder])?

@@ -103,11 +103,12 @@ impl Lowerer<'_, '_> {
                 return Ok(self.trees.cast(promoted, ty));
             }
             self.trees.cast(promoted, ty)
-        } else {
-            let Some(rough) = self.native_extension(operand, !from.is_signed(), ty) else {
-                return self.by_routine(tree);
-            };
+        } else if let Some(rough) = self.native_extension(operand, !from.is_signed(), ty) {
             rough
+        } else if let Some(rough) = self.loaded_in_other_widths(operand, ty)? {
+            rough
+        } else {
+            return self.by_routine(tree);
         };
         if !from.is_signed() {
             return Ok(self.trees.with_integer(Dyadic::And, rough, from.highest() as i64));
@@ -115,6 +116,13 @@ impl Lowerer<'_, '_> {
         let (signed, spare) = (self.trees.cast(rough, ty.with_sign(true)), i64::from(ty.bits() - from.bits()));
         let raised = self.trees.with_integer(Dyadic::ShiftLeft, signed, spare);
         let lowered = self.trees.with_integer(Dyadic::ShiftRight, raised, spare);
+        let count = self.trees.integer(spare, ty);
+        if self.fitting_shift(Dyadic::ShiftRight, raised, count).is_none() {
+            // Moving the range up to start from 0, and back again, is shorter than shifting by steps.
+            let raised = self.trees.with_integer(Dyadic::Add, rough, -from.lowest() as i64);
+            let kept = self.trees.with_integer(Dyadic::And, raised, from.with_sign(false).highest() as i64);
+            return Ok(self.trees.with_integer(Dyadic::Add, kept, from.lowest() as i64));
+        }
         Ok(self.trees.cast(lowered, ty))
     }
 

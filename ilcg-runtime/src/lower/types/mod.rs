@@ -4,6 +4,7 @@
 //! (int8)+(a, b)    =>    NARROW((int32)+(a, b)), with a and b kept in 32-bit registers
 //! ```
 
+mod accesses;
 mod conversions;
 mod extended;
 pub(super) mod promoted;

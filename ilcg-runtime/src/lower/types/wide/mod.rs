@@ -180,7 +180,7 @@ impl Lowerer<'_, '_> {
         self.halves(simpler)
     }
 
-    fn halves_in_memory(&mut self, address: Tree, half: Type) -> Outcome<Halves> {
+    pub(super) fn halves_in_memory(&mut self, address: Tree, half: Type) -> Outcome<Halves> {
         let (base, offset) = match self.trees.node(address) {
             Node::Dyadic(Dyadic::Add, base, offset) => {
                 self.trees.integer_value(offset).map_or((address, 0), |it| (base, it))
@@ -281,7 +281,8 @@ impl Lowerer<'_, '_> {
     /// Whether the halves of a type that has registers are computed in registers of their own.
     fn has_halves(&self, ty: Type) -> bool {
         let has_registers = |ty: Type| matches!(self.model.storage.of(ty), Storage::Bank(_));
-        ty.is_integer() && !ty.is_vector() && ty.bits() > 8 && has_registers(ty) && has_registers(half_types(ty)[0])
+        let is_held = |ty: Type| [false, true].into_iter().any(|signed| has_registers(ty.with_sign(signed)));
+        ty.is_integer() && !ty.is_vector() && ty.bits() > 8 && has_registers(ty) && is_held(half_types(ty)[0])
     }
 
     /// Whether a tree whose type has registers can be done by halves: they have a pattern for its operator.
@@ -291,25 +292,28 @@ impl Lowerer<'_, '_> {
             return false;
         }
         let [half, _] = half_types(self.type_of(tree));
-        let operand = self.trees.variable(half);
+        let operand = self.trees.variable(self.model.storage.promoted_type(half));
         let probe = match self.trees.node(tree) {
             Node::Integer(_) => self.trees.integer(1, half),
             // Without a pair the halves would be put together in memory, which is where they came from.
             Node::Memory(address) if self.pair_for(self.type_of(tree)).is_some() => {
                 let plain = self.trees.memory(address, half);
-                self.with_displacement(plain).filter(|&displaced| self.fits(displaced)).unwrap_or(plain)
+                self.displaced_load(plain).unwrap_or(plain)
             }
             Node::Monadic(Monadic::Extend, _) => return true,
-            Node::Monadic(Monadic::Not, _) => self.trees.dyadic(Xor, operand, operand),
-            Node::Dyadic(operator @ (Add | Subtract | And | Or | Xor), ..) => {
-                self.trees.dyadic(operator, operand, operand)
+            Node::Monadic(Monadic::Not, _) | Node::Dyadic(Subtract, ..) => {
+                return self.has(Subtract, operand) || self.can_invert(operand);
+            }
+            Node::Dyadic(Add, ..) => return self.has(Add, operand),
+            Node::Dyadic(operator @ (And | Or | Xor), ..) => {
+                return self.has(operator, operand) || self.has_gate(operand);
             }
             Node::Dyadic(ShiftLeft | ShiftRight, _, count) if self.trees.integer_value(count).is_some() => {
                 return self.shifts_right(half);
             }
             _ => return false,
         };
-        self.fits(probe)
+        self.fits(probe) || self.with_other_types(probe).is_some()
     }
 
     /// The tree's value by halves, where [`Lowerer::can_halve`] allows it.

@@ -70,7 +70,8 @@ impl Lowerer<'_, '_> {
         let part = self.prepare(part)?;
         let part = self.widened(part);
         let part = self.hold(part)?;
-        self.value(part)
+        let value = self.value(part)?;
+        if value == part { Ok(part) } else { self.hold(value) }
     }
 
     fn received(&mut self, location: Location, ty: Type) -> Tree {
