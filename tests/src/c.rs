@@ -23,8 +23,17 @@ pub fn translate_with(source: &Source, backend: &Backend, settings: &Settings) -
 
 /// The same as `--simulate` does it, with our library on every machine.
 pub fn translate_freestanding(source: &Source, backend: &Backend) -> Result<Program, Diagnostics> {
+    translate_freestanding_with(source, backend, &Settings::default())
+}
+
+/// The same with other settings of the preprocessor.
+pub fn translate_freestanding_with(
+    source: &Source,
+    backend: &Backend,
+    settings: &Settings,
+) -> Result<Program, Diagnostics> {
     let (sources, target) = (std::slice::from_ref(source), Target::of(backend)?.freestanding());
-    Ok(frontend_c::compile(sources, backend, &target, &Settings::default())?.program)
+    Ok(frontend_c::compile(sources, backend, &target, settings)?.program)
 }
 
 /// Compiles with the allocator's checker on, and gives the name of the object in `folder`.

@@ -12,7 +12,9 @@ use ilcg_runtime::{Backend, ByteOrder, Level};
 
 use super::guard::guarded;
 use super::search::Catch;
-use crate::{c, run};
+use super::simulation::{self, Judges};
+use crate::c;
+use crate::run::{self, Behaviour};
 
 /// The shipped machines that take turns unless others are named.
 pub const MACHINES: &[&str] = &["x86-64", "p4", "i386", "avx2"];
@@ -76,15 +78,17 @@ impl Quarry {
     pub fn try_seed(&self, seed: u64) -> Result<Fate, Catch> {
         let (count, backend) = (self.machines.len() as u64, self.machine(seed));
         let levels = [Level::Full, if (seed / count).is_multiple_of(2) { Level::None } else { Level::Basic }];
-        self.case(seed).and_then(|text| compare(&text, backend, levels)).map_err(|complaint| Catch {
-            seed,
-            complaint: format!("{}: {complaint}", backend.name()),
-            case: format!("The program is that of `csmith --seed {seed} {}`.", self.options_for(seed).join(" ")),
-        })
+        self.case(seed).and_then(|text| compare(&text, backend, levels, Judges::of(seed, backend))).map_err(
+            |complaint| Catch {
+                seed,
+                complaint: format!("{}: {complaint}", backend.name()),
+                case: format!("The program is that of `csmith --seed {seed} {}`.", self.options_for(seed).join(" ")),
+            },
+        )
     }
 }
 
-fn compare(text: &str, backend: &Arc<Backend>, levels: [Level; 2]) -> Result<Fate, String> {
+fn compare(text: &str, backend: &Arc<Backend>, levels: [Level; 2], judges: Judges) -> Result<Fate, String> {
     let folder = tempfile::tempdir().map_err(|error| error.to_string())?;
     let [path, theirs] = ["case.c", "theirs"].map(|name| folder.path().join(name));
     fs::write(&path, text).map_err(|error| error.to_string())?;
@@ -93,13 +97,24 @@ fn compare(text: &str, backend: &Arc<Backend>, levels: [Level; 2]) -> Result<Fat
         Err(complaint) if complaint == run::ENDLESS => return Ok(Fate::PassedOver),
         outcome => outcome.map_err(|complaint| format!("gcc's build: {complaint}"))?,
     };
-    for level in levels {
+    for level in levels.into_iter().filter(|_| judges.tools) {
         let outcome = build(text, backend, level, folder.path().to_owned())
             .and_then(|ours| run::executed(run::command(backend, &ours), b"", OUR_PATIENCE))
             .and_then(|found| found.compare(&expected));
         outcome.map_err(|complaint| format!("at level {level:?}: {complaint}"))?;
     }
+    for level in levels.into_iter().filter(|_| judges.simulator) {
+        let outcome = simulated(text, backend, level).and_then(|found| found.compare(&expected));
+        outcome.map_err(|complaint| format!("simulated at level {level:?}: {complaint}"))?;
+    }
     Ok(Fate::Agreed)
+}
+
+fn simulated(text: &str, backend: &Backend, level: Level) -> Result<Behaviour, String> {
+    let (source, mut settings) = (Source::from_text("case.c", text), Settings::default());
+    settings.last_folders.push(HEADERS.into());
+    let program = c::translate_freestanding_with(&source, backend, &settings).map_err(|errors| errors.to_string())?;
+    simulation::simulated(backend, &program, level, b"")?.ok_or_else(|| "it does not fit the memory".to_owned())
 }
 
 fn build(text: &str, backend: &Arc<Backend>, level: Level, folder: PathBuf) -> Result<PathBuf, String> {

@@ -1,5 +1,6 @@
 //! Seeded searches for miscompilations.
 
+mod calls;
 pub mod csmith;
 pub mod descriptions;
 mod guard;
@@ -8,6 +9,7 @@ mod oracle;
 pub mod pascal;
 pub mod reals;
 pub mod search;
+mod simulation;
 mod tape;
 pub mod trees;
 

@@ -6,8 +6,9 @@ use std::time::Duration;
 
 use ilcg_runtime::evaluate::{self, Cause, Settings};
 use ilcg_runtime::ir::Program;
-use ilcg_runtime::{Backend, ByteOrder};
+use ilcg_runtime::{Backend, ByteOrder, Level};
 
+use super::simulation;
 use crate::run;
 
 /// More steps than any program takes that ends.
@@ -76,6 +77,13 @@ impl Truth {
             Ending::Chatter => Duration::ZERO,
         };
         self.compare(&run::interrupted(command, self.output.len() as u64, grace, PATIENCE)?, None)
+    }
+
+    /// Simulates the program's code, if it is a program that ends.
+    pub(super) fn check_simulation(&self, backend: &Backend, program: &Program, level: Level) -> Result<(), String> {
+        let Ending::Exit(_) = self.ending else { return Ok(()) };
+        let behaviour = simulation::simulated(backend, program, level, b"")?;
+        behaviour.map_or(Ok(()), |behaviour| self.compare(&behaviour.output, Some(behaviour.status)))
     }
 
     fn compare(&self, output: &[u8], status: Option<i32>) -> Result<(), String> {

@@ -3,7 +3,6 @@
 //! The changes leave the processor as it is. So each program must do what the evaluator says, or else be refused for
 //! want of something that a change really took away.
 
-mod calls;
 mod changes;
 mod machine;
 mod refusal;
@@ -21,8 +20,9 @@ use self::machine::Machine;
 use super::guard::{guarded, is_hang};
 use super::oracle::{MANY_STEPS, Truth};
 use super::search::{Catch, Depth};
+use super::simulation::Judges;
 use super::tape::Tape;
-use super::{kind, trees};
+use super::{calls, kind, trees};
 
 const SHRINKING_ATTEMPTS: usize = 400;
 
@@ -46,6 +46,8 @@ type Recipe = (Sort, Level, Tape);
 struct Task {
     text: String,
     level: Level,
+    /// Whether the simulator is a judge too.
+    is_simulated: bool,
 }
 
 /// A changed machine.
@@ -84,7 +86,8 @@ impl Quarry {
         let (machine, changes, programs) = self.plan(seed);
         let trial = Trial::new(machine, changes.clone());
         let attempt = |(sort, level, mut tape): Recipe| {
-            let task = Task::new(sort, level, &mut tape, machine.description.pointer());
+            let is_simulated = trial.as_ref().is_ok_and(|trial| Judges::of(seed, &trial.backend).simulator);
+            let task = Task { is_simulated, ..Task::new(sort, level, &mut tape, machine.description.pointer()) };
             let complaint = match trial.as_ref().map_err(String::clone).and_then(|trial| trial.run(&task)) {
                 Ok(fate) => return Ok(fate),
                 Err(complaint) => complaint,
@@ -110,7 +113,7 @@ impl Quarry {
 
 /// The files that `ilcg-gen select` needs to replay a case, each under a line with its name.
 fn listing(machine: &Machine, changes: &[Change], tasks: &[Task]) -> String {
-    let program = |(number, Task { text, level }): (usize, &Task)| {
+    let program = |(number, Task { text, level, .. }): (usize, &Task)| {
         format!("/* ==== program{number}.il, at level {level:?} ==== */\n{text}")
     };
     let programs: String = (1..).zip(tasks).map(program).collect();
@@ -123,7 +126,7 @@ impl Task {
             Sort::Calls => calls::program(tape, pointer),
             Sort::Trees => trees::program(std::slice::from_mut(tape), pointer).to_string(),
         };
-        Task { text, level }
+        Task { text, level, is_simulated: false }
     }
 
     fn options(&self) -> Options {
@@ -156,10 +159,17 @@ impl<'machine> Trial<'machine> {
         let program = self.program(task)?;
         let truth = Truth::of(&program, MANY_STEPS, &self.backend)?;
         match self.compile(&program, task.options())? {
-            Ok(assembly) => match truth.check_assembly(&self.backend, &assembly) {
-                Ok(()) => Ok(Fate::Runs),
-                Err(how) => Err(format!("wrong code for {}: {how}", self.backend.name())),
-            },
+            Ok(assembly) => {
+                let name = self.backend.name();
+                truth
+                    .check_assembly(&self.backend, &assembly)
+                    .map_err(|how| format!("wrong code for {name}: {how}"))?;
+                if task.is_simulated {
+                    let outcome = truth.check_simulation(&self.backend, &program, task.level);
+                    outcome.map_err(|how| format!("simulated on {name}: {how}"))?;
+                }
+                Ok(Fate::Runs)
+            }
             Err(error) => self.judge_refusal(&error, task).map(|()| Fate::Refused),
         }
     }
@@ -178,15 +188,16 @@ impl Finding<'_> {
     fn shrunk(mut self, sort: Sort, tape: Tape) -> Self {
         self.undo_changes();
         let Ok(trial) = Trial::new(self.machine, self.changes.clone()) else { return self };
-        let (level, pointer) = (self.task.level, trial.backend.pointer());
+        let Task { level, is_simulated, .. } = self.task;
+        let task_of = |tape: &mut Tape| Task { is_simulated, ..Task::new(sort, level, tape, trial.backend.pointer()) };
         let mut has_hung = false;
         let smallest = tape.shrink(SHRINKING_ATTEMPTS, |tape| {
-            let outcome = (!has_hung).then(|| trial.run(&Task::new(sort, level, tape, pointer)));
+            let outcome = (!has_hung).then(|| trial.run(&task_of(tape)));
             let Some(Err(complaint)) = outcome else { return false };
             has_hung = is_hang(&complaint);
             kind(&complaint) == kind(&self.complaint)
         });
-        let task = Task::new(sort, level, &mut smallest.rewound(), pointer);
+        let task = task_of(&mut smallest.rewound());
         if let Err(complaint) = trial.run(&task) {
             (self.task, self.complaint) = (task, complaint);
             self.undo_changes();

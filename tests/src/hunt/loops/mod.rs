@@ -21,6 +21,7 @@ use self::case::Case;
 use super::guard::{guarded, is_hang};
 use super::oracle::Truth;
 use super::search::{Catch, Depth};
+use super::simulation::Judges;
 use super::tape::Tape;
 use super::{blame_pass, kind};
 
@@ -70,7 +71,11 @@ impl Quarry {
 
     fn attempt(&self, seed: u64, tape: &mut Tape) -> Result<(), Catch> {
         let (case, backend) = self.play(seed, tape);
-        judge(&case, backend).map_err(|complaint| Catch { seed, complaint, case: listing(&case, backend) })
+        judge(&case, backend, Judges::of(seed, backend)).map_err(|complaint| Catch {
+            seed,
+            complaint,
+            case: listing(&case, backend),
+        })
     }
 
     fn play(&self, seed: u64, tape: &mut Tape) -> (Case, &Arc<Backend>) {
@@ -96,7 +101,7 @@ fn read(case: &Case, backend: &Backend) -> Result<Program, String> {
         .map_err(|errors| format!("the case itself is at fault: {errors}"))
 }
 
-fn judge(case: &Case, backend: &Arc<Backend>) -> Result<(), String> {
+fn judge(case: &Case, backend: &Arc<Backend>, judges: Judges) -> Result<(), String> {
     let program = Arc::new(read(case, backend)?);
     let truth = Truth::of(&program, case.steps, backend)?;
     // The evaluator is cheap, so every case is seen fully optimised, whatever level its machine code has.
@@ -109,9 +114,16 @@ fn judge(case: &Case, backend: &Arc<Backend>) -> Result<(), String> {
             return Err(format!("after optimising: {how}"));
         }
     }
-    let (mut options, shared) = (Options::at(case.level), backend.clone());
+    let (mut options, shared) = (Options::at(case.level), (program.clone(), backend.clone()));
     options.check_allocation = true;
-    let compilation = guarded(move || shared.compile(&program, &options))?;
+    let compilation = guarded(move || shared.1.compile(&shared.0, &options))?;
     let assembly = compilation.map_err(|error| format!("{} refuses: {error}", backend.name()))?.assembly;
-    truth.check_assembly(backend, &assembly).map_err(|how| format!("on {}: {how}", backend.name()))
+    if judges.tools {
+        truth.check_assembly(backend, &assembly).map_err(|how| format!("on {}: {how}", backend.name()))?;
+    }
+    if judges.simulator {
+        let outcome = truth.check_simulation(backend, &program, case.level);
+        outcome.map_err(|how| format!("simulated on {}: {how}", backend.name()))?;
+    }
+    Ok(())
 }

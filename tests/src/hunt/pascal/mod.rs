@@ -24,6 +24,7 @@ use ilcg_runtime::ir::{Program, Type};
 use ilcg_runtime::{Backend, Level, Options};
 
 use super::search::{Catch, Depth};
+use super::simulation::{self, Judges};
 use crate::run::{self, Behaviour};
 
 /// What every program reads, so that its values cannot be worked out when it is compiled.
@@ -41,6 +42,8 @@ pub enum Rival<'machine> {
     Optimiser,
     /// The code that a back end gives at a level.
     Machine(&'machine Backend, Level),
+    /// The same in the simulator.
+    Simulator(&'machine Backend, Level),
 }
 
 /// How a program fails to show agreement.
@@ -75,11 +78,16 @@ pub fn try_seed(seed: u64, rivals: &[Rival], depth: Depth) -> Result<(), Catch> 
 }
 
 /// The rivals for a seed when the machines take turns: one machine, at the highest level and at one of the others.
+/// The simulator may be among them.
 pub fn in_turn(seed: u64, machines: &[Backend]) -> Vec<Rival<'_>> {
     let count = machines.len() as u64;
     let Some(turn) = seed.checked_rem(count) else { return vec![Rival::Optimiser] };
     let lower = [Level::None, Level::Basic, Level::Size][(seed / count % 3) as usize];
-    [lower, Level::Full].map(|level| Rival::Machine(&machines[turn as usize], level)).to_vec()
+    let (backend, levels) = (&machines[turn as usize], [lower, Level::Full]);
+    let judges = Judges::of(seed, backend);
+    let real = levels.into_iter().filter(|_| judges.tools).map(|level| Rival::Machine(backend, level));
+    let simulated = levels.into_iter().filter(|_| judges.simulator).map(|level| Rival::Simulator(backend, level));
+    real.chain(simulated).collect()
 }
 
 fn judge<'machine>(text: &str, rivals: &[Rival<'machine>]) -> Result<(), (Rival<'machine>, Failure)> {
@@ -126,7 +134,11 @@ fn free_pascal(text: &str) -> Result<Behaviour, String> {
 
 impl Rival<'_> {
     fn pointer(self) -> Option<Type> {
-        if let Rival::Machine(backend, _) = self { Some(backend.pointer()) } else { None }
+        if let Rival::Machine(backend, _) | Rival::Simulator(backend, _) = self {
+            Some(backend.pointer())
+        } else {
+            None
+        }
     }
 
     fn run(self, text: &str, program: &Program) -> Result<Behaviour, String> {
@@ -141,6 +153,8 @@ impl Rival<'_> {
                 let compilation = backend.compile(program, &options).map_err(|error| error.to_string())?;
                 run::assembled(backend, &compilation.assembly, INPUT, PATIENCE)
             }
+            Rival::Simulator(backend, level) => simulation::simulated(backend, program, level, INPUT)?
+                .ok_or_else(|| "the program does not fit the memory".to_owned()),
         }
     }
 }
@@ -151,6 +165,7 @@ impl fmt::Display for Rival<'_> {
             Rival::FreePascal => formatter.write_str("Free Pascal"),
             Rival::Optimiser => formatter.write_str("the optimiser"),
             Rival::Machine(backend, level) => write!(formatter, "{} at level {level:?}", backend.name()),
+            Rival::Simulator(backend, level) => write!(formatter, "{} simulated at level {level:?}", backend.name()),
         }
     }
 }

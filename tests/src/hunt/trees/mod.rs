@@ -1,7 +1,7 @@
 //! The hunt over random IR: takes a seed and a machine; gives the first case that is miscompiled, and shrinks it.
 //!
 //! The evaluator gives the right answer. It is compared with the evaluator's own on the optimised program, which on a
-//! mismatch names the pass at fault, and with the code running on the machine.
+//! mismatch names the pass at fault, and with the code running on the machine and in the simulator.
 
 mod case;
 mod statements;
@@ -18,6 +18,7 @@ use ilcg_runtime::{Backend, ByteOrder, Level, Options};
 
 use self::case::DIGEST_BYTES;
 pub(super) use self::case::program;
+use super::simulation::{self, Judges};
 use super::tape::Tape;
 use super::{blame_pass, kind};
 use crate::run::assembled_if_it_fits;
@@ -65,14 +66,15 @@ pub struct Tally {
 
 /// Tries the cases whose seeds are `seed` and the `count - 1` after it.
 pub fn hunt(quarry: Quarry, seed: u64, count: u64) -> Result<Tally, Box<Catch>> {
-    let batch = if matches!(quarry, Quarry::Machine(_)) && quarry.pointer().bits() > 16 { BATCH } else { 1 };
-    let mut tally = Tally::default();
+    let (batch, mut tally) = (quarry.batch(), Tally::default());
     for first in (0..count).step_by(batch as usize) {
         let seeds = (first..count.min(first + batch)).map(|offset| seed.wrapping_add(offset));
         let mut tapes: Vec<Tape> = seeds.clone().map(Tape::new).collect();
         let program = case::program(&mut tapes, quarry.pointer());
         tally.trees += tapes.iter().map(Tape::trees).sum::<usize>();
-        let Err(complaint) = quarry.try_out(&program, tapes.len(), &mut tally) else { continue };
+        let Err(complaint) = quarry.try_out(&program, seed.wrapping_add(first), tapes.len(), &mut tally) else {
+            continue;
+        };
         let alone = seeds.into_iter().find_map(|seed| quarry.attempt(seed, &mut Tape::new(seed)));
         let whole =
             Catch { seed: seed.wrapping_add(first), complaint: format!("only in a batch: {complaint}"), program };
@@ -93,10 +95,15 @@ impl Quarry<'_> {
         }
     }
 
+    /// How many cases share a program.
+    fn batch(&self) -> u64 {
+        if self.backend().is_some_and(|backend| backend.pointer().bits() > 16) { BATCH } else { 1 }
+    }
+
     /// The case of one tape, if it fails by itself.
     fn attempt(&self, seed: u64, tape: &mut Tape) -> Option<Catch> {
         let program = case::program(std::slice::from_mut(tape), self.pointer());
-        let complaint = self.try_out(&program, 1, &mut Tally::default()).err()?;
+        let complaint = self.try_out(&program, seed, 1, &mut Tally::default()).err()?;
         Some(Catch { seed, complaint, program })
     }
 
@@ -110,7 +117,7 @@ impl Quarry<'_> {
         self.attempt(catch.seed, &mut tape.shrink(attempts, fails).rewound()).unwrap_or(catch)
     }
 
-    fn try_out(&self, program: &Program, cases: usize, tally: &mut Tally) -> Result<(), String> {
+    fn try_out(&self, program: &Program, seed: u64, cases: usize, tally: &mut Tally) -> Result<(), String> {
         let mut settings = Settings::default();
         settings.steps = STEPS_PER_CASE * cases as u64;
         settings.big_endian = self.backend().is_some_and(|backend| backend.byte_order() == ByteOrder::Big);
@@ -134,11 +141,23 @@ impl Quarry<'_> {
             }
             last_word.map_or(Ok(()), |how| Err(format!("after optimising: {how}")))?;
             let Some(backend) = self.backend() else { return Ok(()) };
-            let mut fits = true;
+            let (judges, mut fits) = (Judges::of(seed, backend), true);
             for level in [Level::None, Level::Full, Level::Size] {
-                let output = run(backend, program, level).transpose();
-                fits &= output.is_some();
-                output.and_then(differs).map_or(Ok(()), |how| Err(format!("at level {level:?}: {how}")))?;
+                let mut judge = |who: &str, output: Result<Option<Vec<u8>>, String>| {
+                    fits &= output != Ok(None);
+                    output
+                        .transpose()
+                        .and_then(differs)
+                        .map_or(Ok(()), |how| Err(format!("{who}at level {level:?}: {how}")))
+                };
+                if judges.tools {
+                    judge("", run(backend, program, level))?;
+                }
+                // A case that is tried by itself may come from a batch that was simulated.
+                if judges.simulator || (cases == 1 && self.batch() > 1) {
+                    let behaviour = simulation::simulated(backend, program, level, b"");
+                    judge("simulated ", behaviour.map(|behaviour| Some(behaviour?.output)))?;
+                }
             }
             tally.too_large += usize::from(!fits);
             Ok(())

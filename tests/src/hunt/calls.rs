@@ -76,7 +76,8 @@ impl Writer<'_> {
             text += &format!("  var {ty} v{number}; v{number} := {};\n", self.value(ty, 1));
             self.variables.push((format!("v{number}"), ty));
         }
-        let frame = self.tape.pick(&[0, 0, 64, 2040, 8000, 70_000]);
+        let frames = if self.pointer.bits() > 16 { [0, 0, 64, 2040, 8000, 70_000] } else { [0, 0, 0, 64, 300, 2040] };
+        let frame = self.tape.pick(&frames);
         if frame > 0 {
             text += &self.frame(frame);
         }
