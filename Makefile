@@ -115,5 +115,6 @@ fuzz: release
 	$(RELEASE)/hunt pascal --count 5000 --seed $(SEED)
 	$(RELEASE)/hunt loops --count 20000 --seed $(SEED)
 	$(RELEASE)/hunt descriptions --count 1000 --seed $(SEED)
+	$(RELEASE)/hunt machines --count 500 --seed $(SEED)
 	$(RELEASE)/hunt csmith --count 1000 --seed $(SEED)
 	$(RELEASE)/hunt csmith --count 300 --seed $(SEED) --machine riscv32 --machine aarch64 --machine mips32

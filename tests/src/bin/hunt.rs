@@ -9,7 +9,7 @@ use ilcg_tests::HOSTED;
 use ilcg_tests::hunt::pascal::{self, Rival};
 use ilcg_tests::hunt::search::{Catch, Depth, Search};
 use ilcg_tests::hunt::trees::{self, Quarry};
-use ilcg_tests::hunt::{csmith, descriptions, loops, reals};
+use ilcg_tests::hunt::{csmith, descriptions, loops, machines, reals};
 
 /// Looks for miscompilations in random programs. The machines take turns.
 #[derive(Parser)]
@@ -22,6 +22,8 @@ enum Hunt {
     Loops(PrintableHunt),
     /// Changes a description without changing its processor, and runs programs on it
     Descriptions(PrintableHunt),
+    /// Invents small machines, and simulates programs on them
+    Machines(MachinesHunt),
     /// Compares each operation on reals with the host's, on edge cases and on COUNT pairs of operands
     Reals(Ground),
     /// Compares Csmith's C programs under gcc and on the machines, by default the x86 ones
@@ -29,19 +31,34 @@ enum Hunt {
 }
 
 #[derive(Args)]
-struct Ground {
+struct Seeds {
     /// How many cases to try
     #[arg(long, default_value_t = 1000)]
     count: u64,
     /// The seed of the first case; each later one has the next
     #[arg(long, default_value_t = 0)]
     seed: u64,
-    /// Use only this machine, which may be the file of a description; may be repeated
-    #[arg(long, value_parser = known_machine)]
-    machine: Vec<String>,
     /// List every seed that goes wrong, instead of shrinking the first
     #[arg(long)]
     list: bool,
+}
+
+#[derive(Args)]
+struct Ground {
+    #[command(flatten)]
+    seeds: Seeds,
+    /// Use only this machine, which may be the file of a description; may be repeated
+    #[arg(long, value_parser = known_machine)]
+    machine: Vec<String>,
+}
+
+#[derive(Args)]
+struct MachinesHunt {
+    #[command(flatten)]
+    seeds: Seeds,
+    /// Only print the description and the programs of the seed
+    #[arg(long)]
+    print: bool,
 }
 
 #[derive(Args)]
@@ -78,6 +95,7 @@ fn main() -> ExitCode {
             hunt.run(|seed| quarry.case(seed), |seed, depth| quarry.try_seed(seed, depth))
         }
         Hunt::Descriptions(hunt) => hunt_descriptions(&hunt),
+        Hunt::Machines(hunt) => hunt_machines(&hunt),
         Hunt::Reals(ground) => ground.machines().iter().all(|backend| hunt_reals(backend, &ground)),
         Hunt::Csmith(hunt) => hunt_csmith(hunt),
     };
@@ -112,14 +130,17 @@ impl PrintableHunt {
     /// Gives whether all is well.
     fn run(&self, case: impl Fn(u64) -> String, try_seed: impl Fn(u64, Depth) -> Result<(), Catch> + Sync) -> bool {
         if self.print {
-            print!("{}", case(self.ground.seed));
+            print!("{}", case(self.ground.seeds.seed));
             return true;
         }
-        self.search(try_seed)
+        self.ground.seeds.search(try_seed)
     }
+}
 
+impl Seeds {
+    /// Gives whether all is well.
     fn search(&self, try_seed: impl Fn(u64, Depth) -> Result<(), Catch> + Sync) -> bool {
-        let Ground { seed: first, count, list, .. } = self.ground;
+        let Seeds { seed: first, count, list } = *self;
         let search = Search { first, count };
         if list {
             let headline = |catch: &Catch| catch.complaint.lines().next().unwrap_or_default().to_owned();
@@ -150,6 +171,27 @@ fn hunt_descriptions(hunt: &PrintableHunt) -> bool {
     is_clean
 }
 
+/// Also says how many programs needed patterns to be added, and how many were too large to run.
+fn hunt_machines(hunt: &MachinesHunt) -> bool {
+    if hunt.print {
+        print!("{}", machines::case(hunt.seeds.seed));
+        return true;
+    }
+    let fates = Mutex::new(Vec::new());
+    let is_clean =
+        hunt.seeds.search(|seed, depth| machines::try_seed(seed, depth).map(|more| fates.lock().unwrap().extend(more)));
+    let fates = fates.into_inner().unwrap();
+    let [at_once, completed, too_large] =
+        [machines::Fate::Runs, machines::Fate::RunsOnceCompleted, machines::Fate::TooLarge]
+            .map(|wanted| fates.iter().filter(|&&fate| fate == wanted).count());
+    if is_clean {
+        println!(
+            "{at_once} programs ran at once, {completed} with the patterns that were asked for, and {too_large} did not fit"
+        );
+    }
+    is_clean
+}
+
 /// Also says how many programs were passed over.
 fn hunt_csmith(mut hunt: PrintableHunt) -> bool {
     if hunt.ground.machine.is_empty() {
@@ -157,9 +199,14 @@ fn hunt_csmith(mut hunt: PrintableHunt) -> bool {
     }
     let (quarry, fates) = (csmith::Quarry::new(hunt.ground.machines(), &[]), Mutex::new(Vec::new()));
     if hunt.print {
-        return quarry.case(hunt.ground.seed).map(|text| print!("{text}")).map_err(|why| eprintln!("{why}")).is_ok();
+        return quarry
+            .case(hunt.ground.seeds.seed)
+            .map(|text| print!("{text}"))
+            .map_err(|why| eprintln!("{why}"))
+            .is_ok();
     }
-    let is_clean = hunt.search(|seed, _| quarry.try_seed(seed).map(|fate| fates.lock().unwrap().push(fate)));
+    let is_clean =
+        hunt.ground.seeds.search(|seed, _| quarry.try_seed(seed).map(|fate| fates.lock().unwrap().push(fate)));
     let fates = fates.into_inner().unwrap();
     let agreed = fates.iter().filter(|&&fate| fate == csmith::Fate::Agreed).count();
     println!("{agreed} programs agreed with gcc, and {} were passed over as too slow", fates.len() - agreed);
@@ -169,7 +216,7 @@ fn hunt_csmith(mut hunt: PrintableHunt) -> bool {
 /// Each format has a thread.
 fn hunt_reals(backend: &Backend, ground: &Ground) -> bool {
     let try_out = |quarry: &reals::Quarry| {
-        quarry.try_out(&[quarry.edge_cases(), quarry.random_pairs(ground.seed, ground.count)].concat())
+        quarry.try_out(&[quarry.edge_cases(), quarry.random_pairs(ground.seeds.seed, ground.seeds.count)].concat())
     };
     let [singles, doubles] = reals::Quarry::both(backend);
     let outcome = std::thread::scope(|scope| {
@@ -178,7 +225,7 @@ fn hunt_reals(backend: &Backend, ground: &Ground) -> bool {
     });
     match &outcome {
         Ok(()) => {
-            println!("{}: the edge cases and {} pairs in each format: 0 mismatches", backend.name(), ground.count)
+            println!("{}: the edge cases and {} pairs in each format: 0 mismatches", backend.name(), ground.seeds.count)
         }
         Err(complaint) => println!("{}: {complaint}", backend.name()),
     }
@@ -188,11 +235,11 @@ fn hunt_reals(backend: &Backend, ground: &Ground) -> bool {
 /// Each machine has a thread, and its own share of the seeds.
 fn hunt_trees(ground: &Ground) -> bool {
     let machines = ground.machines();
-    let share = ground.count.div_ceil(machines.len() as u64);
+    let share = ground.seeds.count.div_ceil(machines.len() as u64);
     std::thread::scope(|scope| {
         let start = |(position, backend)| {
-            let first = ground.seed.wrapping_add(position as u64 * share);
-            scope.spawn(move || ilcg_runtime::with_deep_stack(|| hunt_share(backend, first, share, ground.list)))
+            let first = ground.seeds.seed.wrapping_add(position as u64 * share);
+            scope.spawn(move || ilcg_runtime::with_deep_stack(|| hunt_share(backend, first, share, ground.seeds.list)))
         };
         let threads: Vec<_> = machines.iter().enumerate().map(start).collect();
         let reports: Vec<_> = threads.into_iter().filter_map(|thread| thread.join().ok()).collect();

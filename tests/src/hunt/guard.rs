@@ -12,9 +12,17 @@ const HANG: &str = "the compiler hangs";
 pub(super) fn guarded<Outcome: Send + 'static>(
     work: impl FnOnce() -> Outcome + Send + 'static,
 ) -> Result<Outcome, String> {
+    guarded_for(PATIENCE, work)
+}
+
+/// The same for work that may take longer.
+pub(super) fn guarded_for<Outcome: Send + 'static>(
+    patience: Duration,
+    work: impl FnOnce() -> Outcome + Send + 'static,
+) -> Result<Outcome, String> {
     let (sender, receiver) = mpsc::channel();
     std::thread::spawn(move || sender.send(catch_unwind(AssertUnwindSafe(work))).is_ok());
-    receiver.recv_timeout(PATIENCE).map_err(|_| HANG.to_owned())?.map_err(|panic| {
+    receiver.recv_timeout(patience).map_err(|_| HANG.to_owned())?.map_err(|panic| {
         let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
         format!("the compiler panics: {}", message.unwrap_or_default())
     })

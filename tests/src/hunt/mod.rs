@@ -5,6 +5,7 @@ pub mod csmith;
 pub mod descriptions;
 mod guard;
 pub mod loops;
+pub mod machines;
 mod oracle;
 pub mod pascal;
 pub mod reals;

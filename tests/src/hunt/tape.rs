@@ -87,6 +87,18 @@ impl Tape {
         self.roots.len()
     }
 
+    /// The tape, rewound, with each choice made 0 for which `fails` still holds. `self` has been played.
+    pub(super) fn zeroed(self, mut fails: impl FnMut(Tape) -> bool) -> Tape {
+        let mut choices = self.choices;
+        for position in 0..choices.len() {
+            let choice = std::mem::take(&mut choices[position]);
+            if choice != 0 && !fails(Tape::replay(choices.clone())) {
+                choices[position] = choice;
+            }
+        }
+        Tape::replay(choices)
+    }
+
     /// The simplest tape found within a number of attempts for which `fails` still holds. `self` has been played.
     pub(super) fn shrink(mut self, mut attempts: usize, mut fails: impl FnMut(&mut Tape) -> bool) -> Tape {
         let weight = |tape: &Tape| tape.choices[..tape.position].iter().filter(|&&choice| choice != 0).count();

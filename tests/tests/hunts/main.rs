@@ -3,6 +3,7 @@
 mod csmith;
 mod descriptions;
 mod loops;
+mod machines;
 mod pascal;
 
 use std::collections::{BTreeSet, HashMap};
