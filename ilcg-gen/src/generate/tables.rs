@@ -280,6 +280,8 @@ fn assembler(assembler: &Assembler) -> TokenStream {
         .languages
         .iter()
         .map(|(language, text)| quote!(assembler.languages.insert(#language.to_owned(), #text.to_owned());));
+    let routines = assembler.routines.iter();
+    let routines = routines.map(|(name, text)| quote!(assembler.routines.insert(#name.to_owned(), #text.to_owned());));
     let longest = option(longest.map(number));
     quote! {
         /// An occasion, and the pieces of its template.
@@ -292,6 +294,7 @@ fn assembler(assembler: &Assembler) -> TokenStream {
             assembler.names = machine::NameRules::new(#first, #others, #longest, #except);
             #(#commands)*
             #(#languages)*
+            #(#routines)*
         }
     }
 }

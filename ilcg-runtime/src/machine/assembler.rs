@@ -1,6 +1,6 @@
 //! The assembler's side of a machine: templates, directives, and the commands that build and run a program.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// Part of a [`Template`].
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -241,4 +241,28 @@ pub struct Assembler {
     pub commands: BTreeMap<Tool, Command>,
     /// `include 'machine.h' for c;` The text that front ends read, by the name of its language.
     pub languages: BTreeMap<String, String>,
+    /// `routine name assembles[...];` The assembly that templates call, by its name.
+    pub routines: BTreeMap<String, String>,
+}
+
+impl Assembler {
+    /// The pieces of some assembly that could be a routine's name.
+    pub fn words(text: &str) -> impl Iterator<Item = &str> {
+        text.split(|character: char| !character.is_ascii_alphanumeric() && character != '_')
+    }
+
+    /// The lines of the routines that some code mentions but lacks, and of those that they mention in turn.
+    pub fn missing_routines(&self, code: &str) -> String {
+        let (mut used, mut pending) = (BTreeSet::new(), vec![code]);
+        while let Some(text) = pending.pop().filter(|_| !self.routines.is_empty()) {
+            for (name, lines) in Assembler::words(text).filter_map(|word| self.routines.get_key_value(word)) {
+                pending.extend(used.insert(name).then_some(lines.as_str()));
+            }
+        }
+        let laid_out = |name: &String| -> String {
+            let indent = |line: &str| if line.starts_with([' ', '\t']) { "    " } else { "" };
+            self.routines[name].lines().flat_map(|line| [indent(line), line.trim(), "\n"]).collect()
+        };
+        used.into_iter().map(laid_out).filter(|lines| !code.contains(lines)).collect()
+    }
 }

@@ -100,11 +100,7 @@ fn compile<'backend>(
         let procedure = if let Some(position) = usage.next_procedure(&mut pipeline.names.mentioned) {
             optimiser.procedure(position, &mut target)
         } else if let Some(routine) = pipeline.next_routine(program, &usage, &routines) {
-            if routines.is_empty() && program.procedures.iter().any(|procedure| procedure.symbol.is_none()) {
-                let [jump, landing] = library::bypass(model, &mut pipeline.globals);
-                output.append(pipeline.until_right(jump, true)?);
-                past_routines = Some(landing);
-            }
+            pipeline.jump_past_routines(program, &mut past_routines, &mut output)?;
             routines.push(routine);
             let procedure = routine.procedure(model, registers, &mut pipeline.globals);
             start = if let Routine::Start(_) = routine { procedure.symbol } else { start };
@@ -114,6 +110,11 @@ fn compile<'backend>(
         };
         pipeline.dump.optimised(&pipeline.globals.program, optimiser.snapshots.as_mut(), &procedure);
         output.append(pipeline.guarded(procedure)?);
+    }
+    let supplied = model.machine.assembler.missing_routines(&output.code);
+    if !supplied.is_empty() && product == Product::Assembly {
+        pipeline.jump_past_routines(program, &mut past_routines, &mut output)?;
+        output.code.push_str(&supplied);
     }
     if let Some(landing) = past_routines {
         output.append(pipeline.until_right(landing, true)?);
@@ -138,6 +139,21 @@ impl Pipeline<'_> {
         let (machine, is_checked) = (&self.model.machine, compiled.contains(&Routine::StackOverflow));
         let sets_stack = machine.register("SP").is_some() && (machine.convention.stack.is_some() || is_checked);
         used.chain(program.start.filter(|_| sets_stack).map(Routine::Start)).find(|routine| !compiled.contains(routine))
+    }
+
+    /// Keeps bare statements from running into the routines that follow them, unless there is a landing already.
+    fn jump_past_routines(
+        &mut self,
+        program: &Program,
+        landing: &mut Option<Procedure>,
+        output: &mut Output,
+    ) -> Result<(), Error> {
+        if landing.is_none() && program.procedures.iter().any(|procedure| procedure.symbol.is_none()) {
+            let [jump, past] = library::bypass(self.model, &mut self.globals);
+            output.append(self.until_right(jump, true)?);
+            *landing = Some(past);
+        }
+        Ok(())
     }
 
     /// A procedure's text, with a guard before it if the stack is checked and its frame turns out to be large.

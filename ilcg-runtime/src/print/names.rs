@@ -35,8 +35,8 @@ fn is_start_label(machine: &Machine, name: &str) -> bool {
     start.lines().any(|line| line.trim_start().strip_prefix(name).is_some_and(|rest| rest.starts_with(':')))
 }
 
-/// The names that the description has a use for: its registers', the labels that it plants, and what its header and its
-/// entry point mention.
+/// The names that the description has a use for: its registers', the labels that it plants, and what its header, its
+/// entry point and its routines mention.
 fn own_names(machine: &Machine) -> impl Iterator<Item = &str> {
     fn texts(pieces: &[Piece]) -> impl Iterator<Item = &str> {
         pieces.iter().filter_map(|piece| if let Piece::Text(text) = piece { Some(text.as_str()) } else { None })
@@ -48,6 +48,7 @@ fn own_names(machine: &Machine) -> impl Iterator<Item = &str> {
     let planted =
         machine.patterns.iter().flat_map(|pattern| texts(&pattern.template.0)).flat_map(str::split_whitespace);
     let registers = machine.registers.iter().map(|register| register.text.as_str());
+    let mentioned = mentioned.chain(machine.assembler.routines.values().map(String::as_str));
     let mentioned = mentioned.flat_map(move |text| text.split(is_between_names));
     registers.chain(mentioned).chain(planted.filter_map(|word| word.strip_suffix(':')))
 }

@@ -163,6 +163,7 @@ pub(crate) enum Declaration {
     Order(Spanned<Vec<Type>>),
     Clobbers(Vec<Type>),
     Convention(Name, Vec<Spanned<Part>>),
+    Routine(Name, Vec<Piece>),
     Directive {
         name: Name,
         parameters: Vec<Name>,

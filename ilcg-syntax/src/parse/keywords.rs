@@ -26,8 +26,18 @@ pub(super) const STARTERS: &[&str] =
     &["alias", "instruction", "instructionset", "operation", "pattern", "register", "reserved"];
 const IN_DESCRIPTIONS: &[&str] = &["assembles", "means", "precondition", "sideeffect", "type"];
 /// Keywords as the first word of a declaration.
-pub(super) const LEADING: &[&str] =
-    &["address", "clobbers", "command", "convention", "directive", "flag", "include", "range", "transformer"];
+pub(super) const LEADING: &[&str] = &[
+    "address",
+    "clobbers",
+    "command",
+    "convention",
+    "directive",
+    "flag",
+    "include",
+    "range",
+    "routine",
+    "transformer",
+];
 const IN_PROGRAMS: &[&str] = &["else", "evaluate", "return", "unreachable"];
 /// Keywords as the first word of a program's statement, unless they are its label or destination.
 const LEADING_IN_PROGRAMS: &[&str] =

@@ -86,6 +86,7 @@ impl Resolver {
             Declaration::Directive { name, parameters, template } => {
                 self.declare_directive(&name, &parameters, &template)
             }
+            Declaration::Routine(name, template) => self.declare_routine(&name, &template),
             Declaration::Command { name, arguments, package } => {
                 self.declare_command(&name, &arguments, package.as_ref())
             }

@@ -2,8 +2,8 @@
 
 use ilcg_runtime::ir::{Base, Service, Type};
 use ilcg_runtime::machine::{
-    ArgumentCount, ByteOrder, Command, Convention, Cost, Directive, Mode, NameRules, Piece, RegisterId, Sequence,
-    SystemCall, Template, Tool,
+    ArgumentCount, Assembler, ByteOrder, Command, Convention, Cost, Directive, Mode, NameRules, Piece, RegisterId,
+    Sequence, SystemCall, Template, Tool,
 };
 
 use super::{Resolver, bare_metal};
@@ -308,6 +308,15 @@ impl Resolver {
         let parameters: Vec<&str> = parameters.iter().map(|parameter| parameter.value.as_str()).collect();
         let template = self.fixed_template(pieces, &parameters);
         self.description.assembler.directives.insert(directive, template);
+    }
+
+    pub(super) fn declare_routine(&mut self, name: &Name, pieces: &[ast::Piece]) {
+        let text = self.fixed_template(pieces, &[]).fill(&[]);
+        if !Assembler::words(&text).any(|word| word == name.value) {
+            let message = format!("the routine `{}` does not plant a label of that name", name.value);
+            return self.diagnostics.error(name.span, message);
+        }
+        self.description.assembler.routines.insert(name.value.clone(), text);
     }
 
     pub(super) fn declare_command(&mut self, name: &Name, arguments: &[Vec<ast::Piece>], package: Option<&Text>) {

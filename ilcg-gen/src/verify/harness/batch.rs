@@ -222,7 +222,9 @@ impl Batch<'_> {
     }
 
     fn assemble(&self, codes: &[&Code], chosen: &[usize]) -> Result<Result<Listing, Failure>, HarnessError> {
-        let listing = self.harness.listing(codes, chosen)?;
+        let mut listing = self.harness.listing(codes, chosen)?;
+        let routines = self.harness.description().assembler.missing_routines(&listing.text);
+        listing.text.push_str(&routines);
         match self
             .harness
             .snippets
