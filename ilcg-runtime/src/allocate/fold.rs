@@ -99,6 +99,11 @@ impl Allocator<'_, '_> {
                 let address = displaced(self.trees, base, *offset);
                 Some(self.trees.memory(address, operand.ty))
             }
+            &SpillSlot::Static(symbol, offset) => {
+                let base = self.trees.address(symbol);
+                let address = displaced(self.trees, base, offset);
+                Some(self.trees.memory(address, operand.ty))
+            }
             SpillSlot::Constant(definition) => match &definition.kind {
                 Kind::Pattern(_, subject) => {
                     Some(subject.roots[0]).filter(|&value| self.trees.type_of(value) == operand.ty)

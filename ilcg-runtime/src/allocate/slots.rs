@@ -34,7 +34,11 @@ impl Allocator<'_, '_> {
             }
             return Ok(shared.slot);
         }
-        let slot = self.code.add_spill_slot(SpillSlot::Frame(self.frame.allocate_spill_slot(bytes)));
+        let slot = match self.frame.allocate_static(bytes, bytes.next_power_of_two()) {
+            Some((symbol, offset)) => SpillSlot::Static(symbol, offset),
+            None => SpillSlot::Frame(self.frame.allocate_spill_slot(bytes)),
+        };
+        let slot = self.code.add_spill_slot(slot);
         if self.selector.model.frames.short_reach.is_some() && !self.frame.is_reentered {
             self.shared_slots.push(SharedSlot { slot, bytes, taken: segments.to_vec() });
         }

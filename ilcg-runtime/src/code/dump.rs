@@ -74,7 +74,7 @@ impl Writer<'_> {
                     Kind::Pattern(_, subject) => self.selector.describe(self.program, self.trees, subject),
                     _ => unreachable!("only a pattern makes a constant"),
                 },
-                SpillSlot::Frame(_) | SpillSlot::At(..) => format!("slot{}", slot.index()),
+                SpillSlot::Frame(_) | SpillSlot::Static(..) | SpillSlot::At(..) => format!("slot{}", slot.index()),
             },
         }
     }

@@ -18,7 +18,7 @@ use smallvec::SmallVec;
 
 use crate::code::sets::SetId;
 use crate::ir::index::typed_index;
-use crate::ir::{Label, SourceLine, Tree, Type};
+use crate::ir::{Label, SourceLine, Symbol, Tree, Type};
 use crate::machine::{ClassId, Location, RegisterFile, RegisterId, RegisterUnit, Sequence};
 use crate::matcher::{Cover, Subject};
 
@@ -51,6 +51,8 @@ impl Place {
 pub(crate) enum SpillSlot {
     /// At this offset from the frame's base.
     Frame(i64),
+    /// At this offset in the static frame that has this symbol.
+    Static(Symbol, i64),
     /// At this offset among the arguments on the stack.
     Incoming(i64),
     /// At this offset from a register, for the code that finishing adds.

@@ -142,6 +142,7 @@ impl Layout {
     pub(super) fn address(&self, slot: &SpillSlot) -> Result<End, Error> {
         Ok(match (self.base, slot) {
             (_, &SpillSlot::At(base, offset)) => End::Memory(base, offset),
+            (_, &SpillSlot::Static(symbol, offset)) => End::Static(symbol, offset),
             (_, &SpillSlot::Top(stack)) => End::Top(stack),
             (Base::StackPointer(base) | Base::FramePointer(base), SpillSlot::Frame(offset)) => {
                 End::Memory(base, *offset)
@@ -164,6 +165,7 @@ impl Layout {
         let names_stack = |end: End| match end {
             End::Register(location) => stack.is_some_and(|stack| model.file.location(stack) == location),
             End::Memory(base, _) => Some(base) == stack,
+            End::Static(..) => false,
             End::Top(_) => true,
         };
         let (base, offset) = match self.base {

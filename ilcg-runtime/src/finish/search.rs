@@ -180,6 +180,7 @@ impl<'a, 'model> Search<'a, 'model> {
         let place = |end: End| match end {
             End::Register(location) => model.name_of(location).to_owned(),
             End::Memory(base, _) => format!("(ref {})mem(+(^({}), const n))", transfer.ty, register(base)),
+            End::Static(..) => format!("(ref {})mem(+(l, const n))", transfer.ty),
             End::Top(stack) => register(stack).to_owned(),
         };
         let (to, from, Transfer { ty, bytes, .. }) = (place(transfer.to), place(transfer.from), transfer);
@@ -187,6 +188,7 @@ impl<'a, 'model> Search<'a, 'model> {
             (End::Top(_), _) => (format!("PUSH({to}, ({ty})^({from}))"), None),
             (_, End::Top(_)) => (format!("{to} := ({ty})POP({from})"), None),
             (End::Memory(_, offset), _) | (_, End::Memory(_, offset)) => (format!("{to} := ^({from})"), Some(offset)),
+            (End::Static(..), _) | (_, End::Static(..)) => (format!("{to} := ^({from})"), None),
             _ if bytes == 0 => (format!("{to} := ({ty})^({from})"), None),
             _ => (format!("{to} := ({ty})+(^({from}), const n)"), Some(bytes)),
         };
@@ -245,12 +247,12 @@ impl<'a, 'model> Search<'a, 'model> {
     fn by_halves(&mut self, transfer: Transfer, situation: &Situation) -> Option<Vec<Instruction>> {
         let (model, Transfer { to, from, ty, bytes }) = (self.transfers.selector.model, transfer);
         let half = Type::integer(ty.bits() / 2, false).filter(|_| bytes == 0 && ty.is_integer())?;
+        let order = if model.machine.convention.byte_order == ByteOrder::Big { [1, 0] } else { [0, 1] };
+        let steps = order.map(|position| position * i64::from(half.bytes()));
         let [to, from] = [to, from].map(|end| match end {
             End::Register(location) => Some(model.file.halves(location)?.map(End::Register)),
-            End::Memory(base, offset) => {
-                let order = if model.machine.convention.byte_order == ByteOrder::Big { [1, 0] } else { [0, 1] };
-                Some(order.map(|position| End::Memory(base, offset + position * i64::from(half.bytes()))))
-            }
+            End::Memory(base, offset) => Some(steps.map(|step| End::Memory(base, offset + step))),
+            End::Static(symbol, offset) => Some(steps.map(|step| End::Static(symbol, offset + step))),
             End::Top(_) => None,
         });
         let parts: Vec<Instruction> = to?.into_iter().zip(from?).map(|(to, from)| self.moved(to, from, half)).collect();
@@ -269,7 +271,7 @@ impl<'a, 'model> Search<'a, 'model> {
     ) -> Option<Vec<Instruction>> {
         let (file, Transfer { to, from, ty, bytes }) = (self.file(), transfer);
         let (destination, source, mut best) = match (to, from, bytes) {
-            (End::Memory(..), End::Register(source), _) => {
+            (End::Memory(..) | End::Static(..), End::Register(source), _) => {
                 let parts = [self.moved(to, from, ty), self.moved(from, to, ty)];
                 let reloading = keeps_source.then(|| self.completed(&parts, situation)).flatten();
                 if reloading.is_some() || !is_last_resort {
@@ -277,7 +279,9 @@ impl<'a, 'model> Search<'a, 'model> {
                 }
                 (source, source, None)
             }
-            (End::Register(destination), End::Memory(..), _) if is_last_resort => (destination, destination, None),
+            (End::Register(destination), End::Memory(..) | End::Static(..), _) if is_last_resort => {
+                (destination, destination, None)
+            }
             (End::Register(destination), End::Register(source), 0) => {
                 let through_memory = self.take_slot(situation).and_then(|(slot, rest)| {
                     let parts = [self.moved(slot, from, ty), self.moved(to, slot, ty)];
@@ -424,12 +428,16 @@ impl<'a, 'model> Search<'a, 'model> {
     }
 
     fn moved(&mut self, to: End, from: End, ty: Type) -> Instruction {
+        let mut spilled = |end: End, slot: SpillSlot| {
+            Place::Spilled(*self.addresses.entry(end).or_insert_with(|| {
+                self.spill_slots.push(slot);
+                SpillSlotId::new(self.spill_slots.len() - 1)
+            }))
+        };
         let [to, from] = [to, from].map(|end| match end {
             End::Register(location) => Place::Physical(location),
-            End::Memory(base, offset) => Place::Spilled(*self.addresses.entry(end).or_insert_with(|| {
-                self.spill_slots.push(SpillSlot::At(base, offset));
-                SpillSlotId::new(self.spill_slots.len() - 1)
-            })),
+            End::Memory(base, offset) => spilled(end, SpillSlot::At(base, offset)),
+            End::Static(symbol, offset) => spilled(end, SpillSlot::Static(symbol, offset)),
             End::Top(_) => unreachable!("only a prologue or an epilogue uses the top of the stack, in one instruction"),
         });
         Instruction::transfer(Kind::Move, to, from, ty)
@@ -440,6 +448,7 @@ impl<'a, 'model> Search<'a, 'model> {
             Place::Physical(location) => End::register(self.file(), location, ty),
             Place::Spilled(slot) => match self.spill_slots[slot.index()] {
                 SpillSlot::At(base, offset) => End::Memory(base, offset),
+                SpillSlot::Static(symbol, offset) => End::Static(symbol, offset),
                 _ => unreachable!("a transfer's parts name only the spill_slots that `moved` makes"),
             },
             Place::Virtual(_) => unreachable!("every temporary has been given a register"),

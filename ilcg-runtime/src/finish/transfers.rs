@@ -27,11 +27,12 @@ const MOST_TERMS: i64 = 4;
 /// How many covers are tried for one tree.
 const ALTERNATIVES: usize = 24;
 
-/// A register, the memory at an offset from one, or the top of a stack.
+/// A register, the memory at an offset from one or from a symbol, or the top of a stack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum End {
     Register(Location),
     Memory(RegisterId, i64),
+    Static(Symbol, i64),
     Top(RegisterId),
 }
 
@@ -123,11 +124,12 @@ impl<'model> Transfers<'model> {
         let base = match (transfer.to, transfer.from) {
             (End::Memory(base, _), _) | (_, End::Memory(base, _)) => Some(self.selector.model.file.location(base)),
             (_, End::Register(from)) => Some(from).filter(|_| transfer.bytes != 0),
-            (_, End::Top(_)) => None,
+            (_, End::Static(..) | End::Top(_)) => None,
         };
         let (spellings, mut found) = (self.spellings(transfer), Vec::new());
         let distance = match (transfer.to, transfer.from) {
-            (End::Memory(_, offset), _) | (_, End::Memory(_, offset)) => offset,
+            (End::Memory(_, offset) | End::Static(_, offset), _) => offset,
+            (_, End::Memory(_, offset) | End::Static(_, offset)) => offset,
             _ => transfer.bytes,
         };
         let usual =
@@ -255,8 +257,8 @@ impl<'model> Transfers<'model> {
         if is_copy && (form.offset != Offset::Literal || operands == Operands::Copied) {
             return Vec::new();
         }
-        let has_access =
-            matches!(form.offset, Offset::Pooled(_)) || [to, from].iter().any(|end| matches!(end, End::Memory(..)));
+        let has_access = matches!(form.offset, Offset::Pooled(_))
+            || [to, from].iter().any(|end| matches!(end, End::Memory(..) | End::Static(..)));
         if form.is_displaced && !has_access {
             return Vec::new();
         }
@@ -264,7 +266,7 @@ impl<'model> Transfers<'model> {
         let location = match to {
             End::Register(location) => location,
             End::Top(stack) => return vec![(Subject::value(source, Destination::Stack(stack)), None)],
-            End::Memory(..) => {
+            End::Memory(..) | End::Static(..) => {
                 return vec![(Subject::statement(Form::Store, &[self.tree(to, ty, form), source]), None)];
             }
         };
@@ -293,6 +295,11 @@ impl<'model> Transfers<'model> {
             End::Register(location) => self.trees.register(name(self.selector.model.file.register(location)), ty),
             End::Memory(base, offset) => {
                 let base = self.trees.register(name(base), self.trees.pointer());
+                let address = self.displaced(base, offset, form);
+                self.memory(address, ty, form)
+            }
+            End::Static(symbol, offset) => {
+                let base = self.trees.address(symbol);
                 let address = self.displaced(base, offset, form);
                 self.memory(address, ty, form)
             }

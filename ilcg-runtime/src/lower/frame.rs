@@ -6,7 +6,7 @@
 //! Bare statements run in the front end's frame, so theirs is room that they make below `SP`. On a machine
 //! without one, it lies below the lowest offset from `FP` that they name.
 
-use crate::ir::{Dyadic, Node, Procedure, Register, Statement, Tree, Trees, Type};
+use crate::ir::{Dyadic, Node, Procedure, Register, Statement, Symbol, Tree, Trees, Type};
 use crate::machine::{Location, RegisterId};
 use crate::matcher::{FrameAccess, Model, RegisterNames, Storage};
 
@@ -66,7 +66,20 @@ pub(crate) struct Frame {
     pub(crate) is_reentered: bool,
     /// Whether the procedure returns by `convention foreign exit`.
     pub(crate) releases_address: bool,
+    pub(crate) statics: Option<StaticFrame>,
 }
+
+/// The part of a frame that is at a fixed address, in a procedure that cannot recur.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct StaticFrame {
+    pub(crate) symbol: Symbol,
+    pub(crate) bytes: i64,
+    /// Whether the procedure takes so little of the stack that the check in a caller allows for it.
+    pub(crate) skips_check: bool,
+}
+
+/// A slot goes on the stack if it would make a static frame larger than this, since that takes memory even while unused.
+const LARGEST_STATIC_FRAME: i64 = 256;
 
 /// Room for spill slots next to the base, ahead of the procedure's own slots, where a load does not reach far.
 #[derive(Clone, Copy, Debug, Default)]
@@ -107,6 +120,7 @@ impl Frame {
             spills: SpillRoom::default(),
             is_reentered: false,
             releases_address: false,
+            statics: None,
         }
     }
 
@@ -190,6 +204,19 @@ impl Frame {
             self.used = offset + bytes - self.outgoing;
             offset
         }
+    }
+
+    /// The symbol and offset of new room in the static frame, if there is one.
+    pub(crate) fn allocate_static(&mut self, bytes: u32, alignment: u32) -> Option<(Symbol, i64)> {
+        let statics = self.statics.as_mut()?;
+        let offset = round_up(statics.bytes, i64::from(alignment).clamp(1, self.alignment));
+        statics.bytes = offset + i64::from(bytes);
+        Some((statics.symbol, offset))
+    }
+
+    /// Whether a slot of this size belongs in the static frame.
+    pub(crate) fn has_static_room(&self, bytes: u32) -> bool {
+        self.statics.is_some_and(|statics| statics.bytes + i64::from(bytes) <= LARGEST_STATIC_FRAME)
     }
 
     /// Sets aside the room for spill slots that an earlier attempt has asked for.

@@ -1,6 +1,6 @@
 //! What the procedures of one compilation share: takes the program; gives names, and room for new constants.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::error::Error;
 use crate::ir::{Data, Datum, Dyadic, Linkage, Node, Program, Symbol, Tree, Trees, Type};
@@ -33,6 +33,7 @@ pub(crate) struct Globals {
     /// The library's routines that have been asked for, in that order.
     pub(crate) library: Vec<(Routine, Symbol)>,
     pub(crate) heap: Option<Heap>,
+    static_frames: FxHashSet<Symbol>,
     /// Whether procedures make sure that the stack has room for them.
     pub(crate) checks_stack: bool,
     /// Which operators have a pattern of their own for which type and literal, outside an address and in one.
@@ -51,6 +52,7 @@ impl Globals {
             procedure_pointers: FxHashMap::default(),
             library: Vec::new(),
             heap: None,
+            static_frames: FxHashSet::default(),
             checks_stack: false,
             spelt_out: FxHashMap::default(),
         }
@@ -152,6 +154,17 @@ impl Globals {
         })
     }
 
+    /// A new symbol for a static frame, which gets its data once all frames are known.
+    pub(crate) fn static_frame(&mut self) -> Symbol {
+        let symbol = self.program.symbol("frame", Linkage::Private);
+        self.static_frames.insert(symbol);
+        symbol
+    }
+
+    pub(crate) fn is_static_frame(&self, symbol: Symbol) -> bool {
+        self.static_frames.contains(&symbol)
+    }
+
     /// The data that holds a symbol's address, if that is out of the code's reach.
     pub(crate) fn pointer_to(&self, symbol: Symbol) -> Option<Symbol> {
         self.pointers.get(&symbol).copied()
@@ -167,6 +180,8 @@ impl Globals {
 
     /// Whether the data at a symbol is one of lowering's that never change.
     pub(crate) fn is_constant(&self, symbol: Symbol) -> bool {
-        symbol.index() >= self.first_added && self.heap.is_none_or(|heap| ![heap.start, heap.end].contains(&symbol))
+        symbol.index() >= self.first_added
+            && !self.is_static_frame(symbol)
+            && self.heap.is_none_or(|heap| ![heap.start, heap.end].contains(&symbol))
     }
 }

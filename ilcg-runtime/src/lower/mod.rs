@@ -180,7 +180,7 @@ pub(crate) struct Lowerer<'a, 'model> {
     shared_cold: FxHashMap<Vec<Tree>, Label>,
     /// What stands for each variable that cannot be in a register as it is.
     variables: FxHashMap<Tree, Tree>,
-    slots: FxHashMap<Slot, i64>,
+    slots: FxHashMap<Slot, (Tree, i64)>,
     /// Where a second operand of each type goes, if it has to be in memory.
     operand_slots: FxHashMap<Type, Tree>,
     /// The values for the registers of the next transfer.
@@ -191,8 +191,8 @@ pub(crate) struct Lowerer<'a, 'model> {
     pushed_for_call: i64,
     /// The type of the result of the call that is being written.
     awaited_result: Type,
-    /// The offset of the memory for the results of calls that registers cannot take.
-    result_room: Option<i64>,
+    /// The base and offset of the memory for the results of calls that registers cannot take.
+    result_room: Option<(Tree, i64)>,
     /// The variable that has the address for such a result of this procedure's.
     result_address: Option<Tree>,
     /// How a procedure with a signature is left.

@@ -142,7 +142,10 @@ impl Lowerer<'_, '_> {
         let (mut address, offset) = self.slot_place(slot)?;
         if let Some(terms) = terms {
             let terms = self.prepare_for(terms, Purpose::Address)?;
-            address = self.trees.dyadic(Dyadic::Add, address, terms);
+            // Patterns expect a label after the terms, and a register before them.
+            let is_label = matches!(self.trees.node(address), Node::Symbol(_));
+            let [first, second] = if is_label { [terms, address] } else { [address, terms] };
+            address = self.trees.dyadic(Dyadic::Add, first, second);
         }
         Ok(Some(displaced(self.trees, address, offset.wrapping_add(literal))))
     }
@@ -195,13 +198,26 @@ impl Lowerer<'_, '_> {
         let Node::Slot(number) = self.trees.node(slot) else { unreachable!("only a slot has a place in the frame") };
         let SlotLayout { bytes, alignment, .. } = self.trees.slots()[number.index()];
         let slack = alignment.saturating_sub(self.frame.alignment as u32);
-        let room = || self.frame.allocate(bytes.saturating_add(slack), alignment);
-        let offset = *self.slots.entry(number).or_insert_with(room);
+        let (base, offset) = match self.slots.get(&number) {
+            Some(&room) => room,
+            None => self.room(bytes.saturating_add(slack), alignment)?,
+        };
+        self.slots.insert(number, (base, offset));
         if slack == 0 {
-            return Ok((self.frame_address(0)?, offset));
+            return Ok((base, offset));
         }
-        let highest = self.frame_address(offset + i64::from(slack))?;
+        let highest = displaced(self.trees, base, offset + i64::from(slack));
         Ok((self.trees.with_integer(Dyadic::And, highest, -i64::from(alignment)), 0))
+    }
+
+    /// New room in the frame, as a base and an offset.
+    pub(super) fn room(&mut self, bytes: u32, alignment: u32) -> Outcome<(Tree, i64)> {
+        if self.frame.has_static_room(bytes)
+            && let Some((symbol, offset)) = self.frame.allocate_static(bytes, alignment)
+        {
+            return Ok((self.trees.address(symbol), offset));
+        }
+        Ok((self.frame_address(0)?, self.frame.allocate(bytes, alignment)))
     }
 
     pub(super) fn frame_address(&mut self, offset: i64) -> Outcome<Tree> {

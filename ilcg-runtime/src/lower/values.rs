@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::{Failure, Lowerer, Outcome, Step, Support, uncovered};
 use crate::ir::{Dyadic, Monadic, Node, Tree, Type};
+use crate::lower::frame::displaced;
 use crate::lower::types::wide::half_types;
 use crate::matcher::{Destination, Form, Storage, Subject};
 
@@ -138,8 +139,8 @@ impl Lowerer<'_, '_> {
     pub(super) fn frame_temporary(&mut self, ty: Type) -> Outcome<Tree> {
         // An `ieee80` that arrives as an argument is copied here in whole words.
         let bytes = if ty == Type::IEEE80 { ty.bytes().next_power_of_two() } else { ty.bytes() };
-        let offset = self.frame.allocate(bytes, bytes.next_power_of_two());
-        let address = self.frame_address(offset)?;
+        let (base, offset) = self.room(bytes, bytes.next_power_of_two())?;
+        let address = displaced(self.trees, base, offset);
         Ok(self.trees.memory(address, ty))
     }
 

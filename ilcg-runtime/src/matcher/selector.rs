@@ -55,6 +55,11 @@ impl Model {
         self.machine.convention.linkage.next_multiple_of(self.pointer.bytes()).into()
     }
 
+    /// Whether the description asks for frames at fixed addresses, where a procedure cannot recur.
+    pub(crate) fn has_static_frames(&self) -> bool {
+        self.machine.flags.get("staticFrames").is_some_and(|&flag| flag != 0)
+    }
+
     /// Whether the description reserves the register, even if its convention frees it as a frame pointer.
     pub(crate) fn is_reserved(&self, location: Location) -> bool {
         self.machine.registers[self.file.register(location).index()].reserved

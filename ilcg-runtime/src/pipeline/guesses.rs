@@ -10,7 +10,8 @@ use crate::allocate::setback::{Remedy, Setback};
 use crate::error::Error;
 use crate::finish::reserve_scavenging_slots;
 use crate::ir::{Label, Node, Procedure, Statement, Tree};
-use crate::lower::frame::{Frame, round_up};
+use crate::lower::frame::{Frame, StaticFrame, round_up};
+use crate::lower::library::memory;
 use crate::lower::{Lowered, Reach, outgoing_bytes, shape_frame};
 use crate::machine::{Machine, PatternId};
 use crate::matcher::{Model, RegisterNames};
@@ -52,11 +53,12 @@ pub(super) fn until_right<Outcome>(
     model: &Model,
     names: &RegisterNames,
     procedure: &mut Procedure,
+    statics: Option<StaticFrame>,
     mut attempt: impl FnMut(&mut Procedure, &Guesses) -> Result<Outcome, Revision>,
 ) -> Result<(Outcome, Option<Error>), Error> {
     // Attempts leave trees of their own in the arena, so what the procedure itself names is found first.
     let mut frame =
-        Frame { outgoing: outgoing_bytes(model, procedure), ..Frame::for_procedure(model, names, procedure) };
+        Frame { outgoing: outgoing_bytes(model, procedure), statics, ..Frame::for_procedure(model, names, procedure) };
     shape_frame(model, procedure, &mut frame);
     let addressed_labels = addressed_labels(procedure).into();
     let mut pending = vec![Guesses { frame, addressed_labels, reach: Reach::Near, remedies: Vec::new() }];
@@ -142,6 +144,14 @@ impl Guesses {
     /// That bare statements have made enough room on the stack.
     pub(super) fn confirm_room(&self, needed: i64) -> Result<(), Revision> {
         self.revise_if(needed > self.frame.room, |guesses| guesses.frame.room = needed)
+    }
+
+    /// That a procedure which does not check the stack takes little of it.
+    pub(super) fn confirm_depth(&self, bytes: i64) -> Result<(), Revision> {
+        let is_unchecked = self.frame.statics.is_some_and(|statics| statics.skips_check);
+        self.revise_if(is_unchecked && bytes > memory::UNCHECKED_BYTES, |guesses| {
+            guesses.frame.statics.iter_mut().for_each(|statics| statics.skips_check = false);
+        })
     }
 
     /// That the code is short enough for any branch to cross it.

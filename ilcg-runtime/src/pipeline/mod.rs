@@ -3,17 +3,21 @@
 //! A procedure is compiled only once printed code mentions it, so unused library routines cost nothing.
 
 mod backend;
+mod call_graph;
 mod dump;
 mod guesses;
 pub mod inspect;
+mod static_frames;
 mod usage;
 mod winner;
 
 pub use backend::{Backend, Compilation, Options};
 pub use dump::{Stage, UnknownStage};
 
+use self::call_graph::Party;
 use self::dump::Dump;
 use self::guesses::{Guesses, Revision};
+use self::static_frames::StaticFrames;
 use self::usage::Usage;
 use crate::allocate::{self, allocate};
 use crate::code::finished::Item;
@@ -21,7 +25,7 @@ use crate::code::sets::RegisterSets;
 use crate::error::Error;
 use crate::finish::{self, Finisher};
 use crate::ir::{Procedure, Program, Symbol, Trees};
-use crate::lower::frame::Frame;
+use crate::lower::frame::{Frame, StaticFrame};
 use crate::lower::globals::Globals;
 use crate::lower::library::{self, Routine, memory};
 use crate::lower::{Callbacks, Conventional, Lines, Lowerer, Outline, Support, Trial, check_independence};
@@ -53,6 +57,7 @@ struct Pipeline<'a> {
     sets: RegisterSets<'a>,
     finisher: Finisher<'a>,
     names: Names,
+    static_frames: Option<StaticFrames>,
 }
 
 /// The text of some procedures.
@@ -68,6 +73,9 @@ struct Output {
     support: Support,
     /// For one procedure, the bytes of stack that it takes, if that is more than a check in its callers allows for.
     large_frame: Option<i64>,
+    /// For one procedure of a program with static frames, its own and what it calls.
+    statics: Option<StaticFrame>,
+    callees: Vec<Party>,
 }
 
 fn compile<'backend>(
@@ -88,8 +96,23 @@ fn compile<'backend>(
     let (sets, mut finisher) =
         (RegisterSets::new(&model.file), Finisher::new(model, registers, options.level, options.debug));
     finisher.has_meanings = product == Product::Simulator;
-    let mut pipeline =
-        Pipeline { backend, model, registers, options, callbacks, dump, product, globals, sets, finisher, names };
+    // A debugger finds variables and callers best in ordinary frames.
+    let is_plain = callbacks.is_conventional() && options.level != Level::None;
+    let static_frames = is_plain.then(|| StaticFrames::plan(model, &globals, program)).flatten();
+    let mut pipeline = Pipeline {
+        backend,
+        model,
+        registers,
+        options,
+        callbacks,
+        dump,
+        product,
+        globals,
+        sets,
+        finisher,
+        names,
+        static_frames,
+    };
     let (mut optimiser, mut target) = (Optimiser::new(program, options.level), Trial::new(model, registers));
     optimiser.keeps_lines = pipeline.lines() == Lines::Stated;
     optimiser.snapshots = pipeline.dump.wants_passes().then(Vec::new);
@@ -118,6 +141,9 @@ fn compile<'backend>(
     }
     if let Some(landing) = past_routines {
         output.append(pipeline.until_right(landing, true)?);
+    }
+    if let Some(frames) = &pipeline.static_frames {
+        pipeline.globals.program.data.extend(frames.data(Frame::empty(model).alignment));
     }
     let (assembly, simulator) = match product {
         Product::Assembly => (pipeline.file(program, start, &usage, &output)?, None),
@@ -170,8 +196,13 @@ impl Pipeline<'_> {
 
     fn until_right(&mut self, mut procedure: Procedure, is_library: bool) -> Result<Output, Error> {
         let (model, registers) = (self.model, self.registers);
+        let planned = self.static_frames.as_ref().zip(procedure.symbol);
+        let statics = planned.and_then(|(frames, symbol)| frames.frame_for(&mut self.globals, symbol));
         let attempt = |procedure: &mut Procedure, guesses: &Guesses| self.procedure(procedure, is_library, guesses);
-        let (mut output, setback) = guesses::until_right(model, registers, &mut procedure, attempt)?;
+        let (mut output, setback) = guesses::until_right(model, registers, &mut procedure, statics, attempt)?;
+        if let Some((frames, symbol)) = self.static_frames.as_mut().zip(procedure.symbol) {
+            frames.record(symbol, output.statics, &output.callees);
+        }
         output.notes.extend(setback.map(|error| format!("{error}; another pattern is used there")));
         Ok(output)
     }
@@ -210,6 +241,9 @@ impl Pipeline<'_> {
         let mut code = emitter.procedure(&lowered.steps, &frame)?;
         code.addressed_labels = addressed.to_vec();
         let pinned = peephole::unconventional_registers(model, &lowered.steps, &frame);
+        if self.static_frames.is_some() {
+            output.callees = static_frames::callees(&self.globals, trees, &lowered.steps);
+        }
         drop(lowered.steps);
         code.debug_assert_selected(trees.label_count());
         self.dump.code(Stage::SELECT, &selector, &self.globals.program, trees, symbol, &code);
@@ -231,6 +265,7 @@ impl Pipeline<'_> {
             scavenging_slots,
             trees.label_count(),
         )?;
+        guesses.confirm_depth(depth + lowered.pushed_arguments)?;
         if options.check_allocation {
             allocate::check(&model.file, &code, &frame.withheld, trees.label_count())?;
         }
@@ -261,7 +296,7 @@ impl Pipeline<'_> {
         printer.print(&tables, &mut output.tables);
         let large_frame =
             memory::needs_guard(depth, lowered.pushed_arguments).then_some(depth + lowered.pushed_arguments);
-        Ok(Output { support: lowered.support, large_frame, ..output })
+        Ok(Output { support: lowered.support, large_frame, statics: frame.statics, ..output })
     }
 
     fn lines(&self) -> Lines {

@@ -60,7 +60,10 @@ impl<'a> Usage<'a> {
     pub(crate) fn data<'data>(&self, program: &'data Program, globals: &'data Globals) -> Vec<&'data Data> {
         let heap = globals.heap.filter(|heap| self.is_used(heap.end)).map(|heap| heap.start);
         let data = program.data.iter().chain(&globals.program.data);
-        data.filter(|data| self.is_used(data.symbol) || Some(data.symbol) == heap).collect()
+        data.filter(|data| {
+            self.is_used(data.symbol) || Some(data.symbol) == heap || globals.is_static_frame(data.symbol)
+        })
+        .collect()
     }
 
     fn note(&mut self, mentioned: &mut Vec<Symbol>) {

@@ -26,6 +26,7 @@ mod selection;
 mod simulation;
 mod small;
 mod stack;
+mod static_frames;
 mod stored;
 mod unusual;
 mod volatile;

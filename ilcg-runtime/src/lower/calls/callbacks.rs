@@ -34,12 +34,22 @@ pub trait Callbacks: Send {
         code.leave();
         Ok(())
     }
+
+    /// Whether all the methods are the defaults, so that the code calls nothing that the program does not.
+    #[doc(hidden)]
+    fn is_conventional(&self) -> bool {
+        false
+    }
 }
 
 /// The callbacks that change nothing.
 pub(crate) struct Conventional;
 
-impl Callbacks for Conventional {}
+impl Callbacks for Conventional {
+    fn is_conventional(&self) -> bool {
+        true
+    }
+}
 
 /// A call that is to be written.
 #[derive(Clone, Copy, Debug)]

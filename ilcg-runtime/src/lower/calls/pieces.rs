@@ -91,9 +91,12 @@ impl Lowerer<'_, '_> {
 
     /// The address of the memory that the procedure's calls share for results. Each is copied out of it at once.
     pub(super) fn result_room(&mut self) -> Outcome<Tree> {
-        let offset =
-            *self.result_room.get_or_insert_with(|| self.frame.allocate(Type::INT64.bytes(), Type::INT64.bytes()));
-        self.frame_address(offset)
+        let (base, offset) = match self.result_room {
+            Some(room) => room,
+            None => self.room(Type::INT64.bytes(), Type::INT64.bytes())?,
+        };
+        self.result_room = Some((base, offset));
+        Ok(displaced(self.trees, base, offset))
     }
 
     /// The words of a location in memory, in the order of their addresses.

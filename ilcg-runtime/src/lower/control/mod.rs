@@ -51,7 +51,7 @@ impl Lowerer<'_, '_> {
         } else if !self.cold.is_empty() {
             self.jump(end)?;
         }
-        if self.globals.checks_stack {
+        if self.globals.checks_stack && !self.frame.statics.is_some_and(|statics| statics.skips_check) {
             self.check_stack(entered, outline)?;
         }
         if !self.routine_calls.is_empty() {

@@ -4,6 +4,8 @@
 //! checks, once its frame is made, that a [`MARGIN`] is left below `SP`. That is room for the arguments that it pushes,
 //! for a small frame of the callee's, and for reporting the overflow. A procedure with a larger frame is entered
 //! through a [`guard`], which checks before that frame is touched.
+//!
+//! Procedures with static frames take little of the stack, so a few of them in a row go unchecked, on a larger margin.
 
 use super::Routine;
 use super::writer::{Value, Writer};
@@ -17,6 +19,11 @@ use crate::matcher::{Model, RegisterNames};
 const SMALL_FRAME: i64 = 160;
 const FEW_ARGUMENTS: i64 = 48;
 const MARGIN: i64 = 256;
+/// The most bytes that a procedure without a check takes, and the most such that follow one another in a layer of the
+/// call graph. Those of two layers may meet, and the library adds a few calls of its own.
+pub(crate) const UNCHECKED_BYTES: i64 = 16;
+pub(crate) const UNCHECKED_CALLS: usize = 6;
+const LIBRARY_CALLS: usize = 4;
 /// Free Pascal's status for the same.
 const OVERFLOW_STATUS: i64 = 202;
 const OVERFLOW_MESSAGE: &[u8] = b"out of memory: the stack overflows\n";
@@ -29,6 +36,12 @@ pub(crate) fn checks_stack(model: &Model) -> bool {
         && model.frames.reads_stack_pointer
         && model.has_library()
         && convention.provides(Service::Exit)
+}
+
+/// The bytes that a check leaves free below `SP`.
+fn margin(model: &Model) -> i64 {
+    let unchecked = if model.has_static_frames() { 2 * UNCHECKED_CALLS + LIBRARY_CALLS } else { 0 };
+    MARGIN + unchecked as i64 * UNCHECKED_BYTES
 }
 
 /// Whether a procedure that takes so much of the stack needs a [`guard`].
@@ -56,7 +69,7 @@ fn overflow_if(globals: &mut Globals, trees: &mut Trees, condition: Tree) -> Sta
 
 /// The check that follows a prologue. `top` is the value of `SP`.
 pub(in crate::lower) fn stack_check(model: &Model, globals: &mut Globals, trees: &mut Trees, top: Tree) -> Statement {
-    let lowered = trees.with_integer(Dyadic::Add, top, -MARGIN);
+    let lowered = trees.with_integer(Dyadic::Add, top, -margin(model));
     let (lowered, floor) = (trees.cast(lowered, model.pointer.with_sign(false)), floor(model, globals, trees));
     let is_short = trees.dyadic(Dyadic::Less, lowered, floor);
     overflow_if(globals, trees, is_short)
@@ -83,7 +96,7 @@ pub(crate) fn guard(
     let (top, floor) = (trees.register(names.name(stack), model.pointer), floor(model, globals, trees));
     let top = trees.cast(top, model.pointer.with_sign(false));
     let room = trees.dyadic(Dyadic::Subtract, top, floor);
-    let is_short = trees.with_integer(Dyadic::Less, room, bytes + MARGIN);
+    let is_short = trees.with_integer(Dyadic::Less, room, bytes + margin(model));
     guard.body.push(overflow_if(globals, trees, is_short));
     let address = trees.address(inner);
     let call = trees.call(address, &arguments, guard.result);
@@ -124,7 +137,7 @@ pub(super) fn move_break(code: &Writer<'_>, model: &Model) {
         // The system's heap concerns the stack only if it lies below it.
         let stack = stack.expect("the system's heap is watched only for the sake of a stack that it shares room with");
         let present = code.service(Service::Break, &[code.literal(0, model.pointer)]).variable().unsigned();
-        code.give_if(present.below(stack) & wanted.at_least(stack - 2 * MARGIN), present);
+        code.give_if(present.below(stack) & wanted.at_least(stack - MARGIN - margin(model)), present);
         let moved = code.service(Service::Break, &[wanted]).variable().unsigned();
         code.when(end.differs(0) & end.below(moved) & moved.below(stack), &|| end.set(moved));
         return code.give(moved);
@@ -136,7 +149,7 @@ pub(super) fn move_break(code: &Writer<'_>, model: &Model) {
         fits = fits & code.literal(limit, wanted.ty()).at_least(wanted);
     }
     if let Some(stack) = stack {
-        fits = fits & (stack.below(start) | wanted.below(stack - 2 * MARGIN));
+        fits = fits & (stack.below(start) | wanted.below(stack - MARGIN - margin(model)));
     }
     code.when(fits, &|| end.set(wanted));
     code.give(end);
