@@ -197,6 +197,10 @@ pub(crate) struct Lowerer<'a, 'model> {
     result_address: Option<Tree>,
     /// How a procedure with a signature is left.
     foreign_exit: Option<foreign::Exit>,
+    /// The label that every return jumps to, if they share one exit, and the variable for the result.
+    shared_exit: Option<(Label, Option<Tree>)>,
+    /// The variables that the statements just before this one have given literals, with those.
+    literals: Vec<(Tree, Tree)>,
     /// Whether the procedure is one of the back end's own routines.
     is_in_library: bool,
     /// The calls of routines that are still to be written, by the labels that keep their places.
@@ -238,6 +242,8 @@ impl<'a, 'model> Lowerer<'a, 'model> {
             result_room: None,
             result_address: None,
             foreign_exit: None,
+            shared_exit: None,
+            literals: Vec::new(),
             is_in_library: false,
             routine_calls: FxHashMap::default(),
             line: None,
@@ -256,10 +262,11 @@ impl<'a, 'model> Lowerer<'a, 'model> {
             (0..self.trees.label_count()).map(Label::new).filter(|&label| self.trees.label_name(label).is_some());
         let mut kept = outline.addressed.to_vec();
         kept.extend(named.filter(|_| outline.symbol.is_none()));
-        jumps::tidy(&mut self.lowered.steps, self.trees.label_count(), &kept);
+        let copies_exits = self.level != Level::Size || self.frame.statics.is_some();
+        jumps::tidy(&mut self.lowered.steps, self.trees.label_count(), &kept, copies_exits);
         let repeated = self.level == Level::Full && self.repeat_loop_tests();
         if self.invert_branches_over_jumps() || repeated {
-            jumps::tidy(&mut self.lowered.steps, self.trees.label_count(), &kept);
+            jumps::tidy(&mut self.lowered.steps, self.trees.label_count(), &kept, copies_exits);
         }
         jumps::drop_orphaned_tables(&mut self.lowered, self.trees.label_count());
         if self.reach == Reach::Far {

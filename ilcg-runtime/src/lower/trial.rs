@@ -113,6 +113,10 @@ impl Target for Trial<'_> {
         })
     }
 
+    fn is_promoted(&mut self, ty: Type) -> bool {
+        self.model.storage.promoted_type(ty).bits() > ty.bits()
+    }
+
     fn registers(&mut self, ty: Type) -> usize {
         let (file, ty) = (&self.model.file, self.model.storage.promoted_type(ty));
         let Storage::Bank(bank) = self.model.storage.of(ty) else { return 0 };

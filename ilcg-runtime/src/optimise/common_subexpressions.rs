@@ -23,6 +23,8 @@ const SIZE_LIMIT: u32 = 64;
 const LIFETIME: Time = 24;
 /// The [`work`] from which a value is kept whatever happens in between, as it costs more than a spill and a reload.
 const COSTLY: u32 = 8;
+/// The same for the least code, where the work stands for instructions, and saving a register takes two.
+const LONG: u32 = 2;
 /// Room for the values of a small procedure, so that their list seldom grows.
 const USUAL_DEFINITIONS: usize = 64;
 
@@ -37,9 +39,14 @@ struct Definition {
 }
 
 /// A first walk replaces each repetition by a variable. A second assigns that variable where the value first occurs.
-pub(super) fn run(procedure: &mut Procedure, summary: &Summary, costs: &mut Costs) {
-    let mut eliminator =
-        Eliminator { costs, definitions: Vec::with_capacity(USUAL_DEFINITIONS), statement: 0, stored: None };
+pub(super) fn run(procedure: &mut Procedure, summary: &Summary, costs: &mut Costs, is_for_size: bool) {
+    let mut eliminator = Eliminator {
+        costs,
+        is_for_size,
+        definitions: Vec::with_capacity(USUAL_DEFINITIONS),
+        statement: 0,
+        stored: None,
+    };
     flow::run(procedure, summary, &mut eliminator);
     let shared = |definition: &Definition| Some((definition.statement, definition.value, definition.variable?));
     let shared: Vec<_> = eliminator.definitions.iter().filter_map(shared).collect();
@@ -80,6 +87,7 @@ fn name_first_uses(
 
 struct Eliminator<'pass, 'costs> {
     costs: &'pass mut Costs<'costs>,
+    is_for_size: bool,
     definitions: Vec<Definition>,
     statement: usize,
     /// The destination of the present assignment, as it was written.
@@ -110,7 +118,7 @@ impl Eliminator<'_, '_> {
     fn reuse(&mut self, flow: &mut Flow<usize>, trees: &mut Trees, tree: Tree) -> Option<Tree> {
         let (position, since) = flow.recall(trees, tree)?;
         let is_near = since >= flow.last_call_or_loop && flow.now() - since <= LIFETIME;
-        if !is_near && work(trees, tree) < COSTLY {
+        if !is_near && work(trees, tree) < if self.is_for_size { LONG } else { COSTLY } {
             return None;
         }
         let definition = &mut self.definitions[position];
@@ -159,7 +167,8 @@ impl Eliminator<'_, '_> {
             }
             // The remainder by a constant is computed from the quotient anyway, which is then there to be shared.
             Node::Dyadic(Dyadic::Remainder, dividend, divisor)
-                if edit::is_variable(trees, dividend)
+                if !self.is_for_size
+                    && edit::is_variable(trees, dividend)
                     && trees.integer_value(divisor).is_some_and(|value| value > 2 && value.count_ones() > 1) =>
             {
                 let quotient = trees.dyadic(Dyadic::Divide, dividend, divisor);

@@ -18,6 +18,9 @@ use crate::ir::{Callee, Label, Node, Procedure, SourceLine, Statement, Symbol, T
 
 /// A body up to this size is hardly larger than a call.
 const TINY: u32 = 16;
+/// About the size of a call, and what each argument adds to that.
+const CALL: u32 = 6;
+const ARGUMENT: u32 = 2;
 /// The limit at a hot call. Beside a larger body, the cost of the call is small.
 const HOT: u32 = 100;
 /// The limit at a hot call that is the only one, where the body moves rather than being copied.
@@ -40,6 +43,15 @@ pub(super) fn size_limit(callee: &ProcedureSummary, is_hot: bool) -> u32 {
         _ if !is_hot => TINY,
         Shape { has_loops: false, .. } if callee.callers == 1 => HOT_AND_ONLY_CALL,
         _ => HOT,
+    }
+}
+
+/// The same where only the size of the code counts. A body that is called once moves, unless its address is taken.
+pub(super) fn limit_for_size(callee: &ProcedureSummary, escapes: bool) -> u32 {
+    match callee.shape {
+        Shape { uses_machine: true, .. } | Shape { is_rigid: true, .. } => 0,
+        _ if callee.callers == 1 && !escapes => GROWTH,
+        _ => CALL + ARGUMENT * callee.arguments.len() as u32,
     }
 }
 

@@ -10,6 +10,7 @@ mod constant_arguments;
 mod dead_code;
 mod dead_stores;
 mod edit;
+mod extensions;
 mod if_conversion;
 mod inline;
 mod loops;
@@ -168,7 +169,7 @@ impl<'program> Optimiser<'program> {
             self.loop_pass(&mut job, Pass::InductionVariables, loops::induction_variables::run);
         }
         self.pass(&mut job, Pass::ConstantArguments, |procedure| constant_arguments::run(procedure, &own.arguments));
-        if self.level == Level::Full {
+        if matches!(self.level, Level::Full | Level::Size) {
             self.inline(&mut job);
         }
         self.clean(&mut job);
@@ -187,6 +188,9 @@ impl<'program> Optimiser<'program> {
     /// dead stores and copies for the scalar passes at the end.
     fn finish(&mut self, job: &mut Job, costs: &mut Costs) {
         let (summary, is_full) = (job.summary, self.level == Level::Full && !self.is_memory_scarce());
+        if self.level == Level::Size {
+            return self.finish_small(job, costs);
+        }
         let own = &summary.procedures[job.position];
         if own.calls_itself {
             if is_full && !own.shape.uses_machine {
@@ -229,13 +233,33 @@ impl<'program> Optimiser<'program> {
                 loops::invariant_motion::run(context, costs, body)
             });
         }
-        self.pass(job, Pass::CommonSubexpressions, |procedure| common_subexpressions::run(procedure, summary, costs));
+        self.pass(job, Pass::CommonSubexpressions, |procedure| {
+            common_subexpressions::run(procedure, summary, costs, false)
+        });
         self.loop_pass(job, Pass::DeadStores, |context, body| dead_stores::run(context.trees, &context.aliases, body));
         if shape.has_checks || job.procedure.trees.variables().len() > variables {
             self.clean_with(job, Spread::Copies);
         } else {
             self.pass(job, Pass::DeadCode, dead_code::run);
         }
+        self.pass(job, Pass::Cleanup, cleanup::run);
+    }
+
+    /// The same for the least code. The passes that are left out add statements before or after a loop.
+    fn finish_small(&mut self, job: &mut Job, costs: &mut Costs) {
+        let summary = job.summary;
+        if summary.procedures[job.position].calls_itself {
+            self.clean(job);
+        }
+        self.loop_pass(job, Pass::IfConversion, |context, body| {
+            if_conversion::run(context.trees, &context.aliases, costs, body)
+        });
+        self.pass(job, Pass::CommonSubexpressions, |procedure| {
+            common_subexpressions::run(procedure, summary, costs, true)
+        });
+        self.pass(job, Pass::Extensions, |procedure| extensions::run(procedure, costs));
+        self.loop_pass(job, Pass::DeadStores, |context, body| dead_stores::run(context.trees, &context.aliases, body));
+        self.clean_with(job, Spread::Copies);
         self.pass(job, Pass::Cleanup, cleanup::run);
     }
 
@@ -282,7 +306,10 @@ impl<'program> Optimiser<'program> {
     /// The prepared body of a callee, if it is small enough and is not itself being prepared.
     fn body_to_inline(&mut self, summary: &Summary, symbol: Symbol, is_hot: bool) -> Option<Rc<Procedure>> {
         let position = summary.procedure(symbol)?;
-        let limit = inline::size_limit(&summary.procedures[position], is_hot);
+        let limit = match self.level {
+            Level::Size => inline::limit_for_size(&summary.procedures[position], summary.escapes(symbol)),
+            _ => inline::size_limit(&summary.procedures[position], is_hot),
+        };
         if summary.procedures[position].shape.size > MOST_SHRINKAGE * limit || self.waiting.contains(&position) {
             return None;
         }

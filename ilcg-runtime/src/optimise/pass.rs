@@ -43,6 +43,8 @@ pub(crate) enum Pass {
     StrengthReduction,
     /// Computes loop-invariant values in the preheader.
     InvariantMotion,
+    /// Extends a narrow variable where it is assigned, and not where it is read.
+    Extensions,
     /// Computes a repeated value once.
     CommonSubexpressions,
     /// Removes the stores that are overwritten before anything reads them.
@@ -51,7 +53,7 @@ pub(crate) enum Pass {
 
 impl Pass {
     /// Every pass, in the order in which each is first run.
-    pub(crate) const ALL: [Pass; 22] = [
+    pub(crate) const ALL: [Pass; 23] = [
         Pass::SideEffects,
         Pass::TreeSplitting,
         Pass::Cleanup,
@@ -72,6 +74,7 @@ impl Pass {
         Pass::Unroll,
         Pass::StrengthReduction,
         Pass::InvariantMotion,
+        Pass::Extensions,
         Pass::CommonSubexpressions,
         Pass::DeadStores,
     ];
@@ -99,6 +102,7 @@ impl Pass {
             Pass::Unroll => "unroll",
             Pass::StrengthReduction => "strength-reduction",
             Pass::InvariantMotion => "invariant-motion",
+            Pass::Extensions => "extensions",
             Pass::CommonSubexpressions => "common-subexpressions",
             Pass::DeadStores => "dead-stores",
         }

@@ -29,6 +29,9 @@ pub(crate) trait Target {
     /// Whether a scalar `Choose` of this type on this condition needs no branch, given operands that cannot fault.
     fn chooses(&mut self, trees: &mut Trees, condition: Tree, ty: Type) -> bool;
 
+    /// Whether values of this integer type are carried in the low bits of a wider one.
+    fn is_promoted(&mut self, ty: Type) -> bool;
+
     /// How many values of this type registers can hold at once; 0 if its variables live in memory.
     fn registers(&mut self, ty: Type) -> usize;
 }

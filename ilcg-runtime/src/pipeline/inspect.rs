@@ -72,6 +72,10 @@ impl Target for Ideal {
         true
     }
 
+    fn is_promoted(&mut self, _: Type) -> bool {
+        true
+    }
+
     fn registers(&mut self, _: Type) -> usize {
         16
     }

@@ -13,8 +13,8 @@ const REPEATED_NODES: u32 = 12;
 const MANY_ARMS: usize = 4;
 
 /// `kept` are the labels that may be reached in ways that the steps do not show.
-pub(in crate::lower) fn tidy(steps: &mut Vec<Step>, label_count: usize, kept: &[Label]) {
-    thread(steps, label_count);
+pub(in crate::lower) fn tidy(steps: &mut Vec<Step>, label_count: usize, kept: &[Label], copies_exits: bool) {
+    thread(steps, label_count, copies_exits);
     remove_unreachable(steps, label_count, kept);
     remove_jumps_to_next(steps);
     let mut used = vec![false; label_count];
@@ -63,7 +63,7 @@ fn destinations(steps: &[Step], label_count: usize) -> Vec<usize> {
     destinations
 }
 
-fn thread(steps: &mut Vec<Step>, label_count: usize) {
+fn thread(steps: &mut Vec<Step>, label_count: usize, copies_exits: bool) {
     let destinations = destinations(steps, label_count);
     let mut exits = Vec::new();
     for position in 0..steps.len() {
@@ -89,7 +89,7 @@ fn thread(steps: &mut Vec<Step>, label_count: usize) {
         }
     }
     // A jump to the procedure's exit becomes an exit of its own.
-    if !exits.is_empty() && exits.len() <= LONGEST_CHAIN {
+    if copies_exits && exits.len() <= LONGEST_CHAIN {
         let copies: Vec<(usize, Vec<Step>)> =
             exits.into_iter().map(|(position, exit)| (position, steps[exit].to_vec())).collect();
         for (position, exit) in copies.into_iter().rev() {

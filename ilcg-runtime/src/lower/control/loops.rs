@@ -10,6 +10,8 @@ use crate::optimise::{simplify, whole_loop};
 /// How many statements at the top of a loop, and how many nodes in them, are repeated to put its test at the bottom.
 const ROTATED_STATEMENTS: usize = 6;
 const ROTATED_NODES: u32 = 48;
+/// How many variables are known to hold literals at once.
+const KNOWN_LITERALS: usize = 8;
 
 /// The condition and target of a statement that is nothing but a conditional jump.
 fn exit_test(statement: &Statement) -> Option<(Tree, bool, Label)> {
@@ -50,12 +52,38 @@ impl Lowerer<'_, '_> {
         part
     }
 
+    /// Whether a loop starts with a test that the literals which have just been assigned keep from leaving it.
+    fn passes_first_test(&mut self, body: &[Statement]) -> bool {
+        let Some((condition, leaves_if, _)) = body.first().and_then(exit_test) else { return false };
+        let test = Subject::statement(Form::IfGoto, &[condition]).substituted(self.trees, &self.literals).roots[0];
+        let test = simplify::tree(self.trees, test);
+        self.trees.integer_value(test).is_some_and(|value| (value != 0) != leaves_if)
+    }
+
+    /// Keeps track of the variables that the latest statements have given literals, in straight code.
+    pub(in crate::lower) fn note_literals(&mut self, statement: &Statement) {
+        match *statement {
+            Statement::Assign(location, value) if !self.trees.has_effects(value) => {
+                self.literals.retain(|&(variable, _)| variable != location);
+                let is_variable = matches!(self.trees.node(location), Node::Variable(_));
+                if is_variable && self.trees.integer_value(value).is_some() && self.literals.len() < KNOWN_LITERALS {
+                    self.literals.push((location, value));
+                }
+            }
+            _ => self.literals.clear(),
+        }
+    }
+
     pub(in crate::lower) fn endless_loop(&mut self, body: &[Statement], context: &mut Context<'_>) -> Outcome<()> {
         let ends_in_test = body.last().and_then(exit_test).is_some();
-        let (first, rest) =
-            body.split_at(if ends_in_test || self.level == Level::None { 0 } else { self.rotated_part(body) });
+        let is_entered = self.level == Level::Size && self.passes_first_test(body);
+        let (first, rest) = body.split_at(match self.level {
+            _ if ends_in_test => 0,
+            Level::None | Level::Size => usize::from(is_entered),
+            _ => self.rotated_part(body),
+        });
         let head = self.trees.label();
-        self.sequence(first, context)?;
+        self.sequence(if is_entered { &[] } else { first }, context)?;
         self.plant(head);
         let last = if first.is_empty() { rest } else { self.sequence(rest, context).map(|()| first)? };
         match last.split_last().and_then(|(test, before)| Some((exit_test(test)?, before))) {

@@ -11,13 +11,14 @@ pub(super) mod jumps;
 mod loops;
 mod switch;
 
-use crate::ir::{Callee, Label, Node, SourceLine, Statement, Tree};
+use crate::ir::{Callee, Label, Node, SourceLine, Statement, Tree, Type};
 use crate::lower::calls::callbacks::{Call, Code};
 use crate::lower::prepare::Purpose;
 use crate::lower::types::wide::half_types;
 use crate::lower::{Callbacks, ControlTransfer, Lines, Lowerer, Outcome, Outline, Step};
 use crate::machine::ByteOrder;
 use crate::matcher::{Destination, Form, Subject};
+use crate::optimise::Level;
 
 /// The procedure being lowered, and who writes its entry, calls and exits.
 pub(in crate::lower) struct Context<'a> {
@@ -43,8 +44,14 @@ impl Lowerer<'_, '_> {
             context.callbacks.entry(&mut Code::new(self, outline))?;
         }
         let entered = self.lowered.steps.len();
+        self.shared_exit = self
+            .shares_exit(outline)
+            .then(|| (self.trees.label(), (outline.result != Type::VOID).then(|| self.trees.variable(outline.result))));
         self.sequence(outline.body, &mut context)?;
-        if outline.symbol.is_some() {
+        if let Some((label, result)) = self.shared_exit.take() {
+            self.plant(label);
+            self.exit(result, &mut context)?;
+        } else if outline.symbol.is_some() {
             if !matches!(outline.body.last(), Some(Statement::Return(_) | Statement::Unreachable)) {
                 self.exit(None, &mut context)?;
             }
@@ -70,7 +77,12 @@ impl Lowerer<'_, '_> {
     }
 
     pub(in crate::lower) fn sequence(&mut self, sequence: &[Statement], context: &mut Context<'_>) -> Outcome<()> {
-        sequence.iter().try_for_each(|statement| self.statement(statement, context))
+        self.literals.clear();
+        for statement in sequence {
+            self.statement(statement, context)?;
+            self.note_literals(statement);
+        }
+        Ok(())
     }
 
     pub(in crate::lower) fn statement(&mut self, statement: &Statement, context: &mut Context<'_>) -> Outcome<()> {
@@ -125,7 +137,31 @@ impl Lowerer<'_, '_> {
         }
     }
 
+    /// Whether all returns are to jump to one exit. That is shorter where there is an epilogue, as calls bring about.
+    fn shares_exit(&self, outline: Outline<'_>) -> bool {
+        if self.level != Level::Size || self.frame.statics.is_some() || outline.symbol.is_none() {
+            return false;
+        }
+        let ends_in_return = matches!(outline.body.last(), Some(Statement::Return(_)));
+        let (mut exits, mut calls, mut is_uniform) = (u32::from(!ends_in_return), false, true);
+        Statement::walk(outline.body, &mut |statement| match *statement {
+            Statement::Return(value) => {
+                exits += 1;
+                is_uniform &= value.map_or(Type::VOID, |value| self.type_of(value)) == outline.result;
+            }
+            Statement::Assign(_, value) | Statement::Evaluate(value) => {
+                calls |= matches!(self.trees.node(value), Node::Call(..));
+            }
+            _ => {}
+        });
+        exits > 1 && calls && is_uniform
+    }
+
     fn exit(&mut self, value: Option<Tree>, context: &mut Context<'_>) -> Outcome<()> {
+        if let Some((label, result)) = self.shared_exit {
+            value.map_or(Ok(()), |value| self.assignment(result, value, context))?;
+            return self.jump(label);
+        }
         match self.foreign_exit.clone() {
             Some(exit) => self.leave_foreign(&exit, value),
             None => Ok(context.callbacks.exit(&mut Code::new(self, context.outline), value)?),

@@ -1,10 +1,11 @@
 //! Takes a `Switch`; gives a binary search over its values, with jump tables where they are dense.
 
 use crate::ir::order::sort_by_rank;
-use crate::ir::{Dyadic, Label, Linkage, Switch, Tree};
-use crate::lower::control::Context;
+use crate::ir::{Dyadic, Label, Linkage, Statement, Switch, Tree};
+use crate::lower::control::{Context, only_goto};
 use crate::lower::{Lowerer, Outcome, Step};
 use crate::matcher::{Form, Subject};
+use crate::optimise::Level;
 
 /// The fewest cases for which a table beats comparing.
 const TABLE_CASES: usize = 5;
@@ -12,6 +13,9 @@ const TABLE_CASES: usize = 5;
 const TABLE_SPARSENESS: i128 = 8;
 /// The most cases that are compared one after the other.
 const LINEAR_CASES: usize = 3;
+/// The same two for the least code. A comparison with its branch takes the room of about two entries.
+const SMALL_TABLE_SPARSENESS: i128 = 2;
+const SMALL_LINEAR_CASES: usize = 32;
 
 #[derive(Clone, Copy)]
 struct Case {
@@ -29,17 +33,19 @@ impl Lowerer<'_, '_> {
         let value = self.hold(value)?;
         let labels: Vec<Label> = switch.arms.iter().map(|_| self.trees.label()).collect();
         let (otherwise, end) = (self.trees.label(), self.trees.label());
+        // Going straight to where an arm only jumps keeps that jump out of the code, even behind a table.
+        let target = |body: &[Statement], label| only_goto(body).filter(|_| self.level == Level::Size).unwrap_or(label);
         let mut cases = Vec::new();
         for (arm, &label) in switch.arms.iter().zip(&labels) {
             cases.extend(arm.values.iter().map(|range| Case {
                 low: ty.value(*range.start()),
                 high: ty.value(*range.end()),
-                label,
+                label: target(&arm.body, label),
             }));
         }
         cases.retain(|case| case.low <= case.high);
         sort_by_rank(&mut cases, |case| case.low);
-        self.dispatch(value, &cases, otherwise)?;
+        self.dispatch(value, &cases, target(&switch.otherwise, otherwise))?;
         for (arm, label) in switch.arms.iter().zip(labels) {
             self.plant(label);
             self.sequence(&arm.body, context)?;
@@ -55,7 +61,7 @@ impl Lowerer<'_, '_> {
         if cases.len() >= TABLE_CASES && self.jump_table(value, cases, otherwise)? {
             return Ok(());
         }
-        if cases.len() > LINEAR_CASES {
+        if cases.len() > if self.level == Level::Size { SMALL_LINEAR_CASES } else { LINEAR_CASES } {
             let ((lower, upper), upper_half) = (cases.split_at(cases.len() / 2), self.trees.label());
             let is_upper = self.trees.with_integer(Dyadic::GreaterOrEqual, value, upper[0].low as i64);
             self.branch(is_upper, true, upper_half)?;
@@ -87,7 +93,8 @@ impl Lowerer<'_, '_> {
         let (anywhere, entry) = (self.trees.variable(pointer), self.trees.label_address(otherwise));
         let has_tables = self.selector.covers(self.trees, &Subject::statement(Form::Goto, &[anywhere]))
             && self.selector.covers(self.trees, &Subject::statement(Form::Plant, &[entry]));
-        if high - low >= TABLE_SPARSENESS * cases.len() as i128 || !has_tables {
+        let sparseness = if self.level == Level::Size { SMALL_TABLE_SPARSENESS } else { TABLE_SPARSENESS };
+        if high - low >= sparseness * cases.len() as i128 || !has_tables {
             return Ok(false);
         }
         let mut entries = vec![otherwise; (high - low + 1) as usize];

@@ -6,7 +6,7 @@ use crate::ir::{Dyadic, Monadic, Node, Tree, Type};
 use crate::lower::prepare::Purpose;
 use crate::lower::{Lowerer, Outcome};
 use crate::matcher::{Binding, Cover, Storage};
-use crate::optimise::simplify;
+use crate::optimise::{Level, simplify};
 
 impl Lowerer<'_, '_> {
     pub(in crate::lower) fn by_constant(
@@ -23,6 +23,7 @@ impl Lowerer<'_, '_> {
             constant > 9 && [constant - 1, constant.wrapping_add(1)].iter().any(|near| near.count_ones() == 1);
         if operator == Dyadic::Multiply
             && is_next_to_power
+            && self.level != Level::Size
             && purpose == Purpose::Updating(left)
             && self.trees.size(left) == 1
         {
@@ -57,7 +58,8 @@ impl Lowerer<'_, '_> {
                 _ => self.trees.with_integer(Dyadic::And, left, constant.wrapping_sub(1)),
             });
         }
-        if !divisor.is_power_of_two() && !self.has_high_product(ty) {
+        let is_shorter = self.level == Level::Size && self.fits(tree);
+        if is_shorter || !divisor.is_power_of_two() && !self.has_high_product(ty) {
             return Ok(tree);
         }
         let dividend = self.hold(left)?;

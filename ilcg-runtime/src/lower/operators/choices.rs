@@ -5,6 +5,7 @@ use crate::ir::{Dyadic, Monadic, Node, Tree, Type};
 use crate::lower::control::branches::Comparison;
 use crate::lower::{Lowerer, Outcome, Step, Support};
 use crate::matcher::{Form, Storage};
+use crate::optimise::Level;
 use smallvec::SmallVec;
 
 /// The most nodes that are computed in vain to save a branch.
@@ -119,6 +120,9 @@ impl Lowerer<'_, '_> {
         let Node::Choose(condition, yes, no) = self.trees.node(tree) else { return Ok(tree) };
         let (condition, agrees) = self.essence(condition);
         let (yes, no) = if agrees { (yes, no) } else { (no, yes) };
+        if let Some(truth) = self.choice_as_truth(condition, [yes, no])? {
+            return Ok(truth);
+        }
         if self.is_cheap_and_safe(&[yes, no], SPECULATED)
             && let Some(result) = self.choose_without_branch(condition, [yes, no], updated)?
         {
@@ -126,6 +130,16 @@ impl Lowerer<'_, '_> {
         }
         self.resort_to(Support::Lowered);
         let (result, otherwise, end) = (self.temporary(self.type_of(tree))?, self.trees.label(), self.trees.label());
+        // Setting a literal beforehand saves the jump.
+        let first =
+            [(no, yes, false), (yes, no, true)].into_iter().find(|arms| self.trees.integer_value(arms.0).is_some());
+        if let Some((literal, other, keeps_if)) = first.filter(|_| self.level == Level::Size) {
+            self.assign(result, literal)?;
+            self.branch(condition, keeps_if, end)?;
+            self.prepare(other).and_then(|other| self.assign(result, other))?;
+            self.plant(end);
+            return Ok(result);
+        }
         self.branch(condition, false, otherwise)?;
         let yes = self.prepare(yes)?;
         self.assign(result, yes)?;
@@ -135,6 +149,26 @@ impl Lowerer<'_, '_> {
         self.assign(result, no)?;
         self.plant(end);
         Ok(result)
+    }
+
+    /// For the least code, a choice between 1 and 0 as the machine's own truth value.
+    fn choice_as_truth(&mut self, condition: Tree, arms: [Tree; 2]) -> Outcome<Option<Tree>> {
+        let (ty, values) = (self.type_of(arms[0]), arms.map(|arm| self.trees.integer_value(arm)));
+        let comparison = self.comparison(condition).filter(|_| self.is_one_test(condition));
+        let Some((operator, operands)) =
+            comparison.filter(|_| self.level == Level::Size && values == [Some(1), Some(0)])
+        else {
+            return Ok(None);
+        };
+        let probes = operands.map(|operand| self.trees.variable(self.trees.type_of(operand)));
+        if self.is_split(ty)
+            || self.is_split(self.type_of(probes[0]))
+            || self.native_truth(operator, probes, ty).is_none()
+        {
+            return Ok(None);
+        }
+        let operands = [self.prepare(operands[0])?, self.prepare(operands[1])?];
+        Ok(self.native_truth(operator, operands, ty))
     }
 
     /// Whether a condition is one test, whose operands may all be evaluated.

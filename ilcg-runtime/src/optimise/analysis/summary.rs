@@ -147,6 +147,11 @@ impl Summary {
         summary
     }
 
+    /// Whether a symbol's address is used other than to reach it there and then.
+    pub(in crate::optimise) fn escapes(&self, symbol: Symbol) -> bool {
+        self.symbols[symbol.index()].escapes
+    }
+
     /// The summary as far as the declarations tell it: the sizes of data, and the symbols that are visible outside or
     /// stored in data.
     fn declare(program: &Program) -> Summary {
