@@ -66,6 +66,9 @@ impl Lowerer<'_, '_> {
                         match self.softened(prepared)? {
                             Some(softened) => softened,
                             None if is_wide && !self.fits(prepared) => self.narrowed(operand, ty)?,
+                            None if operator == Monadic::Narrow => {
+                                self.computed_narrow(operand, ty).unwrap_or(prepared)
+                            }
                             None => self.as_truth(prepared),
                         }
                     }
@@ -115,6 +118,9 @@ impl Lowerer<'_, '_> {
         let prepared = self.trees.with_operands(tree, &[left, right]);
         if let Some(softened) = self.softened(prepared)? {
             return Ok(softened);
+        }
+        if let Some(narrow) = self.before_extension(prepared) {
+            return Ok(narrow);
         }
         match self.trees.integer_value(right) {
             Some(1) if operator == Dyadic::And => Ok(self.as_truth(prepared)),

@@ -28,6 +28,12 @@ impl Lowerer<'_, '_> {
         subject.destination != Destination::Nowhere && self.holes(&subject).is_some()
     }
 
+    /// What it costs to compute a tree as it stands, if it has a cover and the description selects by cost.
+    pub(super) fn cost_of_value(&mut self, tree: Tree) -> Option<u32> {
+        let source = self.selector.source(self.trees, tree, self.subject_for(tree).destination)?;
+        source.cover.map_or(Some(0), |cover| self.selector.cost(cover))
+    }
+
     /// A tree with the same value that can be computed in the register bank or on the stack for its type.
     pub(super) fn value(&mut self, tree: Tree) -> Outcome<Tree> {
         let subject = self.subject_for(tree);

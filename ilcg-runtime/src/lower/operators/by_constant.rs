@@ -18,12 +18,16 @@ impl Lowerer<'_, '_> {
         purpose: Purpose,
     ) -> Outcome<Tree> {
         let ty = self.type_of(tree);
+        if operator == Dyadic::Multiply && self.model.selects_by_cost && self.are_shifts_cheaper(ty, constant) {
+            return self.product_by_shifts(left, constant);
+        }
         // A value that feeds its own next product waits for each one, and a shift and an add are quicker than that.
         let is_next_to_power =
             constant > 9 && [constant - 1, constant.wrapping_add(1)].iter().any(|near| near.count_ones() == 1);
         if operator == Dyadic::Multiply
             && is_next_to_power
             && self.level != Level::Size
+            && !self.model.selects_by_cost
             && purpose == Purpose::Updating(left)
             && self.trees.size(left) == 1
         {
@@ -209,6 +213,28 @@ impl Lowerer<'_, '_> {
     /// A product by shifts and adds, for a machine that cannot multiply.
     pub(in crate::lower) fn product_by_shifts(&mut self, operand: Tree, constant: i64) -> Outcome<Tree> {
         let operand = self.hold(operand)?;
-        Ok(simplify::product_by_shifts(self.trees, operand, constant))
+        Ok(self.shifts_and_sums(operand, constant))
+    }
+
+    /// Where costs decide, each shift takes the sum so far, so that no place is shifted past twice.
+    fn shifts_and_sums(&mut self, operand: Tree, constant: i64) -> Tree {
+        let mut digits = simplify::signed_digits(constant, self.type_of(operand));
+        let Some((sign, mut place)) = digits.pop().filter(|_| self.model.selects_by_cost) else {
+            return simplify::product_by_shifts(self.trees, operand, constant);
+        };
+        let mut sum = if sign == Dyadic::Add { operand } else { self.trees.monadic(Monadic::Negate, operand) };
+        for (operator, lower) in digits.into_iter().rev() {
+            sum = self.trees.with_integer(Dyadic::ShiftLeft, sum, (place - lower).into());
+            (sum, place) = (self.trees.dyadic(operator, sum, operand), lower);
+        }
+        if place == 0 { sum } else { self.trees.with_integer(Dyadic::ShiftLeft, sum, place.into()) }
+    }
+
+    /// Whether both ways of multiplying by a literal have covers, and that by shifts costs less.
+    fn are_shifts_cheaper(&mut self, ty: Type, constant: i64) -> bool {
+        let operand = self.trees.variable(ty);
+        let ways =
+            [self.shifts_and_sums(operand, constant), self.trees.with_integer(Dyadic::Multiply, operand, constant)];
+        matches!(ways.map(|way| self.cost_of_value(way)), [Some(shifts), Some(product)] if shifts < product)
     }
 }

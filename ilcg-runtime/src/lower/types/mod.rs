@@ -7,6 +7,7 @@
 mod accesses;
 mod conversions;
 mod extended;
+mod narrow;
 pub(super) mod promoted;
 mod soft;
 mod vectors;

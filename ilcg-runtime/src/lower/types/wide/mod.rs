@@ -135,7 +135,10 @@ impl Lowerer<'_, '_> {
         use Dyadic::*;
         let ty = self.type_of(tree);
         let [half, _] = half_types(ty);
-        if let Some(result) = self.by_wide_pattern(tree, 1)? {
+        // Such a shift only moves one half into the place of the other.
+        let moves_halves = matches!(self.trees.node(tree), Node::Dyadic(ShiftLeft | ShiftRight, _, count)
+            if self.trees.integer_value(count).is_some_and(|places| places >= half.bits().into()));
+        if !moves_halves && let Some(result) = self.by_wide_pattern(tree, 1)? {
             return self.halves(result);
         }
         let simpler = match self.trees.node(tree) {
