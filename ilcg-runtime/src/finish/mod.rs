@@ -63,6 +63,17 @@ pub(crate) fn reserve_scavenging_slots(model: &Model, frame: &mut Frame) -> i64 
     frame.allocate(bytes, alignment)
 }
 
+/// A call of a symbol, its label and a return, for code that is shared without being a procedure.
+pub(crate) fn plain_linkage(selector: &mut Selector<'_>, trees: &mut Trees, symbol: Symbol) -> Option<Finished> {
+    let (address, mut finished) = (trees.address(symbol), Finished::default());
+    let call = describe::plain(selector, trees, Form::Call, &[address], &mut finished)?;
+    let label = describe::plain(selector, trees, Form::Label, &[address], &mut finished)?;
+    let exit = selector.model.machine.convention.exit.as_ref()?.fill(&[]);
+    let exit = Item::Text(exit, Purpose::Exit { releases_address: false });
+    finished.items = vec![Item::Instruction(call), Item::Label(label), exit];
+    Some(finished)
+}
+
 /// Finishes the procedures of one compilation, and remembers how each transfer is done.
 pub(crate) struct Finisher<'model> {
     model: &'model Model,

@@ -5,6 +5,8 @@
 //! and `flow` answers questions about values from the `effects` of instructions. Operands and effects are worked out
 //! only when a rule asks. `names` tells symbols from registers that the description lacks. `delay` keeps rules
 //! away from delay slots.
+//!
+//! `outline` uses the same effects to share runs of instructions that recur.
 
 mod conditions;
 mod delay;
@@ -14,6 +16,7 @@ mod index;
 mod listing;
 mod matcher;
 mod names;
+mod outline;
 mod registers;
 mod rewrite;
 mod screen;
@@ -30,6 +33,7 @@ pub use crate::machine::rules::{
     Rules, Sequence, Shape, ShapeId, Subject, Syntax,
 };
 
+pub(crate) use outline::{Linkage, outline};
 pub(crate) use stage::{improve, unconventional_registers};
 
 use self::names::Author;

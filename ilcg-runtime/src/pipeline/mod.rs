@@ -24,7 +24,7 @@ use crate::code::finished::Item;
 use crate::code::sets::RegisterSets;
 use crate::error::Error;
 use crate::finish::{self, Finisher};
-use crate::ir::{Procedure, Program, Symbol, Trees};
+use crate::ir::{Linkage, Procedure, Program, Symbol, Trees};
 use crate::lower::frame::{Frame, StaticFrame};
 use crate::lower::globals::Globals;
 use crate::lower::library::{self, Routine, memory};
@@ -134,6 +134,7 @@ fn compile<'backend>(
         pipeline.dump.optimised(&pipeline.globals.program, optimiser.snapshots.as_mut(), &procedure);
         output.append(pipeline.guarded(procedure)?);
     }
+    pipeline.outline(program, &mut output.code);
     let supplied = model.machine.assembler.missing_routines(&output.code);
     if !supplied.is_empty() && product == Product::Assembly {
         pipeline.jump_past_routines(program, &mut past_routines, &mut output)?;
@@ -165,6 +166,30 @@ impl Pipeline<'_> {
         let (machine, is_checked) = (&self.model.machine, compiled.contains(&Routine::StackOverflow));
         let sets_stack = machine.register("SP").is_some() && (machine.convention.stack.is_some() || is_checked);
         used.chain(program.start.filter(|_| sets_stack).map(Routine::Start)).find(|routine| !compiled.contains(routine))
+    }
+
+    /// Shares the runs of instructions that recur, for the least code, if all of it comes from the description.
+    fn outline(&mut self, program: &Program, code: &mut String) {
+        let (model, options) = (self.model, self.options);
+        let is_wanted = options.level == Level::Size && options.peephole && !options.debug;
+        let is_own = self.callbacks.is_conventional()
+            && program.assembly_texts.is_empty()
+            && program.procedures.iter().all(|procedure| procedure.symbol.is_some());
+        let is_allowed = model.machine.flags.get("outlining").is_some_and(|&flag| flag != 0)
+            && model.machine.convention.link.is_none()
+            && model.machine.convention.delay.is_none();
+        let Some(stack) = model.machine.register("SP").filter(|_| is_wanted && is_own && is_allowed) else { return };
+        let (mut selector, mut trees) = (Selector::new(model, self.registers), Trees::new(model.pointer));
+        let linkage = || {
+            let symbol = self.globals.program.symbol("shared", Linkage::Private);
+            let finished = finish::plain_linkage(&mut selector, &mut trees, symbol)?;
+            let mut printer = Printer::new(model, &self.globals.program, &trees, &mut self.names);
+            let [call, label, exit] = printer.texts(&finished).try_into().ok()?;
+            Some(peephole::Linkage { call, label, exit })
+        };
+        if let Some(shorter) = peephole::outline(self.backend.peephole_engine(), code, stack, linkage) {
+            *code = shorter;
+        }
     }
 
     /// Keeps bare statements from running into the routines that follow them, unless there is a landing already.
