@@ -166,7 +166,14 @@ fn random_trees_run_right_in_either_byte_order() {
 fn a_machine_that_adds_only_bytes_runs_random_trees() {
     let pairs = ["Add", "Subtract", "Negate", "Double", "Halve", "HalveSigned", "Logic", "LogicLiteral"];
     let longs = ["DoubleLong", "HalveLong", "HalveSignedLong", "AddLong", "NegateLong"];
-    hunt(&without("machines/z80.ilc", &[&pairs[..], &longs].concat()), 200, 15);
+    let shifts = ["Times4", "Times8", "Times16", "Times32", "Times64", "Times128", "By16", "By32", "By64", "By128"];
+    let sums = ["AddLongs", "SubtractLongs", "CallAdd", "CallSubtract", "CallNegate"];
+    let products = ["Multiply", "Divide", "Remainder", "DivideSigned", "RemainderSigned"];
+    let long_products = products.map(|name| format!("{name}Long"));
+    let long_products = long_products.each_ref().map(String::as_str);
+    let long_shifts = ["RaiseLong", "LowerLong", "ShiftLong", "ShiftRightLong", "ShiftSignedLong"];
+    let wide = [&pairs[..], &longs, &shifts, &sums, &products, &long_products, &long_shifts].concat();
+    hunt(&without("machines/z80.ilc", &wide), 200, 15);
 }
 
 #[test]
@@ -290,7 +297,7 @@ fn bare_statements_run_on_past_the_routines_that_they_call() {
 fn nothing_runs_after_an_exit_that_comes_back() {
     let assembly = Z80.assembly("start main; procedure main() { SYSTEM(exit, [3]) }", Level::Full);
     let after: Vec<&str> = assembly.split_once("out (0),a\n").unwrap().1.lines().map(str::trim).take(2).collect();
-    assert_eq!(after[1], format!("jp {}", after[0].trim_end_matches(':')));
+    assert_eq!(after[1], format!("jr {}", after[0].trim_end_matches(':')));
 }
 
 #[test]
