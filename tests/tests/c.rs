@@ -37,6 +37,7 @@ enum Judge {
 
 const FOLDERS: &[(&str, Judge, &[&str])] = &[
     ("portable", Judge::Runs(BOTH_LEVELS), ilcg_machines::NAMES),
+    ("portable", Judge::Runs(&[Level::Size]), &["riscv32", "z80"]),
     ("portable", Judge::Simulated, ilcg_machines::NAMES),
     ("portable", Judge::Simulated, EXAMPLES),
     ("corners", Judge::Runs(BOTH_LEVELS), &["x86-64", "p4"]),
@@ -55,7 +56,11 @@ fn main() {
             for (_, path) in
                 programs.filter(|&(position, _)| folder != "portable" || matrix::includes(machine, position))
             {
-                let way = if let Judge::Simulated = judge { "simulated::" } else { "" };
+                let way = match judge {
+                    Judge::Simulated => "simulated::",
+                    Judge::Runs([Level::Size]) => "small::",
+                    _ => "",
+                };
                 let name = format!("{folder}::{}::{way}{machine}", path.file_stem().unwrap_or_default().display());
                 let backend = Arc::clone(&backend);
                 trials

@@ -77,7 +77,7 @@ impl Quarry {
     /// Runs the seed's program on its machine at the full level, and at one of the others.
     pub fn try_seed(&self, seed: u64) -> Result<Fate, Catch> {
         let (count, backend) = (self.machines.len() as u64, self.machine(seed));
-        let levels = [Level::Full, if (seed / count).is_multiple_of(2) { Level::None } else { Level::Basic }];
+        let levels = [Level::Full, [Level::None, Level::Basic, Level::Size][(seed / count % 3) as usize]];
         self.case(seed).and_then(|text| compare(&text, backend, levels, Judges::of(seed, backend))).map_err(
             |complaint| Catch {
                 seed,

@@ -24,6 +24,7 @@ mod pipit;
 mod poor;
 mod selection;
 mod simulation;
+mod size;
 mod small;
 mod stack;
 mod static_frames;

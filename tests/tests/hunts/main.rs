@@ -25,8 +25,12 @@ struct Passes {
 
 impl Passes {
     fn watch(&mut self, program: &Program, backend: &Backend, is_of_interest: impl Fn(&str) -> bool) {
+        self.watch_at(Level::Full, program, backend, is_of_interest);
+    }
+
+    fn watch_at(&mut self, level: Level, program: &Program, backend: &Backend, is_of_interest: impl Fn(&str) -> bool) {
         let mut bodies: HashMap<usize, _> = program.procedures.iter().map(|it| it.body.clone()).enumerate().collect();
-        for snapshot in inspect(program, Level::Full, Some(backend)).unwrap().snapshots {
+        for snapshot in inspect(program, level, Some(backend)).unwrap().snapshots {
             let before = bodies.insert(snapshot.position, snapshot.procedure.body.clone());
             if is_of_interest(program.symbol_name(snapshot.procedure.symbol.unwrap())) {
                 self.run.insert(snapshot.pass);

@@ -1,6 +1,7 @@
 //! The hunt over random Pascal.
 
 use frontend_mini_pascal::{Source, compile};
+use ilcg_runtime::Level;
 use ilcg_runtime::ir::Type;
 use ilcg_tests::hunt::pascal;
 use ilcg_tests::hunt::search::Search;
@@ -23,6 +24,11 @@ fn random_programs_give_work_to_every_pass() {
     for seed in 0..40 {
         let program = compile(&Source::from_text("hunt.pas", &pascal::program(seed)), Type::INT32).unwrap().program;
         passes.watch(&program, &backend, |name| name == "main" || name.starts_with("Routine"));
+    }
+    let riscv = ilcg_machines::backend("riscv32").unwrap();
+    for seed in 0..3 {
+        let program = compile(&Source::from_text("hunt.pas", &pascal::program(seed)), Type::INT32).unwrap().program;
+        passes.watch_at(Level::Size, &program, &riscv, |name| name == "main" || name.starts_with("Routine"));
     }
     // The front end leaves no call inside a tree, so it has no effects to hoist.
     passes.run.remove("side-effects");
