@@ -213,7 +213,8 @@ impl Case {
 
     fn differences(&self, subject: &Subject<'_>, number: usize, trial: &Trial, outcome: &Outcome) -> Vec<Difference> {
         let mut found = trial::differences(subject, &self.instances[number], trial, outcome);
-        if found.is_empty() && matches!(self.sequels[number], Sequel::Mark) {
+        let is_hidden = || subject.harness.hides_mark(NEXT_LINE, outcome.stack_change, &trial.state, outcome);
+        if found.is_empty() && matches!(self.sequels[number], Sequel::Mark) && !is_hidden() {
             let has_run = subject.harness.is_marked(NEXT_LINE, outcome.stack_change, &trial.state, outcome);
             let [expected, actual] =
                 [!outcome.has_jumped, has_run].map(|runs| if runs { "executed" } else { "not executed" }.to_owned());

@@ -29,6 +29,14 @@ impl Harness {
         (line.lines().count() == 1).then_some(line)
     }
 
+    /// Whether a mark's place had what it would write all along, as happens now and then with 16 bits.
+    pub fn hides_mark(&self, number: usize, shift: i64, before: &State, after: &Outcome) -> bool {
+        let Some(slot) = self.marker().filter(|_| shift.unsigned_abs() <= STACK_PLAY as u64) else { return false };
+        let mark = self.layout.memory((STACK.start as i64 + self.drift(shift) + place(number)) as usize);
+        let register = Storage { offset: slot.offset, order: ByteOrder::Little };
+        before.read(mark, slot.ty) == after.state.read(register, slot.ty)
+    }
+
     /// Whether a mark was left while `SP` had moved by `shift`.
     pub fn is_marked(&self, number: usize, shift: i64, before: &State, after: &Outcome) -> bool {
         let Some(slot) = self.marker().filter(|_| shift.unsigned_abs() <= STACK_PLAY as u64) else { return false };
