@@ -121,7 +121,8 @@ impl<'a> Compiler<'a> {
         let headers: Vec<_> = sources.iter().map(|source| self.add_unit(source, settings, Origin::User)).collect();
         let headers = headers.into_iter().collect::<Outcome<_>>()?;
         let product = self.add_library()?;
-        let program = lower::lower(&self.program, &self.definitions, product, &self.names, &mut self.diagnostics);
+        let program =
+            lower::lower(&self.program, &self.definitions, product, settings.wraps, &self.names, &mut self.diagnostics);
         if self.diagnostics.has_errors() { Err(Reported) } else { Ok((program, headers)) }
     }
 

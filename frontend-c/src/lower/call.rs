@@ -4,12 +4,12 @@
 //! machine, a signature then has the back end follow the system's convention. On any other, unnamed arguments are laid
 //! out in the caller's frame, and their address goes last.
 
-use ilcg_runtime::ir::{self, Dyadic, Signature, Statement, Tree};
+use ilcg_runtime::ir::{self, Dyadic, Monadic, Signature, Statement, Tree};
 
 use super::access::Location;
 use super::function::Lowerer;
 use super::{Product, Unit};
-use crate::typed::{Definition, Expression, GlobalId, Intrinsic, Linkage, LocalId, Type, Types};
+use crate::typed::{Definition, Expression, GlobalId, Intrinsic, Linkage, LocalId, Origin, Type, Types};
 
 /// What a call passes and gets, or a function takes and gives.
 #[derive(PartialEq)]
@@ -55,6 +55,12 @@ impl Unit<'_> {
         Passing::new(self.types, parameters, function.result, function.is_variadic)
     }
 
+    /// Whether a global is one of the library's functions for an absolute value, which the IR has an operator for.
+    fn is_magnitude(&self, global: GlobalId) -> bool {
+        ["abs", "labs", "llabs", "fabs", "fabsf"].contains(&self.names.text(self.program[global].symbol))
+            && self.called(global).is_none_or(|called| self.program[called].origin == Origin::Library)
+    }
+
     /// The function that a call of a global runs, if it is in this program.
     fn called(&self, global: GlobalId) -> Option<GlobalId> {
         let definition =
@@ -68,6 +74,14 @@ impl Lowerer<'_, '_> {
         let (types, program, global) = (self.types, self.unit.program, callee.addressed_global());
         let function = types.pointee(callee.ty).and_then(|ty| types.as_function(ty)).expect("a callee is a function");
         let called = global.and_then(|global| self.unit.called(global));
+        if let (Some(global), [operand]) = (global, arguments)
+            && self.unit.is_magnitude(global)
+            && types.is_arithmetic(result)
+            && types.ir_type(operand.ty) == types.ir_type(result)
+        {
+            let operand = self.value(operand);
+            return Some(self.trees.monadic(Monadic::Abs, operand));
+        }
         let expected = called.map(|called| self.unit.passing_of(called));
         // Without a prototype, only the definition can tell whether there are unnamed arguments.
         let (named, is_variadic) = match (&function.parameters, called.zip(expected.as_ref())) {

@@ -93,6 +93,10 @@ impl Lowerer<'_, '_> {
                 let operand = self.value(operand);
                 self.trees.monadic(*operator, operand)
             }
+            Form::Binary(operator, pointer, bytes) if self.types.pointee(expression.ty).is_some() => {
+                let (pointer, bytes) = (self.value(pointer), self.displacement(bytes));
+                self.trees.dyadic(dyadic(*operator), pointer, bytes)
+            }
             Form::Binary(operator, left, right) if !operator.is_comparison() => {
                 let (left, right) = (self.value(left), self.value(right));
                 let is_shift = matches!(operator, Binary::ShiftLeft | Binary::ShiftRight);

@@ -33,6 +33,8 @@ pub(super) struct Lowerer<'a, 'u> {
     pub(super) unnamed_arguments: Option<Tree>,
     /// The variable and the label through which every `goto *` goes.
     dispatch: Option<(Tree, Label)>,
+    /// How many loops are around the statement that is being written.
+    pub(super) loop_depth: u32,
 }
 
 pub(super) fn lower<'a>(unit: &mut Unit<'a>, global: GlobalId, body: &'a Body) {
@@ -42,8 +44,20 @@ pub(super) fn lower<'a>(unit: &mut Unit<'a>, global: GlobalId, body: &'a Body) {
     let unnamed_arguments = passing.signature.fixed.map(|_| procedure.parameter(types.target.pointer));
     let result_address = passing.signature.result.as_ref().map(|_| parameters[0]);
     let (trees, result, (code, locals, labels, dispatch)) = (procedure.trees, passing.result, Default::default());
-    let mut lowerer =
-        Lowerer { unit, types, body, trees, code, locals, labels, result, result_address, unnamed_arguments, dispatch };
+    let mut lowerer = Lowerer {
+        unit,
+        types,
+        body,
+        trees,
+        code,
+        locals,
+        labels,
+        result,
+        result_address,
+        unnamed_arguments,
+        dispatch,
+        loop_depth: 0,
+    };
 
     lowerer.statement(&Statement::At(program[global].place));
     for (&local, &parameter) in body.parameters.iter().zip(&parameters[usize::from(result_address.is_some())..]) {
@@ -153,7 +167,13 @@ impl Lowerer<'_, '_> {
                 return self.jump(test, true, label);
             }
             Statement::At(place) => ir::Statement::Line(self.unit.line(*place)),
-            Statement::Loop(body) => ir::Statement::Loop(self.apart(|lowerer| lowerer.statements(body)).0),
+            Statement::Loop(body) => {
+                self.loop_depth += 1;
+                let mut body = self.apart(|lowerer| lowerer.statements(body)).0;
+                self.loop_depth -= 1;
+                self.promise_no_overflow(&mut body);
+                ir::Statement::Loop(body)
+            }
             Statement::Label(label) | Statement::Entry(label) => ir::Statement::Label(self.label(*label)),
             Statement::Goto(label) => ir::Statement::Goto(self.label(*label)),
             Statement::Switch(value, cases, otherwise) => {

@@ -7,6 +7,7 @@ mod condition;
 mod data;
 mod expression;
 mod function;
+mod overflow;
 
 use std::collections::VecDeque;
 
@@ -35,6 +36,8 @@ struct Unit<'a> {
     names: &'a Names,
     diagnostics: &'a mut Diagnostics,
     product: Product,
+    /// Whether signed arithmetic has to wrap everywhere.
+    wraps: bool,
     output: ir::Program,
     defined: FxHashMap<GlobalId, Symbol>,
     imported: FxHashMap<Name, Symbol>,
@@ -46,13 +49,14 @@ pub fn lower(
     program: &Program,
     definitions: &Definitions,
     product: Product,
+    wraps: bool,
     names: &Names,
     diagnostics: &mut Diagnostics,
 ) -> ir::Program {
     let (types, (defined, imported, waiting)) = (&program.types, Default::default());
     let output = ir::Program::new(types.target.pointer);
     let mut unit =
-        Unit { program, types, definitions, names, diagnostics, product, output, defined, imported, waiting };
+        Unit { program, types, definitions, names, diagnostics, product, wraps, output, defined, imported, waiting };
     match product {
         Product::Whole { start, .. } => unit.output.start = Some(unit.defined_symbol(start)),
         Product::Module => {

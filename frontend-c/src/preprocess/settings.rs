@@ -24,6 +24,8 @@ pub struct Settings {
     pub standard: Standard,
     /// Whether `-std` asks for ISO C and not GNU C. That turns trigraphs on, and defines `__STRICT_ANSI__`.
     pub is_strict: bool,
+    /// `-fwrapv`: signed arithmetic wraps even in a subscript, and in the step of a loop's counter.
+    pub wraps: bool,
     /// What `__DATE__` and `__TIME__` tell, in seconds since the start of 1970.
     pub time: u64,
 }

@@ -62,12 +62,14 @@ pub struct For {
     pub body: Vec<Statement>,
     /// The loop's line in the front end's source, for explanations.
     pub line: Option<u32>,
+    /// The optimiser has made sure that there is a first iteration, so that need not be tested again.
+    pub(crate) is_entered: bool,
 }
 
 impl For {
     /// A loop with no source line.
     pub fn new(index: Tree, start: Tree, stop: Tree, step: Tree, body: Vec<Statement>) -> For {
-        For { index, start, stop, step, body, line: None }
+        For { index, start, stop, step, body, line: None, is_entered: false }
     }
 }
 

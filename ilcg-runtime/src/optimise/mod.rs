@@ -133,7 +133,9 @@ impl<'program> Optimiser<'program> {
     pub(crate) fn procedure(&mut self, position: usize, target: &mut dyn Target) -> Procedure {
         let summary = self.summary.clone();
         if self.level == Level::None || summary.procedures[position].shape.is_rigid {
-            return self.start(position, &summary).procedure;
+            let mut procedure = self.start(position, &summary).procedure;
+            loops::counted_loops::drop_promises(&procedure.trees, &mut procedure.body);
+            return procedure;
         }
         let mut job = match self.prepared[position].as_deref() {
             Some(procedure) => Job::new(position, procedure, &summary),
@@ -171,6 +173,11 @@ impl<'program> Optimiser<'program> {
         self.pass(&mut job, Pass::ConstantArguments, |procedure| constant_arguments::run(procedure, &own.arguments));
         if matches!(self.level, Level::Full | Level::Size) {
             self.inline(&mut job);
+        }
+        if own.shape.has_loops && self.level == Level::Full && !self.is_memory_scarce() {
+            self.loop_pass(&mut job, Pass::CountedLoops, loops::counted_loops::run);
+        } else {
+            loops::counted_loops::drop_promises(&job.procedure.trees, &mut job.procedure.body);
         }
         self.clean(&mut job);
         if self.pass(&mut job, Pass::ScalarReplacement, |procedure| scalar_replacement::run(procedure, summary)) {

@@ -15,6 +15,8 @@ pub(crate) enum Pass {
     ConstantArguments,
     /// Puts the bodies of small callees in place of their calls.
     Inline,
+    /// Turns the `while` loops that count into `for` loops.
+    CountedLoops,
     /// Propagates constants and copies, and folds the tests that are already decided.
     Propagate,
     /// Removes the assignments to variables that nothing reads.
@@ -53,13 +55,14 @@ pub(crate) enum Pass {
 
 impl Pass {
     /// Every pass, in the order in which each is first run.
-    pub(crate) const ALL: [Pass; 23] = [
+    pub(crate) const ALL: [Pass; 24] = [
         Pass::SideEffects,
         Pass::TreeSplitting,
         Pass::Cleanup,
         Pass::InductionVariables,
         Pass::ConstantArguments,
         Pass::Inline,
+        Pass::CountedLoops,
         Pass::Propagate,
         Pass::DeadCode,
         Pass::ScalarReplacement,
@@ -88,6 +91,7 @@ impl Pass {
             Pass::InductionVariables => "induction-variables",
             Pass::ConstantArguments => "constant-arguments",
             Pass::Inline => "inline",
+            Pass::CountedLoops => "counted-loops",
             Pass::Propagate => "propagate",
             Pass::DeadCode => "dead-code",
             Pass::ScalarReplacement => "scalar-replacement",

@@ -14,7 +14,7 @@ use super::analysis::shape::Shape;
 use super::analysis::summary::Summary;
 use super::simplify::{self, Sum};
 use super::{cleanup, edit};
-use crate::ir::{Dyadic, For, Node, Procedure, Statement, Tree, Trees, Type};
+use crate::ir::{Dyadic, For, Monadic, Node, Procedure, Statement, Tree, Trees, Type};
 
 /// Larger conditions and locations are not remembered. They seldom recur, and each look-up walks the whole tree.
 const KEY_LIMIT: u32 = 40;
@@ -72,6 +72,13 @@ fn is_free(trees: &Trees, tree: Tree) -> bool {
         _ if trees.type_of(tree).is_vector() => false,
         None | Some(Node::Real(_)) => true,
         Some(Node::Variable(_)) => base.is_some(),
+        // A counter that has been widened, as its loop reads it.
+        Some(Node::Monadic(Monadic::Narrow, wide)) => {
+            terms == Some(tree)
+                && edit::is_variable(trees, wide)
+                && trees.type_of(wide) == trees.pointer()
+                && trees.type_of(tree).bits() >= i32::BITS
+        }
         Some(Node::Dyadic(Dyadic::Multiply, index, scale)) => {
             base.is_some()
                 && edit::is_variable(trees, index)
@@ -111,6 +118,12 @@ impl Propagator {
                     simplify::given_bounds(trees, operator, left, bounds(flow, trees, left), divisor)
                 })
             }
+            Node::Monadic(Monadic::Extend, narrow) => match trees.node(narrow) {
+                Node::Monadic(Monadic::Narrow, wide) if bounds(flow, trees, wide).fits(trees.type_of(narrow)) => {
+                    Some(simplify::cast(trees, wide, ty))
+                }
+                _ => None,
+            },
             _ => None,
         };
         better.unwrap_or(tree)

@@ -23,6 +23,7 @@ fn random_loops_give_work_to_every_loop_pass() {
     }
     let loop_passes = [
         "induction-variables",
+        "counted-loops",
         "exit-sinking",
         "store-motion",
         "unroll-and-jam",

@@ -197,6 +197,8 @@ impl Arguments {
             "-m64" => self.address_bits = Some(64),
             "-fsigned-char" | "-fno-unsigned-char" => self.is_char_signed = Some(true),
             "-funsigned-char" | "-fno-signed-char" => self.is_char_signed = Some(false),
+            "-fwrapv" | "-fno-strict-overflow" => self.settings.wraps = true,
+            "-fno-wrapv" | "-fstrict-overflow" => self.settings.wraps = false,
             "-fPIC" | "-fpic" | "-fPIE" | "-fpie" => self.compiling.position_independent = true,
             "-fno-PIC" | "-fno-pic" | "-fno-PIE" | "-fno-pie" => self.compiling.position_independent = false,
             "-pthread" | "-pie" | "-no-pie" | "-static" | "-static-libgcc" | "-rdynamic" | "-s" | "-r"

@@ -182,7 +182,9 @@ impl Lowerer<'_, '_> {
             }
             self.trees.dyadic(beyond, start, stop)
         };
-        self.branch(is_empty, true, end)?;
+        if !counted.is_entered {
+            self.branch(is_empty, true, end)?;
+        }
         let has_room =
             |last: i64, stride: i64| (ty.lowest()..=ty.highest()).contains(&(ty.value(last) + i128::from(stride)));
         let goes_on = match (stride, self.trees.integer_value(stop)) {

@@ -7,6 +7,7 @@
 //! Each pass lists under "Legality" when it may be applied. `part_N` in its code is the test of item N, and
 //! `tests/tests/backend/optimiser/legality` has a program that goes wrong without it.
 
+pub(super) mod counted_loops;
 pub(super) mod exit_sinking;
 pub(crate) mod idioms;
 pub(super) mod induction_variables;
@@ -22,7 +23,7 @@ use super::analysis::jumps::{Jumps, is_fatal};
 use super::analysis::summary::Summary;
 use super::{cleanup, edit, simplify};
 use crate::ir::order::sort_by_rank;
-use crate::ir::{Dyadic, Label, Procedure, Statement, Tree, Trees};
+use crate::ir::{Dyadic, Label, Node, Procedure, Statement, Tree, Trees};
 
 /// What a pass over the loops of one procedure works with.
 pub(super) struct Context<'pass> {
@@ -57,7 +58,7 @@ fn always_continues(trees: &Trees, statement: &Statement) -> bool {
 }
 
 /// The condition on which a `while` loop is left before it does anything.
-pub(super) fn leading_exit(trees: &mut Trees, repeated: &Statement) -> Option<Tree> {
+fn leading_exit(trees: &mut Trees, repeated: &Statement) -> Option<Tree> {
     let Statement::Loop(body) = repeated else { return None };
     let Statement::If(condition, yes, no) = body.first()? else { return None };
     let (condition, label) = match (&yes[..], &no[..]) {
@@ -67,6 +68,17 @@ pub(super) fn leading_exit(trees: &mut Trees, repeated: &Statement) -> Option<Tr
         _ => return None,
     };
     (!edit::any(body, &|statement| *statement == Statement::Label(label))).then_some(condition)
+}
+
+/// The first of the tests in `a or b or ...`, and the others if there are any.
+pub(super) fn first_link(trees: &mut Trees, condition: Tree) -> (Tree, Option<Tree>) {
+    match trees.node(condition) {
+        Node::Choose(earlier, yes, later) if trees.integer_value(yes).is_some_and(|value| value != 0) => {
+            let (first, between) = first_link(trees, earlier);
+            (first, Some(between.map_or(later, |between| simplify::choose(trees, between, yes, later))))
+        }
+        _ => (condition, None),
+    }
 }
 
 /// The statements of a body whose own trees every iteration evaluates.
@@ -84,7 +96,9 @@ fn guarded(
 ) -> Vec<Statement> {
     let mut done = Vec::new();
     let mut enters = None;
-    if let Statement::For(counted) = &mut repeated {
+    if let Statement::For(counted) = &mut repeated
+        && !std::mem::replace(&mut counted.is_entered, true)
+    {
         for bound in [&mut counted.start, &mut counted.stop] {
             if trees.size(*bound) > 1 {
                 *bound = edit::name(trees, *bound, &mut done);

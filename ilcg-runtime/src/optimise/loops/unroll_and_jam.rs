@@ -47,7 +47,7 @@ pub(in crate::optimise) fn run(context: &mut Context, body: &mut Vec<Statement>)
         let grouped = simplify::with_integer(trees, Dyadic::And, distance, -GROUP);
         let (next, after) = (trees.variable(ty), simplify::apply(trees, Dyadic::Add, first, grouped));
         let (stop, step) = (simplify::with_integer(trees, Dyadic::Add, next, -1), trees.integer(GROUP, ty));
-        let groups = For { start: first, stop, step, body: group(trees, outer), ..**outer };
+        let groups = For { start: first, stop, step, body: group(trees, outer), is_entered: true, ..**outer };
         let has_two = simplify::apply(trees, Dyadic::Less, first, last);
         let has_group = simplify::with_integer(trees, Dyadic::NotEqual, grouped, 0);
         let jammed = vec![Statement::Assign(next, after), Statement::If(has_group, vec![groups.into()], Vec::new())];

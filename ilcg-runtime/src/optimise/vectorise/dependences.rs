@@ -23,15 +23,17 @@
 //! 8. A guard that might fault reads no memory that a first iteration may have stored to by then.
 //! 9. The addresses that the guard compares do not wrap, even if the loop's trip count goes far beyond its exit.
 //! 10. Memory that may be read-only is stored to only where the loop would have stored something.
+//! 11. The test that counts a `while` loop is made before the loop only if it comes first in the body, or cannot fault.
 
 use super::iteration::{Iteration, Touch};
+use super::lanes::is_index;
 use super::scalars::Scalars;
 use super::{Obstacle, Span};
 use crate::ir::{Dyadic, Monadic, Node, Tree, Trees, Type};
 use crate::optimise::analysis::aliases::Aliases;
 use crate::optimise::analysis::linear::Linear;
 use crate::optimise::edit;
-use crate::optimise::simplify::{self, Sum};
+use crate::optimise::simplify;
 
 /// How many pairs of arrays the guard may have to compare. With more, it can cost more than a short loop's vectors
 /// save.
@@ -172,18 +174,13 @@ impl Finder<'_> {
             })
     }
 
-    /// Where addresses are wider than the index, `EXTEND(i + k)` is `EXTEND(i)` plus a constant if the sum never wraps.
+    /// Where a subscript is narrower than an address, `EXTEND(i + k)` is `EXTEND(i) + EXTEND(k)` if the sum never wraps.
     fn widen_indices(&mut self, iteration: &mut Iteration) {
         let mut widened = Vec::new();
         for touch in &iteration.touches {
             for &(term, _) in &Linear::address(self.trees, touch.location).terms {
-                if let Node::Monadic(Monadic::Extend, sum) = self.trees.node(term)
-                    && sum != iteration.index
-                    && self.trees.type_of(sum).bits() == self.trees.type_of(iteration.index).bits()
-                    && self.follows_index(iteration, sum)
-                    && widened.iter().all(|&(known, _)| known != term)
-                {
-                    widened.push((term, self.widened(term, sum)));
+                if widened.iter().all(|&(known, _)| known != term) {
+                    widened.extend(self.widened(iteration, term).map(|wide| (term, wide)));
                 }
             }
         }
@@ -195,20 +192,36 @@ impl Finder<'_> {
         }
     }
 
-    fn widened(&mut self, term: Tree, sum: Tree) -> Tree {
-        let (index, wide) = (self.span.index, self.trees.type_of(term));
-        let [low, high] = self.span.at_ends(self.trees, sum);
-        self.require(Dyadic::LessOrEqual, low, high);
-        let [low, lowest, wide_index] =
-            [low, self.span.ends()[0], index].map(|tree| simplify::cast(self.trees, tree, wide));
-        let mut offset = simplify::apply(self.trees, Dyadic::Subtract, low, lowest);
-        let parts = Sum::of(self.trees, sum);
-        if parts.terms == Some(index) && parts.base.is_none() {
-            let literal = self.trees.integer(self.trees.type_of(sum).with_sign(true).wrap(parts.literal), wide);
-            self.require(Dyadic::Equal, offset, literal);
-            offset = literal;
+    /// An extended sum that moves with the index, as a wide sum. The guard tests that they agree at both ends of the loop.
+    fn widened(&mut self, iteration: &Iteration, term: Tree) -> Option<Tree> {
+        let (trees, index) = (&mut *self.trees, self.span.index);
+        let Node::Monadic(Monadic::Extend, sum) = trees.node(term) else { return None };
+        let (wide, signed, mut rest) =
+            (trees.type_of(term), trees.type_of(sum).with_sign(true), Linear::of(trees, sum));
+        let [(_, factor)] = rest.extract(|term| is_index(trees, iteration, term)).terms[..] else { return None };
+        // With these two limits, the wide sum cannot go all the way round.
+        let half = 1 << (wide.bits() / 2);
+        let is_steady =
+            |term: &(Tree, i64)| iteration.is_invariant(trees, term.0) && self.aliases.can_speculate(trees, term.0);
+        if sum == index || !(-half / 2..half / 2).contains(&factor) || !rest.terms.iter().all(is_steady) {
+            return None;
         }
-        simplify::apply(self.trees, Dyadic::Add, wide_index, offset)
+        let constant = trees.integer(rest.constant, wide);
+        let mut widened = Linear::of(trees, constant);
+        for (term, factor) in rest.terms {
+            let term = simplify::cast(trees, term, signed);
+            let term = simplify::cast(trees, term, wide);
+            widened.add(trees, term, factor);
+        }
+        let wide_index = simplify::cast(trees, index, wide);
+        widened.add(trees, wide_index, factor);
+        let widened = widened.build(trees);
+        if trees.type_of(index).bits() > wide.bits() / 2 {
+            self.limit_iterations(half);
+        }
+        let ends = [term, widened].map(|tree| self.span.at_ends(self.trees, tree));
+        (0..2).for_each(|end| self.require(Dyadic::Equal, ends[0][end], ends[1][end]));
+        Some(widened)
     }
 
     /// Moves into the guard each exit that it can rule out for the whole loop: one that is loop-invariant, and one that

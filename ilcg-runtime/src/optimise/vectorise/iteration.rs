@@ -71,10 +71,6 @@ pub(super) struct Iteration {
 }
 
 impl Iteration {
-    pub(super) fn assigns(&self, location: Tree) -> bool {
-        self.values.iter().any(|entry| entry.0 == location)
-    }
-
     /// Whether a tree reads what the iteration assigns. A store by another name is for the guard to rule out.
     pub(super) fn depends_on_state(&self, trees: &Trees, tree: Tree) -> bool {
         self.values.iter().any(|entry| edit::mentions(trees, tree, entry.0))

@@ -11,6 +11,7 @@
 //! known at run time goes into the guard, and if that fails the original loop does all the work. [`dependences`] states
 //! when this is legal.
 //!
+//! - [`while_loops`] finds how far a loop that is not counted is sure to go;
 //! - [`iteration`] works out one iteration as values over the state at its start;
 //! - [`scalars`] sorts the scalars that it assigns into reductions, induction variables and temporaries;
 //! - [`dependences`] finds what must hold for lanes not to disturb each other;
@@ -29,16 +30,17 @@ mod pairs;
 mod scalars;
 mod skeleton;
 mod versions;
+mod while_loops;
 mod widen;
 
 use std::fmt;
 
-use super::analysis::changes::Changes;
+use self::while_loops::Run;
 use super::analysis::costs::Costs;
 use super::dead_code::{BetweenIterations, Live};
-use super::loops::{Context, leading_exit};
-use super::{LoopReport, cleanup, edit, simplify};
-use crate::ir::{Dyadic, Node, Statement, Tree, Trees};
+use super::loops::Context;
+use super::{LoopReport, cleanup, edit};
+use crate::ir::{Statement, Tree, Trees};
 
 /// Larger bodies are not tried, since each store is compared with every other access.
 const SIZE_LIMIT: u32 = 600;
@@ -132,7 +134,7 @@ pub(super) fn run(
                 reports.push(LoopReport { line, outcome: report });
                 outcome.ok().map(|done| done.0)
             }
-            _ => while_loop(context, costs, repeated, &sizes),
+            _ => while_loop(context, costs, repeated, &sizes).ok().flatten().map(|done| done.0),
         };
         changed |= done.is_some();
         done
@@ -159,49 +161,24 @@ fn counted_loop(
     let span = Span { index: counted.index, first, last, direction };
     let vector_loops = versions::vector_loops(context, costs, span, iteration, &scalars, sizes)?;
     done.extend(vector_loops.statements);
-    (counted.start, counted.stop) = (vector_loops.next, last);
+    (counted.start, counted.stop, counted.is_entered) = (vector_loops.next, last, false);
     done.push(edit::take(repeated));
     Ok((done, vector_loops.lanes))
 }
 
-/// `while i < n do begin ...; i := i + 1 end` counts too; vectors take it as far as they can, and it goes on from
-/// there.
+/// Vectors take a `while` loop as far as they can, and it goes on from there.
 fn while_loop(
     context: &mut Context,
     costs: &mut Costs,
     repeated: &mut Statement,
     sizes: &[u32],
-) -> Option<Vec<Statement>> {
-    let [_, body @ .., Statement::Assign(index, advanced)] = edit::body(repeated) else { return None };
-    let (index, trees) = (*index, &mut *context.trees);
-    let Node::Dyadic(Dyadic::Add, counter, step) = trees.node(*advanced) else { return None };
-    let direction = trees.type_of(index).with_sign(true).wrap(trees.integer_value(step)?);
-    if counter != index || direction.abs() != 1 || !edit::is_variable(trees, index) {
-        return None;
-    }
-    let leaves = leading_exit(trees, repeated)?;
-    let (comparison, limit) = match trees.node(leaves) {
-        Node::Dyadic(comparison, left, limit) if left == index => (comparison, limit),
-        Node::Dyadic(comparison, limit, right) if right == index => (comparison.mirrored(), limit),
-        _ => return None,
+) -> Result<Option<(Vec<Statement>, u16)>, Obstacle> {
+    let Some(Run { is_entered, mut before, span, iteration, scalars }) =
+        while_loops::run_of(context, edit::body(repeated), sizes)?
+    else {
+        return Ok(None);
     };
-    let shortfall = match if direction > 0 { comparison } else { comparison.mirrored() } {
-        Dyadic::Greater => 0,
-        Dyadic::GreaterOrEqual => -direction,
-        _ => return None,
-    };
-    if !Changes::of(trees, &context.aliases, repeated).keeps(trees, &context.aliases, limit) {
-        return None;
-    }
-    let iteration = iteration::of(trees, index, body, sizes).ok().filter(|iteration| !iteration.assigns(index))?;
-    let scalars = scalars::sort(trees, &iteration, &Live::default()).ok()?;
-    let mut done = Vec::new();
-    let last = simplify::with_integer(trees, Dyadic::Add, limit, shortfall);
-    let [first, last] = [index, last].map(|bound| edit::name(trees, bound, &mut done));
-    let vector_loops =
-        versions::vector_loops(context, costs, Span { index, first, last, direction }, iteration, &scalars, sizes)
-            .ok()?;
-    done.extend(vector_loops.statements);
-    done.push(Statement::Assign(index, vector_loops.next));
-    Some(vec![Statement::If(simplify::negated(context.trees, leaves), done, Vec::new()), edit::take(repeated)])
+    let vector_loops = versions::vector_loops(context, costs, span, iteration, &scalars, sizes)?;
+    before.extend(vector_loops.statements);
+    Ok(Some((vec![Statement::If(is_entered, before, Vec::new()), edit::take(repeated)], vector_loops.lanes)))
 }

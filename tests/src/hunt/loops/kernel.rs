@@ -52,6 +52,8 @@ impl Range {
 enum Form {
     For,
     While,
+    /// It ends when the index meets the value after the bound.
+    WhileShort,
     /// It ends when the index equals the bound.
     WhileUnequal,
     Repeat,
@@ -243,7 +245,8 @@ impl Writer<'_> {
         let last =
             if self.tape.chance(35) { format!("({ty}){}", self.range.last(iterations)) } else { "last".to_owned() };
         let (within, beyond) = if step > 0 { ("<=", ">") } else { (">=", "<") };
-        let forms = [(14, Form::For), (3, Form::While), (1, Form::WhileUnequal), (2, Form::Repeat)];
+        let forms =
+            [(14, Form::For), (3, Form::While), (3, Form::WhileShort), (2, Form::WhileUnequal), (2, Form::Repeat)];
         let form =
             if matches!(self.theme, Theme::BlockMove | Theme::Nest) { Form::For } else { self.tape.weighted(&forms) };
         let mut bound = last.clone();
@@ -274,6 +277,9 @@ impl Writer<'_> {
             self.line(&format!("{index} := {first};"));
             let test = match form {
                 Form::WhileUnequal => format!("if(=({index}, +({bound}, {stride}))) goto done;"),
+                Form::WhileShort => {
+                    format!("if({beyond}=({index}, +({bound}, {}))) goto done;", ty.value(ty.wrap(step.signum())))
+                }
                 _ => format!("if({beyond}({index}, {bound})) goto done;"),
             };
             let (before, top, bottom) = match form {
@@ -284,12 +290,19 @@ impl Writer<'_> {
             self.block("loop", |writer| {
                 top.iter().for_each(|line| writer.line(line));
                 body(writer);
+                if writer.tape.chance(50) {
+                    let last = if step > 0 { ty.highest() } else { ty.lowest() } - i128::from(step);
+                    writer.line(&format!("if({beyond}({index}, ({ty}){last})) unreachable;"));
+                }
                 writer.line(&advance);
                 bottom.iter().for_each(|line| writer.line(line));
             });
         }
         if self.text.contains("goto done") {
             self.line("done:");
+        }
+        if form != Form::For && self.tape.chance(50) {
+            self.line(&format!("other := +(other, ({}){index});", self.work));
         }
         self.use_counters();
     }

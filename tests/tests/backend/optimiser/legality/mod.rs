@@ -134,6 +134,7 @@ macro_rules! passes {
 }
 
 passes!(
+    counted_loops,
     exit_sinking,
     induction_variables,
     invariant_motion,
