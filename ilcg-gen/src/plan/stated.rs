@@ -95,8 +95,13 @@ pub(crate) fn goes_beyond_integers(description: &Description, pattern: descripti
                         || listed(pattern, &cast.test).is_some_and(|types| types.iter().any(is_beyond))
                 }
                 Value::Register(register) | Value::Pop(register) => holds_more(register),
-                Value::Monadic(operator, _) => matches!(operator, Monadic::Float | Monadic::Round | Monadic::Truncate),
-                Value::Real(_) | Value::Replicate(..) | Value::Range(..) | Value::Dyadic(Dyadic::Subscript, ..) => true,
+                Value::Monadic(operator, _) => {
+                    matches!(operator, Monadic::Float | Monadic::Round | Monadic::Truncate | Monadic::Reverse)
+                }
+                Value::Dyadic(operator, ..) => {
+                    operator.moves_lanes() || matches!(operator, Dyadic::Subscript | Dyadic::ByteDistance)
+                }
+                Value::Real(_) | Value::Replicate(..) | Value::Range(..) => true,
                 _ => false,
             };
             if says_so {

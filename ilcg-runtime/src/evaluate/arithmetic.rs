@@ -113,6 +113,7 @@ pub fn monadic(operator: Monadic, operand: &Value, result: Type) -> Result<Value
         _ if !operator.applies(operand.ty, result) => Err(Undefined::Types),
         Monadic::Reinterpret => Ok(Value::from_bytes(result, &operand.to_bytes())),
         Monadic::Replicate => Ok(Value::new(result, operand.lanes.iter().copied().cycle())),
+        Monadic::Reverse => Ok(Value::new(result, operand.lanes.iter().rev().copied())),
         _ if operand.ty == Type::IEEE80 || result == Type::IEEE80 => extended::monadic(operator, operand, result),
         _ => {
             let lanes = operand.lanes.iter().map(|&lane| monadic_lane(operator, lane, operand.ty, result));
@@ -130,6 +131,10 @@ pub fn dyadic(operator: Dyadic, left: &Value, right: &Value, result: Type) -> Re
         let lane = usize::try_from(right.lanes[0]).ok();
         let cells = lane.and_then(|lane| left.lanes.chunks(in_cells(result).lanes().into()).nth(lane));
         return Ok(Value::new(result, cells.ok_or(Undefined::Lane)?.iter().copied()));
+    }
+    if operator.moves_lanes() {
+        let sources = (0..left.lanes.len()).map(|lane| operator.source(lane, left.lanes.len()));
+        return Ok(Value::new(result, sources.map(|(operand, lane)| [left, right][operand].lanes[lane])));
     }
     if left.ty == Type::IEEE80 {
         return extended::dyadic(operator, left, right, result);
@@ -187,7 +192,7 @@ fn real_monadic(operator: Monadic, lane: i64, from: Type, to: Type) -> Result<i6
         Monadic::Tan => number.tan(),
         Monadic::Ln => number.ln(),
         Monadic::Extend | Monadic::Narrow => number,
-        Monadic::Not | Monadic::Float => return Err(Undefined::Types),
+        Monadic::Not | Monadic::Float | Monadic::Reverse => return Err(Undefined::Types),
     };
     Ok(real_lane(result, to))
 }
@@ -230,7 +235,13 @@ pub(crate) fn dyadic_lane(operator: Dyadic, left: i64, right: i64, ty: Type, res
         Dyadic::LessOrEqual => mask(!less(right, left)),
         Dyadic::Greater => mask(less(right, left)),
         Dyadic::GreaterOrEqual => mask(!less(left, right)),
-        Dyadic::Subscript => return Err(Undefined::Types),
+        Dyadic::ByteDistance => {
+            let pairs = left.to_le_bytes().into_iter().zip(right.to_le_bytes()).take(ty.element().bytes() as usize);
+            pairs.map(|(one, other)| i64::from(one.abs_diff(other))).sum()
+        }
+        Dyadic::Subscript | Dyadic::Evens | Dyadic::Odds | Dyadic::ZipLow | Dyadic::ZipHigh => {
+            return Err(Undefined::Types);
+        }
     }))
 }
 

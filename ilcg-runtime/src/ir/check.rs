@@ -72,6 +72,7 @@ impl Monadic {
             Reinterpret => operand.bits() == result.bits() && operand.bits() > 0,
             Float => lane_by_lane && operand.is_integer() && result.is_real(),
             Round | Truncate => lane_by_lane && operand.is_real() && result.is_integer(),
+            Reverse => operand == result && alike && operand.is_vector(),
             Replicate => operand == result.element() && result.is_vector() && operand.bits() > 0,
         }
     }
@@ -88,6 +89,8 @@ impl Dyadic {
             Remainder | SaturatingAdd | SaturatingSubtract | SaturatingMultiply => {
                 numbers && left.is_integer() && result == left
             }
+            Evens | Odds | ZipLow | ZipHigh => numbers && result == left && left.lanes().is_multiple_of(2),
+            ByteDistance => numbers && result == left && left.is_vector() && left.is_integer() && !left.is_signed(),
             Power | And | Or | Xor if left == Type::IEEE80 => false,
             _ if self.is_comparison() => numbers && result.is_integer() && result.lanes() == left.lanes(),
             _ => numbers && result == left,

@@ -1,4 +1,4 @@
-//! The operators of ILCG, with their spelling and algebra. On vectors they act lane by lane.
+//! The operators of ILCG, with their spelling and algebra. On vectors, all but a few act lane by lane.
 
 use std::fmt;
 
@@ -73,6 +73,8 @@ operators! {
         Truncate = "TRUNCATE",
         /// Copies a scalar into every lane of a vector.
         Replicate = "rep",
+        /// The lanes of a vector in the opposite order.
+        Reverse = "REVERSE",
     }
 }
 
@@ -125,6 +127,16 @@ operators! {
         GreaterOrEqual = ">=",
         /// The lane of the left operand that the right one, a scalar integer, counts from 0.
         Subscript = "SUBSCRIPT",
+        /// Lanes 0, 2, 4 and so on of the left vector, and then those of the right.
+        Evens = "EVENS",
+        /// Lanes 1, 3, 5 and so on of the left vector, and then those of the right.
+        Odds = "ODDS",
+        /// The lanes in the first halves of two vectors, from each in turn.
+        ZipLow = "ZIPLOW",
+        /// The lanes in the second halves of two vectors, from each in turn.
+        ZipHigh = "ZIPHIGH",
+        /// In each lane of two unsigned vectors, the sum of the absolute differences of their bytes.
+        ByteDistance = "SAD",
     }
 }
 
@@ -159,6 +171,22 @@ impl Dyadic {
     pub const fn is_comparison(self) -> bool {
         use Dyadic::*;
         matches!(self, Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual)
+    }
+
+    /// Whether each lane of the result is some lane of an operand, whatever their values.
+    pub const fn moves_lanes(self) -> bool {
+        matches!(self, Dyadic::Evens | Dyadic::Odds | Dyadic::ZipLow | Dyadic::ZipHigh)
+    }
+
+    /// The operand, 0 or 1, and the lane of it that a lane of the result comes from.
+    pub(crate) const fn source(self, lane: usize, lanes: usize) -> (usize, usize) {
+        match self {
+            Dyadic::Evens => (2 * lane / lanes, 2 * lane % lanes),
+            Dyadic::Odds => (2 * lane / lanes, 2 * lane % lanes + 1),
+            Dyadic::ZipLow => (lane % 2, lane / 2),
+            Dyadic::ZipHigh => (lane % 2, (lanes + lane) / 2),
+            _ => panic!("only an operator that moves lanes has a source for each"),
+        }
     }
 
     /// Whether operands of this type may change places. `MIN` and `MAX` of reals may not: NaN and -0 tell.

@@ -102,7 +102,7 @@ fn an_unrolled_vector_loop_steps_pointers_and_multiplies_in_one_instruction() {
     ));
     let repeated = code.split(":; ").max_by_key(|block| block.matches("mul v").count()).unwrap();
     let repeated = repeated.split_once("b.ne").unwrap().0;
-    assert!(repeated.matches("mul v").count() == 4 && !repeated.contains("smull"), "{code}");
+    assert!(repeated.matches("mul v").count() == 8 && !repeated.contains("smull"), "{code}");
     assert!(repeated.matches("add x").count() <= 3, "{code}");
 }
 

@@ -13,6 +13,7 @@ mod dumps;
 mod foreign;
 mod generated;
 mod independent;
+mod lanes;
 mod linking;
 mod long_reals;
 mod machines;

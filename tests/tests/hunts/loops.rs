@@ -1,6 +1,7 @@
 //! The hunt over random loops.
 
-use ilcg_runtime::Options;
+use ilcg_runtime::inspect::inspect;
+use ilcg_runtime::{Level, Options};
 use ilcg_tests::hunt::loops::Quarry;
 use ilcg_tests::hunt::search::Search;
 
@@ -44,9 +45,24 @@ fn random_loops_give_work_to_patterns_for_whole_loops() {
     for instruction in ["rep stosd", "rep movsd"] {
         let uses = |seed| {
             let (program, backend, level) = quarry.program(seed).unwrap();
-            backend.name() == "block-moves"
+            // At the full level the vectoriser takes most such loops.
+            level != Level::Full
+                && backend.name() == "block-moves"
                 && backend.compile(&program, &Options::at(level)).unwrap().assembly.contains(instruction)
         };
         assert!((1..=1000).any(uses), "no loop becomes `{instruction}`");
     }
+}
+
+#[test]
+fn random_loops_give_work_to_every_operator_that_moves_lanes() {
+    let quarry = Quarry::new(vec![ilcg_machines::backend("p4").unwrap()]);
+    let mut unseen = vec!["REVERSE(", "EVENS(", "ODDS(", "ZIPLOW(", "ZIPHIGH(", "SAD("];
+    let sees_the_last = |seed| {
+        let (program, backend, _) = quarry.program(seed).unwrap();
+        let text = inspect(&program, Level::Full, Some(backend)).unwrap().program.to_string();
+        unseen.retain(|operator| !text.contains(operator));
+        unseen.is_empty()
+    };
+    assert!((1..=1000).any(sees_the_last), "no loop has {unseen:?}");
 }

@@ -6,6 +6,7 @@ use crate::ir::{Dyadic, Monadic, Node, Tree, Type};
 use crate::lower::frame::displaced;
 use crate::lower::{Lowerer, Outcome, Support};
 use crate::matcher::{Form, Storage, Subject};
+use crate::optimise::simplify;
 
 impl Lowerer<'_, '_> {
     pub(in crate::lower) fn rewrite_vector(&mut self, tree: Tree) -> Outcome<Tree> {
@@ -35,6 +36,10 @@ impl Lowerer<'_, '_> {
             {
                 self.shifted_in_pairs(operator, bytes, count)
             }
+            Node::Dyadic(Dyadic::ByteDistance, left, right) => {
+                let operands = [self.hold(left)?, self.hold(right)?];
+                Some(self.byte_distances(operands))
+            }
             Node::Dyadic(Dyadic::Multiply | Dyadic::Remainder, ..) => None,
             Node::Monadic(operator, _) if operator.is_conversion() => None,
             _ => self.expansion(tree)?,
@@ -43,6 +48,22 @@ impl Lowerer<'_, '_> {
             Some(rewritten) => Ok(rewritten),
             None => self.lane_by_lane(tree),
         }
+    }
+
+    /// `SAD` of two vectors or two lanes that are cheap to use again, one byte of each lane at a time.
+    fn byte_distances(&mut self, operands: [Tree; 2]) -> Tree {
+        let (ty, mut sum) = (self.type_of(operands[0]), None);
+        for place in (0..i64::from(ty.element().bits())).step_by(u8::BITS as usize) {
+            let [one, other] = operands.map(|operand| {
+                let shifted = self.trees.with_integer(Dyadic::ShiftRight, operand, place);
+                self.trees.with_integer(Dyadic::And, shifted, u8::MAX.into())
+            });
+            let [high, low] = [Dyadic::Max, Dyadic::Min].map(|extreme| self.trees.dyadic(extreme, one, other));
+            let distance = self.trees.dyadic(Dyadic::Subtract, high, low);
+            let more = sum.map_or(distance, |sum| self.trees.dyadic(Dyadic::Add, sum, distance));
+            sum = Some(simplify::tree(self.trees, more));
+        }
+        sum.expect("a lane has at least one byte")
     }
 
     /// Shifts bytes by a literal as 16-bit lanes, and clears the bits that came in from a neighbour.
@@ -183,6 +204,12 @@ impl Lowerer<'_, '_> {
             let lanes: SmallVec<[Tree; 3]> = operands.iter().map(lane_of).collect();
             let value = match node {
                 _ if is_filling => lanes[0],
+                Node::Monadic(Monadic::Reverse, _) => self.lane_in(operands[0].0, ty, ty.lanes() - 1 - lane),
+                Node::Dyadic(operator, ..) if operator.moves_lanes() => {
+                    let (operand, source) = operator.source(lane.into(), ty.lanes().into());
+                    self.lane_in(operands[operand].0, ty, source as u16)
+                }
+                Node::Dyadic(Dyadic::ByteDistance, ..) => self.byte_distances([lanes[0], lanes[1]]),
                 Node::Monadic(operator, _) => self.trees.convert(operator, lanes[0], ty.element()),
                 Node::Dyadic(operator, ..) => self.trees.add(Node::Dyadic(operator, lanes[0], lanes[1]), ty.element()),
                 _ => self.trees.choose(lanes[0], lanes[1], lanes[2]),

@@ -8,13 +8,13 @@
 //!
 //! # Legality
 //!
-//! The loop steps by 1 or -1, and its body only assigns and branches, but for the arms that leave it. Part 1 is tested
+//! The index steps by 1 or -1, and the body only assigns and branches, but for the arms that leave it. Part 1 is tested
 //! as the scalars are sorted. [`find`] tests the others once induction variables and widened indices are written in terms of
 //! the index, and leaves to the guard what only run time can tell.
 //!
 //! 1. A scalar that one iteration leaves for the next is an induction variable, or a reduction that nothing else reads.
 //! 2. A temporary that can be seen after an exit is assigned before any exit.
-//! 3. An address either stays the same or moves by one element, and a store does whichever it seemed to as first spelt.
+//! 3. An address stays the same or has a [`Stride`], and a store does whichever it seemed to as first spelt.
 //! 4. An operator that may be undefined is computed only where the loop would have computed it.
 //! 5. Memory that only some iterations touch, or that is touched to find out whether a lane leaves, lies within a
 //!    symbol or slot.
@@ -24,10 +24,14 @@
 //! 9. The addresses that the guard compares do not wrap, even if the loop's trip count goes far beyond its exit.
 //! 10. Memory that may be read-only is stored to only where the loop would have stored something.
 //! 11. The test that counts a `while` loop is made before the loop only if it comes first in the body, or cannot fault.
+//! 12. An alternate element is stored only together with its neighbour, since the gap may be another thread's.
+//! 13. The gap that is loaded with an alternate element is one that the loop touches, or lies on the way to the element
+//!     of a later iteration. So that iteration is left to the original loop, and no exit may come before it.
 
 use super::iteration::{Iteration, Touch};
 use super::lanes::is_index;
 use super::scalars::Scalars;
+use super::strides::{self, Stride};
 use super::{Obstacle, Span};
 use crate::ir::{Dyadic, Monadic, Node, Tree, Trees, Type};
 use crate::optimise::analysis::aliases::Aliases;
@@ -45,6 +49,8 @@ struct Separation {
     /// How far the store is ahead, in bytes.
     lead: Tree,
     element_bytes: i64,
+    /// How far both move in an iteration, in bytes.
+    step: i64,
     /// Where the leads that do harm begin; they end a vector ahead.
     nearest: Nearest,
 }
@@ -69,14 +75,16 @@ pub(super) struct Dependences {
     pub(super) distance: Option<i64>,
     /// Nothing that is loaded is ever stored, so iterations can be done twice.
     pub(super) is_repeatable: bool,
+    /// The lanes load a gap that only the next iteration shows to be there.
+    pub(super) reads_ahead: bool,
 }
 
 impl Dependences {
     /// What the guard must test for vectors of this many lanes, in order.
     pub(super) fn conditions(&self, trees: &mut Trees, lanes: u16) -> Vec<Tree> {
         let mut conditions = self.conditions.clone();
-        for &Separation { lead, element_bytes, nearest } in &self.separations {
-            let reach = element_bytes * i64::from(lanes);
+        for &Separation { lead, element_bytes, step, nearest } in &self.separations {
+            let reach = step * i64::from(lanes);
             let nearest = match nearest {
                 Nearest::Ahead => 1,
                 Nearest::Same => -overhang(trees, element_bytes),
@@ -93,7 +101,7 @@ impl Dependences {
     }
 }
 
-/// Tests parts 2 to 10, and gathers what is left to the guard. Leaves in the iteration only the exits that lanes must
+/// Tests parts 2 to 10, 12 and 13, and gathers what is left to the guard. Leaves in the iteration only the exits that lanes must
 /// test for themselves.
 pub(super) fn find(
     trees: &mut Trees,
@@ -102,8 +110,8 @@ pub(super) fn find(
     iteration: &mut Iteration,
     scalars: &Scalars,
 ) -> Result<Dependences, Obstacle> {
-    let dependences =
-        Dependences { conditions: Vec::new(), separations: Vec::new(), distance: None, is_repeatable: true };
+    let (conditions, separations) = Default::default();
+    let dependences = Dependences { conditions, separations, distance: None, is_repeatable: true, reads_ahead: false };
     let mut finder = Finder { trees, aliases, span, found: dependences };
     let demand = |holds: bool, obstacle| if holds { Ok(()) } else { Err(obstacle) };
     finder.widen_indices(iteration);
@@ -115,6 +123,20 @@ pub(super) fn find(
     demand(part_2, Obstacle::Recurrence)?;
     let part_3 = touched.iter().all(|touch| finder.has_stride(iteration, touch));
     demand(part_3, Obstacle::Stride)?;
+    let locations: Vec<Tree> = touched.iter().map(|touch| touch.location).collect();
+    let stored: Vec<Tree> = touched.iter().filter(|touch| touch.is_store).map(|touch| touch.location).collect();
+    for &location in &locations {
+        if Stride::of(finder.trees, iteration, location) == Some(Stride::Alternate) {
+            let part_12 =
+                !stored.contains(&location) || strides::neighbours(finder.trees, location, &stored) != [None; 2];
+            demand(part_12, Obstacle::Stride)?;
+            let part_13 = !has_exits;
+            demand(part_13, Obstacle::Speculation)?;
+            let [below, above] = strides::neighbours(finder.trees, location, &locations);
+            finder.found.reads_ahead |= below.or(above).is_none();
+            iteration.odd.extend((below.is_some() || above.is_none() && span.direction < 0).then_some(location));
+        }
+    }
     let part_4 = !finder.computes_too_soon(iteration);
     demand(part_4, Obstacle::Speculation)?;
     for &Touch { location, .. } in &touched {
@@ -266,8 +288,8 @@ impl Finder<'_> {
     fn has_stride(&self, iteration: &Iteration, &Touch { location, is_store, was_element, .. }: &Touch) -> bool {
         let (mut rest, is_element) =
             (Linear::address(self.trees, location), iteration.is_element(self.trees, location));
-        let wanted = if is_element { self.trees.type_of(location).bytes() } else { 0 };
-        rest.extract_index(self.trees, iteration.index) == i64::from(wanted)
+        let step = rest.extract_index(self.trees, iteration.index);
+        (if is_element { Stride::of(self.trees, iteration, location).is_some() } else { step == 0 })
             && rest.terms.iter().all(|term| iteration.is_invariant(self.trees, term.0))
             && (!is_store || is_element == was_element)
     }
@@ -301,8 +323,11 @@ impl Finder<'_> {
 
     /// The first address that a location covers in the whole loop, and the one after its last.
     fn extent(&mut self, location: Tree) -> [Tree; 2] {
-        let address = Linear::address(self.trees, location).build(self.trees);
-        let [low, high] = self.span.at_ends(self.trees, address);
+        let mut linear = Linear::address(self.trees, location);
+        let address = linear.build(self.trees);
+        let [first, last] = self.span.at_ends(self.trees, address);
+        let goes_backwards = linear.extract_index(self.trees, self.span.index) < 0;
+        let [low, high] = if goes_backwards { [last, first] } else { [first, last] };
         let bytes = self.trees.type_of(location).bytes();
         let end = simplify::with_integer(self.trees, Dyadic::Add, high, bytes.into());
         [low, end].map(|address| simplify::cast(self.trees, address, self.trees.pointer().with_sign(false)))
@@ -370,7 +395,8 @@ impl Finder<'_> {
         if is_spelt_alike || moves == [false; 2] && !self.aliases.may_overlap(self.trees, &accesses[0], &accesses[1]) {
             return true;
         }
-        if moves != [true; 2] || accesses[0].bytes != accesses[1].bytes {
+        let [step, other_step] = [store, other.location].map(|location| strides::step(self.trees, iteration, location));
+        if moves != [true; 2] || accesses[0].bytes != accesses[1].bytes || step != other_step {
             let [[low, end], [other_low, other_end]] =
                 [store, other.location].map(|location| self.unwrapped_extent(iteration, location));
             let [is_below, is_above] =
@@ -381,25 +407,27 @@ impl Finder<'_> {
             return self.trees.integer_value(is_apart) != Some(0);
         }
         let [ahead, behind] = [store, other.location].map(|location| Linear::address(self.trees, location));
-        let lead = if self.span.direction > 0 { ahead.minus(&behind) } else { behind.minus(&ahead) };
+        let lead = if self.span.direction * step > 0 { ahead.minus(&behind) } else { behind.minus(&ahead) };
         let nearest = match (other.is_store, other_is_first) {
             (true, _) => Nearest::Behind,
             (false, true) => Nearest::Ahead,
             (false, false) => Nearest::Same,
         };
-        let element_bytes = accesses[0].bytes;
+        let (element_bytes, step) = (accesses[0].bytes, step.abs());
         if !lead.terms.is_empty() {
             let lead = lead.build(self.trees);
-            let separation = Separation { lead, element_bytes, nearest };
+            let separation = Separation { lead, element_bytes, step, nearest };
             if !self.found.separations.contains(&separation) {
                 self.found.separations.push(separation);
             }
         } else if match nearest {
+            // Each goes through the gaps that the other leaves.
+            _ if lead.constant.rem_euclid(step) == element_bytes => false,
             Nearest::Ahead => lead.constant > 0,
             Nearest::Same => lead.constant >= -overhang(self.trees, element_bytes),
             Nearest::Behind => true,
         } {
-            let distance = (lead.constant / element_bytes).saturating_abs().max(1);
+            let distance = (lead.constant / step).saturating_abs().max(1);
             self.found.distance = Some(self.found.distance.map_or(distance, |known| known.min(distance)));
         }
         true

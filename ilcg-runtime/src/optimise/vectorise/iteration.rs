@@ -66,6 +66,8 @@ pub(super) struct Iteration {
     pub(super) sure_exits: usize,
     /// The elements that are stored only if a lane changes, since their memory may be read-only otherwise.
     pub(super) cautious: Vec<Tree>,
+    /// The alternate elements that are loaded together with those just below them, rather than those just above.
+    pub(super) odd: Vec<Tree>,
     /// Whether a branch holds an operator that is undefined for some operands.
     pub(super) has_partial_in_branch: bool,
 }
@@ -127,6 +129,7 @@ pub(super) fn of(trees: &mut Trees, index: Tree, body: &[Statement], sizes: &[u3
         stored: Vec::new(),
         sure_exits: 0,
         cautious: Vec::new(),
+        odd: Vec::new(),
         has_partial_in_branch: false,
     };
     let mut runner = Runner { trees, iteration, state: State::default(), in_branch: false };

@@ -14,7 +14,7 @@ use super::narrow::Narrower;
 use super::pairs::{self, Part};
 use super::scalars::{Reduction, Scalars};
 use super::widen;
-use crate::ir::{Dyadic, Monadic, Node, Statement, Tree, Trees};
+use crate::ir::{Dyadic, Monadic, Node, Statement, Tree, Trees, Type};
 use crate::optimise::analysis::costs::Costs;
 use crate::optimise::{edit, simplify};
 
@@ -88,7 +88,8 @@ impl Work {
     /// The layouts to try for vectors of a size, the best first.
     pub(super) fn layouts(
         &self,
-        trees: &Trees,
+        trees: &mut Trees,
+        costs: &mut Costs,
         iteration: &Iteration,
         size: u32,
     ) -> impl Iterator<Item = Layout> + use<> {
@@ -104,12 +105,40 @@ impl Work {
                 edit::is_memory(trees, tree) && iteration.is_element(trees, tree) || is_index(trees, iteration, tree);
             ty.is_integer() && (ty.bytes() == narrow || ty.bytes() == widest && !is_leaf)
         };
-        let has_phases = narrow < widest && uses.into_keys().chain(iteration.elements(trees)).all(suits_phases);
-        let layout =
-            |bytes: u32| Layout { lanes: (size / bytes).min(MOST_LANES) as u16, phases: (widest / bytes) as u16 };
-        let layouts = [has_phases.then(|| layout(narrow)), Some(layout(widest))];
+        let has_phases = narrow < widest && uses.keys().copied().chain(iteration.elements(trees)).all(suits_phases);
+        let has_pieces = narrow < widest
+            && self.exits.is_empty()
+            && uses.keys().all(|&tree| suits_pieces(trees, iteration, tree, narrow))
+            && zips_quickly(trees, costs, size);
+        let layout = |bytes: u32, is_in_pieces| Layout {
+            lanes: (size / bytes).min(MOST_LANES) as u16,
+            phases: (widest / bytes) as u16,
+            is_in_pieces,
+        };
+        let layouts = [
+            has_phases.then(|| layout(narrow, false)),
+            has_pieces.then(|| layout(narrow, true)),
+            Some(layout(widest, false)),
+        ];
         layouts.into_iter().flatten().filter(|layout| layout.lanes > layout.phases && layout.lanes.is_power_of_two())
     }
+}
+
+/// Whether a value is no narrower than the narrowest elements, and changes width only as integers are extended or cut.
+fn suits_pieces(trees: &Trees, iteration: &Iteration, tree: Tree, narrow: u32) -> bool {
+    let ty = trees.type_of(tree);
+    let is_leaf = edit::is_memory(trees, tree) || iteration.is_invariant(trees, tree);
+    let is_resized = ty.is_integer() && matches!(trees.node(tree), Node::Monadic(Monadic::Extend | Monadic::Narrow, _));
+    let keeps_width = edit::all_operands(trees, tree, |operand| trees.type_of(operand).bytes() == ty.bytes());
+    ty.bytes() >= narrow && !is_index(trees, iteration, tree) && (is_leaf || is_resized || keeps_width)
+}
+
+/// Whether one line interleaves vectors of this size. If not, extending part of a vector as it is loaded does better.
+fn zips_quickly(trees: &mut Trees, costs: &mut Costs, size: u32) -> bool {
+    let Some(lanes) = u16::try_from(size).ok().filter(|lanes| lanes.is_multiple_of(2)) else { return false };
+    let [left, right] = [(); 2].map(|()| trees.variable(Type::UINT8.with_lanes(lanes)));
+    let probe = trees.dyadic(Dyadic::ZipLow, left, right);
+    costs.target.is_one_instruction(trees, probe) && !costs.target.is_sequence(trees, probe)
 }
 
 pub(super) fn is_index(trees: &Trees, iteration: &Iteration, tree: Tree) -> bool {
@@ -143,11 +172,13 @@ pub(super) struct Kernel {
     pub(super) indices: Vec<Tree>,
 }
 
-/// How many iterations a vector iteration does, and in how many pieces it computes what is wider than its elements.
+/// How many iterations a vector iteration does, and in how many vectors it computes its widest values.
 #[derive(Clone, Copy)]
 pub(super) struct Layout {
     pub(super) lanes: u16,
     pub(super) phases: u16,
+    /// Whether each of those has a run of iterations, rather than every second or fourth.
+    pub(super) is_in_pieces: bool,
 }
 
 /// The vector statements for one layout, if the machine has all of them.

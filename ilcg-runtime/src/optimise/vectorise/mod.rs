@@ -14,21 +14,24 @@
 //! - [`while_loops`] finds how far a loop that is not counted is sure to go;
 //! - [`iteration`] works out one iteration as values over the state at its start;
 //! - [`scalars`] sorts the scalars that it assigns into reductions, induction variables and temporaries;
+//! - [`strides`] finds how each element's address moves;
 //! - [`dependences`] finds what must hold for lanes not to disturb each other;
 //! - [`narrow`] puts each value in the narrowest lanes that give the same result;
 //! - [`pairs`] does the same for what goes into a sum;
-//! - [`widen`] turns those values into vector statements;
+//! - [`widen`] turns those values into vector statements, with the loads and stores of [`elements`];
 //! - [`lanes`] finds the layouts to try, and asks the machine whether it has those statements;
 //! - [`skeleton`] puts the loops together;
 //! - [`versions`] has all that done a second time, for when the loop's invariants turn out to be small.
 
 mod dependences;
+mod elements;
 mod iteration;
 mod lanes;
 mod narrow;
 mod pairs;
 mod scalars;
 mod skeleton;
+mod strides;
 mod versions;
 mod while_loops;
 mod widen;
@@ -39,8 +42,8 @@ use self::while_loops::Run;
 use super::analysis::costs::Costs;
 use super::dead_code::{BetweenIterations, Live};
 use super::loops::Context;
-use super::{LoopReport, cleanup, edit};
-use crate::ir::{Statement, Tree, Trees};
+use super::{LoopReport, cleanup, edit, simplify};
+use crate::ir::{Dyadic, Statement, Tree, Trees};
 
 /// Larger bodies are not tried, since each store is compared with every other access.
 const SIZE_LIMIT: u32 = 600;
@@ -69,7 +72,7 @@ impl fmt::Display for Obstacle {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(match self {
             Obstacle::NoVectors => "the machine has no vector registers",
-            Obstacle::Step => "its step is not 1 or -1",
+            Obstacle::Step => "its step is not a constant",
             Obstacle::TooLarge => "its body is too large",
             Obstacle::TooShort => "it has too few iterations to fill a vector",
             Obstacle::Calls => "it calls a procedure or uses a named register",
@@ -152,8 +155,10 @@ fn counted_loop(
     sizes: &[u32],
 ) -> Result<(Vec<Statement>, u16), Obstacle> {
     let Statement::For(counted) = repeated else { unreachable!("the caller has matched a counted loop") };
-    let direction =
-        cleanup::literal_step(context.trees, counted).filter(|step| step.abs() == 1).ok_or(Obstacle::Step)?;
+    let direction = cleanup::literal_step(context.trees, counted).filter(|&step| step != 0).ok_or(Obstacle::Step)?;
+    if direction.unsigned_abs() > 1 {
+        return long_steps(context, costs, repeated, direction, live, sizes);
+    }
     let iteration = iteration::of(context.trees, counted.index, &counted.body, sizes)?;
     let scalars = scalars::sort(context.trees, &iteration, live)?;
     let mut done = Vec::new();
@@ -162,6 +167,53 @@ fn counted_loop(
     let vector_loops = versions::vector_loops(context, costs, span, iteration, &scalars, sizes)?;
     done.extend(vector_loops.statements);
     (counted.start, counted.stop, counted.is_entered) = (vector_loops.next, last, false);
+    done.push(edit::take(repeated));
+    Ok((done, vector_loops.lanes))
+}
+
+/// The same for a loop whose step is not 1 or -1. The vector loops number its iterations from 0.
+fn long_steps(
+    context: &mut Context,
+    costs: &mut Costs,
+    repeated: &mut Statement,
+    step: i64,
+    live: &Live,
+    sizes: &[u32],
+) -> Result<(Vec<Statement>, u16), Obstacle> {
+    let Statement::For(counted) = repeated else { unreachable!("the caller has matched a counted loop") };
+    let (trees, mut done, mut vectors) = (&mut *context.trees, Vec::new(), Vec::new());
+    if !edit::is_variable(trees, counted.index) {
+        return Err(Obstacle::Stride);
+    }
+    let [start, stop] = [counted.start, counted.stop].map(|bound| edit::name(trees, bound, &mut done));
+    let ty = trees.type_of(counted.index);
+    let index_at = |trees: &mut Trees, number| {
+        let number = simplify::cast(trees, number, ty);
+        let distance = simplify::with_integer(trees, Dyadic::Multiply, number, step);
+        simplify::apply(trees, Dyadic::Add, start, distance)
+    };
+    let (number, mut body) = (trees.variable(ty.with_sign(false)), counted.body.clone());
+    let index = index_at(trees, number);
+    edit::substitute_all(trees, &mut body, counted.index, index);
+    let iteration = iteration::of(trees, number, &body, sizes)?;
+    let mut scalars = scalars::sort(trees, &iteration, live)?;
+    // The index might wrap after the last iteration.
+    scalars.needs_last_iteration = true;
+
+    let (low, high) = if step > 0 { (start, stop) } else { (stop, start) };
+    let distance = simplify::apply(trees, Dyadic::Subtract, high, low);
+    let distance = simplify::cast(trees, distance, ty.with_sign(false));
+    let last = simplify::with_integer(trees, Dyadic::Divide, distance, step.wrapping_abs());
+    let [first, last] = [trees.integer(0, ty.with_sign(false)), edit::name(trees, last, &mut vectors)];
+    let span = Span { index: number, first, last, direction: 1 };
+    let vector_loops = versions::vector_loops(context, costs, span, iteration, &scalars, sizes)?;
+
+    let trees = &mut *context.trees;
+    let (next, is_entered) = (trees.variable(ty), simplify::apply(trees, Dyadic::LessOrEqual, low, high));
+    vectors.extend(vector_loops.statements);
+    vectors.push(Statement::Assign(next, index_at(trees, vector_loops.next)));
+    done.push(Statement::If(is_entered, vectors, vec![Statement::Assign(next, start)]));
+    (counted.start, counted.stop, counted.is_entered) = (next, stop, false);
     done.push(edit::take(repeated));
     Ok((done, vector_loops.lanes))
 }

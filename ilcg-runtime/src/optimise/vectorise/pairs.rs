@@ -124,3 +124,11 @@ pub(super) fn high_products(trees: &mut Trees, left: Tree, right: Tree) -> Tree 
     let both = trees.dyadic(Dyadic::Or, even, odd);
     trees.cast(both, ty)
 }
+
+/// The two bytes, if a tree is the distance between them as [`Narrower`] writes it.
+pub(super) fn distance_ends(trees: &Trees, tree: Tree) -> Option<[Tree; 2]> {
+    let Node::Dyadic(Dyadic::Or, one, other) = trees.node(tree) else { return None };
+    let Node::Dyadic(Dyadic::SaturatingSubtract, left, right) = trees.node(one) else { return None };
+    let is_opposite = trees.node(other) == Node::Dyadic(Dyadic::SaturatingSubtract, right, left);
+    (is_opposite && trees.type_of(tree) == Type::UINT8).then_some([left, right])
+}

@@ -43,7 +43,7 @@ pub(super) struct VectorLoops {
 }
 
 /// Tests the dependences, picks a kernel, and builds the guard and the loops around it. The last iteration is *spared*
-/// for the original loop if a temporary must outlive it, or if the index could wrap after it.
+/// for the original loop if a temporary must outlive it, if lanes read ahead, or if the index could wrap after it.
 pub(super) fn vector_loops(
     context: &mut Context,
     costs: &mut Costs,
@@ -60,7 +60,7 @@ pub(super) fn vector_loops(
     let dependences = dependences::find(trees, &context.aliases, span, &mut iteration, scalars)?;
     let ty = trees.type_of(span.index);
     let extreme = trees.integer(if span.direction > 0 { ty.highest() } else { ty.lowest() } as i64, ty);
-    let spared = i64::from(scalars.needs_last_iteration || span.last == extreme);
+    let spared = i64::from(scalars.needs_last_iteration || dependences.reads_ahead || span.last == extreme);
     let distance = simplify::apply(trees, Dyadic::Subtract, span.ends()[1], span.ends()[0]);
     let distance = simplify::cast(trees, distance, ty.with_sign(false));
     let iterations =
@@ -149,7 +149,7 @@ fn widest_kernel(
     let mut obstacle = None;
     for floor in FLOORS.into_iter().filter(|&floor| floor >= narrowest.min(FULL_WIDTH)) {
         let Some(work) = Work::of(trees, iteration, scalars, floor) else { continue };
-        let layouts: Vec<Layout> = sizes.iter().flat_map(|&size| work.layouts(trees, iteration, size)).collect();
+        let layouts: Vec<Layout> = sizes.iter().flat_map(|&size| work.layouts(trees, costs, iteration, size)).collect();
         for layout @ Layout { lanes, .. } in layouts {
             let outcome = match dependences.distance {
                 Some(distance) if distance < lanes.into() => Err(Obstacle::Dependence(distance)),
@@ -211,13 +211,14 @@ impl<'trees> Builder<'trees> {
     fn align_stores(&mut self) {
         let stores = self.kernel.body.iter().filter_map(edit::destination);
         let Some(location) = stores.rev().find(|&location| edit::is_memory(self.trees, location)) else { return };
+        let step = Linear::address(self.trees, location).extract_index(self.trees, self.kernel.counter);
         let first = edit::substitute(self.trees, location, self.kernel.counter, self.position);
         let (address, ty) = (Linear::address(self.trees, first), self.trees.type_of(location));
         let bytes = i64::from(ty.bytes());
         let is_aligned =
             |&(term, factor): &(Tree, i64)| factor % bytes == 0 || matches!(self.trees.node(term), Node::Symbol(_));
         let short = address.constant.wrapping_neg().rem_euclid(bytes) / i64::from(ty.element().bytes());
-        if short > 0 && address.terms.iter().all(is_aligned) {
+        if short > 0 && step == ty.element().bytes().into() && address.terms.iter().all(is_aligned) {
             self.one_vector();
             self.position = self.plus(self.position, short);
         }

@@ -8,6 +8,9 @@
 //! Where all elements have one width but some values are wider, each wide value is computed in several *phases*. A
 //! vector of elements is read as wide lanes, and a phase takes the element at one place of each by shifting. So vectors
 //! are always full, and nothing moves between wide lanes.
+//!
+//! Where elements have several widths, each value is in as many *pieces* as it takes to fill vectors with the narrowest.
+//! A piece is a phase that has a run of iterations, so it is extended by interleaving and cut by taking the even lanes.
 
 use rustc_hash::FxHashMap;
 
@@ -15,10 +18,10 @@ use super::iteration::Iteration;
 use super::lanes::{Accumulator, Kernel, Layout, Work, is_index};
 use super::pairs::{self, Part};
 use super::scalars::Reduction;
-use crate::ir::{Dyadic, Monadic, Node, Statement, Tree, Trees, Type};
+use super::strides::Stride;
+use crate::ir::{Dyadic, Monadic, Node, Tree, Trees, Type};
 use crate::optimise::analysis::bounds::Bounds;
 use crate::optimise::analysis::costs::Costs;
-use crate::optimise::analysis::linear::Linear;
 use crate::optimise::{edit, simplify};
 
 /// The vector registers that are not given to literals: two operands and a result.
@@ -38,13 +41,16 @@ pub(super) fn kernel(
     counter: Tree,
     layout: Layout,
 ) -> Option<Kernel> {
-    let (Layout { lanes, phases }, (uses, widest)) = (layout, work.uses(trees, iteration));
+    let (Layout { lanes, phases, is_in_pieces }, (uses, widest)) = (layout, work.uses(trees, iteration));
     let registers = costs.registers(Type::integer(widest * u8::BITS, true)?.with_lanes(lanes / phases));
     let room = registers.saturating_sub(WORKING_REGISTERS + REGISTERS_PER_REDUCTION * work.parts.len());
     let (setup, exit_test, body, accumulators, indices) = Default::default();
     let kernel = Kernel { lanes, counter, setup, exit_test, body, accumulators, indices };
+    let is_mirrored = !uses.keys().any(|&tree| is_index(trees, iteration, tree))
+        && iteration.elements(trees).all(|element| Stride::of(trees, iteration, element) == Some(Stride::Backwards));
+    let known = FxHashMap::default();
     let mut widener =
-        Widener { trees, costs, iteration, phases, widest, uses, known: FxHashMap::default(), room, kernel };
+        Widener { trees, costs, iteration, phases, is_in_pieces, is_mirrored, widest, uses, known, room, kernel };
     let exits: Vec<Tree> = work.exits.iter().map(|&exit| widener.vector(exit, 0)).collect();
     let leaves = exits.into_iter().reduce(|one, other| widener.trees.dyadic(Dyadic::Or, one, other));
     widener.kernel.exit_test = (std::mem::take(&mut widener.kernel.body), leaves);
@@ -53,54 +59,40 @@ pub(super) fn kernel(
         let running = widener.trees.variable(widener.trees.type_of(part));
         widener.kernel.accumulators.push(Accumulator { reduction, part, running });
     }
-    let mut stores = Vec::new();
-    for &(location, value) in &work.stores {
-        let mut value = widener.vector(value, 0);
-        let is_cautious = iteration.cautious.contains(&location);
-        if is_cautious || !stores.is_empty() && widener.trees.reads_memory(value) {
-            value = widener.named(value);
-        }
-        let elements = widener.elements(location);
-        let store = Statement::Assign(elements, value);
-        stores.push(match is_cautious {
-            true => Statement::If(differs(widener.trees, value, elements), vec![store], Vec::new()),
-            false => store,
-        });
-    }
+    let stores = widener.stores(&work.stores);
     widener.kernel.body.extend(stores);
     Some(widener.kernel)
 }
 
-/// The condition that two vectors differ in any bit.
-fn differs(trees: &mut Trees, one: Tree, other: Tree) -> Tree {
-    let ty = trees.type_of(one);
-    let lane =
-        [Type::INT32, Type::INT16].into_iter().find(|lane| lane.bits() <= ty.element().bits()).unwrap_or(Type::INT8);
-    let [one, other] = [one, other].map(|vector| trees.cast(vector, lane.with_lanes((ty.bits() / lane.bits()) as u16)));
-    trees.dyadic(Dyadic::NotEqual, one, other)
-}
-
-struct Widener<'widen, 'costs> {
-    trees: &'widen mut Trees,
+/// Builds a kernel. Its loads and stores are in [`super::elements`].
+pub(super) struct Widener<'widen, 'costs> {
+    pub(super) trees: &'widen mut Trees,
     costs: &'widen mut Costs<'costs>,
-    iteration: &'widen Iteration,
+    pub(super) iteration: &'widen Iteration,
     phases: u16,
+    is_in_pieces: bool,
+    /// Every element goes backwards and no lane needs its index, so the lanes have the iterations in the opposite order.
+    pub(super) is_mirrored: bool,
     /// The size of the widest scalar.
     widest: u32,
     uses: FxHashMap<Tree, u32>,
     known: FxHashMap<(Tree, u16), Tree>,
     /// How many more registers may hold literals.
     room: usize,
-    kernel: Kernel,
+    pub(super) kernel: Kernel,
 }
 
 impl Widener<'_, '_> {
-    fn phases_of(&self, scalar: Tree) -> u16 {
-        if self.trees.type_of(scalar).bytes() == self.widest { self.phases } else { 1 }
+    pub(super) fn phases_of(&self, scalar: Tree) -> u16 {
+        match self.trees.type_of(scalar).bytes() {
+            bytes if self.is_in_pieces => (u32::from(self.phases) * bytes / self.widest) as u16,
+            bytes if bytes == self.widest => self.phases,
+            _ => 1,
+        }
     }
 
     /// The vector for a scalar value in one phase. Each is built once, and goes into a variable if it has several uses.
-    fn vector(&mut self, scalar: Tree, phase: u16) -> Tree {
+    pub(super) fn vector(&mut self, scalar: Tree, phase: u16) -> Tree {
         let (phases, is_invariant) = (self.phases_of(scalar), self.iteration.is_invariant(self.trees, scalar));
         let phase = if is_invariant { 0 } else { phase % phases };
         if let Some(&known) = self.known.get(&(scalar, phase)) {
@@ -121,7 +113,7 @@ impl Widener<'_, '_> {
         vector
     }
 
-    fn named(&mut self, vector: Tree) -> Tree {
+    pub(super) fn named(&mut self, vector: Tree) -> Tree {
         if edit::is_variable(self.trees, vector) {
             vector
         } else {
@@ -129,7 +121,7 @@ impl Widener<'_, '_> {
         }
     }
 
-    fn variable(&mut self, scalar: Tree, phase: u16) -> Tree {
+    pub(super) fn variable(&mut self, scalar: Tree, phase: u16) -> Tree {
         let vector = self.vector(scalar, phase);
         let variable = self.named(vector);
         self.known.insert((scalar, phase % self.phases_of(scalar)), variable);
@@ -142,6 +134,10 @@ impl Widener<'_, '_> {
         let total = self.trees.type_of(total);
         let mut pieces = Vec::new();
         for phase in 0..self.phases_of(part.value) {
+            if let Some(distances) = self.distances(part.value, phase, total) {
+                pieces.push(distances);
+                continue;
+            }
             let mut value = self.vector(part.value, phase);
             let mut factor = part.factor.map(|factor| self.variable(factor, phase));
             if total.bits() >= i32::BITS && self.sums_bytes(self.trees.type_of(value)) {
@@ -162,6 +158,23 @@ impl Widener<'_, '_> {
         }
         let value = pieces.into_iter().reduce(|one, other| self.trees.dyadic(operator, one, other))?;
         Some(edit::name(self.trees, value, &mut self.kernel.body))
+    }
+
+    /// The sums of the distances between bytes, if that is what a part is and the machine has one instruction for them.
+    fn distances(&mut self, part: Tree, phase: u16, total: Type) -> Option<Tree> {
+        let ends = pairs::distance_ends(self.trees, part).filter(|_| total.bits() >= i32::BITS)?;
+        let lanes = self.kernel.lanes / self.phases_of(part) / pairs::BYTES_IN_SUM;
+        let ty = (lanes >= FEWEST_LANES).then(|| Type::UINT64.with_lanes(lanes))?;
+        let [left, right] = [(); 2].map(|()| self.trees.variable(ty));
+        let probe = self.trees.dyadic(Dyadic::ByteDistance, left, right);
+        self.costs.target.is_one_instruction(self.trees, probe).then(|| {
+            let [left, right] = ends.map(|end| {
+                let bytes = self.variable(end, phase);
+                self.trees.cast(bytes, ty)
+            });
+            let sums = self.trees.dyadic(Dyadic::ByteDistance, left, right);
+            self.trees.cast(sums, total.with_lanes((ty.bits() / total.bits()) as u16))
+        })
     }
 
     /// Whether the machine adds up the lanes of this type eight at a time.
@@ -209,6 +222,10 @@ impl Widener<'_, '_> {
             return pairs::high_products(self.trees, left, right);
         }
         let node = match self.trees.node(scalar) {
+            Node::Monadic(Monadic::Extend, narrow) if self.is_in_pieces => {
+                return self.extended_piece(narrow, ty, phase);
+            }
+            Node::Monadic(Monadic::Narrow, wide) if self.is_in_pieces => return self.cut_pieces(wide, ty, phase),
             Node::Monadic(Monadic::Extend, narrow) if self.phases > 1 => return self.unpacked(narrow, ty, phase),
             Node::Monadic(Monadic::Narrow, wide) if self.phases > 1 => return self.packed(wide, ty),
             Node::Monadic(operator, operand) => Node::Monadic(operator, self.vector(operand, phase)),
@@ -232,9 +249,47 @@ impl Widener<'_, '_> {
             Node::Choose(mask, yes, no) => {
                 Node::Choose(self.vector(mask, phase), self.vector(yes, phase), self.vector(no, phase))
             }
-            _ => return self.elements(scalar),
+            _ => return self.loaded(scalar, phase),
         };
         self.trees.add(node, ty)
+    }
+
+    /// One half of a piece that is half as wide, with what extends each lane put above it.
+    fn extended_piece(&mut self, narrow: Tree, ty: Type, piece: u16) -> Tree {
+        let (bits, is_signed) = (ty.element().bits() / 2, self.trees.type_of(narrow).is_signed());
+        let may_be_negative = Bounds::of(self.trees, narrow).low < 0;
+        let half = Type::integer(bits, is_signed).expect("a wider integer has two halves");
+        let half = self.trees.cast(narrow, half);
+        let (lanes, zip) = (self.variable(half, piece / 2), [Dyadic::ZipLow, Dyadic::ZipHigh][usize::from(piece % 2)]);
+        if may_be_negative && bits < i32::BITS {
+            let doubled = self.trees.dyadic(zip, lanes, lanes);
+            let doubled = self.trees.cast(doubled, ty.with_sign(true));
+            let extended = self.trees.with_integer(Dyadic::ShiftRight, doubled, bits.into());
+            return self.trees.cast(extended, ty);
+        }
+        // Few machines shift the sign through 64 bits.
+        let above = if may_be_negative {
+            let signs = self.trees.with_integer(Dyadic::ShiftRight, half, i64::from(bits) - 1);
+            self.variable(signs, piece / 2)
+        } else {
+            // One register of zeros serves lanes of every width.
+            let zero = self.trees.integer(0, Type::integer(self.widest * u8::BITS, false).expect("an integer's width"));
+            let zeros = self.vector(zero, 0);
+            self.trees.cast(zeros, self.trees.type_of(lanes))
+        };
+        let zipped = self.trees.dyadic(zip, lanes, above);
+        self.trees.cast(zipped, ty)
+    }
+
+    /// The low halves of the lanes in two pieces that are twice as wide.
+    fn cut_pieces(&mut self, wide: Tree, ty: Type, piece: u16) -> Tree {
+        let double = Type::integer(2 * ty.element().bits(), self.trees.type_of(wide).is_signed());
+        let double = self.trees.cast(wide, double.expect("a narrower integer has a double"));
+        let [first, second] = [2 * piece, 2 * piece + 1].map(|piece| {
+            let vector = self.vector(double, piece);
+            self.trees.cast(vector, ty)
+        });
+        self.trees.dyadic(Dyadic::Evens, first, second)
     }
 
     /// The elements that belong to a phase, extended.
@@ -276,7 +331,16 @@ impl Widener<'_, '_> {
     }
 
     /// With the upper half of one factor clear, the second product of each pair is zero.
-    fn product_of_halves(&mut self, factors: [Tree; 2], ty: Type, phase: u16) -> Tree {
+    fn product_of_halves(&mut self, mut factors: [Tree; 2], ty: Type, phase: u16) -> Tree {
+        for factor in factors.iter_mut().filter(|_| self.is_in_pieces) {
+            // Only the low half counts, and zeros are quicker to put above it than its sign.
+            if let Node::Monadic(Monadic::Extend, short) = self.trees.node(*factor)
+                && self.trees.type_of(short) == Type::INT16
+            {
+                let bits = self.trees.cast(short, Type::UINT16);
+                *factor = self.trees.cast(bits, ty.element());
+            }
+        }
         let is_clear = factors.iter().any(|&factor| Bounds::of(self.trees, factor).low >= 0);
         let [left, right] = factors.map(|factor| self.vector(factor, phase));
         let right = if is_clear { right } else { self.low_bits(right, i16::BITS) };
@@ -286,25 +350,5 @@ impl Widener<'_, '_> {
         });
         let product = pairs::sums_of_products(self.trees, left, right);
         self.trees.cast(product, ty)
-    }
-
-    /// The elements that the lanes of a location cover.
-    fn elements(&mut self, location: Tree) -> Tree {
-        let trees = &mut *self.trees;
-        let mut address = Linear::address(trees, location);
-        let stride = address.extract_index(trees, self.iteration.index);
-        let origin = address.extract(|term| !matches!(trees.node(term), Node::Symbol(_) | Node::Slot(_)));
-        if !origin.terms.is_empty() {
-            let origin = origin.build(trees);
-            let setup = &mut self.kernel.setup;
-            let known = setup.iter().find_map(|statement| match *statement {
-                Statement::Assign(variable, value) if value == origin => Some(variable),
-                _ => None,
-            });
-            address.add_term(known.unwrap_or_else(|| edit::name(trees, origin, setup)), 1);
-        }
-        address.add_term(self.kernel.counter, stride);
-        let address = address.build(trees);
-        trees.memory(address, trees.type_of(location).with_lanes(self.kernel.lanes))
     }
 }

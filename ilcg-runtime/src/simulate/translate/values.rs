@@ -147,6 +147,7 @@ impl Translator<'_> {
             Monadic::Replicate => {
                 Lanes { ty, cells: from.cells.iter().copied().cycle().take(in_cells(ty).lanes().into()).collect() }
             }
+            Monadic::Reverse => self.gathered(from.cells.into_iter().rev(), ty),
             _ if is_wide(ty) || is_wide(from.ty) => {
                 let to = self.new_lanes(ty);
                 self.rare(Rare::Monadic { to: to.clone(), operator, from });
@@ -157,6 +158,13 @@ impl Translator<'_> {
                 Lanes { ty, cells: cells.collect() }
             }
         }
+    }
+
+    /// Lanes in new cells, since the result may be assigned to the register that they come from.
+    fn gathered(&mut self, sources: impl Iterator<Item = Cell>, ty: Type) -> Lanes {
+        let result = self.new_lanes(ty);
+        result.cells.iter().zip(sources).for_each(|(&to, from)| self.copy(to, from));
+        result
     }
 
     fn monadic_lane(&mut self, operator: Monadic, from: Cell, types: [Type; 2], into: Option<Cell>) -> Cell {
@@ -205,6 +213,10 @@ impl Translator<'_> {
             && let Some(cells) = left.cells.chunks(in_cells(ty).lanes().into()).nth(lane)
         {
             return Lanes { ty, cells: cells.into() };
+        }
+        if operator.moves_lanes() {
+            let sources = (0..left.cells.len()).map(|lane| operator.source(lane, left.cells.len()));
+            return self.gathered(sources.map(|(operand, lane)| [&left, &right][operand].cells[lane]), ty);
         }
         if operator == Dyadic::Subscript || is_wide(left.ty) {
             let to = self.new_lanes(ty);

@@ -85,7 +85,7 @@ impl Writer<'_> {
             Theme::Counters => (70, 10),
             Theme::Pointers => (10, 95),
             Theme::Mixed => (40, 25),
-            Theme::Plain | Theme::Guards | Theme::Exits => (10, 5),
+            Theme::Plain | Theme::Strides | Theme::Guards | Theme::Exits => (10, 5),
             _ => return,
         };
         let (ty, step) = (self.range.ty, self.range.step);
@@ -170,6 +170,10 @@ impl Writer<'_> {
 
     fn terms(&mut self) -> (String, Progress) {
         let index = self.counters[0].clone();
+        if self.theme == Theme::Strides && self.tape.chance(60) {
+            let factor = self.tape.pick(&[-1, -1, 2]);
+            return self.scaled_index(factor);
+        }
         let unusual = match self.theme {
             Theme::Counters | Theme::Respellings | Theme::Mixed => 60,
             Theme::Nest | Theme::BlockMove | Theme::Endless => 35,
@@ -184,6 +188,11 @@ impl Writer<'_> {
             3 | 4 => (format!("+({}, {})", left.name, right.name), left.progress.plus(1, right.progress)),
             _ => (format!("-({}, {})", left.name, right.name), left.progress.plus(-1, right.progress)),
         }
+    }
+
+    fn scaled_index(&self, factor: i64) -> (String, Progress) {
+        let (Counter { name, progress, .. }, ty) = (&self.counters[0], self.range.ty);
+        (format!("*({name}, {})", ty.value(ty.wrap(factor))), Progress::default().plus(factor, *progress))
     }
 
     /// The literal that puts a value's lowest element near the origin, unless its elements are too many.
@@ -330,6 +339,17 @@ impl Writer<'_> {
             let subscript = self.index_subscript(shift);
             self.element(array, &subscript)
         });
+        self.locations.extend(pair.clone());
+        pair
+    }
+
+    /// Two elements side by side, in either order, which skip every other place if the array has room for that.
+    pub(super) fn pair(&mut self) -> [Location; 2] {
+        let ((terms, progress), shift) = (self.scaled_index(if self.range.step == 2 { 1 } else { 2 }), self.shift());
+        let Some(literal) = self.placement(Progress { doubt: 1, ..progress }, shift) else { return self.neighbours() };
+        let (array, side) = (self.array(), self.tape.pick(&[1, -1]));
+        let pair = [literal, literal + side]
+            .map(|literal| self.element(array, &Subscript { terms: terms.clone(), literal, progress }));
         self.locations.extend(pair.clone());
         pair
     }

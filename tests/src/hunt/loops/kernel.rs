@@ -135,7 +135,8 @@ fn range(tape: &mut Tape, theme: Theme, pointer: Type) -> (Range, i64) {
     let types = [(12, Type::INT32), (4, pointer), (1, Type::UINT32), (1, Type::INT16), (1, Type::UINT8)];
     let is_block = theme == Theme::BlockMove;
     let ty = if is_block { Type::INT32 } else { tape.weighted(&types) };
-    let step: i64 = if is_block { 1 } else { tape.weighted(&[(14, 1), (4, -1), (1, 2), (1, -3)]) };
+    let twos = if theme == Theme::Strides { 4 } else { 1 };
+    let step: i64 = if is_block { 1 } else { tape.weighted(&[(14, 1), (4, -1), (twos, 2), (1, -3)]) };
     let most = if theme == Theme::Endless { 8 } else { tape.weighted(&[(5, 40), (1, 5), (3, LENGTH - 10)]) };
     let iterations = most / step.abs() - tape.between(0, most / step.abs());
     let is_nest = theme == Theme::Nest || theme != Theme::Endless && tape.chance(15);

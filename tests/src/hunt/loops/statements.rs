@@ -44,6 +44,16 @@ impl Writer<'_> {
                 let value = self.combined(&format!("^({})", earlier.text), location.element);
                 self.line(&format!("{} := {value};", location.text));
             }
+            Kind::Pair => {
+                for location in self.pair() {
+                    let value = self.value(location.element);
+                    self.line(&format!("{} := {value};", location.text));
+                }
+            }
+            Kind::Distance => {
+                let [one, other] = [self.location(), self.location()].map(|location| self.integer_from(&location));
+                self.line(&format!("sum := +(sum, ABS(-({one}, {other})));"));
+            }
             Kind::Reduce => {
                 let variable = self.tape.pick(&["sum", "other"]);
                 let value = self.combined(variable, self.work);
@@ -90,7 +100,11 @@ impl Writer<'_> {
 
     fn store(&mut self) {
         let location = self.destination();
-        let value = match self.theme == Theme::BlockMove && location.element.is_integer() && self.tape.chance(40) {
+        let value = match self.theme == Theme::BlockMove && location.element.is_integer() && self.tape.chance(60) {
+            true if self.tape.chance(40) => {
+                let copied = self.offset_location(0);
+                format!("({}){}", location.element, self.integer_from(&copied))
+            }
             true => {
                 let fixed = self.fixed_location();
                 format!("({})+({}, 1)", location.element, self.integer_from(&fixed))

@@ -11,6 +11,10 @@ pub(super) enum Kind {
     Update,
     /// `a[i] := a[i - 1] + x`
     Recurrence,
+    /// `a[2 * i] := x; a[2 * i + 1] := y`
+    Pair,
+    /// `sum := sum + abs(a[i] - b[i])`
+    Distance,
     /// `sum := sum + x`
     Reduce,
     /// `t := x`
@@ -38,6 +42,8 @@ pub(super) enum Kind {
 pub(super) enum Theme {
     Plain,
     Counters,
+    /// Subscripts go backwards, or skip every other element.
+    Strides,
     /// One element is reached by way of different variables.
     Respellings,
     /// Pointers that walk one array, and reach others by their distance from it.
@@ -63,6 +69,7 @@ impl Theme {
     pub(super) const FINITE: &[(usize, Theme)] = &[
         (5, Theme::Plain),
         (6, Theme::Counters),
+        (10, Theme::Strides),
         (4, Theme::Respellings),
         (4, Theme::Pointers),
         (8, Theme::Guards),
@@ -80,6 +87,7 @@ impl Theme {
         match self {
             Theme::Plain => &[(4, Store), (3, Update), (1, Recurrence), (2, Reduce), (2, Temporary), (2, Branch)],
             Theme::Counters => &[(5, Store), (3, Update), (1, Recurrence), (1, Reduce), (4, Respell), (2, Step)],
+            Theme::Strides => &[(6, Store), (2, Update), (5, Pair), (2, Reduce), (2, Distance), (2, Branch), (1, Exit)],
             Theme::Respellings => &[(6, Store), (2, Update), (2, Reduce), (1, Respell)],
             Theme::Recurrences => &[(6, Exit), (1, Recurrence), (1, Store), (1, Reduce), (1, Call)],
             Theme::Pointers => &[(5, Store), (2, Update), (1, Reduce), (1, Step), (1, Branch)],
@@ -123,7 +131,7 @@ impl Theme {
     pub(super) fn length(self) -> usize {
         match self {
             Theme::BlockMove | Theme::Chains => 0,
-            Theme::Nest => 25,
+            Theme::Nest | Theme::Strides => 25,
             Theme::Plain | Theme::Pointers | Theme::Search | Theme::Endless => 45,
             Theme::Exits | Theme::Recurrences => 55,
             Theme::Counters | Theme::Respellings | Theme::Guards | Theme::Mixed => 70,

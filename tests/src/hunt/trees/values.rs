@@ -250,8 +250,22 @@ impl Generator<'_> {
         }
     }
 
-    /// A call, a lane of a vector, or a vector read as another.
+    /// An operator that only vectors have.
+    fn across_lanes(&mut self, ty: Type, depth: u32) -> Tree {
+        use Dyadic::*;
+        let (operator, left) = (self.tape.pick(&[Evens, Odds, ZipLow, ZipHigh, ByteDistance]), self.value(ty, depth));
+        if self.tape.chance(20) || !operator.applies(ty, ty, ty) {
+            return self.trees().monadic(Monadic::Reverse, left);
+        }
+        let right = self.value(ty, depth);
+        self.trees().dyadic(operator, left, right)
+    }
+
+    /// A call, a lane of a vector, a vector with its lanes moved, or one read as another.
     fn rarity(&mut self, ty: Type, depth: u32) -> Tree {
+        if ty.is_vector() && self.tape.chance(70) {
+            return self.across_lanes(ty, depth);
+        }
         if ty.is_vector() {
             let operand = self.value(if ty.is_real() { ty } else { ty.with_sign(!ty.is_signed()) }, depth);
             return self.trees().cast(operand, ty);

@@ -25,6 +25,7 @@ fn arithmetic_is_as_the_ir_defines_it() {
         (SaturatingAdd, Type::UINT8, 200, 100, Ok(255)),
         (SaturatingMultiply, Type::INT64, i64::MIN, 2, Ok(i64::MIN)),
         (Less, Type::UINT8, 1, 200, Ok(255)),
+        (ByteDistance, Type::UINT16, 0x01ff, 0x0a05, Ok(9 + 250)),
         (Power, Type::INT8, 3, 5, Ok(-13)),
     ] {
         let ty = ty.with_lanes(2);
@@ -33,6 +34,22 @@ fn arithmetic_is_as_the_ir_defines_it() {
     }
     let round = |real| evaluate::monadic(Monadic::Round, &Value::real(real, Type::IEEE64), Type::INT8);
     assert_eq!([round(2.5), round(127.5)], [Ok(Value::integer(2, Type::INT8)), Err(Undefined::Conversion)]);
+}
+
+#[test]
+fn lanes_move_as_the_ir_defines_it() {
+    let ty = Type::INT16.with_lanes(4);
+    let [left, right] = [[0, 1, 2, 3], [4, 5, 6, -7]].map(|lanes| Value::new(ty, lanes));
+    for (operator, lanes) in [
+        (Dyadic::Evens, [0, 2, 4, 6]),
+        (Dyadic::Odds, [1, 3, 5, -7]),
+        (Dyadic::ZipLow, [0, 4, 1, 5]),
+        (Dyadic::ZipHigh, [2, 6, 3, -7]),
+    ] {
+        assert_eq!(evaluate::dyadic(operator, &left, &right, ty), Ok(Value::new(ty, lanes)), "{operator}");
+        assert!(!operator.applies(ty.with_lanes(3), ty.with_lanes(3), ty.with_lanes(3)), "{operator}");
+    }
+    assert_eq!(evaluate::monadic(Monadic::Reverse, &right, ty), Ok(Value::new(ty, [-7, 6, 5, 4])));
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! What the optimiser makes of IR text for the Pentium 4, and a short hunt over random IR.
 
 mod aliases;
+mod c_loops;
 mod endless;
 mod evaluator;
 mod legality;

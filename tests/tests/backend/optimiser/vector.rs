@@ -30,6 +30,12 @@ fn these_loops_are_vectorised() {
         (16, "uint8@x[i] := (uint8)>>((int32)uint8@y[i], 2)"),
         (16, "s := +(s, ABS(-((int32)uint8@x[i], (int32)uint8@y[i])))"),
         (16, "if(=(uint8@x[i], 32)) s := +(s, 1)"),
+        (4, "int32@x[i] := int32@y[-(n, i)]"),
+        (16, "uint8@x[-(n, i)] := uint8@y[i]"),
+        (4, "ieee32@x[i] := +(ieee32@y[*(i, 2)], ieee32@y[+(*(i, 2), 1)])"),
+        (8, "int16@x[*(i, 2)] := int16@y[i]; int16@x[+(*(i, 2), 1)] := int16@z[i]"),
+        (16, "int32@x[i] := +(int32@x[i], *((int32)uint8@y[i], (int32)int16@z[i]))"),
+        (16, "uint8@x[i] := (uint8)>>(int32@y[i], 3)"),
     ] {
         assert_eq!(outcome(body), Ok(lanes), "{body}");
     }
@@ -64,6 +70,8 @@ fn idioms_reach_their_instructions() {
         ("pmullw", "uint8@x[i] := (uint8)>>(+(*((int32)uint8@y[i], a), *((int32)uint8@z[i], b)), 8)"),
         ("paddusb", "uint8@x[i] := (uint8)MIN(+((int32)uint8@y[i], a), 255)"),
         ("psadbw", "s := +(s, (int32)uint8@x[i])"),
+        ("pshufd", "int32@x[i] := int32@y[-(n, i)]"),
+        ("shufps", "ieee32@x[i] := ieee32@y[*(i, 2)]"),
         ("pmuludq", "int32@x[i] := div(int32@y[i], 10)"),
         ("pslld", "int32@x[i] := *(int32@y[i], 7)"),
         ("pslld", "int32@x[i] := XOR(int32@x[i], <<(int32@y[i], 3))"),
@@ -77,6 +85,26 @@ fn idioms_reach_their_instructions() {
 fn a_while_loop_that_counts_is_vectorised() {
     let code = optimised("i := a; loop { if(>=(i, n)) goto out; int32@x[i] := b; i := +(i, 1) } out: return i");
     assert!(code.contains("vector(4)"), "{code}");
+}
+
+#[test]
+fn the_distances_between_bytes_are_taken_and_added_by_one_instruction() {
+    let code = optimised(&counted("s := +(s, ABS(-((int32)uint8@x[i], (int32)uint8@y[i])))"));
+    assert!(code.contains("SAD(") && !code.contains("-:"), "{code}");
+}
+
+#[test]
+fn lanes_are_not_reversed_if_every_element_goes_backwards() {
+    let code = optimised(&counted("int32@x[-(n, i)] := +(int32@y[-(n, i)], 1)"));
+    assert!(code.contains("vector(4)") && !code.contains("REVERSE"), "{code}");
+}
+
+#[test]
+fn a_loop_that_steps_by_two_is_vectorised() {
+    let code = optimised(
+        "for i := a to n step 2 do { int32@x[i] := int32@y[+(i, 1)]; int32@x[+(i, 1)] := int32@y[i] } return 0",
+    );
+    assert!(code.contains("ODDS(") && code.contains("ZIPHIGH("), "{code}");
 }
 
 #[test]
