@@ -15,8 +15,9 @@ use super::iteration::Iteration;
 use super::lanes::{self, Accumulator, Kernel, Layout, Work};
 use super::narrow::{FLOORS, FULL_WIDTH};
 use super::scalars::Scalars;
-use super::{Obstacle, Span};
+use super::{Obstacle, Span, strides};
 use crate::ir::{Dyadic, For, Label, Node, Statement, Tree, Trees, Type};
+use crate::optimise::analysis::aliases::Aliases;
 use crate::optimise::analysis::costs::Costs;
 use crate::optimise::analysis::linear::Linear;
 use crate::optimise::loops::Context;
@@ -65,6 +66,7 @@ pub(super) fn vector_loops(
     let distance = simplify::cast(trees, distance, ty.with_sign(false));
     let iterations =
         trees.integer_value(distance).map(|distance| ty.with_sign(false).value(distance) + 1 - i128::from(spared));
+    let iterations = iterations.or_else(|| most_iterations(trees, &context.aliases, &iteration));
     let kernel = widest_kernel(context, costs, &iteration, scalars, &dependences, iterations, sizes)?;
 
     let trees = &mut *context.trees;
@@ -92,6 +94,16 @@ pub(super) fn vector_loops(
     vectors.push(Statement::If(simplify::apply(trees, Dyadic::NotEqual, next, span.first), derived, Vec::new()));
     let statements = vec![Statement::If(guard, vectors, vec![Statement::Assign(next, span.first)])];
     Ok(VectorLoops { statements, next, lanes, size })
+}
+
+/// How many iterations it takes to go through the smallest symbol or slot that every one of them touches an element of.
+/// No vector loop is made that could never run.
+fn most_iterations(trees: &Trees, aliases: &Aliases, iteration: &Iteration) -> Option<i128> {
+    let most = |&location: &Tree| {
+        let bytes = aliases.extent(trees, aliases.access(trees, location).address.base?)?;
+        bytes.checked_div(strides::step(trees, iteration, location).abs())
+    };
+    iteration.certain.iter().filter_map(most).min().map(i128::from)
 }
 
 /// The conditions for the last index to be at least `least` beyond the first.

@@ -50,6 +50,7 @@ fn these_loops_are_not_and_the_report_says_why() {
         ("it combines reals, and another order could change the result", "ieee32@g[0] := +(ieee32@g[0], ieee32@x[i])"),
         ("it does not go through an array element by element", "int32@x[i] := int32@y[int32@z[i]]"),
         ("only some iterations do something that might fault", "if(<(int32@x[i], 0)) int32@a[i] := 0"),
+        ("it has too few iterations to fill a vector", "uint8@x[i] := uint8@g[i]"),
         ("it calls a procedure or uses a named register", "APPLY(outside, [int32@x[i]])"),
         ("the machine has no instruction for div on int32 vector(4)", "int32@x[i] := div(int32@y[i], int32@z[i])"),
     ] {
