@@ -132,7 +132,23 @@ fn a_far_offset_needs_neither_a_large_literal_nor_a_shift() {
 fn registers_that_are_all_unsigned_hold_addresses() {
     let machine = altered(NAND, &[("halfword", "uint16"), ("convention pointer int16;", "")]);
     agrees_with_evaluator(&machine, LARGE_FRAME);
-    computes(&machine, &["int8", "int16"], COMPARISONS);
+    computes(&machine, &["int8", "int16"], &[COMPARISONS, &["ABS(a)", "MIN(a, b)"]].concat());
+}
+
+#[test]
+fn half_of_a_pair_may_be_callee_saved() {
+    let registers = "register word W assembles['w']; register halfword R{1..3} assembles['r{}'];
+        alias register halfword R4 = W(0:15) assembles['r4']; alias register halfword R5 = W(16:31) assembles['r5'];";
+    let double = "instruction pattern Double(W d) means[d := (uint32)<<(^(d), 1)] assembles['double'];
+        instructionset[Double|";
+    let changes = [("register halfword R{1..5} assembles['r{}'];", registers), ("instructionset[", double)];
+    let machine = altered(NAND, &changes);
+    let text = "start main; export f; data result align 4 = [(uint32)0];
+        procedure f(uint32 a) returns uint32 { return <<(a, 1) }
+        procedure main() { (ref uint32)mem(result) := APPLY(f, [(uint32)40000]);
+          SYSTEM(write, [1, result, 4]); SYSTEM(exit, [0]); }";
+    assert!(machine.assembly(&text.replace("start main;", ""), Level::None).contains("double"));
+    agrees_with_evaluator(&machine, text);
 }
 
 /// Where nothing is declared, the call destroys the register that has its target and then gives the result there.

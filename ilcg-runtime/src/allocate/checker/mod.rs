@@ -152,6 +152,10 @@ impl<'a> Checker<'a> {
     fn write(&self, state: &mut State, operand: &Operand, depth: Depth) {
         if let (Place::Physical(written), 0) = (operand.original, depth) {
             self.receive(state, |location| self.file.overlap(location, written));
+            // A half that is callee-saved is not among those.
+            for half in self.file.halves(written).into_iter().flatten().map(Place::Physical) {
+                state.insert(Value::Selected(half, 0), smallvec![half]);
+            }
         }
         state.insert(Value::Selected(operand.original, depth), smallvec![operand.place]);
     }

@@ -63,8 +63,9 @@ impl Lowerer<'_, '_> {
             }
             _ if same_width => self.trees.cast(tree, promoted_type),
             Node::Monadic(Monadic::Abs, operand) => {
-                let operand = self.converted(operand, promoted_type);
-                self.trees.monadic(Monadic::Abs, operand)
+                let operand = self.converted(operand, promoted_type.with_sign(true));
+                let magnitude = self.trees.monadic(Monadic::Abs, operand);
+                self.trees.cast(magnitude, promoted_type)
             }
             Node::Dyadic(operator, left, right) => self.computed_wider(operator, [left, right], promoted_type),
             _ => self.trees.cast(tree, promoted_type),
