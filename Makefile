@@ -112,6 +112,7 @@ fuzz: release
 	$(RELEASE)/hunt trees --count 50000 --seed $(SEED)
 	$(RELEASE)/hunt trees --count 40000 --seed $(SEED) --machine z80 --machine examples/rv32i.ilc
 	$(RELEASE)/hunt reals --count 1000000 --seed $(SEED) --machine examples/rv32i.ilc
+	$(RELEASE)/hunt reals --count 100000 --seed $(SEED) --machine riscv32 --machine aarch64 --machine mips32
 	$(RELEASE)/hunt pascal --count 5000 --seed $(SEED)
 	$(RELEASE)/hunt loops --count 20000 --seed $(SEED)
 	$(RELEASE)/hunt descriptions --count 1000 --seed $(SEED)

@@ -7,6 +7,7 @@ use std::hint::black_box;
 use std::time::Duration;
 
 use fastrand::Rng;
+use ilcg_runtime::evaluate::Value;
 use ilcg_runtime::ir::{Base, Program, Type};
 use ilcg_runtime::{Backend, ByteOrder, Options};
 use ilcg_syntax::{Context, load_program_text};
@@ -15,6 +16,8 @@ use crate::run;
 
 /// How many pairs one run of the program gets.
 const BATCH: usize = 20_000;
+/// The machines whose instructions have to give the very NaNs that the host does.
+const LIKE_THE_HOST: &[&str] = &["i386", "p4", "avx2", "x86-64"];
 const PATIENCE: Duration = Duration::from_secs(3600);
 
 /// An operation on `a` and `b`: its text, the type of its result, and the bits that the host gives, if it is defined.
@@ -178,6 +181,13 @@ impl<'machine> Quarry<'machine> {
         load_program_text("reals.il", &text, &Context::new(pointer)).map_err(|errors| errors.to_string())
     }
 
+    /// IEEE 754 leaves the sign and the payload of a NaN open, so a processor unlike the host's may give its own.
+    fn agree(&self, found: u64, expected: u64, ty: Type) -> bool {
+        let is_nan = |bits: u64| Value::new(ty, [bits as i64]).real_at(0).is_some_and(f64::is_nan);
+        let has_own_nans = self.backend.computes_in(self.format) && !LIKE_THE_HOST.contains(&self.backend.name());
+        found == expected || (has_own_nans && is_nan(found) && is_nan(expected))
+    }
+
     /// Says which operation first goes wrong on these operands.
     pub fn try_out(&self, pairs: &[[u64; 2]]) -> Result<(), String> {
         let compilation = self.backend.compile(&self.program()?, &Options::default()).map_err(|it| it.to_string())?;
@@ -193,7 +203,7 @@ impl<'machine> Quarry<'machine> {
             for ((&[a, b], Operation { text, result, expected }), &bytes) in cases.zip(output.as_chunks().0) {
                 let found =
                     if is_big { u64::from_be_bytes(bytes) >> (64 - result.bits()) } else { u64::from_le_bytes(bytes) };
-                if let Some(expected) = expected(a, b).filter(|&expected| expected != found) {
+                if let Some(expected) = expected(a, b).filter(|&expected| !self.agree(found, expected, *result)) {
                     let format = self.format;
                     return Err(format!(
                         "({result}){text} on {format} {a:#x} and {b:#x} is {found:#x}, not {expected:#x}"
