@@ -61,7 +61,7 @@ fn generated_crates_build_cleanly_and_their_examples_print_assembly() {
     assert!(assembly.contains("global $sum") && assembly.contains("ret"), "{assembly}");
     cargo_in_generated("i386.ilc", "i386cg", &["fmt", "--check"]);
     let awkward = cargo_in_generated("tests/awkward.ilc", "Awkward-Names", &demo).output;
-    let expected = "load %\"a\" */ \\ /* 8\n///@plain }\n    #[derive] r#\" \"a\" 9\n    store \"a\" */ \\ /* 8\n";
+    let expected = "load %\"a\" */ \\ /* 8\n///@plain }\n    #[derive] r#\" \"a\" 9 0\n    store \"a\" */ \\ /* 8\n";
     assert_eq!(awkward.trim_start(), expected);
     for name in ["wren-core", "wren-corners", "wren-pair", "wren-stack", "wren-vector"] {
         cargo_in_generated(&format!("../ilcg-syntax/tests/accepted/{name}.ilc"), name, &["build"]);
