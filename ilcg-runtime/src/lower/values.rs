@@ -99,6 +99,9 @@ impl Lowerer<'_, '_> {
             return Ok(Some(subject));
         }
         let Some(holes) = self.selector.holes(self.trees, &subject) else { return Ok(None) };
+        if let Some(load) = self.extending_load(&subject, &holes)? {
+            return Ok(Some(load));
+        }
         let mut replacements: SmallVec<[(Tree, Tree); 4]> = SmallVec::new();
         for hole in holes {
             // An operand of a type that only memory holds was matched as it stands.
@@ -117,6 +120,23 @@ impl Lowerer<'_, '_> {
         }
         let held = subject.substituted(self.trees, &replacements);
         Ok(self.selector.covers(self.trees, &held).then_some(held))
+    }
+
+    /// The extension of a narrow load as one instruction, where a pattern that extends a register comes before that.
+    /// The narrow value could get into a register only by this very extension, so its address is lowered instead.
+    fn extending_load(&mut self, subject: &Subject, holes: &[Tree]) -> Outcome<Option<Subject>> {
+        let (Form::Compute, &[hole]) = (subject.form, holes) else { return Ok(None) };
+        let Node::Memory(address) = self.trees.node(hole) else { return Ok(None) };
+        if self.trees.node(subject.roots[0]) != Node::Monadic(Monadic::Extend, hole) || self.fits(hole) {
+            return Ok(None);
+        }
+        let pointer = self.trees.variable(self.type_of(address));
+        let load = subject.substituted(self.trees, &[(address, pointer)]);
+        if !self.selector.covers(self.trees, &load) {
+            return Ok(None);
+        }
+        self.assign(pointer, address)?;
+        Ok(Some(load))
     }
 
     /// A new location for a value of this type, as `prepare` leaves variables.

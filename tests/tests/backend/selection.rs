@@ -207,3 +207,16 @@ fn a_named_register_survives_a_template_that_needs_it_free() {
     let lines = select(flip, "Get|Put|Set|Flip|Copy", "R0 := 7; R1 := NOT(^(R1)); @4 := ^(R0);").unwrap();
     assert_eq!(lines, ["set r0 7", "copy r2 r0", "flip r1", "copy r0 r2", "put r0 4"]);
 }
+
+#[test]
+fn an_extension_of_a_register_may_come_before_the_load_that_extends() {
+    let whole = std::fs::read_to_string(crate::root().join("machines/aarch64.ilc")).unwrap();
+    let (patterns, order) = whole.rsplit_once("instructionset[").unwrap();
+    let path = crate::root().join("machines/changed.ilc");
+    let text = format!("{patterns}instructionset[ZeroExtend|{order}");
+    let machine = crate::Machine::new(ilcg_syntax::load_description_text(path.to_str().unwrap(), &text));
+    let text = "start main; export f; data bytes = ['abc'];
+        procedure f(word i) returns int32 { return (int32)EXTEND(^((ref uint8)mem(+((int64)EXTEND(i), bytes)))) }
+        procedure main() { SYSTEM(exit, [APPLY(f, [2])]) }";
+    machine.exits(text, 99);
+}
