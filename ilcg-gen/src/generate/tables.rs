@@ -280,13 +280,14 @@ fn assembler(assembler: &Assembler) -> TokenStream {
         .languages
         .iter()
         .map(|(language, text)| quote!(assembler.languages.insert(#language.to_owned(), #text.to_owned());));
-    let routines = assembler.routines.iter();
-    let routines = routines.map(|(name, text)| quote!(assembler.routines.insert(#name.to_owned(), #text.to_owned());));
+    let routines = assembler.routines.iter().map(|(name, text)| quote!((#name, #text)));
     let longest = option(longest.map(number));
     quote! {
         /// An occasion, and the pieces of its template.
         type DirectiveRow = (machine::Directive, &'static [(&'static str, Option<usize>)]);
         const DIRECTIVES: &[DirectiveRow] = &[#(#directives),*];
+        /// The name and the text of each routine.
+        const ROUTINES: &[(&str, &str)] = &[#(#routines),*];
 
         fn describe_assembler(assembler: &mut machine::Assembler) {
             let directives = DIRECTIVES.iter().map(|&(occasion, pieces)| (occasion, machine::Template::from_pieces(pieces)));
@@ -294,7 +295,7 @@ fn assembler(assembler: &Assembler) -> TokenStream {
             assembler.names = machine::NameRules::new(#first, #others, #longest, #except);
             #(#commands)*
             #(#languages)*
-            #(#routines)*
+            assembler.routines.extend(ROUTINES.iter().map(|&(name, text)| (name.to_owned(), text.to_owned())));
         }
     }
 }
