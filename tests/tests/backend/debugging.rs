@@ -111,14 +111,14 @@ fn a_tree_that_nothing_covers_is_reported_at_its_line() {
 fn so_it_is_in_pascal_and_within_a_statement_of_several_lines() {
     let folder = tempfile::tempdir().unwrap();
     let whole = fs::read_to_string(root().join("examples/rv32i.ilc")).unwrap();
-    fs::write(folder.path().join("poor.ilc"), whole.replace("|StoreHalf", "")).unwrap();
-    let text = "var a: array[0..9] of smallint; i, n: integer;\nprocedure put(i: integer);\nbegin\n  n := n + 1;\n  \
-        a[i] := n\nend;\nbegin\n  for i := 0 to 9 do put(i);\n  halt(a[n - 1])\nend.";
+    fs::write(folder.path().join("poor.ilc"), whole.replace("|CallVia", "")).unwrap();
+    let text = "var a: array[0..9] of procedure(n: integer); i, n: integer;\nprocedure put(i: integer);\nbegin\n  \
+        n := n + 1;\n  a[i](n)\nend;\nbegin\n  a[n] := @put; for i := 0 to 9 do put(i);\n  halt(n)\nend.";
     fs::write(folder.path().join("p.pas"), text).unwrap();
     for level in ["-O0", "-O2"] {
         let (status, _, messages) =
             command(folder.path(), "mini-pascal", &["p.pas", "--machine", "poor.ilc", "-S", level]);
-        assert!(status == 1 && messages.contains("p.pas:5:3") && messages.contains("a[i] := n"), "{messages}");
+        assert!(status == 1 && messages.contains("p.pas:5:3") && messages.contains("a[i](n)"), "{messages}");
     }
     let text = "export f; procedure f(ieee64 x) returns ieee64 {\n  return +(x,\n    SIN(x)) }";
     let Err(Error::Uncovered(refusal)) = named("p4").compile(&named("p4").program(text), Level::Full) else { panic!() };
