@@ -13,6 +13,7 @@
 //! 1. The new variable gets every value that the old one did: a parameter's on entry, and a call's after that call.
 //! 2. The variable is not the index of a counted loop, which assigns it without a statement.
 //! 3. `EXTEND(NARROW(x))` is `x` only if the bounds of `x` lie within the narrow type.
+//! 4. The wide type is signed, even where addresses are not, so that it holds every narrow value as it is.
 
 use rustc_hash::FxHashMap;
 
@@ -32,7 +33,7 @@ pub(super) fn run(procedure: &mut Procedure, costs: &mut Costs) {
     for (variable, gain) in gains(rewriter.trees, body) {
         let narrow = rewriter.trees.type_of(variable);
         if rewriter.carried.contains(&narrow) && gain > i64::from(parameters.contains(&variable)) {
-            let wide = rewriter.trees.variable(rewriter.trees.pointer());
+            let wide = rewriter.trees.variable(rewriter.trees.pointer().with_sign(true));
             rewriter.widened.insert(variable, wide);
             rewriter.ranges.insert(wide, Bounds::of_type(narrow));
         }
@@ -147,7 +148,7 @@ impl Rewriter<'_> {
 
     /// An operator on carried operands, with their extensions written out if it depends on their high bits.
     fn on_narrow(&mut self, tree: Tree, operator: Dyadic, operands: [Tree; 2]) -> Tree {
-        let (ty, wide) = (self.trees.type_of(tree), self.trees.pointer());
+        let (ty, wide) = (self.trees.type_of(tree), self.trees.pointer().with_sign(true));
         if !operator.is_comparison() && operator != Dyadic::ShiftRight {
             return self.trees.with_operands(tree, &operands);
         }
