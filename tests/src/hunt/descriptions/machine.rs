@@ -149,15 +149,17 @@ fn register_list(line: &str) -> Option<Range<usize>> {
     Some(head.len() + 1..head.len() + 1 + rest.find(']').filter(|_| is_list)?)
 }
 
-/// The names that `R{8..15}D` stands for.
+/// The names that `R{8..15}D` or `D{0..6 step 2}` stands for.
 fn family(name: &str) -> Vec<String> {
     let expanded = || {
         let (before, rest) = name.split_once('{')?;
         let (range, after) = rest.split_once('}')?;
+        let (range, step) = range.split_once(" step ").unwrap_or((range, "1"));
         let (first, last) = range.split_once("..")?;
         let (first, last): (i32, i32) = (first.parse().ok()?, last.parse().ok()?);
         let number = |count| first + count * (last - first).signum();
-        Some((0..=(last - first).abs()).map(|count| format!("{before}{}{after}", number(count))).collect())
+        let counts = (0..=(last - first).abs()).step_by(step.parse().ok()?);
+        Some(counts.map(|count| format!("{before}{}{after}", number(count))).collect())
     };
     expanded().unwrap_or_else(|| vec![name.to_owned()])
 }
