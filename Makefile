@@ -82,7 +82,7 @@ release:
 
 bench: release
 	@tools/setup bench
-	benches/compare.py --tools $(RELEASE) $(BENCH)
+	benches/compare.py --tools $(RELEASE) --sources $(TARGET)/c-programs $(BENCH)
 
 # The bytes and T-states of tests/c/portable, beside those of gcc and SDCC.
 bench-size: release

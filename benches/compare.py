@@ -13,14 +13,17 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Callable
 
 ROOT: Path = Path(__file__).resolve().parent.parent
 FPC: str = str(ROOT / "tools" / "fpc-i386")
 GCC: list[str] = ["gcc", "-fno-pie", "-no-pie", "-fwrapv", "-ffp-contract=off", "-mfpmath=sse"]
-PARTS: list[str] = ["scalar", "vector", "own-scalar", "own-vector", "compile"]
+PARTS: list[str] = ["scalar", "vector", "own-scalar", "own-vector", "programs", "compile", "growth"]
+PROGRAMS: list[str] = ["lua", "zlib", "sqlite"]
+SHAPES: list[str] = ["functions", "straight", "branches", "calls", "gotos", "switch", "variables", "loops", "mixed"]
 
 Build = Callable[[Path, Path], list[str]]
 Ratios = dict[str, dict[str, float]]
@@ -90,6 +93,55 @@ def suite(name: str, pairs: list[tuple[str, str]], arguments: argparse.Namespace
     return ratios
 
 
+def printed_by(tool: str, *arguments: object) -> str:
+    command = [str(ROOT / "tools" / tool), *map(str, arguments)]
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def median_ratio(first: Callable[[], Usage], second: Callable[[], Usage], rounds: int) -> float:
+    return statistics.median(first().seconds / second().seconds for _ in range(rounds))
+
+
+def real_programs(arguments: argparse.Namespace, folder: Path) -> None:
+    """Print how long Lua, zlib and SQLite take to build to an executable for x86-64, and to run."""
+    ours, peer, drivers = str(folder / "ours"), str(folder / "peer"), ROOT / "tests" / "c" / "programs"
+    rows: dict[str, tuple[float, float]] = {}
+    for name in (name for name in PROGRAMS if arguments.only in name):
+        sources = printed_by("c-sources", name, arguments.sources).splitlines()
+        building = median_ratio(
+            partial(measure, [str(arguments.tools / "ilcg-cc"), "--machine", "x86-64", "-O2", *sources, "-o", ours]),
+            partial(measure, ["gcc", "-O2", "-fno-pie", "-no-pie", *sources, "-o", peer]),
+            arguments.builds,
+        )
+        given, expected = drivers / f"{name}.in", (drivers / f"{name}.out").read_bytes()
+        first, second = (partial(measure, [it], given if given.exists() else None, expected) for it in (ours, peer))
+        rows[name] = median_ratio(first, second, arguments.rounds), building
+    if rows:
+        print("\n| x86-64 / gcc64 -O2 | Running | Building |\n|---|---|---|")
+        for name, (running, building) in rows.items():
+            print(f"| {name} | {running:.2f} | {building:.3f} |")
+        running, building = (statistics.geometric_mean(column) for column in zip(*rows.values()))
+        print(f"| **geometric mean** | **{running:.2f}** | **{building:.3f}** |", flush=True)
+
+
+def growth(arguments: argparse.Namespace, folder: Path) -> None:
+    """Print how much longer ten times the C takes to build: as many functions, and as one function of each shape."""
+    shapes = [shape for shape in SHAPES if arguments.only in shape]
+    if shapes:
+        print("\n| Shape of the C | Statements | Seconds | Time / that of a tenth | MB |\n|---|---|---|---|---|")
+    for shape in shapes:
+        statements = 100_000 if shape == "functions" else 20_000
+        commands = []
+        for size in (statements, statements // 10):
+            source = folder / f"{shape}{size}.c"
+            source.write_text(printed_by("large-c", shape, size))
+            commands.append([str(arguments.tools / "ilcg-cc"), "-O2", "-c", str(source), "-o", str(folder / "out")])
+        rounds = [[measure(command) for command in commands] for _ in range(arguments.rounds)]
+        seconds = statistics.median(long.seconds for long, _ in rounds)
+        ratio = statistics.median(long.seconds / short.seconds for long, short in rounds)
+        print(f"| {shape} | {statements:,} | {seconds:.2f} | {ratio:.1f} | {rounds[0][0].megabytes:.0f} |", flush=True)
+
+
 def one_procedure(statements: int) -> str:
     """A program that is one long procedure of assignments, branches and small loops."""
     chance = random.Random(1)
@@ -111,8 +163,7 @@ def compile_times(arguments: argparse.Namespace, folder: Path) -> None:
         return str(folder / name)
 
     def large(lines: int) -> str:
-        command = [sys.executable, str(ROOT / "tools" / "large-program"), str(lines)]
-        return program(f"large{lines}.pas", subprocess.run(command, check=True, capture_output=True, text=True).stdout)
+        return program(f"large{lines}.pas", printed_by("large-program", lines))
 
     pascal, out, small = str(arguments.tools / "mini-pascal"), str(folder / "out"), large(20_000)
     commands = {
@@ -145,7 +196,7 @@ def compile_times(arguments: argparse.Namespace, folder: Path) -> None:
     rebuilt = build()
     print("\n| Compiling | Figure |\n|---|---|")
     print(f"| 20,000 lines to assembly / `fpc -O2` | {ratio('ours', 'fpc'):.2f} ({20_000 / seconds('ours'):,.0f} lines/s) |")
-    print(f"| The same with nasm and ld / `fpc -O2` | {ratio('linked', 'fpc'):.2f} |")
+    print(f"| The same to an executable / `fpc -O2` | {ratio('linked', 'fpc'):.2f} |")
     print(f"| 200,000 lines / 20,000 lines | {ratio('tenfold', 'ours'):.1f}, in {rounds[0]['tenfold'].megabytes:.0f} MB |")
     print(f"| One procedure of 20,000 statements / 2,000 | {ratio('long', 'short'):.1f}, in {rounds[0]['long'].megabytes:.0f} MB |")
     print(f"| `ilcg-gen` on `avx2` | {seconds('generate'):.2f} s |")
@@ -176,6 +227,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--tools", type=Path, default=ROOT / "target" / "release", help="where our binaries are")
     parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--builds", type=int, default=3, help="the rounds of building Lua, zlib and SQLite")
+    parser.add_argument("--sources", type=Path, default=ROOT / "target" / "c-programs", help="where to fetch those")
     parser.add_argument("--only", default="", help="just the programs with this in their names")
     parser.add_argument("parts", nargs="*", default=PARTS, help=f"any of {', '.join(PARTS)}")
     arguments = parser.parse_args()
@@ -191,8 +244,9 @@ def main() -> None:
             if name in arguments.parts:
                 columns = list(suite(name, pairs, arguments, Path(folder)).items())[:drawn]
                 panels.update({f"{name}: {title}": bars for title, bars in columns})
-        if "compile" in arguments.parts:
-            compile_times(arguments, Path(folder))
+        for name, part in [("programs", real_programs), ("compile", compile_times), ("growth", growth)]:
+            if name in arguments.parts:
+                part(arguments, Path(folder))
     if len(panels) == 3 and not arguments.only:
         (ROOT / "docs" / "performance.svg").write_text(chart(panels))
 
