@@ -24,7 +24,7 @@ struct Processor<'run> {
     routines: &'run [Routine],
     settings: &'run Settings,
     input: &'run [u8],
-    /// The type of addresses, without a sign.
+    /// The type of addresses. Cells hold them as that wraps them, or equal ones would not compare as equal.
     pointer: Type,
     memory: Memory,
     cells: Vec<i64>,
@@ -55,7 +55,7 @@ pub(super) fn run(
         routines,
         settings,
         input,
-        pointer: program.pointer().with_sign(false),
+        pointer: program.pointer(),
         memory,
         cells: Vec::new(),
         frame: Frame { routine: 0, next_step: 0, first_cell: 0, stack_bytes: 0, result: None },

@@ -116,3 +116,21 @@ fn the_check_refuses_wrong_jumps() {
     });
     assert_eq!(entering, "a jump to the label `a` enters a counted loop");
 }
+
+/// With 16 bits, the stack and the heap lie where a signed address is negative.
+#[test]
+fn an_address_equals_its_copy_in_memory_whatever_the_type_of_addresses() {
+    for pointer in [Type::INT16, Type::UINT16, Type::INT32, Type::INT64] {
+        for address in ["s", "cell", "main", "SYSTEM(brk, [0])"] {
+            let text = format!(
+                "start main; data cell align 8 = [zeros(8)];
+                procedure main() {{ slot s(2) align 2; var {pointer} p; p := {address}; (ref {pointer})mem(cell) := p;
+                  if(=(^((ref {pointer})mem(cell)), p)) SYSTEM(exit, [7]); SYSTEM(exit, [0]); }}"
+            );
+            let program = ilcg_syntax::load_program_text("test.il", &text, &Context::new(pointer));
+            let outcome =
+                evaluate::run(&program.unwrap_or_else(|errors| panic!("{errors}")), b"", &Settings::default());
+            assert_eq!(outcome.unwrap().status, 7, "{address} as {pointer}");
+        }
+    }
+}
