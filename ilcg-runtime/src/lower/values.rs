@@ -284,7 +284,11 @@ impl Lowerer<'_, '_> {
             return self.store_lanes(location, value).map(|()| true);
         }
         let [whole, bits] = [location, value].map(|tree| self.unformatted(tree));
-        if self.store_halves(whole, bits)? {
+        // Pairs that are declared with one sign hold the other too.
+        let held = self.model.storage.promoted_type(self.type_of(bits));
+        let pair_type = if held.bits() == ty.bits() { held } else { self.type_of(bits) };
+        let [in_memory, in_pair] = [whole, bits].map(|tree| self.retyped(tree, pair_type));
+        if self.store_halves(in_memory, in_pair)? {
             return Ok(true);
         }
         let Some(displaced) = self.with_displacement(location) else { return self.store_in_other_widths(whole, bits) };
