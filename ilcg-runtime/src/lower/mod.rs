@@ -205,6 +205,8 @@ pub(crate) struct Lowerer<'a, 'model> {
     is_in_library: bool,
     /// The calls of routines that are still to be written, by the labels that keep their places.
     routine_calls: FxHashMap<Label, routines::RoutineCall>,
+    /// Whether the high half of an extension is being made from the sign of the low one.
+    is_finding_sign: bool,
     /// How many more rewrites may nest, which stops any circle of them.
     fuel: u32,
     /// The source line of the statement that is being lowered.
@@ -246,6 +248,7 @@ impl<'a, 'model> Lowerer<'a, 'model> {
             literals: Vec::new(),
             is_in_library: false,
             routine_calls: FxHashMap::default(),
+            is_finding_sign: false,
             line: None,
         }
     }

@@ -194,6 +194,21 @@ fn minus_one_is_made_where_no_literal_is_negative() {
     assert!(machine.compile(&program, Level::None).unwrap().contains("lw r1"));
 }
 
+/// Bytes are not shifted and only pairs are ordered, so the sign of a byte cannot be tested before it is extended.
+#[test]
+fn a_byte_is_extended_where_only_pairs_are_compared() {
+    let in_pairs = [("|Halve|", "|"), ("r8 x, r8 y, label l", "pair x, pair y, label l")];
+    let sum = "instruction pattern Add(pair d, pair s) means[d := +(^(d), ^(s))] assembles['addw ' d ', ' s];
+        instructionset[Add|";
+    let widen = "instruction pattern Widen(pair d, r8 s) means[d := (int16)EXTEND((uint8)^(s))] assembles['zx ' d s];
+        instructionset[Widen|";
+    let changes = [in_pairs[0], in_pairs[1], ("instructionset[", sum), ("instructionset[", widen)];
+    for changes in [&changes[..3], &changes] {
+        let values = ["<(a, 0)", "<(a, b)", "NARROW(>>((uint16)(int16)EXTEND(a), 8))"];
+        computes(&altered("tests/small/signed-pairs.ilc", changes), &["int8"], &values);
+    }
+}
+
 #[test]
 fn a_refusal_gives_the_meaning_of_the_pattern_to_add() {
     let refusal = |left_out: &str, body: &str| {

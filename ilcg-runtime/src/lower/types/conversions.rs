@@ -118,12 +118,17 @@ impl Lowerer<'_, '_> {
         let lowered = self.trees.with_integer(Dyadic::ShiftRight, raised, spare);
         let count = self.trees.integer(spare, ty);
         if self.fitting_shift(Dyadic::ShiftRight, raised, count).is_none() {
-            // Moving the range up to start from 0, and back again, is shorter than shifting by steps.
-            let raised = self.trees.with_integer(Dyadic::Add, rough, -from.lowest() as i64);
-            let kept = self.trees.with_integer(Dyadic::And, raised, from.with_sign(false).highest() as i64);
-            return Ok(self.trees.with_integer(Dyadic::Add, kept, from.lowest() as i64));
+            // That is shorter than shifting by steps.
+            return Ok(self.sign_extended_by_sums(rough, from));
         }
         Ok(self.trees.cast(lowered, ty))
+    }
+
+    /// The value of a signed type in the low bits of `rough`, by moving its range up to start from 0, and back again.
+    pub(super) fn sign_extended_by_sums(&mut self, rough: Tree, from: Type) -> Tree {
+        let raised = self.trees.with_integer(Dyadic::Add, rough, -from.lowest() as i64);
+        let kept = self.trees.with_integer(Dyadic::And, raised, from.with_sign(false).highest() as i64);
+        self.trees.with_integer(Dyadic::Add, kept, from.lowest() as i64)
     }
 
     /// The operand, read with this sign and extended by a pattern, whichever sign that gives its result.

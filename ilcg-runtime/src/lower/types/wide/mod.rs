@@ -321,8 +321,29 @@ impl Lowerer<'_, '_> {
 
     /// The tree's value by halves, where [`Lowerer::can_halve`] allows it.
     pub(in crate::lower) fn by_halves(&mut self, tree: Tree) -> Outcome<Tree> {
+        if matches!(self.trees.node(tree), Node::Monadic(Monadic::Extend, narrow) if self.type_of(narrow).is_signed()) {
+            return self.sign_extended_by_halves(tree);
+        }
         let halves = self.split(tree)?;
         self.put_together(halves, self.type_of(tree))
+    }
+
+    /// The high half is the sign of the low one. Where a sign can be tested only after this very extension, the low half
+    /// is extended with zeros instead, and then put right.
+    fn sign_extended_by_halves(&mut self, tree: Tree) -> Outcome<Tree> {
+        if self.is_finding_sign {
+            return uncovered(self.subject_for(tree));
+        }
+        let (ty, halves) = (self.type_of(tree), self.split(tree)?);
+        let mark = self.lowered.steps.len();
+        self.is_finding_sign = true;
+        let outcome = self.put_together(halves, ty);
+        self.is_finding_sign = false;
+        outcome.or_else(|_| {
+            self.lowered.steps.truncate(mark);
+            let rough = self.trees.cast(halves[0], ty);
+            Ok(self.sign_extended_by_sums(rough, self.type_of(halves[0]).with_sign(true)))
+        })
     }
 
     /// Stores a value that has registers by its halves, if it has such. Gives whether it has.
