@@ -51,12 +51,24 @@ impl Allocator<'_, '_> {
         self.only_definition(range).filter(|&position| self.code.instructions[position as usize].is_constant)
     }
 
+    /// Whether some candidate can be had at each copy of the range. Passed arguments may have taken them all, and then a
+    /// constant cannot be made there, whereas finishing can load any register from the frame.
+    fn has_room_at_copies(&self, range: VirtualRegister) -> bool {
+        let own = &self.ranges[range.index()];
+        let is_copy = |position: &&u32| matches!(self.code.instructions[**position as usize].kind, Kind::Copy);
+        own.occurrences.iter().filter(is_copy).all(|&position| {
+            let reading = [Segment::new(ProgramPoint::reading(position), ProgramPoint::writing(position))];
+            let can_be_freed = |unit| self.occupancy.all_owners(unit, &reading, |_| true);
+            self.sets.get(own.candidates).iter().any(|&candidate| self.file.units(candidate).all(can_be_freed))
+        })
+    }
+
     /// Finds a spill slot for a whole range, and drops its definition if that is no longer needed.
     fn choose_spill_slot(&mut self, range: VirtualRegister) -> Result<SpillSlotId, Error> {
         let definition =
             self.only_definition(range).map(|position| (position, &self.code.instructions[position as usize]));
         let (position, slot) = match definition {
-            Some((position, instruction)) if instruction.is_constant => {
+            Some((position, instruction)) if instruction.is_constant && self.has_room_at_copies(range) => {
                 (position, self.code.add_spill_slot(SpillSlot::Constant(Box::new(instruction.clone()))))
             }
             Some((position, Instruction { kind: Kind::Copy, operands, .. })) => match operands[1].place {

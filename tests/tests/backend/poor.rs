@@ -209,6 +209,29 @@ fn a_byte_is_extended_where_only_pairs_are_compared() {
     }
 }
 
+/// Only a copy reaches the last argument's register, and the other arguments take all those that could make its value.
+#[test]
+fn a_constant_is_passed_in_a_register_that_only_a_copy_reaches() {
+    let copy = "instruction pattern Copy(every d, every s) means[d := (int)^(s)] assembles['mov ' d ', ' s];
+        instructionset[Copy|";
+    let classes = "pattern every means[R{1..5}|SP|RA]; pattern reg means[R{1..3}|";
+    let call = "instruction pattern Call(label l) means[APPLY(l, void)] assembles['jal ' l]; instructionset[Call|";
+    let changes = [
+        ("pattern reg means[R{1..5}|", classes),
+        ("arguments[R1|R2]", "arguments[R1|R2|R3|R4]"),
+        ("instructionset[", copy),
+        ("instructionset[", call),
+    ];
+    let text = "start main; export f; data result = [(WORD)0];
+        procedure f(WORD a, WORD b, WORD c, WORD d) { (ref WORD)mem(result) := +(+(a, b), +(c, d));
+          SYSTEM(write, [1, result, 2]); }
+        procedure main() { slot s(2) align 2;
+          APPLY(f, [(WORD)1, (WORD)20, (WORD)300, (WORD)4000]);
+          APPLY(f, [(WORD)1, NEG(result), (WORD)300, result]);
+          APPLY(f, [(WORD)1, NEG(s), (WORD)400, s]); SYSTEM(exit, [0]); }";
+    agrees_with_evaluator(&altered(NAND, &changes), text);
+}
+
 #[test]
 fn a_refusal_gives_the_meaning_of_the_pattern_to_add() {
     let refusal = |left_out: &str, body: &str| {
