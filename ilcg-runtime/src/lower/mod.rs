@@ -46,6 +46,10 @@ use crate::machine::{Location, RegisterId, Sequence};
 use crate::matcher::{Model, Selector, Storage, Subject, suggestion};
 use crate::optimise::Level;
 
+/// How many rewrites may nest for each node of a tree, and how many more for any tree.
+const FUEL_PER_NODE: u32 = 4;
+const LEAST_FUEL: u32 = 200;
+
 /// One thing for the machine to do.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Step {
@@ -207,7 +211,8 @@ pub(crate) struct Lowerer<'a, 'model> {
     routine_calls: FxHashMap<Label, routines::RoutineCall>,
     /// Whether the high half of an extension is being made from the sign of the low one.
     is_finding_sign: bool,
-    /// How many more rewrites may nest, which stops any circle of them.
+    /// How many more rewrites may nest, which stops any circle of them. Each tree cuts it down to what its own size
+    /// needs, so that a circle in a large procedure does not use up the stack.
     fuel: u32,
     /// The source line of the statement that is being lowered.
     line: Option<SourceLine>,
@@ -226,7 +231,10 @@ impl<'a, 'model> Lowerer<'a, 'model> {
             model: selector.model,
             selector,
             globals,
-            fuel: u32::try_from(trees.count()).unwrap_or(u32::MAX).saturating_mul(4).saturating_add(200),
+            fuel: u32::try_from(trees.count())
+                .unwrap_or(u32::MAX)
+                .saturating_mul(FUEL_PER_NODE)
+                .saturating_add(LEAST_FUEL),
             trees,
             frame,
             level,

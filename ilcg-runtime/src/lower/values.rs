@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Failure, Lowerer, Outcome, Step, Support, uncovered};
+use super::{FUEL_PER_NODE, Failure, LEAST_FUEL, Lowerer, Outcome, Step, Support, uncovered};
 use crate::ir::{Dyadic, Monadic, Node, Tree, Type};
 use crate::lower::frame::displaced;
 use crate::lower::types::wide::half_types;
@@ -43,11 +43,12 @@ impl Lowerer<'_, '_> {
         if let Some(completed) = self.complete(subject)? {
             return Ok(completed.roots[0]);
         }
-        let Some(fuel) = self.fuel.checked_sub(1) else { return uncovered(self.subject_for(tree)) };
+        let (outer, own) = (self.fuel, self.trees.size(tree).saturating_mul(FUEL_PER_NODE).saturating_add(LEAST_FUEL));
+        let Some(fuel) = outer.min(own).checked_sub(1) else { return uncovered(self.subject_for(tree)) };
         self.fuel = fuel;
         self.resort_to(Support::Lowered);
         let outcome = self.rewrite(tree).and_then(|rewritten| self.value(rewritten));
-        self.fuel += 1;
+        self.fuel = outer;
         outcome.map_err(|failure| self.blame(failure, self.subject_for(tree)))
     }
 

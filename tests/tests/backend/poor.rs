@@ -3,6 +3,7 @@
 use std::fs;
 
 use ilcg_runtime::evaluate::Settings;
+use ilcg_runtime::ir::Type;
 use ilcg_runtime::{ByteOrder, Error, Level, Options};
 use ilcg_tests::{c, run};
 
@@ -253,6 +254,19 @@ fn a_refusal_gives_the_meaning_of_the_pattern_to_add() {
     }
     let error = refusal("Store", "APPLY(g, void); return 0").to_string();
     assert!(error.contains("means[(ref int16)mem(+(^(SP), const n)) := ^(RA)] where n is 0"), "{error}");
+}
+
+/// The load asks for its extension, and that for the load. The procedure's other trees must not prolong the circle.
+#[test]
+fn a_circle_of_rewrites_in_a_large_procedure_ends_in_a_refusal() {
+    let machine = altered(NAND, &[("|Load|", "|")]);
+    let mut program =
+        machine.program("export f; procedure f(int16 p) returns int16 { return EXTEND(^((ref int8)mem(p))) }");
+    for value in 0..400_000 {
+        program.procedures[0].trees.integer(value, Type::INT32);
+    }
+    let error = machine.compile(&program, Level::None).unwrap_err().to_string();
+    assert!(error.contains("add a pattern that means[d := (int16)EXTEND(^((ref int8)mem(^(a))))]"), "{error}");
 }
 
 #[test]
