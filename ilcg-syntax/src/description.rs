@@ -1,7 +1,7 @@
 //! A machine description with every name resolved: what reading an `.ilc` file gives.
 
 use ilcg_runtime::ir::{Dyadic, Monadic, Type};
-use ilcg_runtime::machine::{Assembler, Convention, Register, RegisterId, Template};
+use ilcg_runtime::machine::{Assembler, Convention, Cost, Register, RegisterId, Template};
 use ilcg_runtime::peephole::Rules;
 use indexmap::IndexMap;
 
@@ -165,10 +165,8 @@ pub struct Pattern {
     pub clobbers: Option<Vec<Clobber>>,
     /// The registers that `sideeffect returns R` names; they are overwritten too.
     pub side_effects: Vec<RegisterId>,
-    /// What `bytes[n]` says that its own template adds to the code, apart from its operand patterns.
-    pub bytes: Option<u32>,
-    /// What `cycles[n]` says that it takes to run, likewise.
-    pub cycles: Option<u32>,
+    /// What its own template costs, apart from its operand patterns.
+    pub cost: Cost,
     /// False if a warning has said that the pattern never applies.
     pub applies: bool,
 }

@@ -7,7 +7,7 @@ use ilcg_syntax::source::{Diagnostic, Diagnostics, Span};
 pub(super) fn check(description: &Description, machine: &Machine, diagnostics: &mut Diagnostics) {
     let patterns = description.patterns.iter().zip(&machine.patterns);
     for (pattern, _) in patterns.filter(|(_, entry)| entry.is_executable && machine.selects_by_cost()) {
-        let missing = match (pattern.bytes, pattern.cycles) {
+        let missing = match (pattern.cost.bytes, pattern.cost.cycles) {
             (Some(_), Some(_)) => continue,
             (Some(_), None) => "`cycles[n]`",
             (None, Some(_)) => "`bytes[n]`",

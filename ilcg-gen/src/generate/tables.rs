@@ -27,9 +27,8 @@ pub(super) fn module(machine: &Machine) -> TokenStream {
     });
     let pattern_rows = machine.patterns.iter().map(pattern_row);
     let cost_rows = machine.patterns.iter().enumerate().filter_map(|(position, pattern)| {
-        let [bytes, cycles] = [pattern.bytes, pattern.cycles].map(|cost| option(cost.map(number)));
-        let position = index(position);
-        pattern.bytes.or(pattern.cycles).map(|_| quote!((#position, #bytes, #cycles)))
+        let (position, stated) = (index(position), cost(pattern.cost));
+        (pattern.cost != Cost::default()).then(|| quote!((#position, #stated)))
     });
     let executable = machine.patterns.iter().enumerate().filter(|(_, pattern)| pattern.is_executable);
     let executable = executable.map(|(position, _)| index(position));
@@ -61,8 +60,8 @@ pub(super) fn module(machine: &Machine) -> TokenStream {
             &'static [(usize, machine::Temporary)],
         );
         const PATTERNS: &[PatternRow] = &[#(#pattern_rows),*];
-        /// The position of a pattern that states a cost, then its bytes and its cycles.
-        const COSTS: &[(usize, Option<u32>, Option<u32>)] = &[#(#cost_rows),*];
+        /// The position of a pattern that states a cost, and that cost.
+        const COSTS: &[(usize, machine::Cost)] = &[#(#cost_rows),*];
         /// The positions of the patterns that are instructions to run.
         const EXECUTABLE: &[usize] = &[#(#executable),*];
         const OPERATIONS: &[&str] = &[#(#operations),*];
@@ -88,8 +87,8 @@ pub(super) fn module(machine: &Machine) -> TokenStream {
                 pattern.temporaries = temporaries.to_vec();
                 machine.patterns.push(pattern);
             }
-            for &(position, bytes, cycles) in COSTS {
-                (machine.patterns[position].bytes, machine.patterns[position].cycles) = (bytes, cycles);
+            for &(position, cost) in COSTS {
+                machine.patterns[position].cost = cost;
             }
             for &position in EXECUTABLE {
                 machine.patterns[position].is_executable = true;

@@ -199,7 +199,7 @@ impl Planner<'_> {
         let place = format!("{file}:{}", pattern.place.line);
         let mut entry =
             machine::Pattern::new(&pattern.name, &place, &pattern.meaning_text, &names, pattern.template.clone());
-        (entry.bytes, entry.cycles) = (pattern.bytes, pattern.cycles);
+        entry.cost = pattern.cost;
         let Some(order) = self.orders.get(&PatternId::new(position)) else { return entry };
         if self.description.registers.iter().any(|register| register.depth.is_some()) {
             entry.stack_order.clone_from(order);

@@ -83,7 +83,7 @@ impl Convention {
     }
 }
 
-/// What one of the convention's templates says in `bytes[n]` and `cycles[n]`.
+/// What a pattern, or one of the convention's templates, says in `bytes[n]` and `cycles[n]`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Cost {
     /// The room that it takes in the code.

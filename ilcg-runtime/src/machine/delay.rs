@@ -31,8 +31,8 @@ impl Delay {
     pub(crate) fn admits(&self, machine: &Machine, plain: &[bool], patterns: &[PatternId]) -> bool {
         let pattern = |id: &PatternId| &machine.patterns[id.index()];
         let is_one_line = |id: &PatternId| is_straight(machine, plain, *id) && !pattern(id).is_sequence();
-        let bytes = patterns.iter().filter_map(|id| pattern(id).bytes).fold(0, u32::saturating_add);
-        let has_other_size = pattern(&self.filler).bytes.is_some_and(|slot| bytes != 0 && bytes != slot);
+        let bytes = patterns.iter().filter_map(|id| pattern(id).cost.bytes).fold(0, u32::saturating_add);
+        let has_other_size = pattern(&self.filler).cost.bytes.is_some_and(|slot| bytes != 0 && bytes != slot);
         patterns.iter().all(|id| is_one_line(id) && !self.exceptions.contains(id)) && !has_other_size
     }
 }

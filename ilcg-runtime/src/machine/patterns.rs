@@ -1,6 +1,6 @@
 //! What the stages after matching need to know about a pattern: its template, and what that overwrites.
 
-use super::{RegisterId, Template};
+use super::{Cost, RegisterId, Template};
 use crate::ir::index::typed_index;
 
 typed_index! {
@@ -73,10 +73,8 @@ pub struct Pattern {
     pub destroys: Option<Vec<usize>>,
     /// The parameters that are its own.
     pub temporaries: Vec<(usize, Temporary)>,
-    /// What `bytes[n]` says that its own template adds to the code, apart from its operand patterns.
-    pub bytes: Option<u32>,
-    /// What `cycles[n]` says that it takes to run, likewise.
-    pub cycles: Option<u32>,
+    /// What its own template costs, apart from its operand patterns.
+    pub cost: Cost,
     /// Whether it is in the instruction order, and is neither a label nor data.
     pub is_executable: bool,
 }

@@ -23,8 +23,8 @@ impl Measure {
     /// The cost of the pattern's own template. One that states none is free.
     pub(crate) fn of(self, pattern: &Pattern) -> u32 {
         match self {
-            Measure::Cycles => pattern.cycles.unwrap_or(0),
-            Measure::Bytes => pattern.bytes.unwrap_or(0),
+            Measure::Cycles => pattern.cost.cycles.unwrap_or(0),
+            Measure::Bytes => pattern.cost.bytes.unwrap_or(0),
         }
     }
 

@@ -99,7 +99,7 @@ impl Piece {
                         continue;
                     }
                     let stated = |of: Measure| stated_cost(machine, finished, used, of);
-                    let cost = Cost { bytes: stated(|it| it.bytes), cycles: stated(|it| it.cycles) };
+                    let cost = Cost { bytes: stated(|it| it.cost.bytes), cycles: stated(|it| it.cost.cycles) };
                     (Action::Pattern(used.pattern, Box::new(meaning.clone())), cost)
                 }
                 Item::Text(_, purpose) => (Action::Text(purpose), cost_of_text(&machine.convention, purpose)),

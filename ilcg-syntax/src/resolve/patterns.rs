@@ -1,6 +1,6 @@
 //! Takes a pattern's declaration; gives its parameters, template and clauses, with warnings where they disagree.
 
-use ilcg_runtime::machine::{Half, Piece, RegisterId, Template};
+use ilcg_runtime::machine::{Cost, Half, Piece, RegisterId, Template};
 
 use super::Resolver;
 use super::meaning::{Context, Reader};
@@ -51,14 +51,14 @@ impl Resolver {
         let mut reader = Reader::new(self, formals, written.kind == PatternKind::Transformer);
         let meaning = reader.meaning(&written.meaning);
         let (mut precondition, mut clobbers, mut side_effects) = (None, None, Vec::new());
-        let (mut bytes, mut cycles) = (None, None);
+        let mut cost = Cost::default();
         for clause in &written.clauses {
             match &clause.value {
                 Clause::Precondition(condition) => precondition = Some(reader.precondition(precondition, condition)),
                 Clause::Clobbers(list) => reader.clobbers(list, clobbers.get_or_insert_default()),
                 Clause::SideEffect(name) => reader.side_effect(name, &mut side_effects, &mut clobbers),
-                Clause::Bytes(count) => reader.resolver.cost("bytes", count, &mut bytes),
-                Clause::Cycles(count) => reader.resolver.cost("cycles", count, &mut cycles),
+                Clause::Bytes(count) => reader.resolver.cost("bytes", count, &mut cost.bytes),
+                Clause::Cycles(count) => reader.resolver.cost("cycles", count, &mut cost.cycles),
             }
         }
         let entity = match (&written.output.value, written.kind) {
@@ -86,8 +86,7 @@ impl Resolver {
                     precondition,
                     clobbers: clobbers.or_else(|| Some(default?.iter().copied().map(Clobber::Register).collect())),
                     side_effects,
-                    bytes,
-                    cycles,
+                    cost,
                     applies,
                 };
                 Entity::Member(Member::Pattern(self.add_pattern(pattern, formals)))
@@ -131,8 +130,7 @@ impl Resolver {
             precondition: None,
             clobbers: Some(Vec::new()),
             side_effects: Vec::new(),
-            bytes: None,
-            cycles: None,
+            cost: Cost::default(),
             applies: true,
         };
         self.add_pattern(pattern, Vec::new())

@@ -135,7 +135,7 @@ fn each_instruction_is_said_to_take_four_bytes() {
         let text = |piece: &Piece| if let Piece::Text(text) = piece { text.clone() } else { "_".to_owned() };
         let template: String = pattern.template.0.iter().map(text).collect();
         if !template.starts_with('.') && !template.starts_with("_:") {
-            assert_eq!(pattern.bytes, Some(4 * template.lines().count() as u32), "{}", pattern.name);
+            assert_eq!(pattern.cost.bytes, Some(4 * template.lines().count() as u32), "{}", pattern.name);
         }
     }
 }
