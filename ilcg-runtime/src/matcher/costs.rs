@@ -20,12 +20,17 @@ pub enum Measure {
 }
 
 impl Measure {
-    /// The cost of the pattern's own template. One that states none is free.
-    pub(crate) fn of(self, pattern: &Pattern) -> u32 {
+    /// What the pattern states for its own template.
+    pub(crate) fn stated_by(self, pattern: &Pattern) -> Option<u32> {
         match self {
-            Measure::Cycles => pattern.cost.cycles.unwrap_or(0),
-            Measure::Bytes => pattern.cost.bytes.unwrap_or(0),
+            Measure::Cycles => pattern.cost.cycles,
+            Measure::Bytes => pattern.cost.bytes,
         }
+    }
+
+    /// The same, where a pattern that states nothing is free.
+    pub(crate) fn of(self, pattern: &Pattern) -> u32 {
+        self.stated_by(pattern).unwrap_or(0)
     }
 
     /// A cost in words.

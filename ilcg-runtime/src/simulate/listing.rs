@@ -11,7 +11,8 @@ use crate::error::Error;
 use crate::ir::{Label, Program, SourceFile, SourceLine, Symbol, Type};
 use crate::lower::globals::Globals;
 use crate::lower::library::Routine;
-use crate::machine::{Convention, Cost, Directive, Machine, Pattern, PatternId};
+use crate::machine::{Convention, Cost, Directive, Machine, PatternId};
+use crate::matcher::Measure;
 
 /// What an entry of the listing does.
 #[derive(Debug)]
@@ -98,8 +99,8 @@ impl Piece {
                     if piece.procedure.take_data(&meaning.effect, &mut labels, &mut is_planting) {
                         continue;
                     }
-                    let stated = |of: Measure| stated_cost(machine, finished, used, of);
-                    let cost = Cost { bytes: stated(|it| it.cost.bytes), cycles: stated(|it| it.cost.cycles) };
+                    let stated = |measure| stated_cost(machine, finished, used, measure);
+                    let cost = Cost { bytes: stated(Measure::Bytes), cycles: stated(Measure::Cycles) };
                     (Action::Pattern(used.pattern, Box::new(meaning.clone())), cost)
                 }
                 Item::Text(_, purpose) => (Action::Text(purpose), cost_of_text(&machine.convention, purpose)),
@@ -136,9 +137,6 @@ impl Piece {
     }
 }
 
-/// Picks a pattern's bytes or its cycles.
-type Measure = fn(&Pattern) -> Option<u32>;
-
 fn cost_of_text(convention: &Convention, purpose: Purpose) -> Cost {
     match purpose {
         Purpose::Entry => convention.entry_cost,
@@ -152,17 +150,17 @@ fn arguments<'code>(machine: &Machine, finished: &'code Finished, used: Use) -> 
     &finished.arguments[used.first_argument as usize..][..machine.patterns[used.pattern.index()].parameters.len()]
 }
 
-fn stated_cost(machine: &Machine, finished: &Finished, used: Use, of: Measure) -> Option<u32> {
-    fn of_operands(machine: &Machine, finished: &Finished, used: Use, of: Measure) -> u32 {
+fn stated_cost(machine: &Machine, finished: &Finished, used: Use, measure: Measure) -> Option<u32> {
+    fn of_operands(machine: &Machine, finished: &Finished, used: Use, measure: Measure) -> u32 {
         let operand = |argument: &Argument| match *argument {
             Argument::Pattern(inner) => {
-                of(&machine.patterns[inner.pattern.index()]).unwrap_or(0) + of_operands(machine, finished, inner, of)
+                measure.of(&machine.patterns[inner.pattern.index()]) + of_operands(machine, finished, inner, measure)
             }
             _ => 0,
         };
         arguments(machine, finished, used).iter().map(operand).sum()
     }
-    Some(of(&machine.patterns[used.pattern.index()])? + of_operands(machine, finished, used, of))
+    Some(measure.stated_by(&machine.patterns[used.pattern.index()])? + of_operands(machine, finished, used, measure))
 }
 
 /// The label that a use plants, unless it plants a symbol.
