@@ -6,7 +6,6 @@ use super::describe::{plain, required};
 use crate::code::finished::{Argument, Finished, Item, Use};
 use crate::error::Error;
 use crate::evaluate::Value;
-use crate::ir::order::sort_by_rank;
 use crate::ir::{Data, Datum, Label, Linkage, Program, Symbol, Tree, Trees, Type};
 use crate::lower::globals::Globals;
 use crate::lower::placement;
@@ -48,7 +47,7 @@ pub(crate) fn jump_tables(
     Ok(planter.finished)
 }
 
-/// The initialised data, then the rest, with what is out of the code's reach last but for the start of the heap.
+/// The initialised data, and then what the assembler can reserve without planting it.
 pub(crate) fn data(model: &Model, names: &RegisterNames, globals: &Globals, data: &[&Data]) -> Result<Finished, Error> {
     let (pointer, machine) = (model.pointer, &model.machine);
     placement::check_sizes(machine, &globals.program, data)?;
@@ -57,18 +56,13 @@ pub(crate) fn data(model: &Model, names: &RegisterNames, globals: &Globals, data
     planter.shared = (globals.is_position_independent).then_some(&globals.program);
     let has = |directive: Directive| machine.assembler.directives.contains_key(&directive);
     let (mut zeroed, mut initialised) = (Vec::new(), Vec::new());
-    for &data in data {
+    for data in placement::in_order(globals, data) {
         let roots = [planter.trees.address(data.symbol), planter.trees.integer(data.bytes(pointer) as i64, pointer)];
         let is_reservable = placement::is_zeroed(data, pointer)
             && ((has(Directive::Zeroed) && has(Directive::Zeros))
                 || planter.selector.covers(planter.trees, &Subject::statement(Form::Reserve, &roots)));
         if is_reservable { zeroed.push((data, roots)) } else { initialised.push(data) }
     }
-    let is_heap = |data: &Data| globals.heap.is_some_and(|heap| heap.start == data.symbol);
-    sort_by_rank(&mut zeroed, |(data, _)| {
-        2 * u64::from(is_heap(data)) + u64::from(globals.pointer_to(data.symbol).is_some())
-    });
-    sort_by_rank(&mut initialised, |data| is_heap(data));
     planter.finished.items.extend((!initialised.is_empty()).then(|| Item::directive(Directive::Data)));
     for data in initialised {
         planter.align(Directive::Align, placement::alignment(data, pointer));

@@ -1,4 +1,4 @@
-//! Where static data goes: takes a program's data; gives its section and alignment, and which of it code cannot name.
+//! Where static data goes: takes a program's data; gives its order and alignment, and which of it code cannot name.
 //!
 //! Initialised data comes first, and then what starts as zero. Where that is more than the description's `dataReach`,
 //! the largest pieces go last, and code gets their addresses from pointers among the initialised data.
@@ -6,6 +6,7 @@
 use crate::error::Error;
 use crate::ir::order::sort_by_rank;
 use crate::ir::{Data, Datum, Program, Symbol, Type};
+use crate::lower::globals::Globals;
 use crate::machine::Machine;
 
 /// Data of this size or more is aligned for the widest vectors, unless memory is scarce.
@@ -20,6 +21,18 @@ pub(crate) fn alignment(data: &Data, pointer: Type) -> u32 {
 pub(crate) fn is_zeroed(data: &Data, pointer: Type) -> bool {
     data.items.iter().all(|item| matches!(item, Datum::Zeros(_)))
         || (data.bytes(pointer) >= LARGE && data.items.iter().all(Datum::is_zero))
+}
+
+/// Puts data in the order of its addresses: what starts as zero comes after the rest, then what is out of the code's
+/// reach, and the start of the heap last of all.
+pub(crate) fn in_order<'data>(globals: &Globals, data: &[&'data Data]) -> Vec<&'data Data> {
+    let mut ordered = data.to_vec();
+    sort_by_rank(&mut ordered, |data| {
+        let is_heap = globals.heap.is_some_and(|heap| heap.start == data.symbol);
+        let is_far = globals.pointer_to(data.symbol).is_some();
+        4 * u64::from(is_heap) + 2 * u64::from(is_far) + u64::from(is_zeroed(data, globals.program.pointer()))
+    });
+    ordered
 }
 
 /// The most room that the data takes, with its padding.

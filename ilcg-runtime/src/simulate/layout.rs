@@ -12,7 +12,6 @@ use crate::code::meaning::{Expression, Term};
 use crate::error::Error;
 use crate::evaluate::Value;
 use crate::evaluate::arithmetic::in_cells;
-use crate::ir::order::sort_by_rank;
 use crate::ir::{Data, Datum, Label, Service, Symbol, Type};
 use crate::lower::globals::Globals;
 use crate::lower::placement;
@@ -145,15 +144,8 @@ impl Layout {
         placed
     }
 
-    /// The order is that of the assembly: what starts as zero comes last, and the start of the heap last of all.
     fn place_data(&mut self, globals: &Globals, data: &[&Data], pointer: Type) {
-        let mut ordered = data.to_vec();
-        sort_by_rank(&mut ordered, |data| {
-            let is_heap = globals.heap.is_some_and(|heap| heap.start == data.symbol);
-            let is_far = globals.pointer_to(data.symbol).is_some();
-            4 * u64::from(is_heap) + 2 * u64::from(is_far) + u64::from(placement::is_zeroed(data, pointer))
-        });
-        for data in ordered {
+        for data in placement::in_order(globals, data) {
             self.allocate(Some(data.symbol), data.bytes(pointer), placement::alignment(data, pointer).into());
         }
     }
