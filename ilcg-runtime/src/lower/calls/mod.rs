@@ -13,7 +13,7 @@ pub(super) mod stack;
 
 use smallvec::SmallVec;
 
-use self::pieces::{piece_types, result_registers};
+use self::pieces::{locate_parameters, piece_types, result_registers};
 use crate::error::Error;
 use crate::ir::order::sort_by_rank;
 use crate::ir::{Callee, Monadic, Node, Procedure, Statement, Tree, Type};
@@ -360,7 +360,7 @@ impl Lowerer<'_, '_> {
             let location = self.prepare(parameter)?;
             locations.extend(self.pieces(location)?);
         }
-        let (passages, _) = locate_arguments(self.model, locations.iter().map(|&location| self.type_of(location)));
+        let passages = locate_parameters(self.model, parameters.iter().map(|&it| self.type_of(it)), result);
         let mut arrivals: Vec<(Tree, Passage)> = locations.into_iter().zip(passages).collect();
         sort_by_rank(&mut arrivals, |(_, passage)| matches!(passage, Passage::Memory(_)));
         for (location, passage) in arrivals {

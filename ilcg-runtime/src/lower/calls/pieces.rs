@@ -43,6 +43,20 @@ pub(super) fn result_registers(model: &Model, ty: Type) -> Option<SmallVec<[Loca
     Some(taken)
 }
 
+fn is_in_pieces(model: &Model, ty: Type) -> bool {
+    matches!(model.storage.of(ty), Storage::Soft | Storage::Split)
+}
+
+fn is_returned_in_memory(model: &Model, ty: Type) -> bool {
+    is_in_pieces(model, ty) && result_registers(model, ty).is_none()
+}
+
+/// Where each piece of a procedure's parameters arrives, after the address for its result if it takes one.
+pub(super) fn locate_parameters(model: &Model, types: impl IntoIterator<Item = Type>, result: Type) -> Vec<Passage> {
+    let address = is_returned_in_memory(model, result).then_some(model.pointer);
+    locate_arguments(model, address.into_iter().chain(types).flat_map(|ty| piece_types(model, ty))).0
+}
+
 /// Where a piece of an argument is when a procedure is entered.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Arrival {
@@ -53,26 +67,24 @@ pub(crate) enum Arrival {
 
 /// The pieces of the divisor that the library's routine for dividing this type takes, each with its type.
 pub(crate) fn divisor_pieces(model: &Model, ty: Type) -> Vec<(Arrival, Type)> {
-    let pieces = piece_types(model, ty);
-    let is_in_memory = pieces.len() > 1 && result_registers(model, ty).is_none();
-    let before: Vec<Type> = is_in_memory.then_some(model.pointer).into_iter().chain(pieces.iter().copied()).collect();
-    let (passages, _) = locate_arguments(model, before.iter().chain(&pieces).copied());
+    let (pieces, passages) = (piece_types(model, ty), locate_parameters(model, [ty, ty], ty));
     let arrival = |passage: Passage| match passage {
         Passage::Register(location) => Arrival::Register(location),
         Passage::Memory(offset) => Arrival::Memory(offset),
         Passage::Stack(_) | Passage::Words(_) => unreachable!("only a real travels so"),
     };
     let types = pieces.iter().map(|&piece| model.storage.promoted_type(piece));
-    passages.into_iter().skip(before.len()).map(arrival).zip(types).collect()
+    let before = passages.len() - pieces.len();
+    passages.into_iter().skip(before).map(arrival).zip(types).collect()
 }
 
 impl Lowerer<'_, '_> {
     pub(super) fn is_in_pieces(&self, ty: Type) -> bool {
-        self.is_soft(ty) || self.is_split(ty)
+        is_in_pieces(self.model, ty)
     }
 
     pub(super) fn is_returned_in_memory(&self, ty: Type) -> bool {
-        self.is_in_pieces(ty) && result_registers(self.model, ty).is_none()
+        is_returned_in_memory(self.model, ty)
     }
 
     /// The pieces of a prepared value or location.
