@@ -6,7 +6,7 @@ use ilcg_runtime::ir::{self, Dyadic, For, Tree};
 
 use super::access::{Location, unsigned};
 use super::function::Lowerer;
-use crate::typed::{Piece, PieceValue, Type};
+use crate::typed::{Piece, PieceValue, Type, alignment_at};
 
 /// More units than this are moved by a loop.
 const MOST_UNROLLED: u64 = 8;
@@ -17,11 +17,6 @@ struct Block {
     address: Tree,
     alignment: u64,
     is_volatile: bool,
-}
-
-/// The alignment at an offset from an aligned address.
-fn alignment_at(alignment: u64, offset: u64) -> u64 {
-    1 << (alignment | offset).trailing_zeros()
 }
 
 impl Lowerer<'_, '_> {

@@ -12,6 +12,7 @@ use std::ops::{Index, IndexMut, RangeInclusive};
 
 pub use self::expression::*;
 pub use self::real::RealValue;
+pub use self::sizes::alignment_at;
 pub use self::types::*;
 use crate::target::Target;
 use crate::token::{Name, Place};

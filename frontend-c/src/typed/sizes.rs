@@ -8,6 +8,11 @@ use super::{Integer, Kind, Length, Position, Real, Type, Types};
 /// The size of the largest value whose scalars a calling convention is told of.
 const LARGEST_LISTED: u64 = 64;
 
+/// The alignment at an offset from an aligned address.
+pub fn alignment_at(alignment: u64, offset: u64) -> u64 {
+    1 << (alignment | offset).trailing_zeros()
+}
+
 impl Types {
     pub fn integer_bytes(&self, integer: Integer) -> u64 {
         match integer.unsigned() {

@@ -6,7 +6,9 @@ use crate::check::scope::Binding;
 use crate::parse::syntax::{self, Designator, Identifier, Initialiser, TypeName};
 use crate::report::{Outcome, Reported};
 use crate::token::{Name, Place};
-use crate::typed::{Binary, Expression, Form, GlobalId, Linkage, Member, Piece, PieceValue, Position, Type};
+use crate::typed::{
+    Binary, Expression, Form, GlobalId, Linkage, Member, Piece, PieceValue, Position, Type, alignment_at,
+};
 
 impl Checker<'_> {
     pub(super) fn named(&mut self, name: Name, place: Place) -> Outcome<Expression> {
@@ -100,7 +102,7 @@ impl Checker<'_> {
     /// A member has the qualifiers of its record, and no better alignment than its place there gives it.
     fn part(&mut self, record: Expression, member: Member, place: Place) -> Expression {
         let types = self.types();
-        let alignment = 1 << (types.alignment(record.ty) | member.position.byte()).trailing_zeros();
+        let alignment = alignment_at(types.alignment(record.ty), member.position.byte());
         let mut ty = types.qualified(member.ty, record.ty.qualifiers);
         if member.position.width.is_none() && alignment < types.alignment(ty) {
             ty = types.aligned(ty, alignment);
