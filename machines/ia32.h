@@ -1,23 +1,11 @@
-/* What C has to know about IA-32 Linux. It is read before each file. */
+/* What C has to know about IA-32 Linux. It is read before each file, after linux.h. */
 
 #define __i386__ 1
 #define __i386 1
-#define __linux__ 1
-#define __linux 1
-#define __gnu_linux__ 1
-#define __unix__ 1
-#define __unix 1
-#define __ELF__ 1
-#define __REGISTER_PREFIX__
-/* Without this, glibc announces complex arithmetic. */
-#define __GCC_IEC_559_COMPLEX 0
 #ifndef __STRICT_ANSI__
 #define i386 1
-#define linux 1
-#define unix 1
 #endif
 
-#pragma ilcg include_path "/usr/local/include"
 #pragma ilcg include_path "/usr/include/i386-linux-gnu"
 #pragma ilcg include_path "/usr/include"
 /* On a 64-bit system, one set of headers serves both machines. */

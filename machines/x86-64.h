@@ -1,24 +1,10 @@
-/* What C has to know about x86-64 Linux. It is read before each file. */
+/* What C has to know about x86-64 Linux. It is read before each file, after linux.h. */
 
 #define __x86_64__ 1
 #define __x86_64 1
 #define __amd64__ 1
 #define __amd64 1
-#define __linux__ 1
-#define __linux 1
-#define __gnu_linux__ 1
-#define __unix__ 1
-#define __unix 1
-#define __ELF__ 1
-#define __REGISTER_PREFIX__
-/* Without this, glibc announces complex arithmetic. */
-#define __GCC_IEC_559_COMPLEX 0
-#ifndef __STRICT_ANSI__
-#define linux 1
-#define unix 1
-#endif
 
-#pragma ilcg include_path "/usr/local/include"
 #pragma ilcg include_path "/usr/include/x86_64-linux-gnu"
 #pragma ilcg include_path "/usr/include"
 

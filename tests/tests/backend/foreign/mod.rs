@@ -228,7 +228,8 @@ fn a_link_that_fails_leaves_the_old_output() {
 #[test]
 fn generated_and_shipped_back_ends_carry_the_convention_and_the_text() {
     for (name, file) in [("x86-64", "x86-64.h"), ("p4", "ia32.h")] {
-        let text = fs::read_to_string(crate::root().join("machines").join(file)).unwrap();
+        let text =
+            ["linux.h", file].map(|it| fs::read_to_string(crate::root().join("machines").join(it)).unwrap()).concat();
         let (generated, shipped) =
             (ilcg_machines::backend(name).unwrap(), Machine::new(ilcg_syntax::load_shipped(name).unwrap()));
         for backend in [&generated, &shipped.backend] {
