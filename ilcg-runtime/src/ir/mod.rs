@@ -3,8 +3,10 @@
 //! A [`Program`] holds data and [`Procedure`]s. Each procedure owns an arena of expression [`Trees`] and a list of
 //! [`Statement`]s over them. Operands are evaluated from left to right, and a destination's address before the source.
 
+mod build;
 mod check;
 pub(crate) mod depth;
+mod facts;
 pub(crate) mod index;
 mod lines;
 mod operator;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::facts::Facts;
 use super::{Dyadic, Monadic, Register, Signature, SourceLine, Symbol, Type};
 use crate::ir::index::typed_index;
 
@@ -125,22 +126,10 @@ pub struct SlotLayout {
 struct Entry {
     node: Node,
     ty: Type,
-    size: u32,
-    traits: u8,
-    variables: u32,
+    facts: Facts,
     simplified: Option<Tree>,
     line: Option<SourceLine>,
 }
-
-const HAS_EFFECTS: u8 = 1;
-const READS_MEMORY: u8 = 2;
-const MAY_FAULT: u8 = 4;
-const READS_REGISTERS: u8 = 8;
-const MAY_BE_UNDEFINED: u8 = 16;
-/// The tree is a symbol or slot, perhaps with something added or taken away. Alone of the traits, it is not inherited.
-const IS_BASED: u8 = 32;
-/// Within the tree, such an address is used for something other than to reach memory.
-const LEAKS_ADDRESS: u8 = 64;
 
 /// One procedure's expressions, with the variables, slots and labels that they name.
 ///
@@ -233,50 +222,15 @@ impl Trees {
         self.entries.len()
     }
 
-    /// The number of nodes that the tree has when written out.
-    pub(crate) fn size(&self, tree: Tree) -> u32 {
-        self.entries[tree.index()].size
-    }
-
-    /// Whether the tree holds a call or looks at a register stack.
-    pub(crate) fn has_effects(&self, tree: Tree) -> bool {
-        self.entries[tree.index()].traits & HAS_EFFECTS != 0
-    }
-
-    /// Whether the tree holds a memory location.
-    pub(crate) fn reads_memory(&self, tree: Tree) -> bool {
-        self.entries[tree.index()].traits & READS_MEMORY != 0
-    }
-
-    /// Whether evaluating the tree where the program would not might stop it: it loads, calls or divides integers.
-    pub(crate) fn may_fault(&self, tree: Tree) -> bool {
-        self.entries[tree.index()].traits & (HAS_EFFECTS | READS_MEMORY | MAY_FAULT) != 0
-    }
-
-    /// Whether the tree holds a named register.
-    pub(crate) fn reads_registers(&self, tree: Tree) -> bool {
-        self.entries[tree.index()].traits & READS_REGISTERS != 0
-    }
-
-    /// Whether the tree has effects, or an operator that is undefined for some operands.
-    pub(crate) fn is_partial(&self, tree: Tree) -> bool {
-        self.entries[tree.index()].traits & (HAS_EFFECTS | MAY_FAULT | MAY_BE_UNDEFINED) != 0
-    }
-
-    /// Whether the tree holds the address of a symbol or slot other than to reach it.
-    pub(crate) fn exposes_address(&self, tree: Tree) -> bool {
-        self.entries[tree.index()].traits & (IS_BASED | LEAKS_ADDRESS) != 0
+    #[inline]
+    pub(super) fn facts(&self, tree: Tree) -> Facts {
+        self.entries[tree.index()].facts
     }
 
     /// Makes room for as many trees again.
     pub(crate) fn reserve(&mut self) {
         self.entries.reserve(self.entries.len());
         self.known.reserve(self.entries.len());
-    }
-
-    /// One bit for each variable in the tree. Variables share bits, so only a missing bit is certain.
-    pub(crate) fn variable_bits(&self, tree: Tree) -> u32 {
-        self.entries[tree.index()].variables
     }
 
     /// Where the simplifier remembers what it made of a tree.
@@ -298,7 +252,7 @@ impl Trees {
     /// Gives a tree a line, unless it is a leaf.
     pub(crate) fn locate(&mut self, tree: Tree, line: Option<SourceLine>) {
         let entry = &mut self.entries[tree.index()];
-        entry.line = line.filter(|_| entry.size > 1).or(entry.line);
+        entry.line = line.filter(|_| entry.facts.size > 1).or(entry.line);
     }
 
     /// [`Trees::add`] for a tree that takes the place of another, and so its line.
@@ -320,52 +274,17 @@ impl Trees {
         tree
     }
 
-    /// Whether a shift count is in range for a type, as a literal or because one masks it.
-    fn is_count_for(&self, ty: Type, count: Tree) -> bool {
-        let node = |tree: Tree| self.entries.get(tree.index()).map(|entry| entry.node);
-        let most = if let Some(Node::Dyadic(Dyadic::And, _, mask)) = node(count) { mask } else { count };
-        matches!(node(most), Some(Node::Integer(most)) if (0..ty.base().bits().into()).contains(&most))
-    }
-
     fn push(&mut self, node: Node, ty: Type) {
         if let Node::Label(label) = node {
             self.addressed_labels.push(label);
         }
-        let mut traits = match node {
-            Node::Call(..) | Node::Pop(_) | Node::Full(_) | Node::Empty(_) => HAS_EFFECTS,
-            Node::Memory(_) => READS_MEMORY,
-            Node::Dyadic(Dyadic::Divide | Dyadic::Remainder, _, divisor) if !ty.is_real() => {
-                if self.integer_value(divisor).is_some_and(|value| value != 0 && value != -1) { 0 } else { MAY_FAULT }
-            }
-            Node::Register(_) => READS_REGISTERS,
-            Node::Symbol(_) | Node::Slot(_) => IS_BASED,
-            Node::Monadic(Monadic::Round | Monadic::Truncate, _) | Node::Dyadic(Dyadic::Subscript, ..) => {
-                MAY_BE_UNDEFINED
-            }
-            Node::Dyadic(Dyadic::ShiftLeft | Dyadic::ShiftRight, _, count) if !self.is_count_for(ty, count) => {
-                MAY_BE_UNDEFINED
-            }
-            _ => 0,
-        };
-        let mut variables = if let Node::Variable(variable) = node { 1 << (variable.index() % 32) } else { 0 };
-        let (mut size, mut line) = (1u32, None);
-        for (position, operand) in self.operands_of(node).into_iter().enumerate() {
-            // A handle from another arena is left for the type check to report.
-            if let Some(entry) = self.entries.get(operand.index()) {
-                traits |= entry.traits & !IS_BASED;
-                traits |= match (node, position) {
-                    _ if entry.traits & IS_BASED == 0 => 0,
-                    (Node::Memory(_), _) | (Node::Call(Callee::Address(_), _), 0) => 0,
-                    (Node::Monadic(Monadic::Reinterpret, _) | Node::Dyadic(Dyadic::Add, ..), _)
-                    | (Node::Dyadic(Dyadic::Subtract, ..), 0) => IS_BASED,
-                    _ => LEAKS_ADDRESS,
-                };
-                variables |= entry.variables;
-                size = size.saturating_add(entry.size);
-                line = self.line.or(line.max(entry.line));
-            }
+        let (operands, mut line) = (self.operands_of(node), None);
+        // A handle from another arena is left for the type check to report.
+        for entry in operands.iter().filter_map(|operand| self.entries.get(operand.index())) {
+            line = self.line.or(line.max(entry.line));
         }
-        self.entries.push(Entry { node, ty, size, traits, variables, simplified: None, line });
+        let facts = self.facts_for(node, ty, &operands);
+        self.entries.push(Entry { node, ty, facts, simplified: None, line });
     }
 
     /// The same tree with each operand replaced by what `replace` makes of it, from left to right.
@@ -451,122 +370,7 @@ impl Trees {
         &self.addressed_labels
     }
 
-    /// The address of a label.
-    pub fn label_address(&mut self, label: Label) -> Tree {
-        self.add(Node::Label(label), self.pointer)
-    }
-
-    /// The address of data or of a procedure.
-    pub fn address(&mut self, symbol: Symbol) -> Tree {
-        self.add(Node::Symbol(symbol), self.pointer)
-    }
-
-    /// An integer literal, wrapped to its type. A vector type has it in every lane.
-    pub fn integer(&mut self, value: i64, ty: Type) -> Tree {
-        let lane = self.add(Node::Integer(ty.wrap(value)), ty.element());
-        self.replicate(lane, ty.lanes())
-    }
-
-    /// A real literal, rounded to its type. A vector type has it in every lane.
-    pub fn real(&mut self, value: f64, ty: Type) -> Tree {
-        let rounded = if ty.element() == Type::IEEE32 { f64::from(value as f32) } else { value };
-        let lane = self.add(Node::Real(rounded.to_bits()), ty.element());
-        self.replicate(lane, ty.lanes())
-    }
-
-    /// A vector with a scalar in each of its lanes; with one lane, the scalar.
-    pub fn replicate(&mut self, scalar: Tree, lanes: u16) -> Tree {
-        if lanes == 1 {
-            scalar
-        } else {
-            self.convert(Monadic::Replicate, scalar, self.type_of(scalar).with_lanes(lanes))
-        }
-    }
-
-    /// A machine register, read or written as `ty`.
-    pub fn register(&mut self, register: Register, ty: Type) -> Tree {
-        self.add(Node::Register(register), ty)
-    }
-
-    /// The memory at an address.
-    pub fn memory(&mut self, address: Tree, ty: Type) -> Tree {
-        self.add(Node::Memory(address), ty)
-    }
-
-    /// The contents of a location: ILCG's `^`. A location used as an operand is read anyway, so this is the same tree.
-    pub fn deref(&self, location: Tree) -> Tree {
-        location
-    }
-
-    /// The element of an array of `element`s that starts at the address `base`, counted from 0.
-    pub fn array_subscript(&mut self, base: Tree, index: Tree, element: Type) -> Tree {
-        let index = self.cast(index, self.pointer);
-        let distance = self.with_integer(Dyadic::Multiply, index, element.bytes().into());
-        let address = self.dyadic(Dyadic::Add, base, distance);
-        self.memory(address, element)
-    }
-
-    /// An operator whose result has its operand's type.
-    pub fn monadic(&mut self, operator: Monadic, operand: Tree) -> Tree {
-        self.convert(operator, operand, self.type_of(operand))
-    }
-
-    /// An operator whose result has the type `ty`.
-    pub fn convert(&mut self, operator: Monadic, operand: Tree, ty: Type) -> Tree {
-        self.add(Node::Monadic(operator, operand), ty)
-    }
-
-    /// The manual's type cast: `EXTEND` to wider lanes, `NARROW` to narrower ones, otherwise the same bits.
-    pub fn cast(&mut self, operand: Tree, ty: Type) -> Tree {
-        let from = self.type_of(operand);
-        let operator = match ty.bits().cmp(&from.bits()) {
-            _ if from == ty => return operand,
-            std::cmp::Ordering::Greater => Monadic::Extend,
-            std::cmp::Ordering::Less => Monadic::Narrow,
-            std::cmp::Ordering::Equal => Monadic::Reinterpret,
-        };
-        self.convert(operator, operand, ty)
-    }
-
-    /// An operator with two operands. A comparison gives `int8` for scalars, and lanes as wide as its operands' for
-    /// vectors; [`Trees::compare`] gives other types.
-    pub fn dyadic(&mut self, operator: Dyadic, left: Tree, right: Tree) -> Tree {
-        let operands = self.type_of(left);
-        let ty = match operator {
-            Dyadic::Subscript => operands.element(),
-            _ if !operator.is_comparison() => operands,
-            _ if operands.is_vector() => operands.with_sign(true),
-            _ => Type::INT8,
-        };
-        self.add(Node::Dyadic(operator, left, right), ty)
-    }
-
-    /// An operator whose right operand is an integer literal of the left operand's type.
-    pub fn with_integer(&mut self, operator: Dyadic, left: Tree, value: i64) -> Tree {
-        let right = self.integer(value, self.type_of(left));
-        self.dyadic(operator, left, right)
-    }
-
-    /// A comparison that gives all ones or zero in the integer type `ty`.
-    pub fn compare(&mut self, operator: Dyadic, left: Tree, right: Tree, ty: Type) -> Tree {
-        self.add(Node::Dyadic(operator, left, right), ty)
-    }
-
-    /// `yes` if the condition is not zero, otherwise `no`; see [`Node::Choose`].
-    pub fn choose(&mut self, condition: Tree, yes: Tree, no: Tree) -> Tree {
-        self.add(Node::Choose(condition, yes, no), self.type_of(yes))
-    }
-
-    /// A call of the procedure at an address. Its `result` is [`Type::VOID`] if it has none.
-    pub fn call(&mut self, address: Tree, arguments: &[Tree], result: Type) -> Tree {
-        self.add_call(Callee::Address(address), arguments, result)
-    }
-
-    /// The same by the description's `convention foreign`, which is how C is called.
-    pub fn foreign_call(&mut self, address: Tree, arguments: &[Tree], result: Type, signature: Signature) -> Tree {
-        self.call_with(address, arguments, result, Some(Arc::new(signature)))
-    }
-
+    /// A call of the procedure at an address, which is a foreign one if it has a signature.
     pub(crate) fn call_with(
         &mut self,
         address: Tree,
@@ -576,24 +380,6 @@ impl Trees {
     ) -> Tree {
         self.signatures.extend(signature.map(|signature| (Arguments::new(self.lists.len()), signature)));
         self.call(address, arguments, result)
-    }
-
-    /// A call of the operating system.
-    pub fn system_call(&mut self, service: Service, arguments: &[Tree]) -> Tree {
-        self.add_call(Callee::System(service), arguments, self.pointer)
-    }
-
-    /// The scalar in memory at an address, read once each time that the tree is evaluated, as a device's register needs.
-    ///
-    /// The read is never dropped, merged with another, widened, or moved past a call or another volatile access.
-    pub fn volatile_load(&mut self, address: Tree, ty: Type) -> Tree {
-        self.add_call(Callee::VolatileLoad, &[address], ty)
-    }
-
-    /// The write of a scalar that has to happen in the same way. It has no value, so it goes in a
-    /// [`Statement::Evaluate`](super::Statement::Evaluate).
-    pub fn volatile_store(&mut self, address: Tree, value: Tree) -> Tree {
-        self.add_call(Callee::VolatileStore, &[address, value], Type::VOID)
     }
 
     /// Each call is a tree of its own, since two calls written alike need not give the same value.
