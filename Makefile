@@ -71,6 +71,7 @@ verify:
 	  $(DEBUG)/ilcg-gen check machines/$$machine.ilc --coverage >/dev/null; \
 	  $(DEBUG)/ilcg-gen verify machines/$$machine.ilc; \
 	done
+	set -e; for machine in i386 p4 avx2 x86-64; do $(DEBUG)/ilcg-gen verify machines/$$machine.ilc --quick; done
 
 # Measures verify: how many of 100 one-token changes to templates it catches.
 mutate:

@@ -1,7 +1,6 @@
 //! Takes a file of C; gives an object or an executable, from our compiler or from gcc.
 
 use std::ffi::OsString;
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -41,9 +40,8 @@ fn object(program: &Program, backend: &Backend, level: Level, folder: &Path) -> 
     let mut options = Options::at(level);
     options.check_allocation = true;
     let assembly = backend.compile(program, &options).map_err(|error| error.to_string())?.assembly;
-    let [text, object] = ["ours.s", "ours.o"].map(|name| folder.join(name));
-    fs::write(&text, assembly).map_err(|error| error.to_string())?;
-    backend.toolchain().assemble(&text, &object).map_err(|error| error.to_string())?;
+    let object = folder.join("ours.o");
+    backend.toolchain().assemble_text(&assembly, &object).map_err(|error| error.to_string())?;
     Ok(object)
 }
 

@@ -280,11 +280,19 @@ fn assembler(assembler: &Assembler) -> TokenStream {
         .iter()
         .map(|(language, text)| quote!(assembler.languages.insert(#language.to_owned(), #text.to_owned());));
     let routines = assembler.routines.iter().map(|(name, text)| quote!((#name, #text)));
+    let respellings = assembler.respellings.iter().map(|respelling| {
+        let holes = respelling.holes.iter().map(|&hole| variant(hole));
+        let (matches, becomes) = (pieces(&respelling.matches), pieces(&respelling.becomes));
+        quote!((&[#(machine::Hole::#holes),*], #matches, #becomes))
+    });
     let longest = option(longest.map(number));
     quote! {
-        /// An occasion, and the pieces of its template.
-        type DirectiveRow = (machine::Directive, &'static [(&'static str, Option<usize>)]);
-        const DIRECTIVES: &[DirectiveRow] = &[#(#directives),*];
+        /// The pieces of a template.
+        type Pieces = &'static [(&'static str, Option<usize>)];
+        /// Each occasion, and its template.
+        const DIRECTIVES: &[(machine::Directive, Pieces)] = &[#(#directives),*];
+        /// The holes of each respelling, what it matches, and what that becomes.
+        const RESPELLINGS: &[(&[machine::Hole], Pieces, Pieces)] = &[#(#respellings),*];
         /// The name and the text of each routine.
         const ROUTINES: &[(&str, &str)] = &[#(#routines),*];
 
@@ -293,6 +301,8 @@ fn assembler(assembler: &Assembler) -> TokenStream {
             assembler.directives.extend(directives);
             assembler.names = machine::NameRules::new(#first, #others, #longest, #except);
             #(#commands)*
+            let respellings = RESPELLINGS.iter().map(|&(holes, matches, becomes)| machine::Respelling::from_pieces(holes, matches, becomes));
+            assembler.respellings.extend(respellings);
             #(#languages)*
             assembler.routines.extend(ROUTINES.iter().map(|&(name, text)| (name.to_owned(), text.to_owned())));
         }

@@ -29,6 +29,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use harness::Harness;
 pub use harness::HarnessError;
 use ilcg_runtime::ByteOrder;
+use ilcg_runtime::machine::Tool;
 use ilcg_syntax::Description;
 use ilcg_syntax::description::{Meaning, PatternId};
 pub use report::{Difference, Fault, Finding, Report, Verdict};
@@ -172,7 +173,10 @@ fn stand_in(description: &Description) -> Option<Harness> {
         roots.map(|(_, register)| (register.text.clone(), register.ty.bits())).collect()
     };
     let own = roots(description);
-    let alike = shipped.filter(|shipped| shipped.assembler.commands == description.assembler.commands);
+    let tools = |description: &Description| -> Vec<_> {
+        description.assembler.commands.clone().into_iter().filter(|(tool, _)| *tool != Tool::Quick).collect()
+    };
+    let alike = shipped.filter(|shipped| tools(shipped) == tools(description));
     let closest = alike.min_by_key(|shipped| {
         let theirs = roots(shipped);
         (own.iter().filter(|root| !theirs.contains(root)).count(), theirs.len())

@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::Respelling;
+
 /// Part of a [`Template`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Piece {
@@ -172,6 +174,8 @@ pub enum Tool {
     Hosted,
     /// `command shared[...]`: the same to a shared library.
     Shared,
+    /// `command quick[...]`: takes the place of `assemble` for the back end's own assembly, once that is respelt.
+    Quick,
 }
 
 /// `command assemble['as', input, '-o', output] package 'binutils';`
@@ -243,6 +247,8 @@ pub struct Assembler {
     pub languages: BTreeMap<String, String>,
     /// `routine name assembles[...];` The assembly that templates call, by its name.
     pub routines: BTreeMap<String, String>,
+    /// How assembly is spelt for `command quick`. The first that fits is used.
+    pub respellings: Vec<Respelling>,
 }
 
 impl Assembler {

@@ -9,6 +9,7 @@ mod delay;
 mod file;
 mod foreign;
 mod patterns;
+mod respelling;
 pub(crate) mod rules;
 
 pub use assembler::{Assembler, Command, Directive, NameRules, Piece, Template, Tool};
@@ -20,6 +21,7 @@ pub use file::{Bank, Location};
 pub(crate) use file::{RegisterFile, RegisterUnit};
 pub use foreign::Foreign;
 pub use patterns::{Class, ClassId, Half, Pattern, PatternId, Temporary};
+pub use respelling::{Hole, Respelling};
 
 use std::collections::BTreeMap;
 

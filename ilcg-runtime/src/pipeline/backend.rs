@@ -161,9 +161,10 @@ impl Backend {
 
     /// The commands that the description names for assembling, linking and running.
     pub fn toolchain(&self) -> Toolchain<'_> {
-        let Machine { assembler, convention, .. } = &self.model.machine;
+        let Machine { assembler, convention, registers, .. } = &self.model.machine;
         let is_binary = convention.memory.as_ref().is_some_and(|memory| memory.is_binary);
         Toolchain::new(assembler)
+            .with_registers(registers)
             .within(convention.room_for_program().filter(|_| is_binary), self.model.pointer.bits() <= 16)
     }
 

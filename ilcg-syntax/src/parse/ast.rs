@@ -164,6 +164,12 @@ pub(crate) enum Declaration {
     Clobbers(Vec<Type>),
     Convention(Name, Vec<Spanned<Part>>),
     Routine(Name, Vec<Piece>),
+    Respelling {
+        /// The kind and the name of each.
+        parameters: Vec<(Name, Name)>,
+        matches: Spanned<Vec<Piece>>,
+        becomes: Vec<Piece>,
+    },
     Directive {
         name: Name,
         parameters: Vec<Name>,

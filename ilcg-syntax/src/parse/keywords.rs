@@ -35,6 +35,7 @@ pub(super) const LEADING: &[&str] = &[
     "flag",
     "include",
     "range",
+    "respelling",
     "routine",
     "transformer",
 ];
@@ -46,6 +47,7 @@ const LEADING_IN_PROGRAMS: &[&str] =
 /// Marks the keywords of one declaration.
 pub(super) fn mark_declaration(lexemes: &mut [Lexeme<'_>]) {
     let is_convention = lexemes.first().is_some_and(|first| first.token == Token::Word("convention"));
+    let is_respelling = lexemes.first().is_some_and(|first| first.token == Token::Word("respelling"));
     let mut is_past_template = false;
     for index in 0..lexemes.len() {
         let at = |offset: isize| index.checked_add_signed(offset).and_then(|at| lexemes.get(at)).map(|at| at.token);
@@ -64,6 +66,7 @@ pub(super) fn mark_declaration(lexemes: &mut [Lexeme<'_>]) {
         }
         let is_keyword = match word {
             _ if index == 0 && LEADING.contains(&word) => true,
+            _ if is_respelling => matches!(word, "matches" | "becomes") && at(1) == Some(Token::Mark("[")),
             "stack" => at(-1) == Some(Token::Keyword("register")) && at(1) == Some(Token::Mark("(")),
             "package" => at(-1) == Some(Token::Mark("]")) && matches!(at(1), Some(Token::Text(_))),
             "clobbers" => is_past_template && !is_convention && at(1) == Some(Token::Mark("[")),

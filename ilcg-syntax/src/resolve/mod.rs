@@ -8,6 +8,7 @@ mod meaning;
 mod older_style;
 mod patterns;
 mod registers;
+mod respellings;
 mod scope;
 mod sets;
 mod settings;
@@ -87,6 +88,9 @@ impl Resolver {
                 self.declare_directive(&name, &parameters, &template)
             }
             Declaration::Routine(name, template) => self.declare_routine(&name, &template),
+            Declaration::Respelling { parameters, matches, becomes } => {
+                self.declare_respelling(&parameters, &matches, &becomes)
+            }
             Declaration::Command { name, arguments, package } => {
                 self.declare_command(&name, &arguments, package.as_ref())
             }

@@ -44,6 +44,7 @@ const TOOLS: &[(&str, Tool)] = &[
     ("debug", Tool::Debug),
     ("hosted", Tool::Hosted),
     ("shared", Tool::Shared),
+    ("quick", Tool::Quick),
 ];
 const MAX_ALIGNMENT: u32 = 4096;
 const MAX_LINKAGE: u32 = 4096;
@@ -331,6 +332,10 @@ impl Resolver {
         let mut command = Command::default();
         command.arguments = arguments.iter().map(|pieces| self.fixed_template(pieces, &["input", "output"])).collect();
         command.package = package.map(|package| self.text(package));
+        // The quick assembler stands in for the one that it was declared after, and for no other.
+        if tool == Tool::Assemble {
+            self.description.assembler.commands.remove(&Tool::Quick);
+        }
         self.description.assembler.commands.insert(tool, command);
     }
 }

@@ -23,6 +23,7 @@ mod optimiser;
 mod peephole;
 mod pipit;
 mod poor;
+mod quick;
 mod selection;
 mod simulation;
 mod size;

@@ -54,11 +54,11 @@ fn text_to_assemble(job: &Job<'_>, input: &Input) -> Outcome<Option<String>> {
 
 /// Makes an object in this folder from the text, or else from the file, and gives its name.
 fn assemble(job: &Job<'_>, text: Option<String>, path: &Path, folder: &Path) -> Outcome<PathBuf> {
-    let [written, object] = ["s", "o"].map(|suffix| folder.join(derived_name(path, suffix)));
-    fs::create_dir_all(folder)
-        .and_then(|()| text.as_ref().map_or(Ok(()), |text| fs::write(&written, text)))
-        .map_err(|cause| fail(format!("cannot write {}: {cause}", written.display())))?;
-    job.toolchain().assemble(if text.is_some() { &written } else { path }, &object).map_err(fail)?;
+    let object = folder.join(derived_name(path, "o"));
+    fs::create_dir_all(folder).map_err(|cause| fail(format!("cannot write {}: {cause}", object.display())))?;
+    let toolchain = job.toolchain();
+    text.map_or_else(|| toolchain.assemble(path, &object), |text| toolchain.assemble_text(&text, &object))
+        .map_err(fail)?;
     Ok(object)
 }
 

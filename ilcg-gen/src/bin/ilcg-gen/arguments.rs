@@ -80,6 +80,9 @@ pub struct Verify {
     /// How many times each pattern is run; one with many instances gets more [default: 384]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     pub trials: Option<u16>,
+    /// Tries only the instruction patterns, by way of the respellings and `command quick`
+    #[arg(long)]
+    pub quick: bool,
 }
 
 #[derive(Debug, Args)]

@@ -3,6 +3,8 @@
 use std::io::{self, IsTerminal};
 
 use ilcg_gen::verify::{self, HarnessError};
+use ilcg_runtime::machine::Tool;
+use ilcg_runtime::toolchain::ToolError;
 use ilcg_syntax::Description;
 use ilcg_syntax::description::PatternId;
 use ilcg_syntax::source::{Diagnostic, Diagnostics};
@@ -15,9 +17,19 @@ pub fn run(arguments: &Verify) -> Outcome {
     let loaded = ilcg_syntax::load_description(&arguments.machine);
     let mut findings = loaded.diagnostics.clone();
     findings.clear();
-    let description = accept(&arguments.machine, loaded)?;
-    let harness = arguments.harness.as_deref().map(load).transpose()?;
-    let only = patterns_named(&description, &arguments.only)?;
+    let mut description = accept(&arguments.machine, loaded)?;
+    let mut harness = arguments.harness.as_deref().map(load).transpose()?;
+    if arguments.quick {
+        let commands = &mut harness.as_mut().unwrap_or(&mut description).assembler.commands;
+        if !commands.contains_key(&Tool::Quick) {
+            return Err(fail(ToolError::Undeclared("quick")));
+        }
+        commands.remove(&Tool::Assemble);
+    }
+    let only = match arguments.quick && arguments.only.is_empty() {
+        true => verify::instructions(&description),
+        false => patterns_named(&description, &arguments.only)?,
+    };
     let mut options = verify::Options::default();
     (options.only, options.trials) = ((!only.is_empty()).then_some(&only[..]), arguments.trials.map(usize::from));
     (options.harness, options.seed) = (harness.as_ref(), arguments.seed);

@@ -92,7 +92,7 @@ pub(crate) struct Harness {
 
 impl Harness {
     pub fn new(description: &Description) -> Result<Harness, HarnessError> {
-        if !description.assembler.commands.contains_key(&Tool::Assemble) {
+        if ![Tool::Assemble, Tool::Quick].iter().any(|tool| description.assembler.commands.contains_key(tool)) {
             return Err(HarnessError::Incomplete("it needs `command assemble`".to_owned()));
         }
         if !description.assembler.commands.contains_key(&Tool::Link) && !is_image(description) {

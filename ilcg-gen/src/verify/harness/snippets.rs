@@ -1,7 +1,7 @@
 //! Takes a machine's back end; gives the few lines of its assembly that load a register, store one, or jump.
 
 use ilcg_runtime::ir::{self, Dyadic, Linkage, Monadic, Procedure, Program, Statement, Tree, Type};
-use ilcg_runtime::machine::{Directive, RegisterId};
+use ilcg_runtime::machine::{Directive, RegisterId, Tool};
 use ilcg_runtime::{Backend, Level, Options};
 use ilcg_syntax::Description;
 use ilcg_syntax::description::{Class, Meaning, Value};
@@ -81,6 +81,10 @@ impl Snippets {
             .assembler
             .directives
             .retain(|directive, _| !matches!(directive, Directive::Import | Directive::Symbol));
+        // Otherwise one assembler would hide what the other refuses.
+        if description.assembler.commands.contains_key(&Tool::Assemble) {
+            description.assembler.commands.remove(&Tool::Quick);
+        }
         // A trial's stack is in its state, wherever that lies.
         description.flags.insert("stackCheck".to_owned(), 0);
         let backend = crate::direct_backend(&description);

@@ -2,6 +2,8 @@
 //!
 //! Nothing else in this crate starts a program. Commands are lists of arguments, and never go through a shell.
 
+mod respell;
+
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
@@ -9,7 +11,8 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::{Duration, Instant};
 use std::{fmt, fs, io, process};
 
-use crate::machine::{Assembler, Piece, Template, Tool};
+use self::respell::{Obstacle, respell};
+use crate::machine::{Assembler, Piece, Register, Template, Tool};
 
 /// Why a tool gave no result.
 #[derive(Debug)]
@@ -80,6 +83,8 @@ pub enum Linked {
 #[derive(Clone, Copy, Debug)]
 pub struct Toolchain<'a> {
     assembler: &'a Assembler,
+    /// The registers, whose names respellings have to know.
+    registers: &'a [Register],
     patience: Option<Duration>,
     /// The command that assembles.
     assembles: Tool,
@@ -93,7 +98,18 @@ impl<'a> Toolchain<'a> {
     /// The toolchain of a description's commands.
     #[doc(hidden)]
     pub fn new(assembler: &'a Assembler) -> Self {
-        Toolchain { assembler, patience: None, assembles: Tool::Assemble, largest_binary: None, is_small: false }
+        Toolchain {
+            assembler,
+            registers: &[],
+            patience: None,
+            assembles: Tool::Assemble,
+            largest_binary: None,
+            is_small: false,
+        }
+    }
+
+    pub(crate) fn with_registers(self, registers: &'a [Register]) -> Self {
+        Toolchain { registers, ..self }
     }
 
     pub(crate) fn within(self, largest_binary: Option<u64>, is_small: bool) -> Self {
@@ -118,6 +134,33 @@ impl<'a> Toolchain<'a> {
     pub fn assemble(&self, assembly: &Path, object: &Path) -> Result<(), ToolError> {
         let command = self.command_for(self.assembles, [assembly, object]);
         self.carry_out(command.ok_or(ToolError::Undeclared("assemble"))?, object)
+    }
+
+    /// Assembles a back end's output into an object file, by way of a file beside that whose name ends in `.s`.
+    ///
+    /// The description's quick assembler is tried first, if it has one. Whatever that cannot do goes to the usual one.
+    pub fn assemble_text(&self, assembly: &str, object: &Path) -> Result<(), ToolError> {
+        let source = object.with_extension("s");
+        let write = |text: &str| fs::write(&source, text).map_err(|error| ToolError::Io(source.clone(), error));
+        if let Some(command) =
+            self.command_for(Tool::Quick, [&source, object]).filter(|_| self.assembles != Tool::Debug)
+        {
+            let outcome = match respell(assembly, &self.assembler.respellings, self.registers) {
+                Ok(respelt) => write(&respelt).and_then(|()| self.carry_out(command, object)),
+                Err(obstacle) => {
+                    let messages = match obstacle {
+                        Obstacle::Unknown(text) => format!("no respelling fits `{text}`"),
+                        Obstacle::Undefined(name) => format!("`{name}` is not defined, and no respelling fits it"),
+                    };
+                    Err(ToolError::Failed { program: command.get_program().to_string_lossy().into_owned(), messages })
+                }
+            };
+            if outcome.is_ok() || !self.assembler.commands.contains_key(&Tool::Assemble) {
+                return outcome;
+            }
+        }
+        write(assembly)?;
+        self.assemble(&source, object)
     }
 
     /// Links an object file into an executable. An image of memory needs no `command link`: it may be that already.
@@ -168,9 +211,8 @@ impl<'a> Toolchain<'a> {
     }
 
     fn assemble_and_link(&self, assembly: &str, linked: &Path) -> Result<(), ToolError> {
-        let [source, object] = ["s", "o"].map(|extension| linked.with_extension(extension));
-        fs::write(&source, assembly).map_err(|error| ToolError::Io(source.clone(), error))?;
-        if let Err(error) = self.assemble(&source, &object) {
+        let object = linked.with_extension("o");
+        if let Err(error) = self.assemble_text(assembly, &object) {
             // An assembler too may complain of such addresses, and still leave an object that tells the size.
             let is_measurable = self.largest_binary.is_some() && object.exists();
             return Err(match is_measurable.then(|| self.link(&object, linked)) {
