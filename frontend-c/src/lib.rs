@@ -126,18 +126,22 @@ impl<'a> Compiler<'a> {
         if self.diagnostics.has_errors() { Err(Reported) } else { Ok((program, headers)) }
     }
 
-    /// Each stage runs only if those before it found nothing wrong with the unit.
+    /// A stage has its say only if those before it found nothing wrong with the unit.
     fn add_unit(&mut self, source: &Source, settings: &Settings, origin: Origin) -> Outcome<Vec<Header>> {
         let Compiler { backend, program, definitions, names, diagnostics } = self;
         let errors = diagnostics.error_count();
         let go_on = |diagnostics: &Diagnostics| if diagnostics.error_count() > errors { Err(Reported) } else { Ok(()) };
         let preprocessed = preprocess::preprocess(source, &program.types.target, settings, names, diagnostics);
         go_on(diagnostics)?;
-        let syntax = parse::parse(preprocessed.tokens, settings, names, diagnostics);
-        go_on(diagnostics)?;
+        // Each declaration is checked as soon as it is parsed. What that finds is dropped if the syntax has a mistake.
+        let mut of_syntax = diagnostics.clone();
+        let input = parse::Input::new(preprocessed.tokens, settings, names, &mut of_syntax);
         let unit =
             check::Unit { origin, standard: settings.standard, system_files: &preprocessed.system_files, backend };
-        check::check(syntax, unit, program, names, diagnostics);
+        check::check(input.declarations(&mut of_syntax), unit, program, names, diagnostics);
+        if go_on(&of_syntax).is_err() {
+            *diagnostics = of_syntax;
+        }
         go_on(diagnostics)?;
         definitions.add_unit(program, names, diagnostics);
         go_on(diagnostics).map(|()| preprocessed.headers)

@@ -20,19 +20,41 @@ impl Name {
 #[derive(Debug, Default)]
 pub struct Names {
     texts: Vec<Rc<str>>,
-    known: FxHashMap<Rc<str>, Name>,
+    /// Most spellings fit in a key of their own, so finding one follows no pointer.
+    short: FxHashMap<[u64; 2], Name>,
+    long: FxHashMap<Rc<str>, Name>,
+}
+
+/// The bytes of a text with its length after them, if they fit.
+fn short_key(text: &str) -> Option<[u64; 2]> {
+    let bytes = text.as_bytes();
+    let packed = |bytes: &[u8]| bytes.iter().fold(0, |word, &byte| word << 8 | u64::from(byte));
+    let length = (bytes.len() as u64) << 56;
+    match bytes.split_first_chunk() {
+        None => Some([packed(bytes), length]),
+        Some((&first, rest)) => (rest.len() < 8).then(|| [u64::from_le_bytes(first), packed(rest) | length]),
+    }
 }
 
 impl Names {
     /// The name with this spelling.
     pub fn name(&mut self, text: &str) -> Name {
-        if let Some(&name) = self.known.get(text) {
+        let key = short_key(text);
+        if let Some(&name) = key.map_or_else(|| self.long.get(text), |key| self.short.get(&key)) {
             return name;
         }
         let (name, text) = (Name(self.texts.len() as u32), Rc::<str>::from(text));
-        self.texts.push(text.clone());
-        self.known.insert(text, name);
+        match key {
+            Some(key) => self.short.insert(key, name),
+            None => self.long.insert(text.clone(), name),
+        };
+        self.texts.push(text);
         name
+    }
+
+    /// The spellings so far, by their names' indices.
+    pub fn spellings(&self) -> Vec<Rc<str>> {
+        self.texts.clone()
     }
 
     /// A name's spelling.

@@ -61,7 +61,7 @@ pub struct Unit<'a> {
 }
 
 pub fn check(
-    syntax: Vec<Declaration>,
+    syntax: impl Iterator<Item = Declaration>,
     unit: Unit<'_>,
     program: &mut Program,
     names: &mut Names,

@@ -6,10 +6,14 @@ use crate::token::{Names, Token};
 
 pub(super) fn respell_keywords(tokens: &mut [Token], settings: &Settings, names: &mut Names) {
     let (is_gnu, is_modern) = (!settings.is_strict, settings.standard >= Standard::C99);
-    for (word, is_keyword) in
-        [("asm", is_gnu), ("typeof", is_gnu), ("inline", is_gnu || is_modern), ("restrict", is_modern)]
-    {
-        let (plain, reserved) = (names.name(word), names.name(&format!("__{word}")));
-        tokens.iter_mut().filter(|token| is_keyword && token.text == plain).for_each(|token| token.text = reserved);
+    let words = [("asm", is_gnu), ("typeof", is_gnu), ("inline", is_gnu || is_modern), ("restrict", is_modern)];
+    let respellings = words.map(|(word, is_keyword)| {
+        let plain = names.name(word);
+        (plain, if is_keyword { names.name(&format!("__{word}")) } else { plain })
+    });
+    for token in tokens {
+        if let Some(&(_, reserved)) = respellings.iter().find(|(plain, _)| *plain == token.text) {
+            token.text = reserved;
+        }
     }
 }

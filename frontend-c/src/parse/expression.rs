@@ -123,7 +123,7 @@ impl Parser<'_> {
                 if self.text() == "{" {
                     return self.compound_literal(ty, place);
                 }
-                Form::Cast(ty, self.nested(Parser::unary)?)
+                Form::Cast(ty.into(), self.nested(Parser::unary)?)
             }
             _ => return self.primary().and_then(|primary| self.postfix(primary)),
         };
@@ -145,7 +145,7 @@ impl Parser<'_> {
     }
 
     fn compound_literal(&mut self, ty: TypeName, place: Place) -> Outcome<Expression> {
-        let literal = at(place, Form::CompoundLiteral(ty, self.initialiser()?));
+        let literal = at(place, Form::CompoundLiteral(ty.into(), self.initialiser()?));
         self.postfix(literal)
     }
 
@@ -197,14 +197,14 @@ impl Parser<'_> {
             self.expect(",")?;
             return Ok(match name {
                 "_Generic" => Form::Generic(value, self.list(Parser::association)?),
-                _ => Form::VariableArgument(value, self.type_name()?),
+                _ => Form::VariableArgument(value, self.type_name()?.into()),
             });
         }
         let ty = self.type_name()?;
         self.expect(",")?;
         if name == "__builtin_offsetof" {
             let mut designators = vec![Designator::Member(self.identifier()?)];
-            return self.designators(&mut designators).map(|_| Form::OffsetOf(ty, designators));
+            return self.designators(&mut designators).map(|_| Form::OffsetOf(ty.into(), designators));
         }
         Ok(Form::TypesCompatible(Box::new([ty, self.type_name()?])))
     }

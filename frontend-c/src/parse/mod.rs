@@ -1,4 +1,4 @@
-//! Takes a translation unit's tokens; gives its syntax tree, and the syntax errors.
+//! Takes a translation unit's tokens; gives the syntax tree of each of its declarations, and the syntax errors.
 //!
 //! This is recursive descent. All that it knows of meaning is which names are typedefs, as C's grammar demands.
 
@@ -11,6 +11,8 @@ mod pragma;
 mod specifier;
 mod statement;
 pub mod syntax;
+
+use std::rc::Rc;
 
 use ilcg_syntax::source::{Diagnostic, Diagnostics};
 use rustc_hash::FxHashMap;
@@ -30,35 +32,49 @@ enum Role {
 }
 
 struct Parser<'a> {
-    tokens: Vec<Token>,
+    tokens: &'a [Token],
     position: usize,
-    names: &'a Names,
+    /// The text of each name, by its index.
+    spellings: &'a [Rc<str>],
     diagnostics: &'a mut Diagnostics,
-    packings: Packings,
+    packings: &'a Packings,
     roles: FxHashMap<Name, Role>,
     /// The roles that inner declarations have hidden, the latest last.
     hidden: Vec<(Name, Option<Role>)>,
     depth: u32,
 }
 
-/// Parses the tokens, which end with [`Kind::End`]. What is in error is left out.
-pub fn parse(
-    mut tokens: Vec<Token>,
-    settings: &Settings,
-    names: &mut Names,
-    diagnostics: &mut Diagnostics,
-) -> Vec<Declaration> {
-    dialect::respell_keywords(&mut tokens, settings, names);
-    let packings = pragma::take_pragmas(&mut tokens, names, diagnostics);
-    let (roles, hidden) = (FxHashMap::default(), Vec::new());
-    let mut parser = Parser { tokens, position: 0, names, diagnostics, packings, roles, hidden, depth: 0 };
-    let mut declarations = Vec::new();
-    while parser.token().kind != Kind::End {
-        if !parser.eat(";") {
-            declarations.extend(parser.recovering(Parser::external_declaration));
-        }
+/// A translation unit's tokens, made ready to parse.
+pub struct Input {
+    tokens: Vec<Token>,
+    spellings: Vec<Rc<str>>,
+    packings: Packings,
+}
+
+impl Input {
+    /// The tokens end with [`Kind::End`].
+    pub fn new(mut tokens: Vec<Token>, settings: &Settings, names: &mut Names, diagnostics: &mut Diagnostics) -> Input {
+        dialect::respell_keywords(&mut tokens, settings, names);
+        let packings = pragma::take_pragmas(&mut tokens, names, diagnostics);
+        Input { tokens, spellings: names.spellings(), packings }
     }
-    declarations
+
+    /// Parses each declaration when it is asked for, so that only one tree need be in memory. After an error it gives no
+    /// more of them, but looks through the rest for other errors.
+    pub fn declarations<'a>(&'a self, diagnostics: &'a mut Diagnostics) -> impl Iterator<Item = Declaration> {
+        let (Input { tokens, spellings, packings }, errors) = (self, diagnostics.error_count());
+        let (roles, hidden) = (FxHashMap::default(), Vec::new());
+        let mut parser = Parser { tokens, position: 0, spellings, diagnostics, packings, roles, hidden, depth: 0 };
+        std::iter::from_fn(move || {
+            while parser.token().kind != Kind::End {
+                let declaration = if parser.eat(";") { None } else { parser.recovering(Parser::external_declaration) };
+                if declaration.is_some() && parser.diagnostics.error_count() == errors {
+                    return declaration;
+                }
+            }
+            None
+        })
+    }
 }
 
 fn is_keyword(text: &str) -> bool {
@@ -82,7 +98,7 @@ impl<'a> Parser<'a> {
     }
 
     fn text_ahead(&self, distance: usize) -> &'a str {
-        self.names.text(self.ahead(distance).text)
+        &self.spellings[self.ahead(distance).text.index()]
     }
 
     fn text(&self) -> &'a str {

@@ -1,10 +1,15 @@
 //! Takes the start of a declaration; gives its storage class, qualifiers and basic type.
 
+use smallvec::SmallVec;
+
 use super::attribute::is_attribute;
 use super::syntax::{Attribute, EnumerationSpecifier, Operand, RecordSpecifier, Specifiers, Storage, TypeSpecifier};
 use super::{Parser, Role};
 use crate::report::{Outcome, left_out};
 use crate::typed::{Integer, Qualifiers, Real, RecordKind};
+
+/// The words of an arithmetic type, as they are written.
+type Words = SmallVec<[&'static str; 4]>;
 
 /// A keyword among the specifiers.
 #[derive(Clone, Copy)]
@@ -105,7 +110,7 @@ impl Parser<'_> {
     pub(super) fn specifiers(&mut self) -> Outcome<Specifiers> {
         let (place, attributes, qualifiers) = (self.place(), Vec::new(), Qualifiers::NONE);
         let mut specifiers = Specifiers { storage: None, qualifiers, is_inline: false, ty: None, attributes, place };
-        let mut words = Vec::new();
+        let mut words = Words::new();
         loop {
             let (place, has_type) = (self.place(), specifiers.ty.is_some() || !words.is_empty());
             let ty = match keyword(self.text()) {
@@ -122,10 +127,9 @@ impl Parser<'_> {
             specifiers.ty = specifiers.ty.or(ty);
         }
         if !words.is_empty() {
-            let written = words.join(" ");
-            specifiers.ty = basic_type(&mut words);
+            specifiers.ty = basic_type(&mut Words::from_slice(&words));
             if specifiers.ty.is_none() {
-                return self.fail(place.error(format!("`{written}` is not a type")));
+                return self.fail(place.error(format!("`{}` is not a type", words.join(" "))));
             }
         }
         Ok(specifiers)
@@ -136,7 +140,7 @@ impl Parser<'_> {
         &mut self,
         keyword: Keyword,
         specifiers: &mut Specifiers,
-        words: &mut Vec<&str>,
+        words: &mut Words,
     ) -> Outcome<Option<TypeSpecifier>> {
         if let Keyword::Attribute = keyword {
             return self.attributes(&mut specifiers.attributes).map(|()| None);

@@ -49,8 +49,8 @@ pub enum Form {
     /// GNU C may leave out the middle operand.
     Conditional(Expression, Option<Expression>, Expression),
     Comma(Expression, Expression),
-    Cast(TypeName, Expression),
-    CompoundLiteral(TypeName, Initialiser),
+    Cast(Box<TypeName>, Expression),
+    CompoundLiteral(Box<TypeName>, Initialiser),
     Call(Expression, Vec<Expression>),
     Index(Expression, Expression),
     Member(Expression, Identifier),
@@ -61,8 +61,8 @@ pub enum Form {
     Generic(Expression, Vec<(Option<TypeName>, Expression)>),
     Statements(Vec<Statement>),
     LabelAddress(Identifier),
-    VariableArgument(Expression, TypeName),
-    OffsetOf(TypeName, Vec<Designator>),
+    VariableArgument(Expression, Box<TypeName>),
+    OffsetOf(Box<TypeName>, Vec<Designator>),
     TypesCompatible(Box<[TypeName; 2]>),
 }
 

@@ -8,8 +8,11 @@ use rustc_hash::FxHashMap;
 
 use super::Preprocessor;
 use super::include::{Origin, Search};
-use super::lex::{Item, Spacing, spell};
+use super::lex::{Item, Spacing, spell_onto};
 use crate::token::{Kind, Name, Names, Place};
+
+/// About how long a token is with the space after it, for sizing a text.
+const USUAL_TOKEN: usize = 6;
 
 #[derive(Default)]
 pub struct Macro {
@@ -53,7 +56,7 @@ pub enum Meaning {
     Itself,
     Parameter(usize),
     /// `__VA_OPT__`, with what is in its parentheses.
-    Optional(Vec<Part>),
+    Optional(Box<[Part]>),
 }
 
 /// The macros in force.
@@ -154,7 +157,11 @@ impl Preprocessor<'_> {
             }
             _ => (Parameters::default(), line),
         };
-        let head: String = line[..line.len() - body.len()].iter().map(|&item| self.text(item)).collect();
+        let mut definition = String::with_capacity(self.text(name).len() + USUAL_TOKEN * line.len() + 1);
+        definition.push_str(self.text(name));
+        definition.extend(line[..line.len() - body.len()].iter().map(|&item| self.text(item)));
+        definition.push(' ');
+        spell_onto(&mut definition, body, self.names);
         let mut parts = self.parts(body, &parameters)?;
         if let Some(first) = parts.first_mut() {
             first.item.spacing = Spacing::Nothing;
@@ -164,7 +171,7 @@ impl Preprocessor<'_> {
             is_variadic: parameters.is_variadic,
             body: parts,
             place: Some(name.token.place),
-            definition: format!("{}{head} {}", self.text(name), spell(body, self.names)),
+            definition,
             ..Macro::default()
         })
     }
@@ -208,7 +215,7 @@ impl Preprocessor<'_> {
             let meaning = match parameters.positions.get(&operand.token.text) {
                 Some(&position) => Meaning::Parameter(position),
                 None if parameters.is_variadic && self.text(operand) == "__VA_OPT__" => {
-                    Meaning::Optional(self.parts(self.optional_tokens(operand, &mut body)?, parameters)?)
+                    Meaning::Optional(self.parts(self.optional_tokens(operand, &mut body)?, parameters)?.into())
                 }
                 None if is_quoted => return Err(item.token.place.error("`#` needs a parameter of the macro after it")),
                 None => Meaning::Itself,

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use ilcg_syntax::source::{FileId, Span};
+use memchr::{memchr, memchr_iter, memchr2};
 
 use crate::token::{Kind, Names, Place, Token};
 
@@ -31,10 +32,13 @@ pub enum Spacing {
 
 impl Item {
     pub fn new(kind: Kind, spelling: &str, place: Place, names: &mut Names) -> Item {
-        let digraph = DIGRAPHS.iter().find(|(digraph, _)| kind == Kind::Punctuator && *digraph == spelling);
+        let may_be_digraph = kind == Kind::Punctuator && matches!(spelling.as_bytes(), [b'<' | b':' | b'%', _, ..]);
+        let digraph = if may_be_digraph { DIGRAPHS.iter().find(|(digraph, _)| *digraph == spelling) } else { None };
         let text = match digraph {
             Some((_, usual)) => names.name(usual),
-            None if kind == Kind::Identifier && spelling.contains('\\') => names.name(&without_escapes(spelling)),
+            None if kind == Kind::Identifier && spelling.bytes().any(|byte| byte == b'\\') => {
+                names.name(&without_escapes(spelling))
+            }
             None => names.name(spelling),
         };
         let token = Token { kind, text, place };
@@ -44,20 +48,28 @@ impl Item {
     /// How it is written.
     pub fn spelling<'a>(&self, names: &'a Names) -> &'a str {
         let text = names.text(self.token.text);
-        DIGRAPHS.iter().find(|(_, usual)| self.is_digraph && *usual == text).map_or(text, |(digraph, _)| digraph)
+        if !self.is_digraph {
+            return text;
+        }
+        DIGRAPHS.iter().find(|(_, usual)| *usual == text).map_or(text, |(digraph, _)| digraph)
     }
 }
 
 /// The tokens as they are written, with one space wherever there was any between them.
 pub fn spell(items: &[Item], names: &Names) -> String {
     let mut text = String::new();
-    for item in items {
-        if item.spacing != Spacing::Nothing && !text.is_empty() {
+    spell_onto(&mut text, items, names);
+    text
+}
+
+/// The same at the end of a text.
+pub fn spell_onto(text: &mut String, items: &[Item], names: &Names) {
+    for (position, item) in items.iter().enumerate() {
+        if item.spacing != Spacing::Nothing && position > 0 {
             text.push(' ');
         }
-        text += item.spelling(names);
+        text.push_str(item.spelling(names));
     }
-    text
 }
 
 /// A file's text with its lines spliced and its trigraphs replaced.
@@ -72,7 +84,7 @@ pub struct Text {
 impl Text {
     pub fn new(file: FileId, text: &str, has_trigraphs: bool) -> Text {
         let (mut clean, mut shifts, mut rest) = (String::with_capacity(text.len()), Vec::new(), text);
-        while let Some(offset) = if has_trigraphs { rest.find(['\\', '?']) } else { rest.find('\\') } {
+        while let Some(offset) = memchr2(b'\\', if has_trigraphs { b'?' } else { b'\\' }, rest.as_bytes()) {
             clean += &rest[..offset];
             let (character, length) = match rest.as_bytes()[offset..] {
                 [b'?', b'?', third, ..] => trigraph(third).map_or(('?', 1), |meaning| (meaning, 3)),
@@ -92,14 +104,21 @@ impl Text {
         Text { file, clean: clean + rest, shifts }
     }
 
-    fn place(&self, bytes: Range<usize>) -> Place {
+    /// The place of some bytes, which lie after the first `passed` shifts.
+    fn place(&self, bytes: Range<usize>, passed: usize) -> Place {
         let original = |offset: usize| {
-            let passed = self.shifts.partition_point(|&(from, _)| from <= offset);
-            offset + self.shifts[..passed].last().map_or(0, |&(_, shift)| shift)
+            offset + self.shifts[..self.shifts_up_to(offset, passed)].last().map_or(0, |&(_, shift)| shift)
         };
         let start = original(bytes.start);
         let span = Span::new(self.file, start..if bytes.is_empty() { start } else { original(bytes.end - 1) + 1 });
         Place { span, spelt: span }
+    }
+
+    fn shifts_up_to(&self, offset: usize, passed: usize) -> usize {
+        match self.shifts.get(passed) {
+            Some(&(next, _)) if next <= offset => self.shifts.partition_point(|&(from, _)| from <= offset),
+            _ => passed,
+        }
     }
 }
 
@@ -112,6 +131,8 @@ fn trigraph(third: u8) -> Option<char> {
 pub struct Lexer {
     text: Rc<Text>,
     at: usize,
+    /// How many of the text's shifts came before the last token.
+    passed: usize,
     /// What has been passed since the last token.
     spacing: Spacing,
     /// The start of a comment that ran into the end of the file.
@@ -120,7 +141,7 @@ pub struct Lexer {
 
 impl Lexer {
     pub fn new(text: Rc<Text>) -> Lexer {
-        Lexer { text, at: 0, spacing: Spacing::NewLine, unclosed_comment: None }
+        Lexer { text, at: 0, passed: 0, spacing: Spacing::NewLine, unclosed_comment: None }
     }
 
     fn rest(&self) -> &str {
@@ -129,7 +150,7 @@ impl Lexer {
 
     /// An empty place where the lexer stands.
     pub fn place(&self) -> Place {
-        self.text.place(self.at..self.at)
+        self.text.place(self.at..self.at, self.passed)
     }
 
     /// Passes spaces and comments, and gives the next byte unless the line ends.
@@ -138,9 +159,9 @@ impl Lexer {
             self.at += match self.text.clean.as_bytes()[self.at..] {
                 [] | [b'\n', ..] => return None,
                 [b' ' | b'\t' | b'\x0b' | b'\x0c' | b'\r', ..] => 1,
-                [b'/', b'/', ..] => self.rest().find('\n').unwrap_or(self.rest().len()),
-                [b'/', b'*', ..] => self.rest()[2..].find("*/").map(|inside| inside + 4).unwrap_or_else(|| {
-                    self.unclosed_comment = Some(self.text.place(self.at..self.at + 2));
+                [b'/', b'/', ..] => memchr(b'\n', self.rest().as_bytes()).unwrap_or(self.rest().len()),
+                [b'/', b'*', ..] => comment(self.rest().as_bytes()).unwrap_or_else(|| {
+                    self.unclosed_comment = Some(self.text.place(self.at..self.at + 2, self.passed));
                     self.rest().len()
                 }),
                 [byte, ..] => return Some(byte),
@@ -186,14 +207,16 @@ impl Lexer {
 
     fn take(&mut self, (kind, length): (Kind, usize), names: &mut Names) -> Item {
         let bytes = self.at..self.at + length;
-        self.at = bytes.end;
-        let item = Item::new(kind, &self.text.clean[bytes.clone()], self.text.place(bytes), names);
+        (self.at, self.passed) = (bytes.end, self.text.shifts_up_to(bytes.start, self.passed));
+        let item = Item::new(kind, &self.text.clean[bytes.clone()], self.text.place(bytes, self.passed), names);
         Item { spacing: std::mem::take(&mut self.spacing), ..item }
     }
 
     pub fn skip_line(&mut self) {
         while self.peek_in_line().is_some() {
             self.at += scan(self.rest()).1;
+            // Only a comment or a literal can hide the end of a line, or the start of one another.
+            self.at += self.rest().bytes().take_while(|byte| !matches!(byte, b'\n' | b'/' | b'"' | b'\'')).count();
         }
     }
 
@@ -234,6 +257,11 @@ pub fn scan(text: &str) -> (Kind, usize) {
             length => (Kind::Identifier, length),
         },
     }
+}
+
+/// The length of the comment with whose `/*` a text starts, if it is closed.
+fn comment(text: &[u8]) -> Option<usize> {
+    memchr_iter(b'/', text).find(|&slash| slash > 2 && text[slash - 1] == b'*').map(|slash| slash + 1)
 }
 
 /// A literal whose quote follows a prefix of this length. If it is never closed, it takes the rest of its line.

@@ -33,6 +33,9 @@ use crate::token::{Kind, Name, Names, Place, Token};
 /// A source that starts with this has been through the preprocessor. No macro applies to it again, nor `-include`.
 pub const PREPROCESSED_MARK: &str = "#pragma ilcg preprocessed";
 
+/// About how many tokens the headers of a file bring.
+const HEADERS_TOKENS: usize = 1 << 16;
+
 /// A translation unit.
 #[derive(Debug)]
 pub(crate) struct Preprocessed {
@@ -53,7 +56,8 @@ pub(crate) fn preprocess(
     diagnostics: &mut Diagnostics,
 ) -> Preprocessed {
     let mut preprocessor = Preprocessor::new(source, target, settings, names, diagnostics);
-    let mut tokens = Vec::new();
+    // Room that is never filled costs next to nothing, whereas growing copies all that is there.
+    let mut tokens = Vec::with_capacity(HEADERS_TOKENS + source.text().len() / 4);
     loop {
         let token = preprocessor.next().token;
         if token.kind == Kind::Other && preprocessor.names.text(token.text).contains(['"', '\'']) {

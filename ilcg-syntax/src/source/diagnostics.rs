@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::ops::Range;
+use std::sync::{Arc, OnceLock};
 
 use super::Source;
 
@@ -157,21 +158,29 @@ pub fn nearest_name<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) ->
 #[derive(Clone, Debug)]
 pub(super) struct File {
     pub(super) source: Source,
-    line_starts: Vec<u32>,
+    /// Found on first use, since most headers never have a line asked for.
+    line_starts: OnceLock<Arc<[u32]>>,
     /// For a preprocessor's output, the file and line index that each line came from.
     origins: Vec<(FileId, usize)>,
 }
 
 impl File {
+    fn line_starts(&self) -> &[u32] {
+        self.line_starts.get_or_init(|| {
+            let later_lines = self.source.text().match_indices('\n').map(|(end, _)| end as u32 + 1);
+            std::iter::once(0).chain(later_lines).collect()
+        })
+    }
+
     pub(super) fn line_index(&self, byte: usize) -> usize {
-        self.line_starts.partition_point(|start| *start as usize <= byte) - 1
+        self.line_starts().partition_point(|start| *start as usize <= byte) - 1
     }
 
     /// The bytes of a line, without its end. Past the last line there is an empty one.
     pub(super) fn line(&self, index: usize) -> Range<usize> {
         let length = self.source.text().len();
-        let start = self.line_starts.get(index).map_or(length, |start| *start as usize);
-        start..self.line_starts.get(index + 1).map_or(length, |next| *next as usize - 1)
+        let start = self.line_starts().get(index).map_or(length, |start| *start as usize);
+        start..self.line_starts().get(index + 1).map_or(length, |next| *next as usize - 1)
     }
 
     /// The nearest range that lies in the text and splits no character.
@@ -199,9 +208,7 @@ impl Diagnostics {
 
     /// Adds a file for spans to point into.
     pub fn add_file(&mut self, source: &Source) -> FileId {
-        let later_lines = source.text().match_indices('\n').map(|(end, _)| end as u32 + 1);
-        let line_starts = std::iter::once(0).chain(later_lines).collect();
-        self.files.push(File { source: source.clone(), line_starts, origins: Vec::new() });
+        self.files.push(File { source: source.clone(), line_starts: OnceLock::new(), origins: Vec::new() });
         FileId(self.files.len() as u32 - 1)
     }
 
