@@ -1,17 +1,21 @@
 //! Takes live ranges; gives each a register, by finding one free, by evicting others, or by having it split.
 //!
 //! Long ranges choose first, since they are the hardest to place. A range's *spill weight* says what is lost by evicting
-//! it: how often it is used for each point that it occupies.
+//! it: how often it is used for each point that it occupies. That is hard on a long range, such as an interpreter's
+//! program counter. So once all have chosen, each loser may *bid*: it takes a register whose occupants together cost
+//! less than splitting it would.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::Allocator;
 use super::ranges::{Extent, Stage};
 use crate::allocate::setback::Setback;
 use crate::code::{Flow, Instruction, Kind, Place, Segment, VirtualRegister};
+use crate::error::Error;
 use crate::ir::order::sort_by_rank;
 use crate::machine::Location;
 
@@ -19,6 +23,8 @@ use crate::machine::Location;
 const ESSENTIAL: f32 = 1e30;
 /// The weight of a range so short that spilling it would free nothing. Only an essential piece may evict it.
 const SHORT: f32 = 1e20;
+/// The weight of a range that has won a bid, so that those which it has evicted do not evict it in turn.
+const ENTRENCHED: f32 = 1e15;
 /// The longest range, in points, that counts as short: a result that the next instruction or the one after reads.
 const SHORT_LENGTH: u32 = 3;
 /// Added to a range's length in its weight, so that a brief range with one use does not outweigh a loop's variable.
@@ -32,6 +38,8 @@ const FEW_CANDIDATES: usize = 2;
 /// How many uses for each call of the procedure repay saving a callee-saved register. That takes a store and a load, and
 /// the margin above 2 sends a value with one definition and one use, in code that does not always run, to the frame.
 const SAVING_COST: f32 = 2.6;
+/// That store and that load. Holes at calls that cost less are better than a register that has to be saved.
+const SAVE_AND_RESTORE: f32 = 1.9;
 
 /// Which ranges choose first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -46,9 +54,10 @@ enum Urgency {
 type Queue = BinaryHeap<(Urgency, u32, Reverse<VirtualRegister>)>;
 
 impl Allocator<'_, '_> {
-    /// Takes ranges from the queue until it is empty. Those that are evicted, and new pieces, join it.
+    /// Takes ranges from the queue until it is empty, and then the costliest loser. Those that are evicted, and new
+    /// pieces, join the queue.
     pub(super) fn assign_all(&mut self) -> Result<(), Setback> {
-        let mut queue = Queue::with_capacity(self.ranges.len());
+        let (mut queue, mut losers) = (Queue::with_capacity(self.ranges.len()), BinaryHeap::new());
         let mut weighed = 0;
         loop {
             for range in (weighed..self.ranges.len()).map(VirtualRegister::new) {
@@ -58,24 +67,66 @@ impl Allocator<'_, '_> {
                 }
             }
             weighed = self.ranges.len();
+            let is_urgent = queue.peek().is_some_and(|&(urgency, ..)| urgency > Urgency::Optional);
+            if !is_urgent && let Some((_, Reverse(range))) = losers.pop() {
+                self.bid(range, &mut queue)?;
+                continue;
+            }
             let Some((.., Reverse(range))) = queue.pop() else { return Ok(()) };
             let candidates = self.usable_candidates(range);
-            let location =
-                self.free_location(range, &candidates).or_else(|| self.evict_for(range, &candidates, &mut queue));
-            match location {
-                Some(location) => {
-                    self.file
-                        .units(location)
-                        .for_each(|unit| self.occupancy.take(unit, &self.ranges[range.index()].segments, range));
-                    self.ranges[range.index()].assigned = Some(location);
-                }
-                None if self.extent(range) == Some(Extent::Instruction) => {
+            let free = self.free_location(range, &candidates);
+            if free.is_none_or(|location| self.needs_saving(location))
+                && let Some(holes) = self.holes_at_calls(range, self.ranges[range.index()].cost.min(SAVE_AND_RESTORE))
+            {
+                self.make_holes(range, holes)?;
+                continue;
+            }
+            match (free.or_else(|| self.evict_for(range, &candidates, &mut queue)), self.extent(range)) {
+                (Some(location), _) => self.take(range, location),
+                (None, Some(Extent::Instruction)) => {
                     if !self.bypass(range) {
                         return Err(self.shortage(range));
                     }
                 }
-                None => self.split(range)?,
+                (None, Some(Extent::Run)) => self.split(range)?,
+                (None, _) => losers.push((self.ranges[range.index()].cost.to_bits(), Reverse(range))),
             }
+        }
+    }
+
+    fn take(&mut self, range: VirtualRegister, location: Location) {
+        let own = &mut self.ranges[range.index()];
+        self.file.units(location).for_each(|unit| self.occupancy.take(unit, &own.segments, range));
+        own.assigned = Some(location);
+    }
+
+    /// Does the cheapest of three things with a loser: evicts others for it, saves it around its calls, or splits it.
+    fn bid(&mut self, range: VirtualRegister, queue: &mut Queue) -> Result<(), Error> {
+        let (candidates, mut least) = (self.usable_candidates(range), self.cost_of_splitting(range));
+        let has_bid = std::mem::replace(&mut self.ranges[range.index()].has_bid, true);
+        let mut best = None;
+        for &location in candidates.iter().filter(|_| !has_bid) {
+            let (mut owners, mut total) = (FxHashSet::default(), 0.0);
+            let is_cheaper = self.file.units(location).all(|unit| {
+                self.occupancy.all_owners(unit, &self.ranges[range.index()].segments, |owner| {
+                    let other = &self.ranges[owner.index()];
+                    total += if owners.insert(owner) { other.cost } else { 0.0 };
+                    total < least && other.weight <= SHORT && self.sets.get(other.candidates).len() > FEW_CANDIDATES
+                })
+            });
+            if is_cheaper {
+                (least, best) = (total, Some((location, owners)));
+            }
+        }
+        match (self.holes_at_calls(range, least), best) {
+            (Some(holes), _) => self.make_holes(range, holes),
+            (None, Some((location, owners))) => {
+                self.evict(owners, queue);
+                self.take(range, location);
+                self.ranges[range.index()].weight = ENTRENCHED;
+                Ok(())
+            }
+            (None, None) => self.split(range),
         }
     }
 
@@ -114,16 +165,13 @@ impl Allocator<'_, '_> {
         Setback { is_notable: true, ..super::shortage(self.selector, instruction, what) }
     }
 
-    /// How often the range is named, for each time that the procedure is entered.
-    fn cost(&self, range: VirtualRegister) -> f32 {
-        self.ranges[range.index()].occurrences.iter().map(|&position| self.graph.frequency(position)).sum()
-    }
-
     /// Among ranges that cannot usefully be spilled, those with fewer candidates weigh more.
     fn weigh(&mut self, range: VirtualRegister) {
         let own = &self.ranges[range.index()];
         let (choices, length) = (self.sets.get(own.candidates).len().max(1) as f32, own.length());
-        let density = self.cost(range) / (length + LENGTH_BIAS) as f32;
+        let cost: f32 = own.occurrences.iter().map(|&position| self.frequency(position)).sum();
+        let density = cost / (length + LENGTH_BIAS) as f32;
+        self.ranges[range.index()].cost = cost;
         self.ranges[range.index()].weight = match self.extent(range) {
             Some(Extent::Instruction) => ESSENTIAL / choices,
             Some(Extent::Run) => density * RUN_SHARE,
@@ -153,7 +201,7 @@ impl Allocator<'_, '_> {
         let own = &self.ranges[range.index()];
         let outlives_call = |segment: &Segment| self.graph.has_call(segment.spanned());
         let crosses_call = !self.graph.calls.is_empty() && own.segments.iter().any(outlives_call);
-        let is_worth_saving = !crosses_call || self.cost(range) >= SAVING_COST;
+        let is_worth_saving = !crosses_call || own.cost >= SAVING_COST;
         let all = self
             .sets
             .get(own.candidates)
@@ -181,8 +229,8 @@ impl Allocator<'_, '_> {
                     Place::Spilled(_) => continue,
                 };
                 match hints.iter_mut().find(|hint| hint.1 == location) {
-                    Some(hint) => hint.0 += self.graph.frequency(position),
-                    None => hints.push((self.graph.frequency(position), location)),
+                    Some(hint) => hint.0 += self.frequency(position),
+                    None => hints.push((self.frequency(position), location)),
                 }
             }
         }
@@ -220,6 +268,11 @@ impl Allocator<'_, '_> {
             }
         }
         let (location, owners) = best?;
+        self.evict(owners, queue);
+        Some(location)
+    }
+
+    fn evict(&mut self, owners: impl IntoIterator<Item = VirtualRegister>, queue: &mut Queue) {
         for owner in owners {
             if let Some(taken) = self.ranges[owner.index()].assigned.take() {
                 self.file
@@ -228,6 +281,5 @@ impl Allocator<'_, '_> {
                 self.enqueue(queue, owner);
             }
         }
-        Some(location)
     }
 }

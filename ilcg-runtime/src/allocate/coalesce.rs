@@ -6,16 +6,15 @@
 //! r0 := load; r1 := copy r0; use r1    =>    r0 := load; use r0
 //! ```
 
-use super::ranges::{LiveRange, Segments, representative};
-use crate::code::Graph;
+use super::ranges::{LiveRange, Segments};
 use crate::code::sets::RegisterSets;
-use crate::code::{Kind, MachineCode, Place, Segment, VirtualRegister};
+use crate::code::{Kind, MachineCode, Place, Segment, VirtualRegister, representative};
 use crate::ir::order::sort_by_rank;
 
 /// The copies that run most often are merged first, since each merger may stand in the way of others.
 pub(super) fn merge_copies(
     code: &mut MachineCode,
-    graph: &Graph,
+    frequency: &dyn Fn(u32) -> f32,
     ranges: &mut [LiveRange],
     sets: &mut RegisterSets<'_>,
     may_merge: bool,
@@ -26,7 +25,7 @@ pub(super) fn merge_copies(
             && let (Place::Virtual(to), Place::Virtual(from)) = (to.place, from.place)
             && may_merge
         {
-            copies.push((graph.frequency(position), [to, from]));
+            copies.push((frequency(position), [to, from]));
         }
     }
     sort_by_rank(&mut copies, |(frequency, _)| !frequency.to_bits());

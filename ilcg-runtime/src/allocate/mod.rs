@@ -10,6 +10,7 @@
 //! ```
 
 mod assign;
+mod calls;
 mod checker;
 mod coalesce;
 mod fold;
@@ -26,15 +27,15 @@ pub(crate) use checker::check;
 use self::occupancy::Occupancy;
 use self::ranges::{LiveRange, Stage};
 use crate::allocate::setback::{Remedy, Setback};
-use crate::code::Graph;
 use crate::code::sets::RegisterSets;
+use crate::code::{Graph, frequencies};
 use crate::code::{Instruction, Kind, MachineCode, Place};
 use crate::error::Error;
 use crate::ir::Trees;
 use crate::ir::order::sort_by_rank;
-use crate::lower::frame::Frame;
+use crate::lower::frame::{Base, Frame};
 use crate::machine::RegisterFile;
-use crate::matcher::Selector;
+use crate::matcher::{Measure, Selector};
 
 /// The allocator's state for one procedure.
 struct Allocator<'a, 'model> {
@@ -45,6 +46,12 @@ struct Allocator<'a, 'model> {
     frame: &'a mut Frame,
     code: &'a mut MachineCode,
     graph: Graph,
+    /// For each block.
+    frequencies: Vec<f32>,
+    /// For each call.
+    call_sequences: Vec<std::ops::Range<u32>>,
+    /// Whether code that seldom runs may be added to save some that often does.
+    may_add_code: bool,
     ranges: Vec<LiveRange>,
     occupancy: Occupancy,
     shared_slots: Vec<slots::SharedSlot>,
@@ -61,7 +68,9 @@ pub(crate) fn allocate<'model>(
     let file = &selector.model.file;
     let graph = Graph::new(&code.instructions, trees.label_count());
     let mut ranges = ranges::find(code, &graph);
-    coalesce::merge_copies(code, &graph, &mut ranges, sets, !frame.is_reentered);
+    let frequencies = frequencies::estimate(&code.instructions, &graph);
+    let frequency = |position: u32| frequencies[graph.block_of[position as usize] as usize];
+    coalesce::merge_copies(code, &frequency, &mut ranges, sets, !frame.is_reentered);
     let mut occupancy = Occupancy::new(file, &code.instructions, &graph);
     for &location in &frame.withheld {
         if let Err(position) = occupancy.withhold(file, location, &code.instructions, &graph) {
@@ -73,9 +82,23 @@ pub(crate) fn allocate<'model>(
     for &spare in &frame.spares {
         occupancy.keep_clear(file, spare);
     }
-    let shared_slots = Vec::new();
-    let mut allocator = Allocator { selector, sets, file, trees, frame, code, graph, ranges, occupancy, shared_slots };
+    let mut allocator = Allocator {
+        call_sequences: calls::sequences(file, &code.instructions, &graph),
+        may_add_code: selector.measure() == Measure::Cycles && !frame.is_reentered && frame.base != Base::Missing,
+        shared_slots: Vec::new(),
+        selector,
+        sets,
+        file,
+        trees,
+        frame,
+        code,
+        graph,
+        frequencies,
+        ranges,
+        occupancy,
+    };
     allocator.assign_all()?;
+    allocator.bridge_holes();
     allocator.rewrite();
     Ok(())
 }
@@ -92,6 +115,10 @@ fn shortage(selector: &Selector<'_>, instruction: &Instruction, what: String) ->
 }
 
 impl Allocator<'_, '_> {
+    fn frequency(&self, position: u32) -> f32 {
+        self.frequencies[self.graph.block_of[position as usize] as usize]
+    }
+
     /// Puts each range's register in its operands, and the pieces' stores and loads between the instructions.
     fn rewrite(&mut self) {
         for instruction in &mut self.code.instructions {
@@ -113,8 +140,9 @@ impl Allocator<'_, '_> {
                     .iter()
                     .map(|&gap| (gap, false, Instruction::transfer(Kind::Move, slot, register, range.ty))),
             );
-            moves
-                .extend(piece.load.map(|gap| (gap, true, Instruction::transfer(Kind::Move, register, slot, range.ty))));
+            moves.extend(
+                piece.loads.iter().map(|&gap| (gap, true, Instruction::transfer(Kind::Move, register, slot, range.ty))),
+            );
         }
         if moves.is_empty() {
             return;

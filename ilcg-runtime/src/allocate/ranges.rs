@@ -9,9 +9,10 @@
 
 use smallvec::SmallVec;
 
+use super::calls::Hole;
 use crate::code::Graph;
 use crate::code::sets::SetId;
-use crate::code::{MachineCode, Place, ProgramPoint, Role, Segment, SpillSlotId, VirtualRegister};
+use crate::code::{MachineCode, Place, ProgramPoint, Role, Segment, SpillSlotId, VirtualRegister, representative};
 use crate::ir::Type;
 use crate::machine::Location;
 
@@ -27,6 +28,8 @@ pub(super) enum Stage {
 /// What a piece covers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Extent {
+    /// All of the range but its calls.
+    Procedure,
     Loop(usize),
     /// Some instructions of one block.
     Run,
@@ -39,8 +42,8 @@ pub(super) struct Piece {
     pub(super) whole: VirtualRegister,
     pub(super) slot: SpillSlotId,
     pub(super) extent: Extent,
-    /// The instruction before which it is loaded, if it needs to be.
-    pub(super) load: Option<u32>,
+    /// The instructions before which it is loaded.
+    pub(super) loads: SmallVec<[u32; 2]>,
     /// The instructions before which it is stored.
     pub(super) stores: SmallVec<[u32; 2]>,
 }
@@ -49,6 +52,8 @@ pub(super) struct Piece {
 pub(super) struct LiveRange {
     /// In order, and not touching.
     pub(super) segments: Segments,
+    /// Where it leaves its register to calls.
+    pub(super) holes: Vec<Hole>,
     /// The instructions that name it, in order.
     pub(super) occurrences: SmallVec<[u32; 4]>,
     pub(super) ty: Type,
@@ -56,8 +61,12 @@ pub(super) struct LiveRange {
     pub(super) stage: Stage,
     /// The position of its only definition, once that has been given a spill slot to write instead.
     pub(super) dropped: Option<u32>,
+    /// How often it is named, for each time that the procedure is entered.
+    pub(super) cost: f32,
     /// What is lost by evicting it.
     pub(super) weight: f32,
+    /// Whether it has had its second chance of a register.
+    pub(super) has_bid: bool,
     pub(super) assigned: Option<Location>,
 }
 
@@ -65,12 +74,15 @@ impl LiveRange {
     pub(super) fn new(ty: Type, candidates: SetId, stage: Stage) -> LiveRange {
         LiveRange {
             segments: SmallVec::new(),
+            holes: Vec::new(),
             occurrences: SmallVec::new(),
             ty,
             candidates,
             stage,
             dropped: None,
+            cost: 0.0,
             weight: 0.0,
+            has_bid: false,
             assigned: None,
         }
     }
@@ -95,15 +107,6 @@ impl LiveRange {
             _ => self.segments.push(segment),
         }
     }
-}
-
-/// The representative of an entry's group, in a forest of `parents`.
-pub(super) fn representative(parents: &mut [u32], mut entry: u32) -> u32 {
-    while parents[entry as usize] != entry {
-        parents[entry as usize] = parents[parents[entry as usize] as usize];
-        entry = parents[entry as usize];
-    }
-    entry
 }
 
 /// What is known about the current virtual register in one block. Each mark is that register's number plus one.

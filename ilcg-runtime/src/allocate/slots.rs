@@ -1,11 +1,14 @@
 //! Takes a live range that has to be spilled; gives it a place in the frame.
 //!
-//! Where a load reaches only a little of the frame, ranges that are never live together share a spill slot.
+//! Ranges that are never live together share a spill slot.
 
 use super::Allocator;
 use crate::code::{Segment, SpillSlot, SpillSlotId, VirtualRegister};
 use crate::error::Error;
 use crate::lower::frame::Base;
+
+/// How many slots are offered for sharing where loads reach all of the frame, which keeps the search linear.
+const MOST_SHARED: usize = 64;
 
 /// A spill slot, with the points at which it is taken, in order.
 pub(super) struct SharedSlot {
@@ -39,7 +42,8 @@ impl Allocator<'_, '_> {
             None => SpillSlot::Frame(self.frame.allocate_spill_slot(bytes)),
         };
         let slot = self.code.add_spill_slot(slot);
-        if self.selector.model.frames.short_reach.is_some() && !self.frame.is_reentered {
+        let has_room = self.selector.model.frames.short_reach.is_some() || self.shared_slots.len() < MOST_SHARED;
+        if has_room && !self.frame.is_reentered {
             self.shared_slots.push(SharedSlot { slot, bytes, taken: segments.to_vec() });
         }
         Ok(slot)

@@ -10,7 +10,7 @@
 use smallvec::SmallVec;
 
 use super::Allocator;
-use super::ranges::{Extent, LiveRange, Piece, Stage};
+use super::ranges::{Extent, LiveRange, Piece, Segments, Stage};
 use crate::code::sets::SetId;
 use crate::code::{
     Flow, Instruction, Kind, Operand, Place, ProgramPoint, Segment, SpillSlot, SpillSlotId, VirtualRegister,
@@ -35,7 +35,7 @@ impl Allocator<'_, '_> {
             .filter(move |operand| operand.place == Place::Virtual(range))
     }
 
-    fn writes(&self, position: u32, range: VirtualRegister) -> bool {
+    pub(super) fn writes(&self, position: u32, range: VirtualRegister) -> bool {
         self.operands_of(position, range).any(|operand| operand.role.writes())
     }
 
@@ -63,21 +63,28 @@ impl Allocator<'_, '_> {
         })
     }
 
+    /// The range's only definition, if that makes a constant or fetches an argument, so that a spill needs no store.
+    pub(super) fn place_without_frame_slot(&self, range: VirtualRegister) -> Option<u32> {
+        self.only_definition(range).filter(|&position| {
+            let instruction = &self.code.instructions[position as usize];
+            instruction.is_constant && self.has_room_at_copies(range) || self.incoming_slot(instruction).is_some()
+        })
+    }
+
+    fn incoming_slot(&self, definition: &Instruction) -> Option<SpillSlotId> {
+        let (Kind::Copy, Place::Spilled(slot)) = (&definition.kind, definition.operands.get(1)?.place) else {
+            return None;
+        };
+        matches!(self.code.spill_slots[slot.index()], SpillSlot::Incoming(_)).then_some(slot)
+    }
+
     /// Finds a spill slot for a whole range, and drops its definition if that is no longer needed.
     fn choose_spill_slot(&mut self, range: VirtualRegister) -> Result<SpillSlotId, Error> {
-        let definition =
-            self.only_definition(range).map(|position| (position, &self.code.instructions[position as usize]));
-        let (position, slot) = match definition {
-            Some((position, instruction)) if instruction.is_constant && self.has_room_at_copies(range) => {
-                (position, self.code.add_spill_slot(SpillSlot::Constant(Box::new(instruction.clone()))))
-            }
-            Some((position, Instruction { kind: Kind::Copy, operands, .. })) => match operands[1].place {
-                Place::Spilled(slot) if matches!(self.code.spill_slots[slot.index()], SpillSlot::Incoming(_)) => {
-                    (position, slot)
-                }
-                _ => return self.frame_slot(range),
-            },
-            _ => return self.frame_slot(range),
+        let Some(position) = self.place_without_frame_slot(range) else { return self.frame_slot(range) };
+        let definition = self.code.instructions[position as usize].clone();
+        let slot = match self.incoming_slot(&definition) {
+            Some(slot) => slot,
+            None => self.code.add_spill_slot(SpillSlot::Constant(Box::new(definition))),
         };
         self.rename(position, range, Place::Spilled(slot));
         self.ranges[range.index()].dropped = Some(position);
@@ -113,7 +120,7 @@ impl Allocator<'_, '_> {
         let mut rest = &occurrences[..];
         while let Some(&first) = rest.first() {
             let block = self.graph.block_of[first as usize];
-            let around = self.outermost_loop(block, outer, parent);
+            let around = self.outermost_loop(block, outer, range, parent.dropped);
             let end = self.graph.blocks[around.map_or(block, |around| self.graph.loops[around].last) as usize].end;
             let end = parent.dropped.filter(|&dropped| dropped > first).map_or(end, |dropped| dropped.min(end));
             let (group, after) = match around {
@@ -132,12 +139,18 @@ impl Allocator<'_, '_> {
     }
 
     /// The largest loop around a block, inside `outer`, that a piece can be loaded before and that is less than the range.
-    fn outermost_loop(&self, block: u32, outer: Option<usize>, parent: Parent) -> Option<usize> {
-        let segments = &self.ranges[parent.range.index()].segments;
+    fn outermost_loop(
+        &self,
+        block: u32,
+        outer: Option<usize>,
+        range: VirtualRegister,
+        dropped: Option<u32>,
+    ) -> Option<usize> {
+        let segments = &self.ranges[range.index()].segments;
         let is_useful = |&index: &usize| {
             let points = self.points_of(index);
             self.graph.loops[index].has_one_entry
-                && parent.dropped.is_none_or(|dropped| !points.contains(ProgramPoint::reading(dropped)))
+                && dropped.is_none_or(|dropped| !points.contains(ProgramPoint::reading(dropped)))
                 && (segments[0].start < points.start || segments[segments.len() - 1].end > points.end)
         };
         let around =
@@ -155,14 +168,44 @@ impl Allocator<'_, '_> {
 
     fn add_piece(&mut self, parent: Parent, occurrences: &[u32], Segment { start, end }: Segment, piece: Piece) {
         let whole = &self.ranges[parent.whole.index()];
-        let mut range = LiveRange::new(whole.ty, whole.candidates, Stage::Piece(piece));
         let inside = whole.segments_after(start).iter().take_while(|segment| segment.start < end);
-        range.segments = inside.map(|segment| Segment::new(segment.start.max(start), segment.end.min(end))).collect();
-        range.occurrences = SmallVec::from_slice(occurrences);
+        let segments = inside.map(|segment| Segment::new(segment.start.max(start), segment.end.min(end))).collect();
+        self.add_range(parent.range, occurrences, segments, piece);
+    }
+
+    /// Adds a piece that takes over these occurrences of a range.
+    pub(super) fn add_range(
+        &mut self,
+        old: VirtualRegister,
+        occurrences: &[u32],
+        segments: Segments,
+        piece: Piece,
+    ) -> &mut LiveRange {
+        let whole = &self.ranges[piece.whole.index()];
+        let mut range = LiveRange::new(whole.ty, whole.candidates, Stage::Piece(piece));
+        (range.segments, range.occurrences) = (segments, SmallVec::from_slice(occurrences));
         for &position in occurrences {
-            self.rename(position, parent.range, Place::Virtual(VirtualRegister::new(self.ranges.len())));
+            self.rename(position, old, Place::Virtual(VirtualRegister::new(self.ranges.len())));
         }
         self.ranges.push(range);
+        self.ranges.last_mut().expect("it has just been added")
+    }
+
+    /// What splitting a range would cost if its pieces around loops all got registers.
+    pub(super) fn cost_of_splitting(&self, range: VirtualRegister) -> f32 {
+        let own = &self.ranges[range.index()];
+        let outer = if let Some(Extent::Loop(outer)) = self.extent(range) { Some(outer) } else { None };
+        let (mut cost, mut previous) = (0.0, None);
+        for &position in &own.occurrences {
+            let around = self.outermost_loop(self.graph.block_of[position as usize], outer, range, None);
+            cost += match around {
+                None => self.frequency(position),
+                Some(_) if around == previous => 0.0,
+                Some(around) => self.frequencies[self.graph.loops[around].first as usize - 1],
+            };
+            previous = around;
+        }
+        cost
     }
 
     /// Makes a piece that is loaded before a loop. If the loop writes it, it is stored once where control falls out of the
@@ -179,8 +222,8 @@ impl Allocator<'_, '_> {
         } else {
             writes.take(usize::from(falls_out)).map(|_| points.end.position()).collect()
         };
-        let load = whole.covers(points.start).then_some(points.start.position());
-        let piece = Piece { whole: parent.whole, slot: parent.slot, extent: Extent::Loop(index), load, stores };
+        let loads = whole.covers(points.start).then_some(points.start.position()).into_iter().collect();
+        let piece = Piece { whole: parent.whole, slot: parent.slot, extent: Extent::Loop(index), loads, stores };
         self.add_piece(parent, occurrences, points, piece);
     }
 
@@ -205,7 +248,8 @@ impl Allocator<'_, '_> {
         let last_write = occurrences.iter().rev().find(|&&position| self.writes(position, parent.range));
         let stores = last_write.filter(|_| lives_on).map(|position| position + 1).into_iter().collect();
         let extent = if first == last { Extent::Instruction } else { Extent::Run };
-        let piece = Piece { whole: parent.whole, slot: parent.slot, extent, load: reads.then_some(first), stores };
+        let loads = reads.then_some(first).into_iter().collect();
+        let piece = Piece { whole: parent.whole, slot: parent.slot, extent, loads, stores };
         self.add_piece(parent, occurrences, segment, piece);
     }
 

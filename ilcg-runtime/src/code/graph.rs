@@ -1,18 +1,9 @@
-//! Takes instructions; gives their basic blocks, their loops, and a guess at how often each block runs.
+//! Takes instructions; gives their basic blocks, and the loops that are laid out in one piece.
 
 use smallvec::SmallVec;
 
 use super::{Flow, Instruction, Kind};
 use crate::ir::order::sort_by_rank;
-
-/// How many times a loop is taken to go round.
-const TRIPS: f32 = 8.0;
-/// How often a block that is hardly ever run is taken to run, where the entry runs once.
-const RARELY: f32 = 0.01;
-/// The least share of its loop's iterations that a block is taken to run in, however many branches lead to it.
-const LEAST_SHARE: f32 = 1.0 / 32.0;
-/// A bound that keeps the sums of deeply nested loops finite.
-const MOST_OFTEN: f32 = 1e9;
 
 #[derive(Debug)]
 pub(crate) struct Block {
@@ -21,7 +12,6 @@ pub(crate) struct Block {
     pub(crate) end: u32,
     pub(crate) predecessors: SmallVec<[u32; 2]>,
     pub(crate) successors: SmallVec<[u32; 2]>,
-    pub(crate) frequency: f32,
     /// The innermost loop around it.
     pub(crate) within: Option<usize>,
 }
@@ -58,26 +48,17 @@ impl Graph {
             calls: Vec::new(),
         };
         let mut labelled = vec![None; label_count];
-        let (mut is_open, mut first_cold) = (false, usize::MAX);
+        let mut is_open = false;
         for (position, instruction) in (0..).zip(instructions) {
             if !is_open || matches!(instruction.kind, Kind::Label(_) | Kind::Cold) {
                 let (predecessors, successors) = Default::default();
-                graph.blocks.push(Block {
-                    start: position,
-                    end: position,
-                    predecessors,
-                    successors,
-                    frequency: 0.0,
-                    within: None,
-                });
+                graph.blocks.push(Block { start: position, end: position, predecessors, successors, within: None });
             }
             let block = graph.blocks.len() - 1;
             graph.blocks[block].end = position + 1;
             graph.block_of.push(block as u32);
-            match instruction.kind {
-                Kind::Label(label) => labelled[label.index()] = Some(block as u32),
-                Kind::Cold => first_cold = block,
-                _ => {}
+            if let Kind::Label(label) = instruction.kind {
+                labelled[label.index()] = Some(block as u32);
             }
             graph.calls.extend((instruction.flow == Flow::Call).then_some(position));
             is_open = matches!(instruction.flow, Flow::Next | Flow::Call);
@@ -94,7 +75,6 @@ impl Graph {
             }
         }
         graph.find_loops(&jumps);
-        graph.estimate(first_cold);
         graph
     }
 
@@ -146,37 +126,10 @@ impl Graph {
         }
     }
 
-    /// Shares each block's frequency among the blocks that it goes forward to. What leaves a loop gets the loop's share.
-    fn estimate(&mut self, first_cold: usize) {
-        let mut entering = vec![1.0f32; self.loops.len()];
-        if let Some(entry) = self.blocks.first_mut() {
-            entry.frequency = 1.0;
-        }
-        for index in 0..self.blocks.len() {
-            let within = self.blocks[index].within;
-            let is_head = within.is_some_and(|found| self.loops[found].first as usize == index);
-            let outside = if is_head { within.and_then(|found| self.loops[found].parent) } else { within };
-            let most = outside.map_or(1.0, |found| (entering[found] * TRIPS).min(MOST_OFTEN));
-            let mut frequency =
-                if index >= first_cold { RARELY } else { self.blocks[index].frequency.clamp(most * LEAST_SHARE, most) };
-            if let (Some(found), true) = (within, is_head) {
-                entering[found] = frequency;
-                frequency = (frequency * TRIPS).min(MOST_OFTEN);
-            }
-            self.blocks[index].frequency = frequency;
-            let successors = self.blocks[index].successors.clone();
-            let stays =
-                |to: u32| (to as usize) < first_cold && within.is_none_or(|found| self.loops[found].contains(to));
-            let share = frequency / successors.iter().filter(|&&to| stays(to)).count().max(1) as f32;
-            for to in successors.into_iter().filter(|&to| to as usize > index) {
-                self.blocks[to as usize].frequency +=
-                    if stays(to) { share } else { within.map_or(0.0, |found| entering[found]) };
-            }
-        }
-    }
-
-    pub(crate) fn frequency(&self, position: u32) -> f32 {
-        self.blocks[self.block_of[position as usize] as usize].frequency
+    /// Which of the calls are at these positions.
+    pub(crate) fn calls_among(&self, positions: std::ops::Range<u32>) -> std::ops::Range<usize> {
+        let [first, end] = [positions.start, positions.end].map(|it| self.calls.partition_point(|&call| call < it));
+        first..end
     }
 
     /// Whether there is a call at one of these positions.
@@ -197,7 +150,7 @@ pub(crate) fn innermost_loop_heads(instructions: &[Instruction], label_count: us
     let mut positions = vec![None; label_count];
     let mut heads: Vec<usize> = Vec::new();
     let mut last_call = None;
-    for (position, instruction) in instructions.iter().enumerate() {
+    for (position, instruction) in instructions.iter().take_while(|it| !matches!(it.kind, Kind::Cold)).enumerate() {
         if let Kind::Label(label) = instruction.kind {
             positions[label.index()] = Some(position);
         }

@@ -4,6 +4,7 @@ pub(crate) mod dump;
 pub(crate) mod finished;
 #[cfg(test)]
 pub(crate) mod fixtures;
+pub(crate) mod frequencies;
 mod graph;
 mod invariants;
 pub(crate) mod meaning;
@@ -276,4 +277,13 @@ impl MachineCode {
         self.spill_slots.push(slot);
         SpillSlotId::new(self.spill_slots.len() - 1)
     }
+}
+
+/// The representative of an entry's group, in a forest of `parents`.
+pub(crate) fn representative(parents: &mut [u32], mut entry: u32) -> u32 {
+    while parents[entry as usize] != entry {
+        parents[entry as usize] = parents[parents[entry as usize] as usize];
+        entry = parents[entry as usize];
+    }
+    entry
 }

@@ -132,7 +132,7 @@ impl<'a> Selector<'a> {
         Selector { memo: Memo::new(measure), ..self }
     }
 
-    pub(super) fn measure(&self) -> Measure {
+    pub(crate) fn measure(&self) -> Measure {
         self.memo.measure
     }
 
