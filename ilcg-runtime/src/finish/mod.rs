@@ -21,6 +21,7 @@ mod independent;
 mod liveness;
 mod meanings;
 mod modes;
+mod placement;
 mod search;
 mod temporaries;
 mod transfers;
@@ -30,6 +31,7 @@ pub(crate) use data::{data, jump_tables};
 pub(crate) use debugging::debugging_header;
 pub(crate) use file::{data_section, header};
 pub(crate) use modes::switch_modes;
+pub(crate) use placement::place_blocks;
 use rustc_hash::FxHashMap;
 
 use self::describe::required;

@@ -282,6 +282,9 @@ impl Pipeline<'_> {
 
         // Finish: copies, spills, the prologue and the epilogues as the description's own instructions.
         finish::switch_modes(model, &self.globals, trees, &mut frame, &mut code)?;
+        if options.level == Level::Full && symbol.is_some() && model.pointer.bits() > 16 {
+            finish::place_blocks(&mut selector, trees, &mut code);
+        }
         let depth = self.finisher.expand(
             (&selector, &mut self.sets),
             &mut self.globals,
