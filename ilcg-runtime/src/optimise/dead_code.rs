@@ -13,10 +13,12 @@ use smallvec::{SmallVec, smallvec};
 
 use super::analysis::jumps::Jumps;
 use super::edit;
-use crate::ir::{Node, Procedure, Statement, Tree, Trees};
+use crate::ir::{Label, Node, Procedure, Statement, Tree, Trees};
 
 /// Trees are not merged beyond this size. Each merge walks the tree, so a long chain would take quadratic time.
 const MERGE_LIMIT: u32 = 120;
+/// How many walks may go by before what is live at wild labels has settled.
+const WALK_LIMIT: usize = 8;
 /// How many variables one word of a [`Live`] set covers.
 const WORD_BITS: usize = u64::BITS as usize;
 
@@ -31,6 +33,13 @@ impl Live {
 
     fn add_all(&mut self, other: &Live) {
         self.0.iter_mut().zip(&other.0).for_each(|(own, other)| *own |= other);
+    }
+
+    /// [`Live::add_all`], and whether that added any.
+    fn grow(&mut self, other: &Live) -> bool {
+        let grows = self.0.iter().zip(&other.0).any(|(own, other)| other & !own != 0);
+        self.add_all(other);
+        grows
     }
 
     fn remove(&mut self, trees: &Trees, location: Tree) {
@@ -49,13 +58,25 @@ impl Live {
 pub(super) type BetweenIterations = FxHashMap<Tree, Live>;
 
 pub(super) fn run(procedure: &mut Procedure) -> BetweenIterations {
-    let jumps = Jumps::of(procedure);
+    let (jumps, is_bare) = (Jumps::of(procedure), procedure.symbol.is_none());
     let trees = &mut procedure.trees;
-    let mut live = Live(smallvec![0; trees.variables().len().div_ceil(WORD_BITS)]);
-    let labels = vec![None; trees.label_count()];
-    let mut sweeper = Sweeper { trees, jumps, labels, between_iterations: BetweenIterations::default() };
-    sweeper.sweep(&mut procedure.body, &mut live);
+    let nothing = Live(smallvec![0; trees.variables().len().div_ceil(WORD_BITS)]);
+    let (labels, between_iterations) = (vec![None; trees.label_count()], BetweenIterations::default());
+    let mut sweeper = Sweeper { trees, jumps, labels, between_iterations, settling: None };
+    if !is_bare && sweeper.jumps.has_entries(&procedure.body) {
+        sweeper.settle_wild_labels(&mut procedure.body, &nothing);
+    }
+    sweeper.sweep(&mut procedure.body, &mut nothing.clone());
     sweeper.between_iterations
+}
+
+/// The state of the walks that find what is live at wild labels.
+#[derive(Default)]
+struct Settling {
+    /// What is live at the start of each loop, in the order in which a walk meets them.
+    heads: Vec<Live>,
+    loops_met: usize,
+    has_grown: bool,
 }
 
 /// The variables that a statement is the last to read.
@@ -64,12 +85,28 @@ type LastReads = SmallVec<[Tree; 8]>;
 struct Sweeper<'trees> {
     trees: &'trees mut Trees,
     jumps: Jumps,
-    /// What is live at each tame label that has been passed.
+    /// What is live at each label that has been passed.
     labels: Vec<Option<Live>>,
+    settling: Option<Settling>,
     between_iterations: BetweenIterations,
 }
 
 impl Sweeper<'_> {
+    /// Starts with nothing live at the wild labels, and walks the procedure until no more is found.
+    fn settle_wild_labels(&mut self, body: &mut Vec<Statement>, nothing: &Live) {
+        for label in (0..self.labels.len()).filter(|&label| self.jumps.is_wild(Label::new(label))) {
+            self.labels[label] = Some(nothing.clone());
+        }
+        let mut heads = Vec::new();
+        for _ in 0..WALK_LIMIT {
+            self.settling = Some(Settling { heads, ..Settling::default() });
+            self.sequence(body, &mut nothing.clone(), false);
+            let Some(Settling { heads: found, has_grown: true, .. }) = self.settling.take() else { return };
+            heads = found;
+        }
+        self.labels.fill(None);
+    }
+
     fn read(&self, tree: Tree, live: &mut Live, last_reads: &mut LastReads) {
         edit::each_variable(self.trees, tree, &mut |variable, index| {
             if !live.has(index) {
@@ -173,6 +210,11 @@ impl Sweeper<'_> {
                 self.repeat(body, None, live, changes);
             }
             Statement::Label(label) if !self.jumps.is_wild(*label) => self.labels[label.index()] = Some(live.clone()),
+            Statement::Label(label) => {
+                if let (Some(settling), Some(there)) = (&mut self.settling, &mut self.labels[label.index()]) {
+                    settling.has_grown |= there.grow(live);
+                }
+            }
             Statement::Goto(label) => match &self.labels[label.index()] {
                 Some(there) => live.clone_from(there),
                 None => live.0.fill(!0),
@@ -186,8 +228,18 @@ impl Sweeper<'_> {
     /// A first walk finds what the next iteration reads, before a second one removes anything.
     fn repeat(&mut self, body: &mut Vec<Statement>, index: Option<Tree>, live: &mut Live, changes: bool) {
         let mut next_iteration = live.clone();
+        // A label in the body needs what the next iteration reads, which only the previous walk has found.
+        let number = self.settling.as_mut().map(|Settling { heads, loops_met, .. }| {
+            heads.extend((heads.len() == *loops_met).then(|| live.clone()));
+            next_iteration.add_all(&heads[*loops_met]);
+            *loops_met += 1;
+            *loops_met - 1
+        });
         self.sequence(body, &mut next_iteration, false);
         index.inspect(|&index| next_iteration.remove(self.trees, index));
+        if let Some((settling, number)) = self.settling.as_mut().zip(number) {
+            settling.has_grown |= settling.heads[number].grow(&next_iteration);
+        }
         live.add_all(&next_iteration);
         if changes {
             self.sweep(body, &mut live.clone());

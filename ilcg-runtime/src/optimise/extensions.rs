@@ -5,13 +5,14 @@
 //! b := mem(p); f(EXTEND(b)); g(EXTEND(b))    becomes    w := EXTEND(mem(p)); f(w); g(w)
 //! ```
 //!
-//! It only concerns types that the machine keeps in wider registers anyway. An extension of a narrowed value that is
+//! It concerns types that the machine keeps in wider registers anyway, and a counted loop's index that is narrower than
+//! an address. An extension of a narrowed value that is
 //! known to fit goes too.
 //!
 //! # Legality
 //!
 //! 1. The new variable gets every value that the old one did: a parameter's on entry, and a call's after that call.
-//! 2. The variable is not the index of a counted loop, which assigns it without a statement.
+//! 2. A counted loop gets wide bounds along with a wide index, and its step is a literal, which keeps its direction.
 //! 3. `EXTEND(NARROW(x))` is `x` only if the bounds of `x` lie within the narrow type.
 //! 4. The wide type is signed, even where addresses are not, so that it holds every narrow value as it is.
 
@@ -19,7 +20,7 @@ use rustc_hash::FxHashMap;
 
 use super::analysis::bounds::Bounds;
 use super::analysis::costs::Costs;
-use super::{edit, simplify};
+use super::{cleanup, edit, simplify};
 use crate::ir::{Dyadic, Monadic, Node, Procedure, Statement, Tree, Trees, Type};
 
 /// The first rewrite brings every extension into the open, so that they can be counted.
@@ -30,26 +31,51 @@ pub(super) fn run(procedure: &mut Procedure, costs: &mut Costs) {
     let (widened, ranges, done) = Default::default();
     let mut rewriter = Rewriter { trees, carried, widened, ranges, done };
     rewriter.sequence(body);
-    for (variable, gain) in gains(rewriter.trees, body) {
-        let narrow = rewriter.trees.type_of(variable);
-        if rewriter.carried.contains(&narrow) && gain > i64::from(parameters.contains(&variable)) {
-            let wide = rewriter.trees.variable(rewriter.trees.pointer().with_sign(true));
+    for Usage { variable, gain, role } in usages(rewriter.trees, body) {
+        let (narrow, wide) = (rewriter.trees.type_of(variable), rewriter.trees.pointer().with_sign(true));
+        let is_worth = match role {
+            Role::Plain => rewriter.carried.contains(&narrow) && gain > i64::from(parameters.contains(&variable)),
+            Role::Index => gain > 0 && wide.bits() > i32::BITS && narrow.bits() < wide.bits(),
+            Role::IndexWithUnknownStep => false,
+        };
+        if is_worth {
+            let wide = rewriter.trees.variable(wide);
             rewriter.widened.insert(variable, wide);
             rewriter.ranges.insert(wide, Bounds::of_type(narrow));
         }
+    }
+    if rewriter.widened.is_empty() {
+        return;
     }
     rewriter.done.clear();
     rewriter.sequence(body);
     body.splice(0..0, parameters.iter().filter_map(|&parameter| rewriter.extension_of(parameter)));
 }
 
-/// For each variable that is ever extended, how many fewer extensions there would be if it were widened.
-fn gains(trees: &Trees, body: &[Statement]) -> Vec<(Tree, i64)> {
-    let (mut gains, mut is_index) = (vec![0i64; trees.count()], vec![false; trees.count()]);
+/// How a variable that is extended somewhere is used.
+struct Usage {
+    variable: Tree,
+    /// How many fewer extensions there would be if it were widened.
+    gain: i64,
+    role: Role,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Role {
+    Plain,
+    Index,
+    IndexWithUnknownStep,
+}
+
+fn usages(trees: &Trees, body: &[Statement]) -> Vec<Usage> {
+    let (mut gains, mut roles) = (vec![0i64; trees.count()], vec![Some(Role::Plain); trees.count()]);
     let mut pending = Vec::new();
     Statement::walk(body, &mut |statement| {
         match statement {
-            Statement::For(counted) => is_index[counted.index.index()] = true,
+            Statement::For(counted) => {
+                let role = cleanup::literal_step(trees, counted).map_or(Role::IndexWithUnknownStep, |_| Role::Index);
+                roles[counted.index.index()] = roles[counted.index.index()].max(Some(role));
+            }
             Statement::Assign(to, value) => gains[to.index()] -= i64::from(!extends_freely(trees, *value)),
             _ => {}
         }
@@ -65,8 +91,9 @@ fn gains(trees: &Trees, body: &[Statement]) -> Vec<(Tree, i64)> {
             _ => pending.extend(trees.operands(tree)),
         }
     }
-    extended.retain(|variable| !std::mem::replace(&mut is_index[variable.index()], true));
-    extended.into_iter().map(|variable| (variable, gains[variable.index()])).collect()
+    let usage =
+        |variable: Tree| Some(Usage { variable, gain: gains[variable.index()], role: roles[variable.index()].take()? });
+    extended.into_iter().filter_map(usage).collect()
 }
 
 fn is_scalar_integer(ty: Type) -> bool {
@@ -120,6 +147,14 @@ impl Rewriter<'_> {
                 Statement::Assign(variable, value) if target.is_some() => {
                     let wide = self.widened[&variable];
                     sequence.push(Statement::Assign(wide, self.extended(value, self.trees.type_of(wide))));
+                }
+                Statement::For(mut counted) if target.is_some() => {
+                    let step = cleanup::literal_step(self.trees, &counted).expect("a wide index has a literal step");
+                    counted.index = self.widened[&counted.index];
+                    let wide = self.trees.type_of(counted.index);
+                    [counted.start, counted.stop] = [counted.start, counted.stop].map(|it| self.extended(it, wide));
+                    counted.step = self.trees.integer(step, wide);
+                    sequence.push(Statement::For(counted));
                 }
                 _ => sequence.push(statement),
             }

@@ -26,7 +26,14 @@ pub(super) fn run(trees: &mut Trees, aliases: &Aliases, costs: &mut Costs, seque
     for (position, statement) in sequence.iter_mut().enumerate() {
         statement.each_sequence_mut(|inner| run(trees, aliases, costs, inner));
         if let Statement::If(condition, yes, no) = statement {
-            replacements.extend(converted(trees, aliases, costs, *condition, yes, no).map(|done| (position, done)));
+            let done = match trees.node(*condition) {
+                // Of `a and b`, only the last test can do without its branch.
+                Node::Choose(first, last, never) if no.is_empty() && trees.integer_value(never) == Some(0) => {
+                    converted(trees, aliases, costs, last, yes, no).map(|done| vec![Statement::If(first, done, vec![])])
+                }
+                _ => converted(trees, aliases, costs, *condition, yes, no),
+            };
+            replacements.extend(done.map(|done| (position, done)));
         }
     }
     edit::splice(sequence, replacements);

@@ -5,8 +5,8 @@
 //! y := f(a)                                               y := x; l:
 //! ```
 //!
-//! A call is *hot* if it is in a loop, or in a procedure that a loop or recursion reaches. Sizes count nodes and
-//! statements.
+//! A call is *hot* if it is in a loop, or in a procedure that a loop, recursion or a call through a pointer reaches.
+//! Sizes count nodes and statements.
 
 use std::rc::Rc;
 
@@ -17,14 +17,16 @@ use super::edit;
 use crate::ir::{Callee, Label, Node, Procedure, SourceLine, Statement, Symbol, Tree, Trees};
 
 /// A body up to this size is hardly larger than a call.
-const TINY: u32 = 16;
+const TINY: u32 = 20;
 /// About the size of a call, and what each argument adds to that.
 const CALL: u32 = 6;
 const ARGUMENT: u32 = 2;
 /// The limit at a hot call. Beside a larger body, the cost of the call is small.
 const HOT: u32 = 100;
+/// The same at a call that is itself in a loop.
+const IN_LOOP: u32 = 150;
 /// The limit at a hot call that is the only one, where the body moves rather than being copied.
-const HOT_AND_ONLY_CALL: u32 = 220;
+const HOT_AND_ONLY_CALL: u32 = 400;
 /// How much any procedure may grow, on top of doubling. It keeps code size and compile time in proportion to the
 /// source.
 const GROWTH: u32 = 500;
@@ -35,13 +37,22 @@ const RECURSIVE_GROWTH: u32 = 240;
 /// recursive caller multiplies.
 const FRAME_BYTES: u32 = 128;
 
-/// How large a callee may be, at a call that runs often or not.
-pub(super) fn size_limit(callee: &ProcedureSummary, is_hot: bool) -> u32 {
+/// How often a call is likely to run.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Heat {
+    Cold,
+    InHotProcedure,
+    InLoop,
+}
+
+/// How large a callee may be at a call.
+pub(super) fn size_limit(callee: &ProcedureSummary, heat: Heat) -> u32 {
     match callee.shape {
         // A counted loop outweighs the call, and is better off with all the registers.
         Shape { has_counted_loops: true, .. } | Shape { uses_machine: true, .. } | Shape { is_rigid: true, .. } => 0,
-        _ if !is_hot => TINY,
+        _ if heat == Heat::Cold => TINY,
         Shape { has_loops: false, .. } if callee.callers == 1 => HOT_AND_ONLY_CALL,
+        _ if heat == Heat::InLoop => IN_LOOP,
         _ => HOT,
     }
 }
@@ -67,6 +78,13 @@ fn recursive_calls(procedure: &Procedure) -> u32 {
         calls += u32::from(call.is_some_and(|(_, call)| edit::callee(&procedure.trees, call) == procedure.symbol));
     });
     calls
+}
+
+/// The calls of itself anywhere in a procedure's trees, with the type of its result.
+pub(super) fn self_calls(procedure: &Procedure) -> Vec<Tree> {
+    let trees = &procedure.trees;
+    let is_own = |&tree: &Tree| edit::callee(trees, tree).is_some_and(|callee| Some(callee) == procedure.symbol);
+    (0..trees.count()).map(Tree::new).filter(is_own).filter(|&call| trees.type_of(call) == procedure.result).collect()
 }
 
 /// Whether a body can stand in another procedure.

@@ -4,15 +4,19 @@
 //! them. Each pass has a file that opens with an example, in which `a[i]` stands for the memory at `a + i * size`.
 
 mod analysis;
+mod base_cases;
 mod cleanup;
 mod common_subexpressions;
 mod constant_arguments;
 mod dead_code;
+mod dead_ends;
 mod dead_stores;
 mod edit;
 mod extensions;
 mod if_conversion;
+mod increments;
 mod inline;
+mod jump_threading;
 mod loops;
 mod pass;
 mod propagate;
@@ -26,9 +30,11 @@ mod vectorise;
 
 use std::rc::Rc;
 
+pub(crate) use self::analysis::bounds::Bounds;
 use self::analysis::costs::{Answers, Costs};
 use self::analysis::shape::Shape;
 use self::analysis::summary::{Regions, Summary};
+use self::inline::Heat;
 use self::loops::Context;
 pub(crate) use self::loops::idioms as whole_loop;
 pub(crate) use self::pass::Pass;
@@ -82,6 +88,7 @@ pub(crate) struct Optimiser<'program> {
     program: &'program Program,
     level: Level,
     summary: Rc<Summary>,
+    dead_ends: Rc<dead_ends::DeadEnds>,
     answers: Answers,
     /// The procedures that were prepared to be inlined.
     prepared: Vec<Option<Rc<Procedure>>>,
@@ -115,10 +122,12 @@ impl<'job> Job<'job> {
 
 impl<'program> Optimiser<'program> {
     pub(crate) fn new(program: &'program Program, level: Level) -> Self {
+        let summary = if level == Level::None { Summary::default() } else { Summary::of(program) };
         Optimiser {
             program,
             level,
-            summary: Rc::new(if level == Level::None { Summary::default() } else { Summary::of(program) }),
+            dead_ends: Rc::new(dead_ends::find(program, &summary)),
+            summary: Rc::new(summary),
             answers: Answers::default(),
             prepared: vec![None; program.procedures.len()],
             waiting: Vec::new(),
@@ -167,6 +176,10 @@ impl<'program> Optimiser<'program> {
     /// The passes that need no machine, after which a procedure is fit to be inlined.
     fn prepare<'job>(&mut self, position: usize, summary: &'job Summary) -> Job<'job> {
         let (mut job, own) = (self.start(position, summary), &summary.procedures[position]);
+        let dead_ends = self.dead_ends.clone();
+        if self.pass(&mut job, Pass::DeadEnds, |it| dead_ends::mark(&it.trees, &mut it.body, &dead_ends)) {
+            self.pass(&mut job, Pass::Cleanup, cleanup::run);
+        }
         if own.shape.has_index_in_memory {
             self.loop_pass(&mut job, Pass::InductionVariables, loops::induction_variables::run);
         }
@@ -202,6 +215,8 @@ impl<'program> Optimiser<'program> {
         if own.calls_itself {
             if is_full && !own.shape.uses_machine {
                 self.pass(job, Pass::InlineRecursion, inline::recursion);
+                let source = &self.program.procedures[job.position];
+                self.pass(job, Pass::BaseCases, |procedure| base_cases::run(procedure, source));
             }
             self.clean(job);
         }
@@ -217,6 +232,7 @@ impl<'program> Optimiser<'program> {
         if shape.has_loops && is_full {
             self.vectorise_loops(job, costs);
         }
+        self.thread_jumps(job);
         self.loop_pass(job, Pass::IfConversion, |context, body| {
             if_conversion::run(context.trees, &context.aliases, costs, body)
         });
@@ -243,8 +259,10 @@ impl<'program> Optimiser<'program> {
         self.pass(job, Pass::CommonSubexpressions, |procedure| {
             common_subexpressions::run(procedure, summary, costs, false)
         });
+        self.pass(job, Pass::Extensions, |procedure| extensions::run(procedure, costs));
+        let has_moved = self.pass(job, Pass::Increments, |it| increments::run(&it.trees, &mut it.body));
         self.loop_pass(job, Pass::DeadStores, |context, body| dead_stores::run(context.trees, &context.aliases, body));
-        if shape.has_checks || job.procedure.trees.variables().len() > variables {
+        if has_moved || shape.has_checks || job.procedure.trees.variables().len() > variables {
             self.clean_with(job, Spread::Copies);
         } else {
             self.pass(job, Pass::DeadCode, dead_code::run);
@@ -258,6 +276,7 @@ impl<'program> Optimiser<'program> {
         if summary.procedures[job.position].calls_itself {
             self.clean(job);
         }
+        self.thread_jumps(job);
         self.loop_pass(job, Pass::IfConversion, |context, body| {
             if_conversion::run(context.trees, &context.aliases, costs, body)
         });
@@ -265,6 +284,7 @@ impl<'program> Optimiser<'program> {
             common_subexpressions::run(procedure, summary, costs, true)
         });
         self.pass(job, Pass::Extensions, |procedure| extensions::run(procedure, costs));
+        self.pass(job, Pass::Increments, |it| increments::run(&it.trees, &mut it.body));
         self.loop_pass(job, Pass::DeadStores, |context, body| dead_stores::run(context.trees, &context.aliases, body));
         self.clean_with(job, Spread::Copies);
         self.pass(job, Pass::Cleanup, cleanup::run);
@@ -285,6 +305,13 @@ impl<'program> Optimiser<'program> {
         self.reports.append(&mut reports);
     }
 
+    fn thread_jumps(&mut self, job: &mut Job) {
+        if self.pass(job, Pass::JumpThreading, jump_threading::run) {
+            self.pass(job, Pass::Cleanup, cleanup::run);
+            self.clean(job);
+        }
+    }
+
     /// The three passes that clear up after another has changed the procedure.
     fn clean(&mut self, job: &mut Job) {
         self.clean_with(job, Spread::Everything);
@@ -302,7 +329,12 @@ impl<'program> Optimiser<'program> {
         let own = &summary.procedures[position];
         self.waiting.push(position);
         let may_grow = !self.is_memory_scarce();
-        let mut bodies = |symbol, in_loop| self.body_to_inline(summary, symbol, may_grow && (in_loop || own.is_hot));
+        let heat = |in_loop| match (may_grow, in_loop, own.is_hot) {
+            (true, true, _) => Heat::InLoop,
+            (true, _, true) => Heat::InHotProcedure,
+            _ => Heat::Cold,
+        };
+        let mut bodies = |symbol, in_loop| self.body_to_inline(summary, symbol, heat(in_loop));
         let changed = inline::calls(&mut job.procedure, own.shape.size, &mut bodies);
         self.waiting.pop();
         if changed {
@@ -311,11 +343,11 @@ impl<'program> Optimiser<'program> {
     }
 
     /// The prepared body of a callee, if it is small enough and is not itself being prepared.
-    fn body_to_inline(&mut self, summary: &Summary, symbol: Symbol, is_hot: bool) -> Option<Rc<Procedure>> {
+    fn body_to_inline(&mut self, summary: &Summary, symbol: Symbol, heat: Heat) -> Option<Rc<Procedure>> {
         let position = summary.procedure(symbol)?;
         let limit = match self.level {
             Level::Size => inline::limit_for_size(&summary.procedures[position], summary.escapes(symbol)),
-            _ => inline::size_limit(&summary.procedures[position], is_hot),
+            _ => inline::size_limit(&summary.procedures[position], heat),
         };
         if summary.procedures[position].shape.size > MOST_SHRINKAGE * limit || self.waiting.contains(&position) {
             return None;

@@ -9,6 +9,8 @@ pub(crate) enum Pass {
     TreeSplitting,
     /// Simplifies every tree, and removes the statements that do nothing or cannot be reached.
     Cleanup,
+    /// Ends the code after a call of a procedure that never returns.
+    DeadEnds,
     /// Moves the index of a counted loop from memory to a variable.
     InductionVariables,
     /// Gives a parameter the constant that every call passes for it.
@@ -27,6 +29,8 @@ pub(crate) enum Pass {
     TailCalls,
     /// Inlines a small recursive procedure into itself once.
     InlineRecursion,
+    /// Does the base case of a branching recursion in place of the call.
+    BaseCases,
     /// Moves the code that only runs on leaving a loop to after the loop.
     ExitSinking,
     /// Keeps a location that a loop assigns in a variable, and stores it on the way out.
@@ -35,6 +39,8 @@ pub(crate) enum Pass {
     UnrollAndJam,
     /// Does several iterations of an inner loop at once in vectors.
     Vectorise,
+    /// Sends a path that has settled the outcome of a test past that test.
+    JumpThreading,
     /// Turns short branches into `MIN`, `MAX` and `CHOOSE`.
     IfConversion,
     /// Keeps in a variable what one iteration stores and the next loads.
@@ -49,16 +55,19 @@ pub(crate) enum Pass {
     Extensions,
     /// Computes a repeated value once.
     CommonSubexpressions,
+    /// Steps a variable after its old value has been used.
+    Increments,
     /// Removes the stores that are overwritten before anything reads them.
     DeadStores,
 }
 
 impl Pass {
     /// Every pass, in the order in which each is first run.
-    pub(crate) const ALL: [Pass; 24] = [
+    pub(crate) const ALL: [Pass; 28] = [
         Pass::SideEffects,
         Pass::TreeSplitting,
         Pass::Cleanup,
+        Pass::DeadEnds,
         Pass::InductionVariables,
         Pass::ConstantArguments,
         Pass::Inline,
@@ -68,17 +77,20 @@ impl Pass {
         Pass::ScalarReplacement,
         Pass::TailCalls,
         Pass::InlineRecursion,
+        Pass::BaseCases,
         Pass::ExitSinking,
         Pass::StoreMotion,
         Pass::UnrollAndJam,
         Pass::Vectorise,
+        Pass::JumpThreading,
         Pass::IfConversion,
         Pass::PredictiveCommoning,
         Pass::Unroll,
         Pass::StrengthReduction,
         Pass::InvariantMotion,
-        Pass::Extensions,
         Pass::CommonSubexpressions,
+        Pass::Extensions,
+        Pass::Increments,
         Pass::DeadStores,
     ];
 
@@ -88,6 +100,7 @@ impl Pass {
             Pass::SideEffects => "side-effects",
             Pass::TreeSplitting => "tree-splitting",
             Pass::Cleanup => "cleanup",
+            Pass::DeadEnds => "dead-ends",
             Pass::InductionVariables => "induction-variables",
             Pass::ConstantArguments => "constant-arguments",
             Pass::Inline => "inline",
@@ -97,10 +110,12 @@ impl Pass {
             Pass::ScalarReplacement => "scalar-replacement",
             Pass::TailCalls => "tail-calls",
             Pass::InlineRecursion => "inline-recursion",
+            Pass::BaseCases => "base-cases",
             Pass::ExitSinking => "exit-sinking",
             Pass::StoreMotion => "store-motion",
             Pass::UnrollAndJam => "unroll-and-jam",
             Pass::Vectorise => "vectorise",
+            Pass::JumpThreading => "jump-threading",
             Pass::IfConversion => "if-conversion",
             Pass::PredictiveCommoning => "predictive-commoning",
             Pass::Unroll => "unroll",
@@ -108,6 +123,7 @@ impl Pass {
             Pass::InvariantMotion => "invariant-motion",
             Pass::Extensions => "extensions",
             Pass::CommonSubexpressions => "common-subexpressions",
+            Pass::Increments => "increments",
             Pass::DeadStores => "dead-stores",
         }
     }

@@ -10,7 +10,6 @@
 
 use super::analysis::bounds::Bounds;
 use super::analysis::flow::{self, Flow, Rewriter, Time};
-use super::analysis::shape::Shape;
 use super::analysis::summary::Summary;
 use super::simplify::{self, Sum};
 use super::{cleanup, edit};
@@ -40,14 +39,11 @@ pub(super) enum Spread {
 }
 
 pub(super) fn run(procedure: &mut Procedure, summary: &Summary, spread: Spread) {
-    let has_checks = Shape::of(procedure).has_checks;
-    flow::run(procedure, summary, &mut Propagator { spread, has_checks, loop_bounds: None });
+    flow::run(procedure, summary, &mut Propagator { spread, loop_bounds: None });
 }
 
 struct Propagator {
     spread: Spread,
-    /// Tests are seldom repeated unless they are checks.
-    has_checks: bool,
     /// Those of the index of the loop that was last rewritten.
     loop_bounds: Option<Bounds>,
 }
@@ -138,11 +134,9 @@ impl Propagator {
         left: Tree,
         right: Tree,
     ) -> Option<bool> {
-        if self.has_checks {
-            let (key, is_same) = key(trees, operator, left, right);
-            if let Some((Known::Holds(holds), _)) = flow.recall(trees, key) {
-                return Some(holds == is_same);
-            }
+        let (key, is_same) = key(trees, operator, left, right);
+        if let Some((Known::Holds(holds), _)) = flow.recall(trees, key) {
+            return Some(holds == is_same);
         }
         if !trees.type_of(left).is_integer() {
             return None;
@@ -219,10 +213,8 @@ impl Rewriter for Propagator {
         }
         match trees.node(condition) {
             Node::Dyadic(operator, left, right) if operator.is_comparison() => {
-                if self.has_checks {
-                    let (key, is_same) = key(trees, operator, left, right);
-                    flow.learn(key, Known::Holds(holds == is_same), since);
-                }
+                let (key, is_same) = key(trees, operator, left, right);
+                flow.learn(key, Known::Holds(holds == is_same), since);
                 if let Some(operator) = if holds { Some(operator) } else { operator.opposite(trees.type_of(left)) } {
                     confine(flow, trees, operator, left, right, since);
                 }

@@ -5,12 +5,14 @@ use crate::ir::{Dyadic, Label, Linkage, Statement, Switch, Tree};
 use crate::lower::control::{Context, only_goto};
 use crate::lower::{Lowerer, Outcome, Step};
 use crate::matcher::{Form, Subject};
-use crate::optimise::Level;
+use crate::optimise::{Bounds, Level};
 
 /// The fewest cases for which a table beats comparing.
 const TABLE_CASES: usize = 5;
 /// The most entries that a table may have for each case in it.
 const TABLE_SPARSENESS: i128 = 8;
+/// The fewest cases for which a longer table is worth it, to save the test before it.
+const UNCHECKED_CASES: usize = 12;
 /// The most cases that are compared one after the other.
 const LINEAR_CASES: usize = 3;
 /// The same two for the least code. A comparison with its branch takes the room of about two entries.
@@ -34,7 +36,7 @@ impl Lowerer<'_, '_> {
         let labels: Vec<Label> = switch.arms.iter().map(|_| self.trees.label()).collect();
         let (otherwise, end) = (self.trees.label(), self.trees.label());
         // Going straight to where an arm only jumps keeps that jump out of the code, even behind a table.
-        let target = |body: &[Statement], label| only_goto(body).filter(|_| self.level == Level::Size).unwrap_or(label);
+        let target = |body: &[Statement], label| only_goto(body).unwrap_or(label);
         let mut cases = Vec::new();
         for (arm, &label) in switch.arms.iter().zip(&labels) {
             cases.extend(arm.values.iter().map(|range| Case {
@@ -45,7 +47,11 @@ impl Lowerer<'_, '_> {
         }
         cases.retain(|case| case.low <= case.high);
         sort_by_rank(&mut cases, |case| case.low);
-        self.dispatch(value, &cases, target(&switch.otherwise, otherwise))?;
+        let otherwise_label = target(&switch.otherwise, otherwise);
+        let highest = self.highest_value(switch, &cases);
+        if !highest.map_or(Ok(false), |highest| self.jump_table(value, &cases, otherwise_label, Some(highest)))? {
+            self.dispatch(value, &cases, otherwise_label)?;
+        }
         for (arm, label) in switch.arms.iter().zip(labels) {
             self.plant(label);
             self.sequence(&arm.body, context)?;
@@ -57,8 +63,17 @@ impl Lowerer<'_, '_> {
         Ok(())
     }
 
+    /// The highest value that a large switch can meet, if it meets none below 0 and a table for all is not much longer.
+    fn highest_value(&mut self, switch: &Switch, cases: &[Case]) -> Option<i128> {
+        let (first, last) = (cases.first()?, cases.last()?);
+        let Bounds { low, high } = Bounds::of(self.trees, switch.value);
+        let is_large = self.level == Level::Full && cases.len() >= UNCHECKED_CASES;
+        let is_within = low >= 0 && first.low >= 0 && high < 2 * (last.high + 1);
+        (is_large && is_within).then_some(high.max(last.high))
+    }
+
     fn dispatch(&mut self, value: Tree, cases: &[Case], otherwise: Label) -> Outcome<()> {
-        if cases.len() >= TABLE_CASES && self.jump_table(value, cases, otherwise)? {
+        if cases.len() >= TABLE_CASES && self.jump_table(value, cases, otherwise, None)? {
             return Ok(());
         }
         if cases.len() > if self.level == Level::Size { SMALL_LINEAR_CASES } else { LINEAR_CASES } {
@@ -88,8 +103,10 @@ impl Lowerer<'_, '_> {
         self.trees.cast(moved, self.type_of(value).with_sign(false))
     }
 
-    fn jump_table(&mut self, value: Tree, cases: &[Case], otherwise: Label) -> Outcome<bool> {
-        let (pointer, low, high) = (self.model.pointer, cases[0].low, cases[cases.len() - 1].high);
+    /// With `highest`, the table has an entry for every value from 0 to that, and so needs no test before it.
+    fn jump_table(&mut self, value: Tree, cases: &[Case], otherwise: Label, highest: Option<i128>) -> Outcome<bool> {
+        let (low, high) = highest.map_or((cases[0].low, cases[cases.len() - 1].high), |highest| (0, highest));
+        let pointer = self.model.pointer;
         let (anywhere, entry) = (self.trees.variable(pointer), self.trees.label_address(otherwise));
         let has_tables = self.selector.covers(self.trees, &Subject::statement(Form::Goto, &[anywhere]))
             && self.selector.covers(self.trees, &Subject::statement(Form::Plant, &[entry]));
@@ -103,8 +120,10 @@ impl Lowerer<'_, '_> {
         }
         let distance = self.distance(value, low);
         let distance = self.hold(distance)?;
-        let is_outside = self.trees.with_integer(Dyadic::Greater, distance, (high - low) as i64);
-        self.branch(is_outside, true, otherwise)?;
+        if highest.is_none() {
+            let is_outside = self.trees.with_integer(Dyadic::Greater, distance, (high - low) as i64);
+            self.branch(is_outside, true, otherwise)?;
+        }
         let table = self.globals.program.symbol("table", Linkage::Private);
         let (index, base) = (self.trees.cast(distance, pointer), self.trees.address(table));
         let offset = self.trees.with_integer(Dyadic::Multiply, index, pointer.bytes().into());

@@ -151,13 +151,11 @@ impl Lowerer<'_, '_> {
         Ok(result)
     }
 
-    /// For the least code, a choice between 1 and 0 as the machine's own truth value.
+    /// A choice between 1 and 0 as the machine's own truth value.
     fn choice_as_truth(&mut self, condition: Tree, arms: [Tree; 2]) -> Outcome<Option<Tree>> {
         let (ty, values) = (self.type_of(arms[0]), arms.map(|arm| self.trees.integer_value(arm)));
         let comparison = self.comparison(condition).filter(|_| self.is_one_test(condition));
-        let Some((operator, operands)) =
-            comparison.filter(|_| self.level == Level::Size && values == [Some(1), Some(0)])
-        else {
+        let Some((operator, operands)) = comparison.filter(|_| values == [Some(1), Some(0)]) else {
             return Ok(None);
         };
         let probes = operands.map(|operand| self.trees.variable(self.trees.type_of(operand)));

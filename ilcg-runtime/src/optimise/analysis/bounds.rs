@@ -8,9 +8,9 @@ const DEPTH: u32 = 6;
 
 /// The least and the greatest value, both included.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::optimise) struct Bounds {
-    pub(in crate::optimise) low: i128,
-    pub(in crate::optimise) high: i128,
+pub(crate) struct Bounds {
+    pub(crate) low: i128,
+    pub(crate) high: i128,
 }
 
 impl Bounds {
@@ -22,7 +22,7 @@ impl Bounds {
         Bounds { low: ty.lowest(), high: ty.highest() }
     }
 
-    pub(in crate::optimise) fn of(trees: &Trees, tree: Tree) -> Bounds {
+    pub(crate) fn of(trees: &Trees, tree: Tree) -> Bounds {
         Bounds::given(trees, tree, &|_| None)
     }
 

@@ -94,6 +94,14 @@ struct SymbolFacts {
     bytes: Option<u64>,
     /// Its address is used other than to reach it there and then.
     escapes: bool,
+    /// The program itself takes its address, whether or not others can.
+    is_pointed_to: bool,
+}
+
+impl SymbolFacts {
+    fn point_to(&mut self) {
+        (self.escapes, self.is_pointed_to) = (true, true);
+    }
 }
 
 /// What is known about one procedure.
@@ -104,7 +112,7 @@ pub(in crate::optimise) struct ProcedureSummary {
     /// The number of places that call it by name.
     pub(in crate::optimise) callers: u32,
     pub(in crate::optimise) calls_itself: bool,
-    /// It calls itself, or a loop calls it, directly or not.
+    /// It calls itself, or a loop or a call through a pointer may reach it, directly or not.
     pub(in crate::optimise) is_hot: bool,
     pub(in crate::optimise) arguments: Vec<Argument>,
 }
@@ -142,6 +150,9 @@ impl Summary {
         for facts in summary.symbols.iter().filter(|facts| facts.escapes) {
             facts.procedure.inspect(|&position| summary.procedures[position].arguments.fill(Argument::Varies));
         }
+        for facts in summary.symbols.iter().filter(|facts| facts.is_pointed_to) {
+            facts.procedure.inspect(|&position| summary.procedures[position].is_hot = true);
+        }
         summary.spread_heat(&calls);
         summary.spread_footprints(calls);
         summary
@@ -163,7 +174,7 @@ impl Summary {
         for data in &program.data {
             symbols[data.symbol.index()].bytes = Some(data.bytes(program.pointer()));
             for symbol in data.items.iter().filter_map(|item| item.symbol()) {
-                symbols[symbol.index()].escapes = true;
+                symbols[symbol.index()].point_to();
             }
         }
         program.routines.values().for_each(|symbol| symbols[symbol.index()].escapes = true);
@@ -317,7 +328,7 @@ impl Scanner<'_> {
         let trees = &self.procedure.trees;
         match trees.node(tree) {
             _ if self.is_seen(tree, Role::Value) => {}
-            Node::Symbol(symbol) => self.summary.symbols[symbol.index()].escapes = true,
+            Node::Symbol(symbol) => self.summary.symbols[symbol.index()].point_to(),
             Node::Slot(_) => self.frame.escapes = true,
             Node::Memory(address) => self.access(address, false),
             Node::Call(callee, arguments) => self.call(tree, callee, trees.arguments(arguments)),

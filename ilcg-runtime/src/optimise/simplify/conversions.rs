@@ -35,6 +35,9 @@ pub(super) fn monadic(trees: &mut Trees, operator: Monadic, operand: Tree, ty: T
         (Abs, _) if ty.is_integer() && Bounds::of(trees, operand).low >= 0 => Some(operand),
         (Narrow, Node::Monadic(Extend, inner)) if trees.type_of(inner) == ty => Some(inner),
         (Narrow, Node::Monadic(Extend | Narrow, inner)) if scalar_integers => Some(cast(trees, inner, ty)),
+        (Narrow, Node::Dyadic(Dyadic::And, inner, mask)) if scalar_integers => {
+            (ty.wrap(integer(trees, mask)?) == ty.wrap(-1)).then(|| cast(trees, inner, ty))
+        }
         (Extend, Node::Monadic(Extend, inner)) if scalar_integers => {
             (from.is_signed() || !trees.type_of(inner).is_signed()).then(|| convert(trees, Extend, inner, ty))
         }

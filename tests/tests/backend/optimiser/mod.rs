@@ -2,6 +2,7 @@
 
 mod aliases;
 mod c_loops;
+mod control;
 mod endless;
 mod evaluator;
 mod legality;

@@ -1,4 +1,4 @@
-//! Each part of each loop transformation's legality condition, as a program that goes wrong without it.
+//! Each part of each transformation's legality condition, as a program that goes wrong without it.
 //!
 //! `PASS.txt` beside this file holds the cases for one pass, with blank lines between them. A case is:
 //!
@@ -134,10 +134,13 @@ macro_rules! passes {
 }
 
 passes!(
+    base_cases,
     counted_loops,
     exit_sinking,
+    increments,
     induction_variables,
     invariant_motion,
+    jump_threading,
     predictive_commoning,
     store_motion,
     strength_reduction,
