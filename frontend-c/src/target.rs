@@ -23,6 +23,8 @@ pub struct Target {
     pub largest_alignment: u64,
     /// Whether plain `char` has a sign.
     pub is_char_signed: bool,
+    /// Whether a load or a store may be misaligned.
+    pub(crate) allows_misalignment: bool,
     /// The order of a number's bytes.
     pub byte_order: ByteOrder,
     /// Whether programs use the system's C library, and not ours.
@@ -60,6 +62,7 @@ impl Target {
             long_double_bytes: flag("longDoubleBytes", 8, &[8, 12, 16]),
             largest_alignment: flag("largestAlignment", if address_bytes == 2 { 2 } else { 8 }, alignments),
             is_char_signed: flag("charSigned", 0, &[0, 1]) == 1,
+            allows_misalignment: backend.flag("unalignedAccess") == Some(1),
             byte_order: backend.byte_order(),
             is_hosted: backend.toolchain().is_hosted() && backend.has_foreign_convention(),
             prelude: [BUILTINS, backend.language_text("c").unwrap_or_default()].concat(),

@@ -55,10 +55,15 @@ impl Unit<'_> {
         Passing::new(self.types, parameters, function.result, function.is_variadic)
     }
 
+    /// The name of a function that is the C library's, and not the program's own.
+    pub(super) fn library_function(&self, global: GlobalId) -> Option<&str> {
+        let is_library = self.called(global).is_none_or(|called| self.program[called].origin == Origin::Library);
+        is_library.then(|| self.names.text(self.program[global].symbol))
+    }
+
     /// Whether a global is one of the library's functions for an absolute value, which the IR has an operator for.
     fn is_magnitude(&self, global: GlobalId) -> bool {
-        ["abs", "labs", "llabs", "fabs", "fabsf"].contains(&self.names.text(self.program[global].symbol))
-            && self.called(global).is_none_or(|called| self.program[called].origin == Origin::Library)
+        matches!(self.library_function(global), Some("abs" | "labs" | "llabs" | "fabs" | "fabsf"))
     }
 
     /// The function that a call of a global runs, if it is in this program.
@@ -81,6 +86,10 @@ impl Lowerer<'_, '_> {
         {
             let operand = self.value(operand);
             return Some(self.trees.monadic(Monadic::Abs, operand));
+        }
+        let gives_pointer = types.pointee(result).is_some();
+        if let Some(address) = global.filter(|_| gives_pointer).and_then(|global| self.small_block(global, arguments)) {
+            return Some(address);
         }
         let expected = called.map(|called| self.unit.passing_of(called));
         // Without a prototype, only the definition can tell whether there are unnamed arguments.

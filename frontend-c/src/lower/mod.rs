@@ -8,6 +8,7 @@ mod data;
 mod expression;
 mod function;
 mod overflow;
+mod small_blocks;
 
 use std::collections::VecDeque;
 

@@ -106,15 +106,29 @@ impl Checker<'_> {
         self.require(stride.integer() != Some(0), place, "pointers to things of no size have no difference")?;
         let (left, right) = (self.convert(left, stride.ty), self.convert(right, stride.ty));
         let bytes = self.operation(Binary::Subtract, left, right, place);
-        // The division is exact, so a shift does for a power of two.
-        Ok(match stride.integer().filter(|stride| stride.count_ones() == 1) {
-            Some(1) => bytes,
-            Some(stride) => {
-                let count = self.int(stride.trailing_zeros().into(), place);
-                self.operation(Binary::ShiftRight, bytes, count, place)
-            }
+        Ok(match stride.integer() {
+            Some(divisor) => self.exact_quotient(bytes, divisor as u64, place),
             None => self.operation(Binary::Divide, bytes, stride, place),
         })
+    }
+
+    /// A division that leaves no remainder is a shift, and a product by the inverse of the divisor's odd part.
+    fn exact_quotient(&mut self, mut dividend: Expression, divisor: u64, place: Place) -> Expression {
+        let (ty, odd) = (dividend.ty, divisor >> divisor.trailing_zeros());
+        if odd != divisor {
+            let count = self.int(divisor.trailing_zeros().into(), place);
+            dividend = self.operation(Binary::ShiftRight, dividend, count, place);
+        }
+        if odd == 1 {
+            return dividend;
+        }
+        // Each of Newton's steps doubles the number of right bits, from three.
+        let inverse = (0..5).fold(odd, |guess, _| guess.wrapping_mul(2u64.wrapping_sub(odd.wrapping_mul(guess))));
+        let unsigned = self.types().size();
+        let inverse = Expression::new(Form::Integer(self.types().wrap(inverse.into(), unsigned)), unsigned, place);
+        let dividend = self.convert(dividend, unsigned);
+        let product = self.operation(Binary::Multiply, dividend, inverse, place);
+        self.convert(product, ty)
     }
 
     /// The type in which a pointer meets another, or an integer.
