@@ -166,6 +166,10 @@ impl Generator<'_> {
                 value = self.trees().dyadic(operator, left, right);
             }
             let goes_on = self.trees().with_integer(Dyadic::Greater, depth, 0);
+            if self.tape.chance(50) {
+                let base = Statement::Return(Some(self.literal(result)));
+                self.scope.prologue.insert(0, Statement::If(goes_on, Vec::new(), vec![base]));
+            }
             last = vec![Statement::If(goes_on, vec![Statement::Return(Some(value))], last)];
         }
         body.extend(last);

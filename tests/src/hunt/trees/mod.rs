@@ -4,6 +4,7 @@
 //! mismatch names the pass at fault, and with the code running on the machine and in the simulator.
 
 mod case;
+mod idioms;
 mod statements;
 mod values;
 

@@ -51,6 +51,7 @@ impl Generator<'_> {
                 done.push(Statement::Assign(location, self.value(ty, 2)));
             }
             18 if self.scope.loops.is_empty() && self.tape.chance(30) => done.push(self.nest()),
+            19 | 20 if self.tape.chance(70) => self.idiom(depth - 1, done),
             _ if self.scope.loops.len() < 2 => self.repetition(depth - 1, done),
             _ => done.push(self.update()),
         }
@@ -77,7 +78,7 @@ impl Generator<'_> {
     }
 
     /// `x := x op e`, which in a loop is a reduction or a counter.
-    fn update(&mut self) -> Statement {
+    pub(super) fn update(&mut self) -> Statement {
         use Dyadic::*;
         let ty = self.integer_type();
         let location = if self.tape.chance(20) { self.element(ty, 0) } else { self.scalar(ty) };
@@ -112,7 +113,10 @@ impl Generator<'_> {
             }
         };
         let fails = self.trees().with_integer(operator, value, limit);
-        Statement::If(fails, self.fail(), Vec::new())
+        // The optimiser can find out for itself that the call does not return.
+        let mut failure = self.fail();
+        failure.truncate(self.tape.pick(&[2, 2, 1]));
+        Statement::If(fails, failure, Vec::new())
     }
 
     /// A `break`, `continue` or return.

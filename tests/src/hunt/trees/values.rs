@@ -172,7 +172,7 @@ impl Generator<'_> {
         value
     }
 
-    fn comparison(&mut self, operands: Type, result: Type, depth: u32) -> Tree {
+    pub(super) fn comparison(&mut self, operands: Type, result: Type, depth: u32) -> Tree {
         let (operator, left) = (self.tape.pick(&COMPARISONS), self.value(operands, depth));
         let right = if self.tape.chance(40) { self.literal(operands) } else { self.value(operands, depth) };
         self.trees().compare(operator, left, right, result)
