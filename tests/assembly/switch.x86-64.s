@@ -12,7 +12,6 @@ $classify:
     add eax, -48
     cmp eax, 9
     ja near ..@l6
-    mov eax, eax
     jmp qword [table_1+rax*8]
 ..@l1:
     movsxd rax, esi
