@@ -36,6 +36,8 @@ impl Generator {
             62..66 => Some(self.jump()),
             66..72 => self.selection(),
             72..78 => self.whole_assignment(),
+            136..138 => self.flag(),
+            138..140 => self.post_increment(),
             78..85 => self.increment(),
             85..88 if !self.frame.is_pure => Some(piece!(Statement: "Mix(", self.integer(3), ");\n")),
             88..100 => self.kernel(),
@@ -61,6 +63,22 @@ impl Generator {
         let (step, place) = (self.pick(&["inc(", "dec("]), self.place(Shape::Scalar(scalar), true)?);
         let distance = if self.rng.bool() { "".into() } else { piece!(Fixed: ", integer(", self.integer(1), ")") };
         Some(piece!(Statement: step, place, distance, ");\n"))
+    }
+
+    /// The old value of a variable is used after its step.
+    fn post_increment(&mut self) -> Option<Piece> {
+        let is_integer = |shape| shape == Shape::Scalar(Scalar::Integer);
+        let (old, stepped) = (self.variable(true, is_integer)?.name, self.variable(true, is_integer)?.name);
+        let place = self.place(Shape::Scalar(Scalar::Integer), true)?;
+        Some(piece!(Statement: format!("{old} := {stepped}; inc({stepped}); "), place, format!(" := {old} xor 5;\n")))
+    }
+
+    /// One arm of a branch settles the test that follows.
+    fn flag(&mut self) -> Option<Piece> {
+        let flag = self.variable(true, |shape| shape == Shape::Scalar(Scalar::Boolean))?.name;
+        let (first, second, action) = (self.boolean(1), self.boolean(1), self.increment()?);
+        let middle = format!(" then {flag} := false else {flag} := ");
+        Some(piece!(Statement: "if ", first, middle, second, format!("; if {flag} then begin\n"), action, "end;\n"))
     }
 
     /// A branch that only picks a value.
