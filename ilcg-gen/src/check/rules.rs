@@ -77,9 +77,9 @@ fn winners(description: &Description, all: &Probe, position: usize) -> Option<BT
 /// Whether something around an instance, other than what is live, could stop a rule.
 fn looks_beyond(rules: &Rules, element: &Element, depth: u32) -> bool {
     match element {
-        Element::NotAhead(_) => true,
+        Element::NotAhead(_) | Element::At(_) => true,
         Element::Series(parts) | Element::Choice(parts) => parts.iter().any(|part| looks_beyond(rules, part, depth)),
-        Element::Repeat(inner, ..) | Element::Part(_, inner) | Element::Ahead(inner) => {
+        Element::Repeat(inner, ..) | Element::Part(_, inner) | Element::Ahead(inner) | Element::Once(inner) => {
             looks_beyond(rules, inner, depth)
         }
         Element::Sequence(sequence, _) => depth > 0 && looks_beyond(rules, &rules.sequences[*sequence].body, depth - 1),

@@ -5,7 +5,7 @@
 use ilcg_runtime::machine::{RegisterId, Template};
 use ilcg_runtime::peephole::{
     Class, ClassId, Constraint, Control, Effect, Element, Expression, Form, Function, Member, Operator, Output, Rule,
-    Rules, Sequence, Shape, ShapeId, Subject, Syntax,
+    Rules, Sequence, Setting, Shape, ShapeId, Subject, Syntax,
 };
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
@@ -85,14 +85,16 @@ spell_enums! {
     Shape { Label(name), Instruction(mnemonic, operands) }
     Element {
         Line(shape), Any, UpTo(register), Series(elements), Choice(elements), Repeat(inner, least, most, counter),
-        Part(variable, inner), Sequence(sequence, arguments), Ahead(inner), NotAhead(inner), Where(condition)
+        Part(variable, inner), Sequence(sequence, arguments), Ahead(inner), NotAhead(inner), Where(condition),
+        Once(inner), At(place)
     }
     Expression {
         Number(value), Text(text), Variable(variable), Registers(registers), Memory, Not(operand),
         Dyadic(operator, left, right), Bind(variable, value), In(value, class), Function(function, arguments),
         Constraint(constraint, arguments), Table(table, arguments)
     }
-    Subject { Instruction(shape), Operand(text) }
+    Subject { Instruction(shape), Operand(text), Text(setting) }
+    Setting { Complete, Equate(word), Protect(first, last), Witness(flag, lines) }
     Control { Continues, Jumps(label), Branches(label), Returns }
     Output { Instruction(text), Label(name), Part(variable), Repeat(outputs, count), If(condition, outputs) }
 }

@@ -1,11 +1,13 @@
 //! Takes a rule; gives random pieces of assembly that it may match.
 //!
-//! Conditions are not solved. Values are drawn so that conditions often hold: from the rule's own literals, and from
+//! Only the plainest conditions are solved. Values are drawn so that the rest often hold: from the rule's own literals, and from
 //! near the values already drawn. The caller then asks the engine which instances really match.
 
 use fastrand::Rng;
 use ilcg_runtime::machine::{Piece, Register, RegisterId, Template};
-use ilcg_runtime::peephole::{ClassId, Control, Effect, Element, Expression, Member, Rule, Rules, Shape, Subject};
+use ilcg_runtime::peephole::{
+    ClassId, Control, Effect, Element, Expression, Member, Operator, Rule, Rules, Shape, Subject,
+};
 use ilcg_syntax::Description;
 
 /// Sequences and forms are followed this deep.
@@ -124,8 +126,65 @@ impl<'r> Generator<'r> {
         {
             self.note_literals_in(&rival.body);
         }
-        self.element(&rule.body, &mut Frame::new(&rule.variables))?;
+        let mut frame = Frame::new(&rule.variables);
+        if let Element::Series(elements) = &rule.body
+            && let Some(Element::Where(condition)) = elements.last()
+        {
+            self.satisfy(condition, &mut frame)?;
+        }
+        self.element(&rule.body, &mut frame)?;
         Some(std::mem::take(&mut self.instance))
+    }
+
+    /// Draws values for the variables that a condition confines to a class, a number or the rows of a table.
+    fn satisfy(&mut self, condition: &Expression, frame: &mut Frame<'r>) -> Option<()> {
+        let unset = |expression: &Expression, frame: &Frame| match *expression {
+            Expression::Variable(variable) if frame.values[variable].is_none() => Some(variable),
+            _ => None,
+        };
+        match condition {
+            Expression::Dyadic(Operator::And, left, right) => {
+                self.satisfy(left, frame)?;
+                self.satisfy(right, frame)?;
+            }
+            Expression::Dyadic(Operator::Equal, left, right) if matches!(**right, Expression::Number(_)) => {
+                if let Some(variable) = unset(left, frame) {
+                    // Some classes, such as that of displacements, want the sign.
+                    let sign = if self.in_address && matches!(**right, Expression::Number(1..)) { "+" } else { "" };
+                    frame.values[variable] = self.plain_value(right, frame).map(|number| format!("{sign}{number}"));
+                }
+            }
+            Expression::In(subject, class) => {
+                if let Some(variable) = unset(subject, frame) {
+                    frame.values[variable] = Some(self.value(*class)?);
+                }
+            }
+            Expression::Table(table, arguments) => {
+                for (argument, cell) in arguments.iter().zip(self.random.choice(&self.rules.tables[*table])?) {
+                    if let Some(variable) = unset(argument, frame) {
+                        frame.values[variable] = Some(cell.clone());
+                    }
+                }
+            }
+            _ => {}
+        }
+        Some(())
+    }
+
+    /// The effects that spell this mnemonic and have as many operands.
+    pub fn effects_of(&self, mnemonic: &str, operands: usize) -> impl Iterator<Item = &'r Effect> {
+        let rules = self.rules;
+        rules.effects.iter().filter(move |effect| {
+            let Subject::Instruction(shape) = effect.subject else { return false };
+            let Shape::Instruction(name, own) = &rules.shapes[shape.index()] else { return false };
+            let is_it = |member: &Member| matches!(member, Member::Text(text) if text == mnemonic);
+            own.len() == operands
+                && match &name.0[..] {
+                    [Piece::Text(text)] => text == mnemonic,
+                    [Piece::Parameter(at)] => rules.classes[effect.variables[*at].index()].0.iter().any(is_it),
+                    _ => false,
+                }
+        })
     }
 
     /// An instruction with the effect's shape. If it jumps, it is to `target`.
@@ -175,9 +234,9 @@ impl<'r> Generator<'r> {
                 }
                 (0..rounds).try_for_each(|_| self.element(inner, frame))
             }
-            Element::Part(_, inner) | Element::Ahead(inner) => self.element(inner, frame),
+            Element::Part(_, inner) | Element::Ahead(inner) | Element::Once(inner) => self.element(inner, frame),
             Element::Sequence(sequence, arguments) => self.call(*sequence, arguments, frame),
-            Element::NotAhead(_) => Some(()),
+            Element::NotAhead(_) | Element::At(_) => Some(()),
             Element::Where(condition) => {
                 self.follow_bindings(condition, frame);
                 Some(())
@@ -264,7 +323,15 @@ impl<'r> Generator<'r> {
             Shape::Instruction(mnemonic, operands) => {
                 self.wants_label = false;
                 let mut line = format!("\t{}", self.template(mnemonic, frame)?);
+                let is_transfer = |effect: &&Effect| matches!(effect.control, Control::Jumps(_) | Control::Branches(_));
+                let transfer = self.effects_of(line.trim(), operands.len()).find(is_transfer);
+                // A call would not come back from the label that ends the instance.
+                if self.usable.is_some() && transfer.is_some_and(|effect| effect.clobbers.contains(&Expression::Memory))
+                {
+                    return None;
+                }
                 for (position, operand) in operands.iter().enumerate() {
+                    self.wants_label = transfer.is_some() && position + 1 == operands.len();
                     line.push(char::from(if position == 0 { syntax.terminator } else { syntax.separator }));
                     line.push_str(if position > 0 && syntax.separator == b',' { " " } else { "" });
                     let operand = self.template(operand, frame)?;
@@ -308,6 +375,9 @@ impl<'r> Generator<'r> {
 
     fn value(&mut self, class: ClassId) -> Option<String> {
         let members = &self.rules.classes[class.index()].0;
+        if self.wants_label && members.contains(&Member::Label) {
+            return Some(self.label());
+        }
         let is_data = self.in_form || members.len() > 1;
         // A few registers are favoured, so that different variables often meet in one.
         let few = &members[..members.len().min(3)];
@@ -331,7 +401,11 @@ impl<'r> Generator<'r> {
             Member::Form(form) => {
                 form.condition.iter().for_each(|condition| self.note_literals(condition));
                 let was_in_form = std::mem::replace(&mut self.in_form, true);
-                let text = self.nested(|generator| generator.template(&form.text, &mut Frame::new(&form.variables)));
+                let text = self.nested(|generator| {
+                    let mut frame = Frame::new(&form.variables);
+                    form.condition.iter().try_for_each(|condition| generator.satisfy(condition, &mut frame))?;
+                    generator.template(&form.text, &mut frame)
+                });
                 self.in_form = was_in_form;
                 text?
             }
@@ -400,7 +474,7 @@ impl<'r> Generator<'r> {
             Element::Series(elements) | Element::Choice(elements) => {
                 elements.iter().for_each(|element| self.note_literals_in(element));
             }
-            Element::Repeat(inner, ..) | Element::Part(_, inner) | Element::Ahead(inner) => {
+            Element::Repeat(inner, ..) | Element::Part(_, inner) | Element::Ahead(inner) | Element::Once(inner) => {
                 self.note_literals_in(inner)
             }
             _ => {}

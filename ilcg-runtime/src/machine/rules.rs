@@ -147,6 +147,10 @@ pub enum Element {
     NotAhead(Box<Element>),
     /// `where[condition]`
     Where(Expression),
+    /// `once[a]`: the first way in which `a` matches, and no other.
+    Once(Box<Element>),
+    /// `at(x)`, inside `ahead`: goes on from the definition of a label, or from each line of a part in turn.
+    At(Expression),
 }
 
 /// `sequence name(...) matches[...];`
@@ -260,6 +264,16 @@ pub enum Function {
     Log2,
     /// `given(x)`: the variable has a value.
     Given,
+    /// `choose(condition, a, b)`, which works out only the one that it gives.
+    Choose,
+    /// `char(text)` or `char(text, n)`: the code of a byte, or 0 past the end.
+    Character,
+    /// `tail(text, n)`: the text without its first bytes.
+    Tail,
+    /// `join(a, ...)`: the texts of these, one after another.
+    Join,
+    /// `formula(e)`: the value of `e` or, if it has none, `e` spelt for the assembler to work out.
+    Formula,
 }
 
 /// What an [`Effect`] speaks of.
@@ -269,6 +283,21 @@ pub enum Subject {
     Instruction(ShapeId),
     /// An operand of any known instruction, such as one that steps its register.
     Operand(Template),
+    /// The whole text.
+    Text(Setting),
+}
+
+/// A clause of `assembly` that is kept among the effects, since generated crates spell out every field of [`Syntax`].
+#[derive(Clone, Debug, PartialEq)]
+pub enum Setting {
+    /// The processor has no register that is not declared, and no instruction that no effect describes.
+    Complete,
+    /// This word gives the name before it the value after it.
+    Equate(String),
+    /// No rule touches a line that has the first text, or the lines from there to one that has the second.
+    Protect(String, Option<String>),
+    /// With a label after them, these lines branch there by the flag. They are for `verify`.
+    Witness(RegisterId, String),
 }
 
 /// Where control goes after an instruction.

@@ -3,12 +3,10 @@
 //! What cannot be worked out, such as the logarithm of 3 or the sum of two registers, has no value. A condition with no
 //! value does not hold, and neither does its negation.
 
-use std::fmt::Write;
-
 use super::matcher::{Frame, Matcher, Part};
 use super::text::Sum;
+use crate::machine::RegisterId;
 use crate::machine::rules::{Expression, Function, Operator};
-use crate::machine::{Piece, RegisterId, Template};
 
 /// What a variable or an expression stands for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,6 +17,8 @@ pub(super) enum Value<'a> {
     Part(Part),
     Registers(&'a [RegisterId]),
     Memory,
+    /// A call of `join`, `formula` or `tail` whose text is nowhere in the listing, so it is spelt only when that is needed.
+    Deferred(&'a Expression, Frame),
 }
 
 impl Value<'_> {
@@ -69,6 +69,18 @@ impl<'a> Matcher<'a> {
                     return None;
                 }
                 Value::truth(is_in)
+            }
+            Expression::Function(Function::Tail, _) => self.tail(expression, frame)?,
+            Expression::Function(Function::Join, _) => {
+                let joined = Value::Deferred(expression, frame);
+                self.spelling(joined).map(|_| joined)?
+            }
+            Expression::Function(Function::Formula, arguments) => {
+                let formula = Value::Deferred(expression, frame);
+                match self.symbolic_sum(arguments.first()?, frame) {
+                    Some(sum) => Value::Sum(sum),
+                    None => self.spelling(formula).map(|_| formula)?,
+                }
             }
             Expression::Function(function, arguments) => self.function(*function, arguments, frame)?,
             Expression::Table(table, arguments) => self.look_up(&rules.tables[*table], arguments, frame)?,
@@ -138,6 +150,15 @@ impl<'a> Matcher<'a> {
                 let number = u64::try_from(self.integer(number, frame)?).ok().filter(|n| n.is_power_of_two())?;
                 Some(Value::number(number.ilog2().into()))
             }
+            (Function::Choose, [condition, yes, no]) => {
+                let chosen = if self.integer(condition, frame)? == 0 { no } else { yes };
+                self.evaluate(chosen, frame)
+            }
+            (Function::Character, [text, rest @ ..]) => {
+                let text = self.evaluate(text, frame)?;
+                let position = rest.first().map_or(Some(0), |position| self.integer(position, frame))?;
+                self.character(text, position.try_into().ok()?)
+            }
             (Function::Halves, _) => self.look_up(self.engine.pairs(), arguments, frame),
             (Function::Overlaps, [left, right]) => {
                 let (left, right) = (self.storage(left, frame)?, self.storage(right, frame)?);
@@ -177,11 +198,14 @@ impl<'a> Matcher<'a> {
         }
     }
 
-    fn sum_of(&self, value: Value<'a>) -> Option<Sum<'a>> {
+    pub(super) fn sum_of(&self, value: Value<'a>) -> Option<Sum<'a>> {
         match value {
             Value::Sum(sum) => Some(sum),
+            // As a displacement that is left out.
+            Value::Text("") => Some(Sum { symbol: None, offset: 0 }),
             Value::Text(text) => {
-                let sum = self.engine.rules.syntax.sum(text)?;
+                let value_of = |name: &str| self.listing.value_of(name).filter(|_| !self.keeps_names);
+                let sum = self.engine.rules.syntax.sum(text, &value_of)?;
                 sum.symbol.is_none_or(|symbol| !self.listing.is_unknown_register(symbol)).then_some(sum)
             }
             _ => None,
@@ -190,30 +214,6 @@ impl<'a> Matcher<'a> {
 
     pub(super) fn number_of(&self, value: Value<'a>) -> Option<i64> {
         self.sum_of(value).filter(|sum| sum.symbol.is_none()).map(|sum| sum.offset)
-    }
-
-    /// A template with its variables' values; nothing if one has none, unless `absent` stands in for it.
-    pub(super) fn fill(&self, template: &Template, frame: Frame, absent: Option<&'a str>) -> Option<String> {
-        let mut filled = String::with_capacity(32);
-        for piece in &template.0 {
-            let value = match piece {
-                Piece::Text(text) => Value::Text(text),
-                Piece::Parameter(variable) => self.slot(frame, *variable).value.or(absent.map(Value::Text))?,
-            };
-            match value {
-                Value::Text(text) => filled.push_str(text),
-                Value::Sum(Sum { symbol: None, offset }) => write!(filled, "{offset}").ok()?,
-                Value::Sum(Sum { symbol: Some(symbol), offset: 0 }) => filled.push_str(symbol),
-                Value::Sum(Sum { symbol: Some(symbol), offset }) => write!(filled, "{symbol}{offset:+}").ok()?,
-                Value::Part(part) => {
-                    let lines = self.listing.between(part.first, part.end).map(|line| self.listing.statement(line));
-                    filled.push_str(&lines.collect::<Vec<_>>().join(" / "));
-                }
-                Value::Registers(&[register]) => filled.push_str(self.engine.registers.text(register)),
-                Value::Registers(_) | Value::Memory => filled.push_str(absent?),
-            }
-        }
-        Some(filled)
     }
 }
 

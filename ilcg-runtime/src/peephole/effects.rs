@@ -1,8 +1,9 @@
 //! Takes a line; gives what it reads and writes and where control goes after it, worked out when first asked for.
 
 use super::conditions::Value;
-use super::listing::{Kind, LineId};
+use super::listing::{END, Kind, LineId, Listing};
 use super::matcher::{Frame, Matcher};
+use super::names::Author;
 use super::registers::{Extent, Units};
 use super::text::Span;
 use crate::machine::rules::{Control, Effect, Expression, Member, Subject};
@@ -80,6 +81,12 @@ impl<'a> Matcher<'a> {
         line.facts.get_or_init(work_out).as_deref().unwrap_or(&UNKNOWN)
     }
 
+    /// Whether some effect describes an instruction that is not in the listing.
+    pub(super) fn is_described(&self, instruction: &str) -> bool {
+        let listing = Listing::read(self.engine, &format!("\t{instruction}"), Author::Anyone);
+        Matcher::new(self.engine, &listing).work_out_facts(listing[END].next).is_some()
+    }
+
     fn work_out_facts(&mut self, line: LineId) -> Option<Box<Facts>> {
         let (engine, listing) = (self.engine, self.listing);
         let mut facts = Box::new(NOTHING);
@@ -104,6 +111,7 @@ impl<'a> Matcher<'a> {
         let fits = match &effect.subject {
             Subject::Instruction(shape) => self.line(*shape, frame, line, &mut holds),
             Subject::Operand(template) => self.template(template, frame, operand, &mut holds),
+            Subject::Text(_) => false,
         };
         if fits && self.binds_unknown_register(effect, frame, line) {
             *facts = UNKNOWN;
@@ -213,7 +221,7 @@ impl<'a> Matcher<'a> {
             }
             Value::Memory => Storage::Memory(Units::NONE),
             Value::Sum(sum) => sum.symbol.map_or(Storage::Constant, |name| Storage::Memory(registers.mentioned(name))),
-            Value::Part(_) => return None,
+            Value::Part(_) | Value::Deferred(..) => return None,
         })
     }
 }

@@ -52,7 +52,10 @@ impl<'a> Matcher<'a> {
         }
         let mut units = Units::NONE;
         for argument in rest {
-            units |= self.storage(argument, frame)?.sources();
+            units |= match self.evaluate(argument, frame)? {
+                Value::Part(other) => self.changed_by(other),
+                _ => self.storage(argument, frame)?.sources(),
+            };
         }
         let listing = self.listing;
         let lines = || listing.between(part.first, part.end);
@@ -83,6 +86,10 @@ impl<'a> Matcher<'a> {
             _ => return None,
         };
         Some(Value::truth(holds))
+    }
+
+    fn changed_by(&self, part: Part) -> Units {
+        self.listing.between(part.first, part.end).fold(Units::NONE, |units, line| units | self.facts(line).changes)
     }
 
     fn target(&self, label: Span) -> Option<LineId> {

@@ -6,7 +6,7 @@ use super::registers::{Extent, NameId, RegisterFile};
 use super::screen::Screen;
 use super::text::find_in_either_case;
 use crate::ir::index::typed_index;
-use crate::machine::rules::{ClassId, Element, Member, Rules, Shape, ShapeId, Subject, Syntax};
+use crate::machine::rules::{ClassId, Element, Member, Rules, Setting, Shape, ShapeId, Subject, Syntax};
 use crate::machine::{Piece, Template};
 
 /// A mnemonic with variables is spelt out if that gives no more than this many.
@@ -39,6 +39,12 @@ pub(super) struct RuleIndex {
     /// For each mnemonic, the effects that may fit it.
     effects: Vec<Vec<usize>>,
     pub operand_effects: Vec<usize>,
+    /// Whether the description has every register and instruction of the processor.
+    pub is_complete: bool,
+    /// The words that give names values.
+    pub equates: Vec<String>,
+    /// What marks a protected line, or the first and the last of several.
+    pub marks: Vec<(String, Option<String>)>,
     classes: Vec<ClassIndex>,
 }
 
@@ -88,6 +94,10 @@ impl RuleIndex {
             match effect.subject {
                 Subject::Instruction(shape) => file_under(&mut index.effects, &index.shapes[shape.index()], position),
                 Subject::Operand(_) => index.operand_effects.push(position),
+                Subject::Text(Setting::Witness(..)) => {}
+                Subject::Text(Setting::Complete) => index.is_complete = true,
+                Subject::Text(Setting::Equate(ref word)) => index.equates.push(word.clone()),
+                Subject::Text(Setting::Protect(ref first, ref last)) => index.marks.push((first.clone(), last.clone())),
             }
         }
         for class in &rules.classes {
@@ -141,10 +151,12 @@ impl RuleIndex {
             Element::Series(elements) | Element::Choice(elements) => {
                 elements.iter().for_each(|element| self.add_shapes(rules, element, variables));
             }
-            Element::Repeat(inner, ..) | Element::Part(_, inner) | Element::Ahead(inner) | Element::NotAhead(inner) => {
-                self.add_shapes(rules, inner, variables);
-            }
-            Element::Any | Element::UpTo(_) | Element::Sequence(..) | Element::Where(_) => {}
+            Element::Repeat(inner, ..)
+            | Element::Part(_, inner)
+            | Element::Ahead(inner)
+            | Element::NotAhead(inner)
+            | Element::Once(inner) => self.add_shapes(rules, inner, variables),
+            Element::Any | Element::UpTo(_) | Element::At(_) | Element::Sequence(..) | Element::Where(_) => {}
         }
     }
 
@@ -164,7 +176,9 @@ impl RuleIndex {
                 let each: Option<Vec<_>> = choices.iter().map(|choice| self.first_line(rules, choice, calls)).collect();
                 Some(each?.concat())
             }
-            Element::Part(_, inner) | Element::Repeat(inner, 1.., ..) => self.first_line(rules, inner, calls),
+            Element::Part(_, inner) | Element::Once(inner) | Element::Repeat(inner, 1.., ..) => {
+                self.first_line(rules, inner, calls)
+            }
             Element::Sequence(sequence, _) if calls < 2 => {
                 self.first_line(rules, &rules.sequences[*sequence].body, calls + 1)
             }

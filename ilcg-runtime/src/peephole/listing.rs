@@ -89,6 +89,8 @@ pub(super) struct Listing<'e> {
     pub pinned: Units,
     pub author: Author,
     pub declarations: OnceCell<Declarations>,
+    /// What each name is equated to; nothing if that is done more than once.
+    pub equates: OnceCell<FxHashMap<String, Option<String>>>,
     line_break: &'static str,
     ends_in_line_break: bool,
 }
@@ -121,6 +123,7 @@ impl<'e> Listing<'e> {
             pinned: Units::NONE,
             author: Author::Compiler,
             declarations: OnceCell::new(),
+            equates: OnceCell::new(),
             remarks: Vec::new(),
             labels: FxHashMap::default(),
             line_break: ["\r\n", "\r"].into_iter().find(|end| first_line.ends_with(end)).unwrap_or("\n"),

@@ -17,7 +17,7 @@ const MOST_STEPS: u32 = 100_000;
 const DEEPEST: u32 = 600;
 
 /// Where a rule's, sequence's or constraint's variables start among the slots.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Frame(usize);
 
 #[derive(Clone, Copy, Debug)]
@@ -65,6 +65,8 @@ pub(super) struct Matcher<'a> {
     pub current: LineId,
     /// Whether a name that may be an unknown register counts as a member of every class of registers.
     pub assumes_registers: bool,
+    /// Whether a name is left as it is, though the text equates it to a number.
+    pub keeps_names: bool,
     steps: u32,
     depth: u32,
 }
@@ -81,6 +83,7 @@ impl<'a> Matcher<'a> {
             users: UserIndex::default(),
             current: END,
             assumes_registers: false,
+            keeps_names: false,
             steps: 0,
             depth: 0,
         }
@@ -267,6 +270,24 @@ impl<'a> Matcher<'a> {
             Element::Where(condition) => {
                 self.matched = self.matched.map(|part| Part { end: at.line, ..part });
                 self.holds(condition, frame) && then(self, at)
+            }
+            Element::Once(inner) => {
+                let mut end = at;
+                let mut take = |_: &mut Self, reached| {
+                    end = reached;
+                    true
+                };
+                self.element(inner, frame, at, &mut take) && then(self, end)
+            }
+            Element::At(place) => {
+                let listing = self.listing;
+                let lines = match self.evaluate(place, frame) {
+                    Some(Value::Part(part)) => Some(part),
+                    place => (place.and_then(|name| listing.label(self.text_of(name)?)))
+                        .map(|label| Part { first: label, end: listing[label].next }),
+                };
+                let mut lines = lines.into_iter().flat_map(|part| listing.between(part.first, part.end));
+                lines.any(|line| self.tentatively(|matcher| then(matcher, Position { line, ..at })))
             }
         }
     }

@@ -4,24 +4,28 @@
 //! mnemonic and that `screen` lets through. `matcher` and `shapes` match lines, `conditions` evaluates what must hold,
 //! and `flow` answers questions about values from the `effects` of instructions. Operands and effects are worked out
 //! only when a rule asks. `names` tells symbols from registers that the description lacks. `delay` keeps rules
-//! away from delay slots.
+//! away from delay slots, and `protect` from marked lines. `equates` finds the values of names, and `strings` takes
+//! texts apart and puts them together.
 //!
 //! `outline` uses the same effects to share runs of instructions that recur.
 
 mod conditions;
 mod delay;
 mod effects;
+mod equates;
 mod flow;
 mod index;
 mod listing;
 mod matcher;
 mod names;
 mod outline;
+mod protect;
 mod registers;
 mod rewrite;
 mod screen;
 mod shapes;
 mod stage;
+mod strings;
 mod text;
 
 use std::borrow::Cow;
@@ -30,7 +34,7 @@ use std::sync::OnceLock;
 
 pub use crate::machine::rules::{
     Class, ClassId, Constraint, Control, Effect, Element, Expression, Form, Function, Member, Operator, Output, Rule,
-    Rules, Sequence, Shape, ShapeId, Subject, Syntax,
+    Rules, Sequence, Setting, Shape, ShapeId, Subject, Syntax,
 };
 
 pub(crate) use outline::{Linkage, outline};
@@ -148,6 +152,7 @@ impl Engine {
         }
         let mut listing = list();
         pinned.iter().for_each(|&register| listing.pinned |= self.registers.extent(register).at_most);
+        protect::shield_marked_lines(&mut listing);
         delay::shield_slots(&mut listing, self.delay_slots);
         let mut pass = rewrite::Pass::new(self, explain);
         pass.run(&mut listing)?;

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::listing::{END, Kind, Listing};
 use super::registers::RegisterFile;
-use super::text::{is_word, skip_spaces};
+use super::text::{Span, is_word, skip_spaces};
 use crate::machine::Piece;
 use crate::machine::rules::{Rules, Subject, Syntax};
 
@@ -146,7 +146,26 @@ impl Listing<'_> {
         }
         let declarations = self.declarations.get_or_init(|| self.find_declarations());
         declarations.synonyms.contains(word.text)
-            || self.is_spelt_as_register(word) && !declarations.symbols.contains(word.text)
+            || !self.engine.index.is_complete
+                && self.is_spelt_as_register(word)
+                && !declarations.symbols.contains(word.text)
+    }
+
+    /// Someone's operand with its registers, and the names that an `effect operand` spells, in small letters. Nothing if
+    /// that changes nothing.
+    pub fn in_small_letters(&self, text: &str) -> Option<String> {
+        let has_capitals = |text: &str| text.bytes().any(|byte| byte.is_ascii_uppercase());
+        if self.author == Author::Compiler || !has_capitals(text) {
+            return None;
+        }
+        let mut folded: Option<String> = None;
+        for word in words(text).filter(|word| has_capitals(word.text)) {
+            if self.is_register(word) || self.engine.vocabulary.description_of(word.text).is_some() {
+                let place = Span::of(word.text, text)?.range();
+                folded.get_or_insert_with(|| text.to_owned())[place].make_ascii_lowercase();
+            }
+        }
+        folded
     }
 
     fn is_register(&self, word: Word<'_>) -> bool {

@@ -110,7 +110,7 @@ impl<'e> Pass<'e> {
         matcher.attempt(rule, first, &mut |matcher, frame, Part { first, end }| {
             let listing = matcher.listing;
             let old: SmallVec<_> = listing.between(first, end).collect();
-            let message = |matcher: &Matcher| matcher.fill(&rule.message, frame, Some("")).unwrap_or_default();
+            let message = |matcher: &mut Matcher<'a>| matcher.fill(&rule.message, frame, Some("")).unwrap_or_default();
             let Some(replacement) = &rule.replacement else {
                 if self.reported.insert((position, first)) {
                     self.events.push(event(listing, rule, message(matcher), &old));
@@ -124,6 +124,12 @@ impl<'e> Pass<'e> {
             keep_unchanged_lines(listing, &old, &mut new);
             let is_kept = |(planned, old): (&Planned, &LineId)| matches!(planned, Planned::Old(line) if line == old);
             if new.len() == old.len() && new.iter().zip(&old).all(is_kept) {
+                return false;
+            }
+            let is_impossible = |planned: &Planned| {
+                matches!(planned, Planned::New(Kind::Instruction, text) if !matcher.is_described(text))
+            };
+            if self.engine.index.is_complete && new.iter().any(is_impossible) {
                 return false;
             }
             let message = if self.explain { message(matcher) } else { String::new() };

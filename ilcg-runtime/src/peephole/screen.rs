@@ -27,7 +27,7 @@ const DEEPEST: u32 = 3;
 pub(super) enum Sketch {
     /// With a number that all its names share.
     Register(u32),
-    /// With a hash of its text, less the layout.
+    /// With a hash of its text, less the layout and the capitals.
     Bracketed(u32),
     Plain,
 }
@@ -41,7 +41,8 @@ impl Sketch {
             return Sketch::Plain;
         }
         let mut hasher = FxHasher::default();
-        text.bytes().filter(|byte| !byte.is_ascii_whitespace()).for_each(|byte| hasher.write_u8(byte));
+        let bytes = text.bytes().filter(|byte| !byte.is_ascii_whitespace());
+        bytes.for_each(|byte| hasher.write_u8(byte.to_ascii_lowercase()));
         Sketch::Bracketed(hasher.finish() as u32)
     }
 

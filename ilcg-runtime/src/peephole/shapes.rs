@@ -70,6 +70,7 @@ impl<'a> Matcher<'a> {
             [] => return skip_spaces(bytes, at) == text.len() && then(self),
             [Piece::Text(literal), rest @ ..] => {
                 return skip_literal(text, at, literal)
+                    .or_else(|| skip_literal(&self.listing.in_small_letters(text)?, at, literal))
                     .is_some_and(|at| self.pieces(template, rest, frame, text, at, then));
             }
             [Piece::Parameter(variable), rest @ ..] => (*variable, rest),
@@ -114,7 +115,14 @@ impl<'a> Matcher<'a> {
 
     /// Whether two texts are the same but for layout, or name one register.
     pub(super) fn same_spelling(&self, left: &str, right: &str) -> bool {
-        same_text(left, right) || self.engine.registers.same(left, right)
+        same_text(left, right) || self.engine.registers.same(left, right) || self.same_but_for_capitals(left, right)
+    }
+
+    fn same_but_for_capitals(&self, left: &str, right: &str) -> bool {
+        match [left, right].map(|text| self.listing.in_small_letters(text)) {
+            [None, None] => false,
+            [first, second] => same_text(first.as_deref().unwrap_or(left), second.as_deref().unwrap_or(right)),
+        }
     }
 
     /// Whether the line in hand may be a jump or a call, whose target need not be defined in the same text.
@@ -164,7 +172,7 @@ impl<'a> Matcher<'a> {
                 let is_huge = value < 0 && text.trim_start_matches('+').bytes().all(|byte| byte.is_ascii_digit());
                 if is_huge { *high == i64::MAX } else { (*low..=*high).contains(&value) }
             }),
-            Member::Text(literal) => same_text(text, literal),
+            Member::Text(literal) => same_text(text, literal) || self.same_but_for_capitals(text, literal),
             Member::Form(form) => self.nested(|matcher| {
                 let mark = matcher.mark();
                 let frame = matcher.open(&form.variables);

@@ -161,8 +161,8 @@ impl Syntax {
         u64::from_str_radix(digits, radix).ok().filter(|_| unsigned).map(|value| signed(text, value))
     }
 
-    /// Reads sums and products of literals, with at most one name, which is added.
-    pub(super) fn sum<'a>(&self, text: &'a str) -> Option<Sum<'a>> {
+    /// Reads sums and products of literals, and of names that `value_of` knows, with at most one other name, which is added.
+    pub(super) fn sum<'a>(&self, text: &'a str, value_of: &dyn Fn(&str) -> Option<i64>) -> Option<Sum<'a>> {
         let mut sum = Sum { symbol: None, offset: 0 };
         let mut rest = text.trim_ascii();
         while !rest.is_empty() {
@@ -172,9 +172,12 @@ impl Syntax {
                 rest.bytes().skip(1).position(|byte| matches!(byte, b'+' | b'-')).map_or(rest.len(), |at| at + 1);
             let term = rest[..length].trim_ascii();
             let name = term.strip_prefix('+').unwrap_or(term).trim_ascii();
-            let product = term
-                .split('*')
-                .try_fold(1_i64, |product, factor| product.checked_mul(self.number(factor.trim_ascii())?));
+            let factor = |text: &str| {
+                let named = || value_of(text.strip_prefix(['+', '-']).unwrap_or(text).trim_ascii_start());
+                self.number(text).or_else(|| named().map(|value| signed(text, value.cast_unsigned())))
+            };
+            let product =
+                term.split('*').try_fold(1_i64, |product, text| product.checked_mul(factor(text.trim_ascii())?));
             match product {
                 Some(value) => sum.offset = sum.offset.checked_add(value)?,
                 None if is_symbol(name) && sum.symbol.is_none() => sum.symbol = Some(name),

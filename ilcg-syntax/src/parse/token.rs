@@ -174,7 +174,7 @@ fn describe(fault: Fault, rest: &str, span: Span) -> Diagnostic {
     }
 }
 
-/// A string's text with `\n`, `\t` and `\\` replaced. Any other escape draws a warning, and is kept.
+/// A string's text with `\n`, `\t`, `\\` and `\x27` replaced. Any other escape draws a warning, and is kept.
 pub(crate) fn unescape(written: &str, span: Span, diagnostics: &mut Diagnostics) -> String {
     let mut text = String::new();
     let mut characters = written.chars();
@@ -187,10 +187,14 @@ pub(crate) fn unescape(written: &str, span: Span, diagnostics: &mut Diagnostics)
             Some('n') => text.push('\n'),
             Some('t') => text.push('\t'),
             Some('\\') => text.push('\\'),
+            Some('x') if characters.as_str().starts_with("27") => {
+                text.push('\'');
+                characters.nth(1);
+            }
             other => {
                 let escape: String = std::iter::once('\\').chain(other).collect();
                 let warning = Diagnostic::warning(span, format!("unknown escape `{escape}` is kept as written"));
-                diagnostics.push(warning.hint(r"the escapes are `\n`, `\t` and `\\`"));
+                diagnostics.push(warning.hint(r"the escapes are `\n`, `\t`, `\\` and, for a quote, `\x27`"));
                 text += &escape;
             }
         }

@@ -18,7 +18,7 @@ enum First {
 const MANY: usize = usize::MAX;
 
 /// Each built-in function with its name, how many arguments it takes, and how to call it.
-const FUNCTIONS: [(&str, Function, RangeInclusive<usize>, First, &str); 12] = [
+const FUNCTIONS: [(&str, Function, RangeInclusive<usize>, First, &str); 17] = [
     ("dead", Function::Dead, 1..=MANY, First::Either, "dead(register, ...)"),
     ("unused", Function::Unused, 2..=MANY, First::Part, "unused(part, register, ...)"),
     ("unchanged", Function::Unchanged, 2..=MANY, First::Part, "unchanged(part, operand, ...)"),
@@ -31,6 +31,11 @@ const FUNCTIONS: [(&str, Function, RangeInclusive<usize>, First, &str); 12] = [
     ("overlaps", Function::Overlaps, 2..=2, First::Value, "overlaps(operand, operand)"),
     ("log2", Function::Log2, 1..=1, First::Value, "log2(number)"),
     ("given", Function::Given, 1..=1, First::Value, "given(parameter)"),
+    ("choose", Function::Choose, 3..=3, First::Value, "choose(condition, value, value)"),
+    ("char", Function::Character, 1..=2, First::Value, "char(text, position)"),
+    ("tail", Function::Tail, 2..=2, First::Value, "tail(text, position)"),
+    ("join", Function::Join, 1..=MANY, First::Value, "join(text, ...)"),
+    ("formula", Function::Formula, 1..=1, First::Value, "formula(expression)"),
 ];
 
 impl<'c> Checker<'c> {

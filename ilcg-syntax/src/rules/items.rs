@@ -19,8 +19,9 @@ impl<'c> Checker<'c> {
             ItemForm::Call(name, arguments) => self.sequence_call(*name, arguments, scope)?,
             ItemForm::Series(items) => Element::Series(self.elements(items, scope)?),
             ItemForm::Choice(items) => Element::Choice(self.elements(items, scope)?),
-            ItemForm::Ahead(inner) => Element::Ahead(boxed(self, inner)?),
-            ItemForm::NotAhead(inner) => Element::NotAhead(boxed(self, inner)?),
+            ItemForm::Ahead(inner) => Element::Ahead(self.lookahead(inner, scope)?),
+            ItemForm::NotAhead(inner) => Element::NotAhead(self.lookahead(inner, scope)?),
+            ItemForm::Once(inner) => Element::Once(boxed(self, inner)?),
             ItemForm::Where(condition) => Element::Where(self.expression(condition, scope)?),
             ItemForm::Named(name, inner) => {
                 let inner = boxed(self, inner)?;
@@ -42,6 +43,13 @@ impl<'c> Checker<'c> {
                 return self.refuse_with_hint(item.span, "`if` belongs in `becomes`", hint);
             }
         })
+    }
+
+    fn lookahead(&mut self, item: &Item<'c>, scope: &mut Scope<'c>) -> Option<Box<Element>> {
+        let outer = std::mem::replace(&mut scope.looks_ahead, true);
+        let element = self.element(item, scope);
+        scope.looks_ahead = outer;
+        element.map(Box::new)
     }
 
     fn elements(&mut self, items: &[Item<'c>], scope: &mut Scope<'c>) -> Option<Vec<Element>> {
@@ -92,8 +100,14 @@ impl<'c> Checker<'c> {
         } else if name.text == "upto" {
             self.check_arity(name, arguments.len(), 1..=1)?;
             Some(Element::UpTo(self.expression(&arguments[0], scope)?))
+        } else if name.text == "at" {
+            self.check_arity(name, arguments.len(), 1..=1)?;
+            if !scope.looks_ahead {
+                return self.refuse(name.span, "`at` belongs in `ahead[...]`, since a match is one run of lines");
+            }
+            Some(Element::At(self.expression(&arguments[0], scope)?))
         } else {
-            self.unknown(name, "a sequence", None, &["upto"])
+            self.unknown(name, "a sequence", None, &["upto", "at"])
         }
     }
 
@@ -173,6 +187,7 @@ impl<'c> Checker<'c> {
             ItemForm::Series(items) | ItemForm::Choice(items) => {
                 return items.iter().for_each(|item| self.check_gaps_are_named(item));
             }
+            ItemForm::Once(inner) => return self.check_gaps_are_named(inner),
             ItemForm::Repeat(inner, ..) | ItemForm::Counted(inner, _) => is_any(inner),
             ItemForm::Call(name, _) => name.text == "upto",
             _ => false,

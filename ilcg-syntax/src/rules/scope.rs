@@ -49,9 +49,15 @@ pub(super) struct Variable<'c> {
 pub(super) struct Scope<'c> {
     pub kind: Kind,
     pub variables: Vec<Variable<'c>>,
+    /// Whether this is inside `ahead`, which takes no lines.
+    pub looks_ahead: bool,
 }
 
 impl<'c> Scope<'c> {
+    pub fn new(kind: Kind) -> Scope<'c> {
+        Scope { kind, variables: Vec::new(), looks_ahead: false }
+    }
+
     pub fn find(&self, name: &str) -> Option<usize> {
         self.variables.iter().position(|variable| variable.name == name)
     }
@@ -115,7 +121,7 @@ impl<'c> Checker<'c> {
     }
 
     pub fn scope(&mut self, declaration: &Declaration<'c>) -> Option<Scope<'c>> {
-        let mut scope = Scope { kind: declaration.kind, variables: Vec::new() };
+        let mut scope = Scope::new(declaration.kind);
         for parameter in &declaration.parameters {
             let Name { text, span } = parameter.name;
             if scope.find(text).is_some() {
@@ -136,7 +142,7 @@ impl<'c> Checker<'c> {
         }
         let mut members = Vec::new();
         for alternative in alternatives {
-            members.extend(self.members(alternative, Scope { kind: Kind::Operand, variables: Vec::new() }, None)?);
+            members.extend(self.members(alternative, Scope::new(Kind::Operand), None)?);
             self.check_size(members.len(), alternative.span)?;
         }
         Some(self.classes.add(&mut self.rules, Class(members)))

@@ -1,7 +1,9 @@
 //! Takes `assembly` declarations; gives the way in which lines of assembly are written.
 
+use ilcg_runtime::peephole::{Effect, Setting, Subject};
+
 use super::scope::Checker;
-use super::syntax::{Clause, Piece};
+use super::syntax::{Clause, Piece, Template};
 
 /// The clauses of `assembly`.
 pub(super) const SETTINGS: &[&str] = &[
@@ -15,6 +17,10 @@ pub(super) const SETTINGS: &[&str] = &[
     "hexadecimal",
     "window",
     "size",
+    "complete",
+    "equate",
+    "protect",
+    "witness",
 ];
 
 const LARGEST_WINDOW: i64 = 10_000;
@@ -31,6 +37,22 @@ impl Checker<'_> {
             "labelend" => self.rules.syntax.label_end = self.mark(clause)?,
             "margin" => self.rules.syntax.margin_labels = self.number(clause, 1)? == 1,
             "window" => self.rules.syntax.window = self.number(clause, LARGEST_WINDOW)?,
+            "complete" => {
+                let is_complete = self.number(clause, 1)? == 1;
+                self.replace(|old| *old == Setting::Complete, is_complete.then_some(Setting::Complete));
+            }
+            "equate" => {
+                let words = self.strings(clause)?;
+                self.replace(|old| matches!(old, Setting::Equate(_)), words.into_iter().map(Setting::Equate));
+            }
+            "witness" => {
+                let witnesses = clause.list().iter().map(|entry| self.witness(entry)).collect::<Option<Vec<_>>>()?;
+                self.replace(|old| matches!(old, Setting::Witness(..)), witnesses);
+            }
+            "protect" => {
+                let marks = clause.list().iter().map(|entry| self.protection(entry)).collect::<Option<Vec<_>>>()?;
+                self.replace(|old| matches!(old, Setting::Protect(..)), marks);
+            }
             "size" => self.rules.syntax.size = Some(self.amount(clause)?),
             _ => {
                 let pair = |pair: &String| match *pair.as_bytes() {
@@ -45,6 +67,30 @@ impl Checker<'_> {
             }
         }
         Some(())
+    }
+
+    fn replace(&mut self, is_old: fn(&Setting) -> bool, new: impl IntoIterator<Item = Setting>) {
+        self.rules.effects.retain(|effect| !matches!(&effect.subject, Subject::Text(old) if is_old(old)));
+        self.rules.effects.extend(new.into_iter().map(|new| Effect::new(Vec::new(), Subject::Text(new))));
+    }
+
+    fn protection(&mut self, entry: &Template) -> Option<Setting> {
+        match entry.pieces.as_slice() {
+            [Piece::Text(mark)] if !mark.is_empty() => Some(Setting::Protect(mark.clone(), None)),
+            [Piece::Text(first), Piece::Text(last)] if !first.is_empty() && !last.is_empty() => {
+                Some(Setting::Protect(first.clone(), Some(last.clone())))
+            }
+            _ => self.refuse(entry.span, "`protect` takes the mark of one line, or those of a first and a last"),
+        }
+    }
+
+    fn witness(&mut self, entry: &Template) -> Option<Setting> {
+        if let [Piece::Name(flag), Piece::Text(lines)] = entry.pieces.as_slice()
+            && let Some(flag) = self.classes.register(flag.text)
+        {
+            return Some(Setting::Witness(flag, lines.clone()));
+        }
+        self.refuse(entry.span, "`witness` takes a flag, and lines that end just before the label of a branch")
     }
 
     fn strings(&mut self, clause: &Clause) -> Option<Vec<String>> {

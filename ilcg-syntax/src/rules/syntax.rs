@@ -122,6 +122,7 @@ pub(crate) enum ItemForm<'s> {
     Counted(Box<Item<'s>>, Expression<'s>),
     Ahead(Box<Item<'s>>),
     NotAhead(Box<Item<'s>>),
+    Once(Box<Item<'s>>),
     Where(Expression<'s>),
     If(Expression<'s>, Box<Item<'s>>),
 }

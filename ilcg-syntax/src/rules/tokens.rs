@@ -36,7 +36,7 @@ fn mark_keywords(lexemes: &mut [Lexeme]) {
         lexemes[position].token = match word {
             _ if position == 0 => Token::Keyword(word),
             "if" | "in" | "NOT" | "AND" | "OR" | "XOR" | "MOD" | "div" => Token::Keyword(word),
-            "matches" | "becomes" | "where" | "ahead" if is_clause => Token::Keyword(word),
+            "matches" | "becomes" | "where" | "ahead" | "once" if is_clause => Token::Keyword(word),
             "means" if is_clause && !is_table => Token::Keyword(word),
             _ if is_clause => Token::Clause(word),
             _ => continue,

@@ -213,3 +213,59 @@ fn a_bracket_in_an_operand_may_have_its_partner_in_a_variable() {
     let paired = "rule r(any x, any y) matches['op ' x '+' y] becomes['to ' y];";
     assert_eq!(rewrite(paired, "op (1+2)+3\n"), "to 3\n");
 }
+
+#[test]
+fn once_keeps_to_the_first_way_of_matching() {
+    let rule = |lines: &str| format!("rule r(any x) matches['a', {lines}] where[x = 2] becomes[gap];");
+    let input = "a\nb 1\nb 2\n";
+    assert_eq!(rewrite(&rule("gap: any*, 'b ' x"), input), "b 1\n");
+    assert_eq!(rewrite(&rule("once[gap: any*, 'b ' x]"), input), input);
+}
+
+#[test]
+fn at_looks_at_a_label_or_at_each_line_of_a_part() {
+    let rules = "rule thread(label l, label m) matches['jmp ' l, ahead[at(l), l ':', 'jmp ' m]] becomes['jmp ' m];";
+    assert_eq!(rewrite(rules, "jmp L1\nret\nL1: jmp L2\n"), "jmp L2\nret\nL1: jmp L2\n");
+    let rules = "rule r matches['a', gap: any*, 'b', NOT ahead[at(gap), 'c']] becomes[gap];";
+    assert_eq!(rewrite(rules, "a\nd\nb\nc\n"), "d\nc\n");
+    assert_eq!(rewrite(rules, "a\nd\nc\nb\n"), "a\nd\nc\nb\n");
+}
+
+#[test]
+fn texts_are_taken_apart_and_put_together() {
+    let value = |value: &str| {
+        rewrite(&format!("rule r(any x, any y) matches['f ' x] where[y := {value}] becomes['g ' y];"), "f abcde")
+    };
+    assert_eq!(value("join(char(x), ' ', char(x, 2), ' ', char(x, 5), '\\x27')"), "g 97 99 0'\n");
+    assert_eq!(value("tail(join(tail(x, 3), 100 + 5), 3)"), "g 05\n");
+    assert_eq!(value("choose(char(x) = char('a'), 'yes', log2(3))"), "g yes\n");
+    assert_eq!(value("formula(x + 1 - 3)"), "g abcde-2\n");
+    assert_eq!(value("formula((x + 1) * -2 AND 3 + 4)"), "g ((abcde+1)*(-2))&7\n");
+    assert_eq!(value("char(x, -1)"), "f abcde");
+}
+
+#[test]
+fn registers_match_in_capitals_inside_an_operand_but_names_do_not() {
+    let rules = "rule r(any x) matches['inc [eax+' x ']', 'dec [eax+' x ']'] becomes[];";
+    assert_eq!(rewrite(rules, "INC [EAX+ESI]\ndec [eax+esi]\n"), "");
+    assert_eq!(rewrite(rules, "inc [eax+FIELD]\ndec [eax+field]\n"), "inc [eax+FIELD]\ndec [eax+field]\n");
+}
+
+#[test]
+fn a_name_has_a_value_only_if_it_is_equated_once() {
+    let rules = "assembly equate['equ'|'=']; rule r(any x) matches['f ' x] where[x = 6] becomes['six'];";
+    let is_six = |definitions: &str| rewrite(rules, &format!("f width\n{definitions}\n")).starts_with("six");
+    assert!(is_six("width = 6") && is_six("width: EQU 2*halfway\nhalfway equ 3"));
+    assert!(!is_six("width = 6\nwidth = 7") && !is_six("width equ width") && !is_six("width db 6"));
+    assert!(!is_six("width equ6") && !is_six("width:\nequ 6"));
+}
+
+#[test]
+fn a_complete_description_doubts_no_name_and_makes_only_known_instructions() {
+    let rule = "rule r(any x) matches['get ' x] becomes['jmp ' x];";
+    let complete = format!("assembly complete[1]; {EFFECTS}");
+    assert_eq!(rewrite(&format!("{EFFECTS}{rule}"), "get [x]\n"), "jmp [x]\n");
+    assert_eq!(rewrite(&format!("{complete}{rule}"), "get [x]\nget x\n"), "get [x]\njmp x\n");
+    let lines = "mov ebx, 1 / mov eax, foo / ret";
+    assert!(first_is_unused(&complete, lines) && !first_is_unused(EFFECTS, lines));
+}

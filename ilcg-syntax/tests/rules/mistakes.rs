@@ -30,6 +30,9 @@ const MISTAKES: &[(&str, &str)] = &[
     ("effect matches[»'a', 'b'];", "an effect matches only templates"),
     ("effect matches['a'] »jumps[R0];", "`jumps` takes the parameter that holds the label"),
     ("assembly »separator['ab'];", "`separator` takes one punctuation mark"),
+    ("rule r(label l) matches['a ' l, »at(l), 'b'];", "`at` belongs in `ahead[...]`"),
+    ("assembly protect[»'a' 'b' 'c'];", "`protect` takes the mark of one line"),
+    ("assembly witness[»'jz '];", "`witness` takes a flag"),
     ("assembly »window[100000];", "`window` takes one number from 0 to 10000"),
 ];
 
