@@ -31,7 +31,7 @@ struct Witness {
 #[derive(Default)]
 pub(crate) struct Flags {
     /// The comparisons that give the flags their values.
-    setter: String,
+    pub(super) setter: String,
     witnesses: Vec<Witness>,
 }
 

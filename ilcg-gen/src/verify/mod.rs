@@ -29,7 +29,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use harness::Harness;
 pub use harness::HarnessError;
 use ilcg_runtime::ByteOrder;
-use ilcg_runtime::machine::Tool;
+use ilcg_runtime::machine::{Register, RegisterId, Tool};
 use ilcg_syntax::Description;
 use ilcg_syntax::description::{Meaning, PatternId};
 pub use report::{Difference, Fault, Finding, Report, Verdict};
@@ -61,6 +61,9 @@ pub struct Options<'a> {
 /// Tests the instruction patterns of a description. An error means that nothing could be run at all.
 pub fn verify(description: &Description, options: &Options<'_>) -> Result<Report, HarnessError> {
     let mut report = Report::default();
+    if instructions(description).is_empty() && !description.rules.rules.is_empty() {
+        return verify_rules_alone(description, options);
+    }
     let (mut is_own_harness, mut breakage) = (options.harness.is_none(), None);
     let harness = match (options.harness, Harness::new(options.harness.unwrap_or(description))) {
         (None, Err(error @ HarnessError::Broken(_))) => {
@@ -140,12 +143,41 @@ pub fn verify(description: &Description, options: &Options<'_>) -> Result<Report
             report.convention = convention::fault(&harness)?;
         }
     }
-    let rules = description.rules.rules.iter().enumerate().filter(|_| options.only.is_none_or(<[_]>::is_empty));
-    for (position, _) in rules.filter(|(_, rule)| rule.replacement.is_some()) {
-        let verdict = rules::verify(&subject, position, &report.doubtful_mnemonics, options.seed)?;
-        report.rules.push((position, verdict));
+    if options.only.is_none_or(<[_]>::is_empty) {
+        verify_rules(&subject, options.seed, &mut report)?;
     }
     Ok(report)
+}
+
+fn verify_rules(subject: &Subject<'_>, seed: u64, report: &mut Report) -> Result<(), HarnessError> {
+    let rules = subject.description.rules.rules.iter().enumerate();
+    for (position, _) in rules.filter(|(_, rule)| rule.replacement.is_some()) {
+        report.rules.push((position, rules::verify(subject, position, &report.doubtful_mnemonics, seed)?));
+    }
+    Ok(())
+}
+
+/// A file of rules cannot be its own harness. Without another, it gets the shipped machine whose registers it has.
+fn verify_rules_alone(description: &Description, options: &Options<'_>) -> Result<Report, HarnessError> {
+    let mut report = Report::default();
+    let has_all_registers = |machine: &Description| {
+        let is_there = |theirs: &Register| description.registers.iter().any(|own| own.text == theirs.text);
+        let mut registers = machine.registers.iter().enumerate();
+        registers.all(|(id, theirs)| {
+            theirs.depth.is_some() || machine.convention.flags.contains(&RegisterId::new(id)) || is_there(theirs)
+        })
+    };
+    let shipped = options.harness.is_none().then(|| shipped_machines().find(has_all_registers)).flatten();
+    report.notes.extend(shipped.iter().map(|machine| format!("the shipped `{}` is the harness", machine.name)));
+    let harness = Harness::new(options.harness.or(shipped.as_ref()).unwrap_or(description))?;
+    let mut subject = Subject::new(description, &harness);
+    subject.flags = flags::Flags::find(&subject)?;
+    verify_rules(&subject, options.seed, &mut report)?;
+    Ok(report)
+}
+
+fn shipped_machines() -> impl Iterator<Item = Description> {
+    ilcg_syntax::shipped_files().filter_map(|name| ilcg_syntax::load_shipped(name)?.description)
 }
 
 /// The patterns that are declared as instructions, or that the order lists.
@@ -166,7 +198,6 @@ fn true_byte_order(description: &Description) -> Option<ByteOrder> {
 
 /// A shipped machine with the same tools and registers, for a description whose own harness is too broken to use.
 fn stand_in(description: &Description) -> Option<Harness> {
-    let shipped = ilcg_syntax::shipped_files().filter_map(|name| ilcg_syntax::load_shipped(name)?.description);
     let roots = |description: &Description| -> Vec<_> {
         let roots =
             description.registers.iter().enumerate().filter(|(index, register)| register.root.index() == *index);
@@ -176,7 +207,7 @@ fn stand_in(description: &Description) -> Option<Harness> {
     let tools = |description: &Description| -> Vec<_> {
         description.assembler.commands.clone().into_iter().filter(|(tool, _)| *tool != Tool::Quick).collect()
     };
-    let alike = shipped.filter(|shipped| tools(shipped) == tools(description));
+    let alike = shipped_machines().filter(|shipped| tools(shipped) == tools(description));
     let closest = alike.min_by_key(|shipped| {
         let theirs = roots(shipped);
         (own.iter().filter(|root| !theirs.contains(root)).count(), theirs.len())

@@ -187,6 +187,9 @@ impl Report {
             let pattern = &description.patterns[id.0];
             _ = writeln!(text, "{word}: {} ({}:{}): {reason}", pattern.name, pattern.place.file, pattern.place.line);
         }
+        if self.verdicts.is_empty() && !self.rules.is_empty() {
+            return self.rule_summary(description);
+        }
         let (passed, failed, untested) = (self.passed(), self.failed(), self.untested());
         _ = writeln!(
             text,

@@ -2,7 +2,7 @@
 
 use std::io::{self, IsTerminal};
 
-use ilcg_gen::verify::{self, HarnessError};
+use ilcg_gen::verify::{self, HarnessError, RuleVerdict};
 use ilcg_runtime::machine::Tool;
 use ilcg_runtime::toolchain::ToolError;
 use ilcg_syntax::Description;
@@ -14,7 +14,7 @@ use crate::{accept, load};
 use ilcg_gen::driver::console::{Outcome, Reported, fail, note, print, report, tell};
 
 pub fn run(arguments: &Verify) -> Outcome {
-    let loaded = ilcg_syntax::load_description(&arguments.machine);
+    let loaded = ilcg_syntax::load_machine_or_rules(&arguments.machine);
     let mut findings = loaded.diagnostics.clone();
     findings.clear();
     let mut description = accept(&arguments.machine, loaded)?;
@@ -39,7 +39,11 @@ pub fn run(arguments: &Verify) -> Outcome {
     outcome.add_findings(&description, &mut findings);
     report(&findings);
     print(outcome.summary(&description))?;
-    match (outcome.failed() + outcome.failed_rules() + usize::from(outcome.convention.is_some()), outcome.passed()) {
+    let has_only_rules = outcome.verdicts.is_empty() && !outcome.rules.is_empty();
+    let passed_rules = outcome.rules.iter().filter(|(_, verdict)| matches!(verdict, RuleVerdict::Passed(_))).count();
+    let passed = if has_only_rules { passed_rules } else { outcome.passed() };
+    match (outcome.failed() + outcome.failed_rules() + usize::from(outcome.convention.is_some()), passed) {
+        (0, 0) if has_only_rules => Err(fail("no rule could be tested")),
         (0, 0) => Err(fail("no pattern could be tested")),
         (0, _) => Ok(()),
         _ => Err(Reported::Input),

@@ -124,8 +124,7 @@ pub(super) fn overreach<'c>(
 
 /// Only the end of memory is at a distance from the state that is known before the program is linked.
 fn slide_name(subject: &Subject<'_>, run: &Run<'_>) -> Result<Ending, HarnessError> {
-    let (sides, end) =
-        (run.case.codes(subject.harness), (subject.harness.layout.size() - states::middle(subject)) as i64);
+    let (sides, end) = (run.case.codes(subject), (subject.harness.layout.size() - states::middle(subject)) as i64);
     let moved = |code: &Code, distance: i64| Code {
         text: code.text.replace(STATE, &format!("{STATE}{:+}", end + distance)),
         ..code.clone()

@@ -2,11 +2,12 @@
 //!
 //! `cases` finds instances that a rule rewrites, and how much can be live after each. `states` chooses values for them.
 //! Flags cannot be read back, so each live flag is shown by a branch on it, which an `effect` has to describe.
-//! `edges` then moves their operands to the edges of memory.
+//! `edges` then moves their operands to the edges of memory, and `strays` picks out those that are not safe to run.
 
 mod cases;
 mod edges;
 mod states;
+mod strays;
 
 use std::fmt::Write;
 
@@ -46,7 +47,7 @@ pub(super) fn verify(
                 .to_owned(),
         ));
     }
-    let codes: Vec<Vec<Code>> = cases.iter().map(|case| case.codes(subject.harness)).collect();
+    let codes: Vec<Vec<Code>> = cases.iter().map(|case| case.codes(subject)).collect();
     let batch = subject.harness.build(&codes.iter().flatten().collect::<Vec<_>>())?;
     let (mut random, mut first_code, mut passed) = (Rng::with_seed(seed), 0, 0);
     let mut runnable = Vec::new();
@@ -149,6 +150,9 @@ fn difference(subject: &Subject<'_>, case: &Case, observation: usize, outcomes: 
     if before.has_jumped != after.has_jumped {
         let taken = |outcome: &Outcome| if outcome.has_jumped { "taken" } else { "not taken" };
         return shown(&case.observations[observation].name, &taken(before), &taken(after));
+    }
+    if case.observations[observation].is_intrusive {
+        return None;
     }
     if before.stack_change != after.stack_change {
         return shown("the change in SP", &before.stack_change, &after.stack_change);

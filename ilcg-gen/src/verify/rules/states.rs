@@ -48,8 +48,11 @@ pub(super) fn choose(subject: &Subject<'_>, instance: &Instance, base: i64, rand
     state
 }
 
+/// Where an address in this register lies: in all of its root, unless it is a high part that holds a whole address.
 fn whole(subject: &Subject<'_>, register: RegisterId) -> Option<Storage> {
-    subject.storage(subject.register(register).root).or(subject.storage(register))
+    let own = subject.register(register);
+    let is_enough = own.low_bit > 0 && own.ty.bits() >= subject.harness.layout.pointer.bits();
+    subject.storage(if is_enough { register } else { own.root }).or(subject.storage(register))
 }
 
 /// Where a state holds the register that [`choose`] takes for the base of an address.
