@@ -23,6 +23,8 @@ mod direct;
 pub mod driver;
 mod generate;
 mod generator;
+#[doc(hidden)]
+pub mod import;
 mod instance;
 mod left_out;
 mod peephole;

@@ -1,5 +1,6 @@
 //! Runs `ilcg-gen` as its users do.
 
+mod import;
 mod peephole;
 mod workspace;
 

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 
+use ilcg_syntax::Description;
 use ilcg_syntax::source::Diagnostics;
 
 /// A failure whose message has been shown.
@@ -35,6 +36,15 @@ pub fn tell(text: &str) {
 /// Shows a remark that is no fault.
 pub fn note(message: impl Display) {
     tell(&format!("note: {message}\n"));
+}
+
+/// Says so if a description that has just been read declares transformers.
+pub fn note_transformers(description: &Description) {
+    if description.transformers > 0 {
+        note(
+            "the description's transformers are checked but not applied; the runtime's vectoriser does their usual job",
+        );
+    }
 }
 
 /// Shows errors and warnings, in colour on a terminal.

@@ -9,7 +9,7 @@ use ilcg_syntax::Description;
 use ilcg_syntax::source::{Diagnostics, Source, Span};
 
 use super::CompileFlags;
-use super::console::{Outcome, note, report, tell};
+use super::console::{Outcome, note, note_transformers, report, tell};
 
 /// A back end, with what it was made from.
 #[derive(Debug)]
@@ -36,7 +36,10 @@ impl Machine {
         }
         let loaded = ilcg_syntax::load_description(name);
         let reported = report(&loaded.diagnostics);
-        Ok(Machine { files: loaded.files, ..Machine::of(loaded.description.ok_or(reported)?) })
+        Ok(Machine {
+            files: loaded.files,
+            ..Machine::of(loaded.description.inspect(note_transformers).ok_or(reported)?)
+        })
     }
 
     /// The direct back end of a description.

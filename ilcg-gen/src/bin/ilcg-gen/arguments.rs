@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand};
 use ilcg_gen::Runtime;
 use ilcg_gen::driver::{CompileFlags, SimulateFlags};
+use ilcg_gen::import::Language;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -14,6 +15,7 @@ Examples:
   ilcg-gen run my.ilc program.il         simulate IR text, with no assembler or emulator
   ilcg-gen verify my.ilc                 test each pattern on the real assembler and processor
   ilcg-gen peephole rules.ilc file.s     rewrite assembly by rules
+  ilcg-gen import mdl patterns.txt       print another tool's rules as ILCG
 
 MACHINE is a path, or the name of a shipped description: i386, p4, avx2, x86-64, riscv32, aarch64, mips32 or z80.
 A file named - is standard input. Only verify runs the commands that a description names.
@@ -62,11 +64,25 @@ pub enum Command {
     Verify(Verify),
     /// Rewrites assembly by peephole rules, or makes test cases for them
     Peephole(Peephole),
+    /// Prints the rules of MDL, ACK or the fusion language as ILCG
+    Import(Import),
+}
+
+#[derive(Debug, Args)]
+pub struct Import {
+    /// The language that the file is in
+    #[arg(ignore_case = true)]
+    pub language: Language,
+    /// The file of rules
+    pub file: PathBuf,
+    /// ILCG that defines what the file lacks, such as a constraint for a C routine
+    #[arg(long, value_name = "FILE")]
+    pub with: Option<PathBuf>,
 }
 
 #[derive(Debug, Args)]
 pub struct Verify {
-    /// The machine's description
+    /// The machine's description, or a file of rules
     pub machine: PathBuf,
     /// A complete description of the same processor, to set up and read back the state
     #[arg(long, value_name = "MACHINE")]

@@ -1,6 +1,7 @@
 //! `ilcg-gen`: takes a machine's description; gives its back end, its mistakes, or what it makes of a program.
 
 mod arguments;
+mod import;
 mod peephole;
 mod programs;
 mod verify;
@@ -14,7 +15,7 @@ use ilcg_runtime::with_deep_stack;
 use ilcg_syntax::{Description, Loaded};
 
 use self::arguments::{Arguments, Command, Generate};
-use ilcg_gen::driver::console::{Outcome, Reported, fail, note, print, report};
+use ilcg_gen::driver::console::{Outcome, Reported, fail, note, note_transformers, print, report};
 
 fn main() -> ExitCode {
     if let Some(status) = ilcg_gen::driver::emulate_if_asked() {
@@ -31,6 +32,7 @@ fn obey(arguments: Arguments) -> Outcome<ExitCode> {
         Some(Command::Run(arguments)) => return programs::run(&arguments),
         Some(Command::Verify(arguments)) => verify::run(&arguments)?,
         Some(Command::Peephole(arguments)) => peephole::run(&arguments)?,
+        Some(Command::Import(arguments)) => import::run(&arguments)?,
         None => arguments.generate.iter().try_for_each(generate)?,
     }
     Ok(ExitCode::SUCCESS)
@@ -42,7 +44,7 @@ fn accept(path: &Path, loaded: Loaded) -> Outcome<Description> {
         note(format!("there is no file {}, so the shipped description of that name is used", path.display()));
     }
     report(&loaded.diagnostics);
-    loaded.description.ok_or(Reported::Input)
+    loaded.description.inspect(note_transformers).ok_or(Reported::Input)
 }
 
 fn load(path: &Path) -> Outcome<Description> {
@@ -51,11 +53,6 @@ fn load(path: &Path) -> Outcome<Description> {
 
 fn generate(arguments: &Generate) -> Outcome {
     let description = load(&arguments.machine)?;
-    if description.transformers > 0 {
-        note(
-            "the description's transformers are checked but not applied; the runtime's vectoriser does their usual job",
-        );
-    }
     let runtime = arguments.runtime.clone().unwrap_or_default();
     let written = Generator::new(&description)
         .write_crate_and_list(&arguments.name, &arguments.output, &runtime)
