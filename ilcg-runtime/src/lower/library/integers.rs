@@ -1,7 +1,7 @@
 //! Takes a writer and an integer type; writes multiplication, division or a shift by shifts of one bit and sums.
 
-use super::Routine;
-use super::writer::Writer;
+use super::writer::{Value, Writer};
+use super::{Division, Routine};
 use crate::ir::{Dyadic, Type};
 
 pub(super) fn multiply(code: &Writer<'_>, ty: Type) {
@@ -32,7 +32,7 @@ pub(super) fn high_product(code: &Writer<'_>, ty: Type) {
     code.give(left_high * right_high + (first >> width) + (second >> width));
 }
 
-pub(super) fn divide_unsigned(code: &Writer<'_>, ty: Type) {
+pub(super) fn divide_unsigned(code: &Writer<'_>, ty: Type, method: Division) {
     let (rest, divisor, wants_remainder) = (code.parameter(ty), code.parameter(ty), code.parameter(code.count_type()));
     if let Some(half) = Type::integer(ty.bits() / 2, false).filter(|half| half.bits() >= code.pointer().bits()) {
         // Most wide numbers are small, and their halves are several times as quick.
@@ -41,6 +41,13 @@ pub(super) fn divide_unsigned(code: &Writer<'_>, ty: Type) {
             code.give_if(wants_remainder, rest.apply(Dyadic::Remainder, divisor));
             code.give(rest.apply(Dyadic::Divide, divisor));
         });
+        if method == Division::ByDigits {
+            code.when((divisor >> i64::from(half.bits())).to(half).equals(0), &|| {
+                let (quotient, remainder) = divide_by_digits(code, rest, divisor.to(half));
+                code.give_if(wants_remainder, remainder);
+                code.give(quotient);
+            });
+        }
     }
     let (places, most) = (code.count(1).variable(), (rest >> 1).variable());
     code.repeat_while(most.at_least(divisor) & places.below(i64::from(ty.bits())), &|| {
@@ -61,8 +68,45 @@ pub(super) fn divide_unsigned(code: &Writer<'_>, ty: Type) {
     code.give(quotient);
 }
 
+/// The quotient and the remainder for a divisor of half the width, by Knuth's long division in digits of a quarter.
+fn divide_by_digits<'w, 'a>(
+    code: &'w Writer<'a>,
+    dividend: Value<'w, 'a>,
+    divisor: Value<'w, 'a>,
+) -> (Value<'w, 'a>, Value<'w, 'a>) {
+    let (half, divisor) = (divisor.ty(), divisor.variable());
+    let (width, digit_width) = (i64::from(half.bits()), i64::from(half.bits() / 2));
+    let base = 1 << digit_width;
+    let (rest, low) = ((dividend >> width).to(half).variable(), dividend.to(half).variable());
+    let upper = rest.apply(Dyadic::Divide, divisor).variable();
+    rest.set(rest - upper * divisor);
+    // Once the divisor's top bit is set, a digit that is guessed from its first digit is at most 2 too large.
+    let scale = code.count(0).variable();
+    for step in (0..width.ilog2()).rev().map(|power| 1 << power) {
+        code.when((divisor >> (width - step)).equals(0), &|| {
+            divisor.set(divisor << step);
+            rest.set((rest << step) | (low >> (width - step)));
+            low.set(low << step);
+            scale.set(scale + step);
+        });
+    }
+    let (first, second) = ((divisor >> digit_width).variable(), (divisor & (base - 1)).variable());
+    let [high_digit, low_digit] = [low >> digit_width, low & (base - 1)].map(|next| {
+        let digit = rest.apply(Dyadic::Divide, first).variable();
+        let spare = (rest - digit * first).variable();
+        code.repeat_while(spare.below(base) & ((spare << digit_width) | next).below(digit * second), &|| {
+            digit.set(digit + -1);
+            spare.set(spare + first);
+        });
+        rest.set(((rest << digit_width) | next) - digit * divisor);
+        digit
+    });
+    let lower = (high_digit << digit_width) | low_digit;
+    ((upper.to(dividend.ty()) << width) | lower.to(dividend.ty()), (rest >> scale).to(dividend.ty()))
+}
+
 /// A remainder has the dividend's sign, and a quotient is negative if just one operand is.
-pub(super) fn divide_signed(code: &Writer<'_>, ty: Type) {
+pub(super) fn divide_signed(code: &Writer<'_>, ty: Type, method: Division) {
     let (dividend, divisor, wants_remainder) =
         (code.parameter(ty), code.parameter(ty), code.parameter(code.count_type()));
     let negates = code.count(0).variable();
@@ -75,7 +119,7 @@ pub(super) fn divide_signed(code: &Writer<'_>, ty: Type) {
         negates.set(negates ^ 1);
     });
     let arguments = [dividend.unsigned(), divisor.unsigned(), wants_remainder];
-    let result = code.call(Routine::Divide(ty.with_sign(false)), &arguments);
+    let result = code.call(Routine::Divide(ty.with_sign(false), method), &arguments);
     code.when(negates, &|| result.set(-result));
     code.give(result);
 }

@@ -26,7 +26,7 @@ pub(crate) enum Routine {
     /// `(a, b)`: the top half of their unsigned product, on a machine that has the low half.
     HighProduct(Type),
     /// `(a, b, wants the remainder)`
-    Divide(Type),
+    Divide(Type, Division),
     /// `(a, count)`
     Shift(Dyadic, Type),
     /// `(a, count)`: a right shift, on a machine that has none.
@@ -77,12 +77,20 @@ pub(crate) fn bypass(model: &Model, globals: &mut Globals) -> [Procedure; 2] {
     [jump, landing]
 }
 
+/// How a wide number is divided by one of half its width.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Division {
+    ByBits,
+    /// With three of the machine's own divisions: several times as quick, but longer.
+    ByDigits,
+}
+
 impl Routine {
     pub(crate) fn name(self) -> String {
         match self {
             Routine::Multiply(ty) => format!("multiply_{ty}"),
             Routine::HighProduct(ty) => format!("high_product_{ty}"),
-            Routine::Divide(ty) => format!("divide_{ty}"),
+            Routine::Divide(ty, _) => format!("divide_{ty}"),
             Routine::Shift(Dyadic::ShiftLeft, ty) => format!("shift_left_{ty}"),
             Routine::Shift(_, ty) => format!("shift_right_{ty}"),
             Routine::TopBits(ty) => format!("top_bits_{ty}"),
@@ -97,7 +105,7 @@ impl Routine {
 
     pub(in crate::lower) fn result(self, pointer: Type) -> Type {
         match self {
-            Routine::Multiply(ty) | Routine::HighProduct(ty) | Routine::Divide(ty) => ty,
+            Routine::Multiply(ty) | Routine::HighProduct(ty) | Routine::Divide(ty, _) => ty,
             Routine::Shift(_, ty) | Routine::TopBits(ty) => ty,
             Routine::Real(RealRoutine::Compare | RealRoutine::Classify | RealRoutine::Exponent, _) => {
                 count_type(pointer)
@@ -117,8 +125,8 @@ impl Routine {
         match self {
             Routine::Multiply(ty) => integers::multiply(&code, ty),
             Routine::HighProduct(ty) => integers::high_product(&code, ty),
-            Routine::Divide(ty) if ty.is_signed() => integers::divide_signed(&code, ty),
-            Routine::Divide(ty) => integers::divide_unsigned(&code, ty),
+            Routine::Divide(ty, method) if ty.is_signed() => integers::divide_signed(&code, ty, method),
+            Routine::Divide(ty, method) => integers::divide_unsigned(&code, ty, method),
             Routine::Shift(operator, ty) => integers::shift(&code, operator, ty),
             Routine::TopBits(ty) => integers::top_bits(&code, ty),
             Routine::Real(routine, ty) => Format::new(&code, ty).write(routine),

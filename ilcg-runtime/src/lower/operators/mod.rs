@@ -11,7 +11,7 @@ mod logic;
 mod shifts;
 
 use crate::ir::{Dyadic, Monadic, Node, Tree, Type};
-use crate::lower::library::{Routine, count_type};
+use crate::lower::library::{Division, Routine, count_type};
 use crate::lower::types::promoted::ignores_sign;
 use crate::lower::{Lowerer, Outcome};
 use crate::matcher::Storage;
@@ -191,7 +191,15 @@ impl Lowerer<'_, '_> {
             }
             Dyadic::Divide | Dyadic::Remainder => {
                 let wants_remainder = self.trees.integer((operator == Dyadic::Remainder).into(), count_type(pointer));
-                self.call_library(Routine::Divide(ty.with_sign(ty.is_signed())), &[left, right, wants_remainder])?
+                let word = self.trees.variable(Type::UINT32);
+                let has_digits = ty.bits() == 64
+                    && pointer.bits() == 32
+                    && [Dyadic::Divide, Dyadic::Multiply].into_iter().all(|operator| self.has(operator, word));
+                let method = if has_digits { Division::ByDigits } else { Division::ByBits };
+                self.call_library(
+                    Routine::Divide(ty.with_sign(ty.is_signed()), method),
+                    &[left, right, wants_remainder],
+                )?
             }
             _ => return self.no_way(tree),
         };

@@ -132,7 +132,7 @@ impl Translator<'_> {
     fn instruction(&mut self, position: usize) {
         self.plant(Place::new(position));
         let procedure = &self.simulator.listing.procedures[self.procedure];
-        if let (Some(Routine::Divide(ty)), true) = (procedure.routine, position == procedure.instructions.start) {
+        if let (Some(Routine::Divide(ty, _)), true) = (procedure.routine, position == procedure.instructions.start) {
             self.check_divisor(ty);
         }
         self.operations_of(position);
