@@ -23,8 +23,11 @@ pub(super) fn probe_all(prober: &mut Prober<'_>, scalars: &[Type]) {
         probe_calls(prober, ty);
     }
     for &service in Service::ALL {
+        if service.is_for_files() && !prober.backend.machine().convention.provides(service) {
+            continue;
+        }
         let mut probe = Probe::new(prober);
-        let count = if matches!(service, Service::Read | Service::Write) { 3 } else { 1 };
+        let count = service.argument_count();
         let arguments: Vec<Tree> = (0..count).map(|_| probe.cell(prober.backend.pointer())).collect();
         let call = probe.trees().system_call(service, &arguments);
         probe.store(call);

@@ -37,6 +37,7 @@ pub(super) fn module(machine: &Machine) -> TokenStream {
         machine.type_names.iter().map(|(&named, text)| (ty(named), text)).map(|(named, text)| quote!((#named, #text)));
     let flags =
         machine.flags.iter().map(|(name, &value)| (name, number(value))).map(|(name, value)| quote!((#name, #value)));
+    let services = services(&machine.convention);
     let (convention, assembler) = (convention(&machine.convention), assembler(&machine.assembler));
     quote! {
         use ilcg_runtime::{ir, machine};
@@ -97,12 +98,15 @@ pub(super) fn module(machine: &Machine) -> TokenStream {
             machine.flags.extend(FLAGS.iter().map(|&(name, value)| (name.to_owned(), value)));
             machine.operations.extend(OPERATIONS.iter().map(|&text| text.to_owned()));
             describe_convention(&mut machine.convention);
+            describe_services(&mut machine.convention);
             describe_assembler(&mut machine.assembler);
             machine.rules = super::rules::rules();
             machine
         }
 
         fn describe_convention(convention: &mut machine::Convention) { #convention }
+
+        #services
 
         #assembler
     }
@@ -150,9 +154,6 @@ fn convention(convention: &Convention) -> TokenStream {
             (registers(&mode.registers), option(mode.enter.as_ref().map(template)), template(&mode.leave));
         quote!(convention.modes.push(machine::Mode::new(#registers, #enter, #leave));)
     });
-    let services = convention.services.iter().map(|(&service, &code)| (variant(service), number(code)));
-    let services = services.map(|(service, code)| quote!(convention.services.insert(ir::Service::#service, #code);));
-    let system = convention.system.iter().map(|call| system_call(&quote!(system.get_or_insert_default()), call));
     let (bare_metal, linkage) = (bare_metal(convention), number(convention.linkage));
     let delay = option(convention.delay.as_ref().map(delay));
     quote! {
@@ -174,10 +175,38 @@ fn convention(convention: &Convention) -> TokenStream {
         convention.entry_cost = #entry_cost;
         convention.exit_cost = #exit_cost;
         #(#modes)*
-        #(#services)*
-        #(#system)*
         #bare_metal
         #(#foreign)*
+    }
+}
+
+/// `describe_services`, and a function for each of the sequences that are not `convention system`.
+fn services(convention: &Convention) -> TokenStream {
+    let services = convention.services.iter().map(|(&service, &code)| (variant(service), number(code)));
+    let services = services.map(|(service, code)| quote!(convention.services.insert(ir::Service::#service, #code);));
+    let system = convention.system.iter().map(|call| system_call(&quote!(system.get_or_insert_default()), call));
+    let sequences = convention.sequences.iter().map(|(&sequence, call)| {
+        let sequence = match sequence {
+            Sequence::Service(service) => {
+                let service = variant(service);
+                quote!(Service(ir::Service::#service))
+            }
+            other => variant(other).into_token_stream(),
+        };
+        system_call(&quote!(sequences.entry(machine::Sequence::#sequence).or_default()), call)
+    });
+    let names: Vec<_> =
+        (0..convention.sequences.len()).map(|at| quote::format_ident!("describe_sequence_{at}")).collect();
+    let is_unused = convention.services.is_empty() && convention.system.is_none() && names.is_empty();
+    let parameter = if is_unused { quote!(_) } else { quote!(convention) };
+    quote! {
+        fn describe_services(#parameter: &mut machine::Convention) {
+            #(#services)*
+            #(#system)*
+            #(#names(convention);)*
+        }
+
+        #(fn #names(convention: &mut machine::Convention) { #sequences })*
     }
 }
 
@@ -236,16 +265,6 @@ fn cost(Cost { bytes, cycles }: Cost) -> TokenStream {
 }
 
 fn bare_metal(convention: &Convention) -> TokenStream {
-    let sequences = convention.sequences.iter().map(|(&sequence, call)| {
-        let sequence = match sequence {
-            Sequence::Service(service) => {
-                let service = variant(service);
-                quote!(Service(ir::Service::#service))
-            }
-            other => variant(other).into_token_stream(),
-        };
-        system_call(&quote!(sequences.entry(machine::Sequence::#sequence).or_default()), call)
-    });
     let devices = convention.devices.iter().map(|(&service, device)| {
         let (service, space, address) = (variant(service), variant(device.space), number(device.address));
         let second = option(device.second.map(number));
@@ -259,7 +278,7 @@ fn bare_metal(convention: &Convention) -> TokenStream {
         let (top, size) = (number(stack.top), option(stack.size.map(number)));
         quote!(convention.stack = Some(machine::StackPlace::new(#top, #size));)
     });
-    quote!(#(#sequences)* #(#devices)* #(#memory)* #(#stack)*)
+    quote!(#(#devices)* #(#memory)* #(#stack)*)
 }
 
 fn assembler(assembler: &Assembler) -> TokenStream {

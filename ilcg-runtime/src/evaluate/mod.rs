@@ -17,6 +17,7 @@
 pub(crate) mod arithmetic;
 mod code;
 mod extended;
+pub(crate) mod files;
 mod memory;
 mod processor;
 

@@ -2,6 +2,7 @@
 
 use super::arithmetic::{self, Value, dyadic_lane, in_cells, monadic_lane};
 use super::code::{Cell, Operand, Routine, Step};
+use super::files::Files;
 use super::memory::{JUNK, Memory};
 use super::{Cause, Fault, Outcome, Settings};
 use crate::ir::{Program, Service, Type};
@@ -28,6 +29,7 @@ struct Processor<'run> {
     pointer: Type,
     memory: Memory,
     cells: Vec<i64>,
+    files: Files,
     frame: Frame,
     callers: Vec<Frame>,
     registers: Vec<Vec<u8>>,
@@ -58,6 +60,7 @@ pub(super) fn run(
         pointer: program.pointer(),
         memory,
         cells: Vec::new(),
+        files: Files::default(),
         frame: Frame { routine: 0, next_step: 0, first_cell: 0, stack_bytes: 0, result: None },
         callers: Vec::new(),
         registers: vec![Vec::new(); registers],
@@ -181,12 +184,13 @@ impl Processor<'_> {
                 stream.extend_from_slice(self.memory.bytes(address, count)?);
                 count as i64
             }
-            (Service::Read | Service::Write, _) => -1,
+            (Service::Read | Service::Write, 0..=2) => -1,
             (Service::Break, _) => self.pointer.wrap(self.memory.move_break(first) as i64),
             (Service::Exit, _) => {
                 self.outcome.status = (first & 255) as i32;
                 0
             }
+            _ => self.files.serve(service, [first, address, count as u64], &mut self.memory, Memory::bytes)?,
         })
     }
 

@@ -5,8 +5,8 @@
 use std::fmt;
 
 use super::{
-    Callee, Datum, Dyadic, For, Label, Linkage, Monadic, Node, Procedure, Program, Register, Service, Signature,
-    Statement, Switch, Symbol, Tree, Trees, Type,
+    Callee, Datum, Dyadic, For, Label, Linkage, Monadic, Node, Procedure, Program, Register, Signature, Statement,
+    Switch, Symbol, Tree, Trees, Type,
 };
 use crate::ir::order::sort_by_rank;
 
@@ -482,7 +482,7 @@ impl Checker<'_> {
         let address = match callee {
             Callee::Address(address) => address,
             Callee::System(service) => {
-                let wanted = if matches!(service, Service::Read | Service::Write) { 3 } else { 1 };
+                let wanted = service.argument_count();
                 require!(arguments.len() == wanted, "`{}` takes {wanted} arguments", service.name());
                 return given().try_for_each(|ty| self.address(ty));
             }

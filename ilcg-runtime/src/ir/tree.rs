@@ -42,11 +42,46 @@ pub enum Service {
     Exit,
     /// `brk(address)` moves the end of the heap there if it can, and gives the end. With 0 it only gives the end.
     Break,
+    /// `open(path, access)` gives a descriptor for a file that exists: to read with 0, to write with 1, for both with 2.
+    /// A path ends with a zero byte. This service and those below give an error's number negated if they fail.
+    Open,
+    /// `create(path, permissions)` makes or empties a file, and gives a descriptor to write it.
+    Create,
+    /// `close(descriptor)` gives a descriptor back.
+    Close,
+    /// `seek(descriptor, bytes, origin)` moves on from the start (0), the present position (1) or the end (2), and
+    /// gives the position.
+    Seek,
+    /// `truncate(descriptor, bytes)` sets the size of a file.
+    Truncate,
+    /// `remove(path)` deletes a file.
+    Remove,
+    /// `rename(path, new path)` gives a file another name.
+    Rename,
 }
 
 impl Service {
     /// Every service.
-    pub const ALL: &[Service] = &[Service::Read, Service::Write, Service::Exit, Service::Break];
+    pub const ALL: &[Service] = {
+        use Service::*;
+        &[Read, Write, Exit, Break, Open, Create, Close, Seek, Truncate, Remove, Rename]
+    };
+
+    /// Whether it is of use only where there are files. A description is complete without these.
+    #[doc(hidden)]
+    pub const fn is_for_files(self) -> bool {
+        !matches!(self, Service::Read | Service::Write | Service::Exit | Service::Break)
+    }
+
+    /// How many arguments it takes.
+    #[doc(hidden)]
+    pub const fn argument_count(self) -> usize {
+        match self {
+            Service::Exit | Service::Break | Service::Close | Service::Remove => 1,
+            Service::Open | Service::Create | Service::Truncate | Service::Rename => 2,
+            Service::Read | Service::Write | Service::Seek => 3,
+        }
+    }
 
     /// The spelling in ILCG.
     pub const fn name(self) -> &'static str {
@@ -55,6 +90,13 @@ impl Service {
             Service::Write => "write",
             Service::Exit => "exit",
             Service::Break => "brk",
+            Service::Open => "open",
+            Service::Create => "create",
+            Service::Close => "close",
+            Service::Seek => "seek",
+            Service::Truncate => "truncate",
+            Service::Remove => "remove",
+            Service::Rename => "rename",
         }
     }
 }

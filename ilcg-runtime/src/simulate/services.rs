@@ -7,11 +7,9 @@ use super::memory::Memory;
 use super::operations::System;
 use super::processor::Halt;
 use super::{Cause, Simulator};
+use crate::evaluate::files::Files;
 use crate::ir::Service;
 use crate::machine::{Convention, Sequence, Space};
-
-/// What Linux gives for a descriptor that is not open.
-const BAD_DESCRIPTOR: i64 = -9;
 
 pub(super) struct Services<'a, 'run> {
     simulator: &'a Simulator<'a>,
@@ -23,6 +21,7 @@ pub(super) struct Services<'a, 'run> {
     has_taken: bool,
     output: BufWriter<&'run mut dyn Write>,
     errors: &'run mut dyn Write,
+    files: Files,
 }
 
 impl<'a, 'run> Services<'a, 'run> {
@@ -35,7 +34,7 @@ impl<'a, 'run> Services<'a, 'run> {
         let convention = &simulator.model.machine.convention;
         let devices = device_addresses(convention, simulator.model.pointer).collect();
         let (input, output) = (BufReader::new(input), BufWriter::new(output));
-        Services { simulator, convention, devices, input, has_taken: false, output, errors }
+        Services { simulator, convention, devices, input, has_taken: false, output, errors, files: Files::default() }
     }
 
     pub(super) fn flush(&mut self) -> io::Result<()> {
@@ -70,7 +69,7 @@ impl<'a, 'run> Services<'a, 'run> {
                 self.flush()?;
                 count as i64
             }
-            (Service::Read | Service::Write, _) => BAD_DESCRIPTOR,
+            _ => self.files.serve(service, [first, address, count as u64], memory, Memory::bytes)?,
         })
     }
 

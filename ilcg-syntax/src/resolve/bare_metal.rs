@@ -105,6 +105,9 @@ pub(super) fn stack(parts: &[&Part]) -> Option<StackPlace> {
 }
 
 pub(super) fn device(service: Service, parts: &[&Part]) -> Option<Device> {
+    if service.is_for_files() {
+        return None;
+    }
     let port = numbered("port", parts).filter(|_| service != Service::Break).map(|found| (Space::Ports, found));
     let (space, (address, rest)) = port.or_else(|| Some((Space::Memory, numbered("memory", parts)?)))?;
     let second = match service {

@@ -69,8 +69,8 @@ impl Footprint {
     fn of_service(service: Service) -> Footprint {
         match service {
             Service::Read | Service::Break => Footprint { reads: Regions::SHARED, writes: Regions::SHARED },
-            Service::Write => Footprint { reads: Regions::SHARED, writes: Regions::NONE },
             Service::Exit => Footprint::default(),
+            _ => Footprint { reads: Regions::SHARED, writes: Regions::NONE },
         }
     }
 
