@@ -32,7 +32,7 @@ use report::Outcome;
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Translation {
-    /// The IR, which stands alone: it needs only the four services of [`ilcg_runtime::ir::Service`].
+    /// The IR, which stands alone: it needs only the services of [`ilcg_runtime::ir::Service`].
     pub program: Program,
     /// What is accepted, but may not do what its author expects.
     pub warnings: Diagnostics,
@@ -60,12 +60,10 @@ fn translate(source: &Source, pointer: Type, diagnostics: &mut Diagnostics) -> O
     }
     let mut names = parse::names_with_keywords();
     let file = diagnostics.add_file(source);
-    let library = diagnostics.add_file(&Source::from_text("<library>", library::SOURCE));
-    let library = parse::parse(library, &mut names, &mut |_, _, _, _| None, diagnostics)?;
     let mut look_up = |prefix, name, names: &mut _, scratch: &mut _| {
-        check::declared_at_end(&library, prefix, name, pointer.bytes(), names, scratch)
+        check::declared_at_end(&prefix, name, pointer.bytes(), names, scratch)
     };
     let program = parse::parse(file, &mut names, &mut look_up, diagnostics)?;
-    let typed = check::check(&library, program, pointer.bytes(), &mut names, diagnostics)?;
+    let typed = check::check(&program, pointer.bytes(), &mut names, diagnostics)?;
     Ok(lower::lower(&typed, source, pointer))
 }

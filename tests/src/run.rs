@@ -87,7 +87,7 @@ pub fn assembled(backend: &Backend, assembly: &str, input: &[u8], patience: Dura
     let folder = tempfile::tempdir().map_err(|error| error.to_string())?;
     let executable = folder.path().join("program");
     backend.toolchain().build(assembly, &executable).map_err(|error| error.to_string())?;
-    executed(command(backend, &executable), input, patience)
+    executed(command_in_its_folder(backend, &executable), input, patience)
 }
 
 /// The same, but nothing if the program is refused for its size, or stops because its stack has no room.
@@ -103,8 +103,15 @@ pub fn assembled_if_it_fits(
         Err(ToolError::TooLarge { .. }) => return Ok(None),
         outcome => outcome.map_err(|error| error.to_string())?,
     }
-    let behaviour = executed(command(backend, &executable), input, patience)?;
+    let behaviour = executed(command_in_its_folder(backend, &executable), input, patience)?;
     Ok(Some(behaviour).filter(|behaviour| !behaviour.errors.starts_with(b"out of memory")))
+}
+
+/// So that the files which a program makes are its own.
+fn command_in_its_folder(backend: &Backend, executable: &Path) -> Command {
+    let mut command = command(backend, executable);
+    command.current_dir(executable.parent().expect("an executable in a folder"));
+    command
 }
 
 /// The command that runs an executable, under an emulator if the host lacks the machine's instructions.

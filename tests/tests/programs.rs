@@ -6,7 +6,7 @@
 //! `{ error: ... }`, and `NAME.err` holds the messages.
 //!
 //! They also run on three small machines, at the full level. There a program may instead be short of memory, if it is
-//! one of those listed here. The Z80 runs the slowest only if `ILCG_FULL_BENCHMARKS=1`.
+//! one of those listed here; one that needs files must be refused for that. The Z80 runs the slowest only if `ILCG_FULL_BENCHMARKS=1`.
 //!
 //! A benchmark runs with the short input in `tests/pascal/benchmarks`, or with its own if `ILCG_FULL_BENCHMARKS=1`.
 
@@ -40,9 +40,11 @@ static MACHINES: LazyLock<Vec<[Backend; 2]>> = LazyLock::new(|| {
 /// Each small machine, with the programs that its memory is too small for.
 const SMALL: [(&str, &[&str]); 3] = [
     ("examples/rv32i.ilc", &[]),
-    ("examples/i8086.ilc", &["padded_data", "string_edge_cases"]),
-    ("machines/z80.ilc", &["hash_table_probing", "padded_data", "string_edge_cases"]),
+    ("examples/i8086.ilc", &["padded_data", "string_edge_cases", "units"]),
+    ("machines/z80.ilc", &["hash_table_probing", "padded_data", "string_edge_cases", "units"]),
 ];
+/// These need the services for files, which no small machine has.
+const WITH_FILES: &[&str] = &["contest_files", "text_files"];
 /// Each of these takes more than a hundred million of the Z80's instructions.
 const SLOW_ON_Z80: &[&str] = &[
     "card_hands",
@@ -102,7 +104,10 @@ fn on_small_machines(case: &Case, wants_full: bool) -> impl Iterator<Item = Tria
     machines.map(move |(position, (path, too_large))| {
         let (machine, fits) = (Path::new(path).file_stem().unwrap_or_default(), !is_among(too_large));
         let (name, case) = (format!("{}::{}", test_name(&case.path), machine.display()), case.clone());
-        Trial::test(name, move || case.run_small(&SMALL_BACKENDS[position], fits))
+        match is_among(WITH_FILES) {
+            true => Trial::test(name, move || case.lacks_a_service(&SMALL_BACKENDS[position])),
+            false => Trial::test(name, move || case.run_small(&SMALL_BACKENDS[position], fits)),
+        }
     })
 }
 
@@ -180,6 +185,13 @@ impl Case {
             }
         }
         Ok(())
+    }
+
+    fn lacks_a_service(&self, backend: &Backend) -> Result<(), Failed> {
+        match backend.compile(&self.program(backend.pointer())?, &Options::at(Level::None)) {
+            Err(Error::Undeclared(what)) if what.starts_with("`convention service ") => Ok(()),
+            outcome => Err(format!("it is not refused for a service: {:?}", outcome.err()).into()),
+        }
     }
 
     fn run_small(&self, backend: &Backend, fits: bool) -> Result<(), Failed> {

@@ -17,7 +17,7 @@ impl Checker<'_> {
         let has_calls = matches!(kind, Kind::Call(..)) || kind.has_operand(|operand| operand.has_calls);
         let has_own_effects = match kind {
             Kind::Call(Callee::Routine(routine), _) if self.program[routine].is_in_library => {
-                self.program.is_any_of(routine, &[Helper::RandomBelow, Helper::RandomReal])
+                self.program.is_any_of(routine, &[Helper::RandomBelow, Helper::RandomLong, Helper::RandomReal])
             }
             _ => matches!(kind, Kind::Call(..)),
         };
@@ -32,6 +32,23 @@ impl Checker<'_> {
     /// An integer constant has the narrowest type that holds it.
     pub(super) fn integer(&self, value: i64, span: Span) -> Expression {
         self.ordinal(value, self.types().narrowest(Bounds::exactly(value)), span)
+    }
+
+    /// The same for one that may be beyond an `int64`. What a `qword` cannot hold either wraps.
+    pub(super) fn exact_integer(&self, value: i128, span: Span) -> Expression {
+        let is_unsigned = i64::try_from(value).is_err() && u64::try_from(value).is_ok();
+        if is_unsigned { self.ordinal(value as i64, TypeId::QWORD, span) } else { self.integer(value as i64, span) }
+    }
+
+    /// An ordinal with these bounds. Those of a `qword` say nothing once they pass the highest `int64`.
+    pub(super) fn bounded(&self, value: Expression, bounds: Bounds) -> Expression {
+        Expression { bounds: if value.ty == TypeId::QWORD && bounds.low < 0 { Bounds::ANY } else { bounds }, ..value }
+    }
+
+    /// A new variable that has no name.
+    pub(super) fn hidden_variable(&mut self, ty: TypeId, span: Span) -> Expression {
+        let variable = self.add_variable(String::new(), ty, Role::Local);
+        self.node(Kind::Variable(variable), ty, span)
     }
 
     pub(super) fn boolean(&self, value: bool, span: Span) -> Expression {
@@ -49,12 +66,11 @@ impl Checker<'_> {
 
     /// An ordinal whose effects, if it has any, are over at the end of `statements`.
     pub(super) fn evaluated_early(&mut self, value: Expression, statements: &mut Vec<Statement>) -> Expression {
-        // No variable holds 64 bits.
+        // No variable has that type.
         if !value.has_effects || value.ty == TypeId::WIDE {
             return value;
         }
-        let variable = self.add_variable(String::new(), value.ty, Role::Local);
-        let kept = self.node(Kind::Variable(variable), value.ty, value.span);
+        let kept = self.hidden_variable(value.ty, value.span);
         statements.push(Statement::Assign(kept.clone(), value));
         kept
     }

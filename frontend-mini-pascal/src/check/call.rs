@@ -8,6 +8,7 @@ use ilcg_syntax::source::Span;
 use super::designator::{Access, bare_name};
 use super::scope::Meaning;
 use super::{Checker, collect_all};
+use crate::library::Helper;
 use crate::parse::syntax::{self, ExpressionKind};
 use crate::report::{Outcome, Reported};
 use crate::typed::{Argument, Callee, Expression, Kind, Mode, RoutineId, Signature, Type, TypeId};
@@ -29,6 +30,9 @@ impl Checker<'_> {
                 self.cast(ty, &arguments[0], access, span)
             }
             _ => {
+                if let Some(created) = self.created_array(callee, arguments, span) {
+                    return created;
+                }
                 let callee = self.operand(callee, Access::Read)?;
                 self.call_value(callee, arguments, span)
             }
@@ -42,13 +46,15 @@ impl Checker<'_> {
         name: Span,
         span: Span,
     ) -> Outcome<Expression> {
+        let (routine, checked) = self.choose_overload(routine, arguments, name, span)?;
+        self.seen.io_results += usize::from(self.program.is_any_of(routine, &[Helper::IoResult]));
         if !self.program[routine].is_in_library {
             let caller = self.routine;
             self.program[caller].needs.routines.push(routine);
             self.seen.calls += 1;
         }
         let signature = Rc::clone(&self.program[routine].signature);
-        self.apply(Callee::Routine(routine), &signature, arguments, name, span)
+        self.apply(Callee::Routine(routine), &signature, (arguments, checked), name, span)
     }
 
     pub(super) fn call_value(
@@ -63,21 +69,41 @@ impl Checker<'_> {
         let (caller, name) = (self.routine, callee.span);
         self.program[caller].needs.calls_values = true;
         self.seen.calls += 1;
-        self.apply(Callee::Value(Box::new(callee)), &signature, arguments, name, span)
+        self.apply(Callee::Value(Box::new(callee)), &signature, (arguments, Vec::new()), name, span)
     }
 
+    /// The parameters that a call gives arguments for.
+    pub(super) fn written_parameters(&self, signature: &Signature) -> Vec<(Mode, TypeId)> {
+        let (mut written, mut all) = (Vec::new(), signature.parameters.iter());
+        while let Some(&(mode, ty)) = all.next() {
+            written.push((mode, ty));
+            if let Type::OpenArray { .. } = self.types().get(ty) {
+                all.next();
+            }
+        }
+        written
+    }
+
+    /// The arguments come with the values of those that have been checked already.
     fn apply(
         &mut self,
         callee: Callee,
         signature: &Signature,
-        arguments: &[syntax::Expression],
+        (arguments, mut checked): (&[syntax::Expression], Vec<Option<Expression>>),
         name: Span,
         span: Span,
     ) -> Outcome<Expression> {
-        let wanted = signature.parameters.len();
-        self.count_arguments(arguments, wanted..=wanted, name, span)?;
-        let pairs = arguments.iter().zip(&signature.parameters);
-        let arguments = collect_all(pairs.map(|(argument, &(mode, ty))| self.argument(argument, mode, ty)))?;
+        let parameters = self.written_parameters(signature);
+        let least = parameters.len().saturating_sub(signature.defaults.len());
+        self.count_arguments(arguments, least..=parameters.len(), name, span)?;
+        let arguments = collect_all(parameters.into_iter().enumerate().map(|(position, (mode, ty))| {
+            let value = checked.get_mut(position).and_then(Option::take).filter(|_| !self.changes_argument(mode, ty));
+            match (value, arguments.get(position)) {
+                (Some(value), _) => self.passed(value, ty),
+                (None, Some(argument)) => self.argument(argument, mode, ty),
+                (None, None) => self.passed(signature.defaults[position - least].clone(), ty),
+            }
+        }))?;
         if signature.result == TypeId::FAULTY {
             return Err(Reported);
         }
@@ -99,16 +125,37 @@ impl Checker<'_> {
             (1, 1) => "1 argument".to_owned(),
             (least, usize::MAX) => format!("{least} or more arguments"),
             (least, most) if least == most => format!("{least} arguments"),
+            (least, most) if most > least + 1 => format!("{least} to {most} arguments"),
             (least, most) => format!("{least} or {most} arguments"),
         };
         self.error(span, format!("{} takes {wanted}, not {}", self.quote(name), arguments.len()))
     }
 
+    pub(super) fn changes_argument(&self, mode: Mode, ty: TypeId) -> bool {
+        mode.is_variable() || matches!(self.types().get(ty), Type::OpenArray { mode, .. } if mode.is_variable())
+    }
+
+    /// A value as the argument for a parameter that is not `var`.
+    pub(super) fn passed(&mut self, value: Expression, ty: TypeId) -> Outcome<Argument> {
+        if let Type::OpenArray { element, .. } = *self.types().get(ty) {
+            return self.as_elements(value, element).map(Argument::Elements);
+        }
+        let value = self.assignable(value, ty)?;
+        Ok(self.as_argument(value, ty))
+    }
+
+    fn as_argument(&self, value: Expression, ty: TypeId) -> Argument {
+        let value = self.in_form_of(value, ty);
+        if self.types().is_scalar(ty) { Argument::Value(value) } else { Argument::Address(value) }
+    }
+
     pub(super) fn argument(&mut self, syntax: &syntax::Expression, mode: Mode, ty: TypeId) -> Outcome<Argument> {
+        if let Type::OpenArray { element, mode } = *self.types().get(ty) {
+            return self.open_argument(syntax, mode, element).map(Argument::Elements);
+        }
         if !mode.is_variable() {
             let value = self.value_for(syntax, ty)?;
-            let value = self.in_form_of(value, ty);
-            return Ok(if self.types().is_scalar(ty) { Argument::Value(value) } else { Argument::Address(value) });
+            return Ok(self.as_argument(value, ty));
         }
         let place = self.target(syntax)?;
         if !self.types().are_alike(place.ty, ty) {
@@ -119,10 +166,11 @@ impl Checker<'_> {
     }
 
     /// An expression where a routine is wanted, so that a routine's name is not a call.
-    pub(super) fn routine_value(&mut self, syntax: &syntax::Expression) -> Outcome<Expression> {
+    pub(super) fn routine_value(&mut self, syntax: &syntax::Expression, wanted: TypeId) -> Outcome<Expression> {
         let syntax = if let ExpressionKind::AddressOf(inner) = &syntax.kind { inner } else { syntax };
         match bare_name(syntax).map(|name| self.look_up(name)).transpose()? {
             Some(Meaning::Routine(routine)) => {
+                let routine = self.overload_for_type(routine, wanted);
                 let user = self.routine;
                 self.program[user].needs.routines.push(routine);
                 self.program[routine].needs.is_used_as_value = true;

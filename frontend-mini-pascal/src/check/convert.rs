@@ -43,7 +43,8 @@ impl Checker<'_> {
     pub(super) fn value_for(&mut self, syntax: &syntax::Expression, target: TypeId) -> Outcome<Expression> {
         let value = match self.types().get(target) {
             _ if target == TypeId::FAULTY => return Err(Reported),
-            Type::Routine(_) => self.routine_value(syntax)?,
+            Type::Routine(_) => self.routine_value(syntax, target)?,
+            &Type::DynamicArray(element) => self.array_value(syntax, element, target)?,
             _ => self.expression(syntax)?,
         };
         self.assignable(value, target)
@@ -54,16 +55,46 @@ impl Checker<'_> {
         let types = self.types();
         match (types.get(target), types.get(value.ty)) {
             (Type::Ordinal(wanted), Type::Ordinal(found)) if wanted.family == found.family => {
-                let value = self.range_checked(value, wanted.range)?;
+                let changes_sign = (target == TypeId::QWORD) != (value.ty == TypeId::QWORD);
+                let is_checked = changes_sign && self.has(Switch::RangeChecks, value.span);
+                let range =
+                    if is_checked { Bounds { low: wanted.range.low.max(0), ..wanted.range } } else { wanted.range };
+                let value = self.range_checked(value, range)?;
                 Ok(self.wrapped(value, target))
             }
             (Type::Real(_), _) if types.is_number(value.ty) => Ok(self.as_real(value, target)),
             (Type::Address, _) if types.is_integer(value.ty) => Ok(self.converted(value, target)),
+            _ if types.holds_files(target) => self.error(value.span, "a file cannot be copied"),
+            (Type::LongString, _) if types.is_text(value.ty) => Ok(self.as_long_string(value)),
+            (Type::String { .. } | Type::LongString, Type::Pointer(TypeId::CHAR)) => {
+                self.assignable(self.text_at(value), target)
+            }
+            (Type::Pointer(TypeId::CHAR), _) if types.is_text(value.ty) && value.constant().is_some() => {
+                Ok(self.as_char_pointer(value, target))
+            }
+            (Type::Pointer(TypeId::CHAR), _) if types.is_char_array(value.ty) && value.is_place() => {
+                Ok(self.as_char_pointer(value, target))
+            }
+            (Type::DynamicArray(_), Type::Pointer(_)) if value.ordinal_value().is_some() => {
+                Ok(Expression { ty: target, ..value })
+            }
+            (&Type::DynamicArray(element), Type::Array { element: found, .. }) if types.are_alike(element, *found) => {
+                Ok(self.copy_of_elements(value, None, target))
+            }
             (Type::String { .. }, _) if types.is_text(value.ty) => match value.constant() {
                 Some(Constant::Text(text)) if text.len() > MAX_STRING_LENGTH.into() => {
+                    self.wants.outgrows_short_strings |= target == TypeId::STRING;
                     self.error(value.span, format!("a string holds at most {MAX_STRING_LENGTH} characters"))
                 }
-                _ => Ok(value),
+                Some(_) => Ok(value),
+                None => {
+                    if value.ty == TypeId::ANSISTRING
+                        || types.layout(value.ty).bytes > types.layout(TypeId::STRING).bytes
+                    {
+                        self.may_outgrow(target);
+                    }
+                    Ok(value)
+                }
             },
             (Type::Set { family, .. }, Type::Set { family: found, .. }) if found.is_none() || found == family => {
                 Ok(value)
@@ -71,6 +102,8 @@ impl Checker<'_> {
             (Type::Routine(_), Type::Pointer(_)) if value.ordinal_value().is_some() => {
                 Ok(Expression { ty: target, ..value })
             }
+            (Type::Routine(_), Type::Pointer(TypeId::NOTHING)) => Ok(self.converted(value, target)),
+            (Type::OpenArray { .. }, _) => self.error(value.span, "an open array cannot be assigned as a whole"),
             _ if types.are_alike(target, value.ty) => Ok(value),
             _ if types.is_char_array(target) && types.is_text(value.ty) && !types.is_char_array(value.ty) => {
                 Ok(self.padded(value, target))
@@ -105,6 +138,16 @@ impl Checker<'_> {
         self.node(Kind::Convert(Box::new(value)), ty, span)
     }
 
+    /// Any text as a long string.
+    pub(super) fn as_long_string(&self, value: Expression) -> Expression {
+        let span = value.span;
+        match constant_text(&value) {
+            Some(text) => Expression { ty: TypeId::ANSISTRING, ..self.text(&text, span) },
+            None if value.ty == TypeId::ANSISTRING => value,
+            None => self.helper(Helper::LongText, vec![Argument::Text(value)], span),
+        }
+    }
+
     fn padded(&self, value: Expression, array: TypeId) -> Expression {
         let size = self.types().layout(array).bytes as usize;
         let Some(mut text) = constant_text(&value).filter(|_| size <= MAX_TEXT_LENGTH) else {
@@ -130,6 +173,10 @@ impl Checker<'_> {
         if !is_checked {
             return Ok(value);
         }
+        let (value, ty) = match range.fits_32_bits() {
+            true => (value, ty),
+            false => (self.as_ordinal(value, TypeId::INT64), TypeId::INT64),
+        };
         Ok(Expression { bounds: range, ..self.node(Kind::RangeCheck(Box::new(value)), ty, span) })
     }
 
@@ -142,14 +189,16 @@ impl Checker<'_> {
         let capacity = self.types().capacity(ty);
         match value.ordinal_value() {
             Some(constant) => self.ordinal(capacity.wrap(constant), ty, value.span),
-            None => Expression { bounds: value.bounds.wrapped(capacity), ..self.converted(value, ty) },
+            None => {
+                let bounds = value.bounds.wrapped(capacity);
+                self.bounded(self.converted(value, ty), bounds)
+            }
         }
     }
 
     pub(super) fn as_real(&self, value: Expression, ty: TypeId) -> Expression {
-        match value.constant() {
-            Some(Constant::Ordinal(constant)) => self.real(*constant as f64, ty, value.span),
-            Some(Constant::Real(constant)) => self.real(*constant, ty, value.span),
+        match value.exact_value().map(|constant| constant as f64).or(value.real_value()) {
+            Some(constant) => self.real(constant, ty, value.span),
             _ if value.ty == ty => value,
             _ => self.converted(value, ty),
         }
@@ -174,6 +223,13 @@ impl Checker<'_> {
         let is_view = value.is_place() && types.layout(ty).bytes == types.layout(value.ty).bytes;
         match (types.get(ty), types.get(value.ty)) {
             _ if ty == TypeId::FAULTY => Err(Reported),
+            _ if types.is_counted(ty) && types.are_alike(ty, value.ty) => Ok(value),
+            (Type::LongString | Type::DynamicArray(_), _) => self.assignable(value, ty),
+            (Type::String { .. }, Type::Pointer(TypeId::CHAR)) => Ok(self.text_at(value)),
+            (Type::Pointer(TypeId::CHAR), _) if types.is_text(value.ty) => Ok(self.as_char_pointer(value, ty)),
+            (Type::Routine(_), Type::Pointer(_)) => Ok(self.converted(value, ty)),
+            (Type::Pointer(_), Type::Routine(_)) => self.part(value, 0, ty, span),
+            _ if is_pointer(ty) && types.is_counted(value.ty) => Ok(self.converted(value, ty)),
             _ if is_view && access == Access::Write && types.layout(ty) == types.layout(value.ty) => {
                 self.view(value, ty)
             }
@@ -196,9 +252,7 @@ impl Checker<'_> {
             (Type::String { .. }, _) if types.is_text(value.ty) => Ok(self.converted(value, ty)),
             _ if is_pointer(ty) && is_pointer(value.ty) => Ok(self.converted(value, ty)),
             _ if is_number(ty) && is_number(value.ty) => Ok(self.converted(value, ty)),
-            _ if is_pointer(ty) != is_pointer(value.ty) => {
-                self.error(span, "a pointer can only be cast to another pointer, since its size depends on the machine")
-            }
+            _ if is_pointer(ty) != is_pointer(value.ty) => self.cast_with_pointer(value, ty),
             _ if is_view && types.layout(ty).alignment <= types.layout(value.ty).alignment => self.view(value, ty),
             _ => self.error(span, format!("{} cannot be cast to {}", self.describe(value.ty), self.describe(ty))),
         }

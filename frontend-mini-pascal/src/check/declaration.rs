@@ -7,7 +7,7 @@ use super::{Checker, LabelUses};
 use crate::limits::MAX_VARIABLE_BYTES;
 use crate::parse::syntax::{self, Block, Declaration, Identifier};
 use crate::report::Outcome;
-use crate::typed::{Constant, Expression, Kind, Label, Role, Statement, TypeId, Usage, Variable, VariableId};
+use crate::typed::{Constant, Expression, Kind, Label, Role, Statement, Type, TypeId, Usage, Variable, VariableId};
 
 impl Checker<'_> {
     pub(super) fn block(&mut self, block: &Block) {
@@ -21,15 +21,16 @@ impl Checker<'_> {
                     let meaning = self.constant(value).map(|(constant, ty)| Meaning::Constant(constant, ty));
                     self.declare(*name, meaning.unwrap_or(Meaning::Faulty));
                 }
-                Declaration::Initialised(name, ty, initialiser) if self.program[self.routine].depth > 0 => {
-                    let ty = self.denoter(ty);
-                    body.extend(self.initialised_local(*name, ty, initialiser));
-                    self.count_bytes(&mut bytes, *name, ty);
-                }
                 Declaration::Initialised(name, ty, initialiser) | Declaration::TypedConstant(name, ty, initialiser) => {
-                    let ty = self.denoter(ty);
-                    let role = Role::Static(self.initial_values(initialiser, ty));
-                    self.declare_variable(*name, ty, role);
+                    let (ty, is_afresh) = (self.denoter(ty), matches!(declaration, Declaration::Initialised(..)));
+                    if let Type::DynamicArray(_) = self.types().get(ty) {
+                        body.extend(self.initialised_array(*name, ty, initialiser));
+                    } else if is_afresh && self.program[self.routine].depth > 0 {
+                        body.extend(self.initialised_local(*name, ty, initialiser));
+                    } else {
+                        let role = Role::Static(self.initial_values(initialiser, ty));
+                        self.declare_variable(*name, ty, role);
+                    }
                     self.count_bytes(&mut bytes, *name, ty);
                 }
                 Declaration::Types(definitions) => self.type_section(definitions),
@@ -74,6 +75,18 @@ impl Checker<'_> {
         Ok(Statement::Assign(self.variable(variable, name.span)?, value))
     }
 
+    /// A dynamic array gets its starting value when its block is entered.
+    fn initialised_array(
+        &mut self,
+        name: Identifier,
+        ty: TypeId,
+        initialiser: &syntax::Initialiser,
+    ) -> Outcome<Statement> {
+        let value = self.initial_elements(initialiser, ty);
+        let variable = self.declare_variable(name, ty, Role::Local);
+        Ok(Statement::Assign(self.variable(variable, name.span)?, value?))
+    }
+
     fn declare_label(&mut self, name: Identifier) {
         let owner = self.routine;
         let label = self.program.add_label(Label { owner, is_non_local_target: false });
@@ -93,7 +106,9 @@ impl Checker<'_> {
     fn type_section(&mut self, definitions: &[(Identifier, syntax::Type)]) {
         self.open_pointers = Some(Vec::new());
         for (name, denoter) in definitions {
+            self.open_record = matches!(denoter.kind, syntax::TypeKind::Record(_)).then_some(name.name);
             let ty = self.denoter(denoter);
+            self.open_record = None;
             let spelling = self.spelling(name.span).to_owned();
             self.program.types.name(ty, &spelling);
             self.declare(*name, Meaning::Type(ty));

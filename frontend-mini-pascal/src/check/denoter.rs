@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use ilcg_syntax::source::{Diagnostic, Span};
 
-use super::Checker;
 use super::scope::Meaning;
+use super::{Checker, collect_all};
 use crate::limits::{MAX_NESTING, MAX_STRING_LENGTH, MAX_TYPE_BYTES};
 use crate::parse::Switch;
 use crate::parse::syntax::{self, Fields, Identifier, TypeKind};
@@ -32,7 +32,7 @@ impl Checker<'_> {
         let mut members = None;
         let ty = match &denoter.kind {
             TypeKind::Named(name) => return self.named_type(*name),
-            TypeKind::Enumeration(names) => return Ok(self.enumeration(names, denoter.span)),
+            TypeKind::Enumeration(names) => return self.enumeration(names, denoter.span),
             TypeKind::Pointer(target) => return self.pointer(*target),
             TypeKind::Sized(name, capacity) => self.sized_string(*name, capacity)?,
             TypeKind::Subrange(low, high) => self.subrange(low, high)?,
@@ -40,6 +40,15 @@ impl Checker<'_> {
                 let (index, element) = (self.ordinal_denoter(index, "an array's index"), self.sound_denoter(element));
                 Type::Array { index: index?.0, element: element? }
             }
+            TypeKind::Unbounded(element) => match (&element.kind, &mut self.open_pointers) {
+                (TypeKind::Named(name), Some(open)) if Some(name.name) == self.open_record => {
+                    let array = self.program.types.add(Type::DynamicArray(TypeId::FAULTY));
+                    open.push((array, *name));
+                    return Ok(array);
+                }
+                _ => Type::DynamicArray(self.sound_denoter(element)?),
+            },
+            TypeKind::File(element) => self.file(element.as_deref())?,
             TypeKind::Record(fields) => {
                 let mut builder = RecordBuilder::default();
                 self.fields(fields, Layout::EMPTY, &mut builder);
@@ -96,18 +105,45 @@ impl Checker<'_> {
         Ok(pointer)
     }
 
-    fn enumeration(&mut self, names: &[Identifier], span: Span) -> TypeId {
-        let family = Family::Enumeration(self.types().enumerations.len() as u32);
-        let range = Bounds { low: 0, high: names.len() as i64 - 1 };
+    fn file(&mut self, element: Option<&syntax::Type>) -> Outcome<Type> {
+        let state = self.files()?.state;
+        let Some(syntax) = element else { return Ok(Type::File { element: Some(TypeId::NOTHING), state }) };
+        let element = self.sound_denoter(syntax)?;
+        if self.types().holds_counted(element) || self.types().holds_files(element) {
+            let error = Diagnostic::error(syntax.span, "a file cannot hold long strings, dynamic arrays or files");
+            return self.report(error.hint("`string[n]` has a fixed size"));
+        }
+        Ok(Type::File { element: Some(element), state })
+    }
+
+    fn enumeration(&mut self, names: &[(Identifier, Option<syntax::Expression>)], span: Span) -> Outcome<TypeId> {
+        // A value may be made from the names before it, which meanwhile stand for integers.
+        self.scopes.open();
+        let mut next = 0;
+        let members = collect_all(names.iter().map(|(name, given)| {
+            if let Some(given) = given {
+                let value = self.constant_expression(given)?;
+                self.family_of(&value)?;
+                next = value.bounds.low;
+            }
+            if !Bounds::SIGNED.contains(next) {
+                return self.error(name.span, "the value of this name does not fit in an integer");
+            }
+            self.scopes.bind(name.name, Meaning::Constant(Constant::Ordinal(next), TypeId::INTEGER), None);
+            next += 1;
+            Ok((self.spelling(name.span).to_owned(), next - 1))
+        }));
+        self.scopes.close();
+        let (members, family) = (members?, Family::Enumeration(self.types().enumerations.len() as u32));
+        let range = members.iter().map(|member| Bounds::exactly(member.1)).reduce(Bounds::union).ok_or(Reported)?;
         let ty = self.program.types.add(self.ordinal_type(family, range, span));
-        let spellings = names.iter().map(|name| self.spelling(name.span).to_owned()).collect();
-        self.program.types.enumerations.push((ty, spellings));
         if !self.has(Switch::ScopedEnumerations, span) {
-            for (value, &name) in (0..).zip(names) {
-                self.declare(name, Meaning::Constant(Constant::Ordinal(value), ty));
+            for ((name, _), &(_, value)) in names.iter().zip(&members) {
+                self.declare(*name, Meaning::Constant(Constant::Ordinal(value), ty));
             }
         }
-        ty
+        self.program.types.enumerations.push((ty, members));
+        Ok(ty)
     }
 
     /// Free Pascal stores a range in the narrowest type that it fits, and prefers a sign only in 32 bits.
@@ -122,7 +158,8 @@ impl Checker<'_> {
             }
             Family::Boolean | Family::Char => Some(TypeId::BYTE),
         };
-        Type::Ordinal(Ordinal { family, range, storage: storage.unwrap_or_else(|| self.types().narrowest(range)) })
+        let narrowest = if range.fits_32_bits() { self.types().narrowest(range) } else { TypeId::INT64 };
+        Type::Ordinal(Ordinal { family, range, storage: storage.unwrap_or(narrowest) })
     }
 
     fn subrange(&mut self, low: &syntax::Expression, high: &syntax::Expression) -> Outcome<Type> {
@@ -132,17 +169,17 @@ impl Checker<'_> {
         let family = self.family_of(&first)?;
         self.require_family(&last, family)?;
         let range = Bounds { low: first.bounds.low, high: last.bounds.high };
+        if last.exact_value().is_some_and(|high| high > i64::MAX.into()) {
+            return self.error(span, "this range does not fit in an `int64`");
+        }
         if range.low > range.high {
             return self.error(span, "this range ends before it starts");
-        }
-        if !range.fits_32_bits() {
-            return self.error(span, "this range does not fit in 32 bits");
         }
         Ok(self.ordinal_type(family, range, span))
     }
 
     fn sized_string(&mut self, name: Identifier, capacity: &syntax::Expression) -> Outcome<Type> {
-        if ![TypeId::STRING, TypeId::SHORTSTRING].contains(&self.named_type(name)?) {
+        if ![TypeId::STRING, TypeId::SHORTSTRING, TypeId::ANSISTRING].contains(&self.named_type(name)?) {
             return self.error(capacity.span, "only `string` takes a size in brackets");
         }
         let capacity = self.constant_expression(capacity)?;

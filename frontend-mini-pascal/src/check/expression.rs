@@ -46,7 +46,7 @@ impl Checker<'_> {
     pub(super) fn operand(&mut self, syntax: &syntax::Expression, access: Access) -> Outcome<Expression> {
         let span = syntax.span;
         match &syntax.kind {
-            ExpressionKind::Integer(value) => Ok(self.integer(*value, span)),
+            ExpressionKind::Integer(value) => Ok(self.exact_integer(*value, span)),
             // Free Pascal makes a literal a single if that loses nothing.
             ExpressionKind::Real(value) if f64::from(*value as f32) == *value => {
                 let ty = if self.has(Switch::DoubleConstants, span) { TypeId::DOUBLE } else { TypeId::SINGLE };
@@ -65,6 +65,7 @@ impl Checker<'_> {
                 let subscript = self.expression(subscript);
                 self.element(whole?, subscript?, span)
             }
+            ExpressionKind::Slice(..) => self.error(span, "a part of an array can only be passed as an open array"),
             ExpressionKind::Dereference(pointer) => {
                 let pointer = self.value(pointer, access)?;
                 self.dereference(pointer, span)

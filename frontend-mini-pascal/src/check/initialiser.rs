@@ -2,11 +2,11 @@
 
 use ilcg_syntax::source::Span;
 
-use super::Checker;
 use super::build::constant_text;
+use super::{Checker, collect_all};
 use crate::parse::syntax::{self, Identifier, Initialiser};
 use crate::report::{Outcome, Reported};
-use crate::typed::{Expression, Kind, Record, Type, TypeId};
+use crate::typed::{Expression, Kind, Record, Role, Type, TypeId};
 
 type Values = Vec<(u64, Expression)>;
 
@@ -20,6 +20,23 @@ impl Checker<'_> {
         }
         self.is_in_constant = outer;
         values
+    }
+
+    /// The starting value of a dynamic array, whose elements are in round or square brackets.
+    pub(super) fn initial_elements(&mut self, initialiser: &Initialiser, ty: TypeId) -> Outcome<Expression> {
+        match (initialiser, self.types().get(ty)) {
+            (Initialiser::Value(value), _) => self.value_for(value, ty),
+            (Initialiser::Elements(elements, span), &Type::DynamicArray(element)) => {
+                let items = collect_all(elements.iter().map(|item| self.initial_elements(item, element)))?;
+                let list = self.list_of(items, element, *span);
+                Ok(self.copy_of_elements(list, None, ty))
+            }
+            (Initialiser::Elements(_, span) | Initialiser::Fields(_, span), _) => {
+                let values = self.initial_values(initialiser, ty);
+                let original = self.add_variable("element".to_owned(), ty, Role::Static(values));
+                self.variable(original, *span)
+            }
+        }
     }
 
     fn initialise(&mut self, initialiser: &Initialiser, ty: TypeId, offset: u64, values: &mut Values) -> Outcome<()> {

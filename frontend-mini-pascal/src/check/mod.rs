@@ -3,6 +3,7 @@
 //! Standard routines become operators or calls of the library here, so that lowering knows few kinds of node. A faulty
 //! declaration or expression is reported once, and whatever uses it is passed over in silence.
 
+mod array;
 mod build;
 mod call;
 mod convert;
@@ -11,8 +12,12 @@ mod denoter;
 mod designator;
 mod expression;
 mod initialiser;
+mod iteration;
+mod library;
 mod operator;
+mod overload;
 mod packing;
+mod pointer;
 mod predefined;
 mod prefix;
 mod routine;
@@ -25,25 +30,35 @@ use std::rc::Rc;
 use ilcg_syntax::source::{Diagnostic, Diagnostics, Span};
 use rustc_hash::FxHashMap;
 
-use crate::library::{self, Helper};
-use crate::parse::{Names, Settings, Switch, syntax};
-use crate::report::{Outcome, Reported, outside_language};
+use crate::library::{Features, Helper};
+use crate::parse::{Name, Names, Settings, Switch, syntax};
+use crate::report::{Outcome, Reported};
 use crate::typed::{Bounds, Expression, LabelId, Program, RoutineId, Signature, TypeId, Types, VariableId};
+use library::{Library, Wants};
 use prefix::Enquiry;
 pub use prefix::declared_at_end;
-use scope::{Meaning, Scopes};
+use scope::Scopes;
 
 /// The typed program, unless it has an error.
+///
+/// Files and long strings change the library and the meaning of `string`, at a cost to the whole program. So it is
+/// first checked without them, and then again if that has shown a need for either.
 pub fn check(
-    library: &syntax::Program,
-    program: syntax::Program,
+    program: &syntax::Program,
     pointer_bytes: u32,
     names: &mut Names,
     diagnostics: &mut Diagnostics,
 ) -> Outcome<Program> {
-    let mut checker = Checker::new(pointer_bytes, names, diagnostics);
-    checker.whole(library, program)?;
-    if checker.diagnostics.has_errors() { Err(Reported) } else { Ok(checker.program) }
+    let (before, mut features) = (diagnostics.clone(), Features::default());
+    loop {
+        let mut checker = Checker::new(pointer_bytes, features, names, diagnostics);
+        checker.whole(program)?;
+        let needed = checker.needed_features();
+        if needed == features {
+            return if checker.diagnostics.has_errors() { Err(Reported) } else { Ok(checker.program) };
+        }
+        (*diagnostics, features) = (before.clone(), needed);
+    }
 }
 
 struct Checker<'a> {
@@ -52,6 +67,9 @@ struct Checker<'a> {
     diagnostics: &'a mut Diagnostics,
     scopes: Scopes,
     settings: Settings,
+    features: Features,
+    wants: Wants,
+    library: Library,
     /// Whether the program has `{$I-}` anywhere, so that an error of input or output may be waiting.
     keeps_io_errors: bool,
     enquiry: Option<Enquiry>,
@@ -66,6 +84,8 @@ struct Checker<'a> {
     routine: RoutineId,
     /// The pointer types of the open `type` section, with their targets' names.
     open_pointers: Option<Vec<(TypeId, syntax::Identifier)>>,
+    /// The name of the record type that is being declared.
+    open_record: Option<Name>,
     /// For each label, where it is planted and where it is first jumped to.
     label_uses: Vec<LabelUses>,
     /// The loops around the statement at hand, each with its variable if it is a `for`.
@@ -85,18 +105,19 @@ struct Tally {
     labels: usize,
     jumps: usize,
     calls: usize,
+    /// The calls of `ioresult`.
+    io_results: usize,
 }
 
-type Exports = Vec<(&'static str, Meaning)>;
-
 impl<'a> Checker<'a> {
-    fn new(pointer_bytes: u32, names: &'a mut Names, diagnostics: &'a mut Diagnostics) -> Self {
+    fn new(pointer_bytes: u32, features: Features, names: &'a mut Names, diagnostics: &'a mut Diagnostics) -> Self {
         let program = Program {
             types: Types::new(pointer_bytes),
             variables: Vec::new(),
             routines: Vec::new(),
             labels: Vec::new(),
             main: RoutineId(0),
+            exit_code: None,
             helpers: vec![None; Helper::ALL.len()],
         };
         Checker {
@@ -105,6 +126,9 @@ impl<'a> Checker<'a> {
             diagnostics,
             scopes: Scopes::default(),
             settings: Settings::default(),
+            features,
+            wants: Wants::default(),
+            library: Library::default(),
             keeps_io_errors: false,
             enquiry: None,
             set_members: FxHashMap::default(),
@@ -113,18 +137,18 @@ impl<'a> Checker<'a> {
             is_in_constant: false,
             routine: RoutineId(0),
             open_pointers: None,
+            open_record: None,
             label_uses: Vec::new(),
             loops: Vec::new(),
             seen: Tally::default(),
         }
     }
 
-    fn whole(&mut self, library: &syntax::Program, program: syntax::Program) -> Outcome<()> {
-        self.keeps_io_errors = program.settings.is_ever_off(Switch::IoChecks);
+    fn whole(&mut self, program: &syntax::Program) -> Outcome<()> {
+        self.keeps_io_errors = self.features.files || program.settings.is_ever_off(Switch::IoChecks);
         self.predefine();
-        let math = self.library(library)?;
-        self.units(&program.units, math)?;
-        self.settings = program.settings;
+        self.load_library(&program.units)?;
+        self.settings = program.settings.clone();
         self.predefine_for_mode();
         self.program.main = self.main_program(&program.block);
         Ok(())
@@ -135,50 +159,22 @@ impl<'a> Checker<'a> {
         self.settings.at(span).has(switch)
     }
 
-    /// Checks the library, leaves its exports declared, and gives those that wait for `uses math`.
-    fn library(&mut self, library: &syntax::Program) -> Outcome<Exports> {
-        self.scopes.open();
-        self.define_all(predefined::intrinsics(self.keeps_io_errors, self.types().layout(TypeId::ADDRESS).bytes <= 2));
-        self.define_all(predefined::math());
-        self.routine = self.add_main("library");
-        self.block(&library.block);
-        debug_assert!(self.program.helpers.iter().all(Option::is_some), "the library declares every helper");
-        let mut exports = |names: &[&'static str]| -> Outcome<Exports> {
-            names.iter().map(|&name| Ok((name, self.library_meaning(name)?))).collect()
-        };
-        let (always, math) = (exports(&library::EXPORTED)?, exports(&library::EXPORTED_BY_MATH)?);
-        self.scopes.close();
-        self.define_all(always);
-        self.is_in_library = false;
-        Ok(math)
-    }
-
-    fn library_meaning(&mut self, name: &str) -> Outcome<Meaning> {
-        match self.scopes.find(self.names.intern(name)) {
-            Some(binding) => Ok(binding.meaning.clone()),
-            None => self.report(Diagnostic::error(None, format!("the library lacks `{name}`"))),
-        }
-    }
-
-    fn units(&mut self, units: &[syntax::Identifier], math: Exports) -> Outcome<()> {
-        if let Some(other) = units.iter().find(|unit| !self.spelling(unit.span).eq_ignore_ascii_case("math")) {
-            return self.report(outside_language(other.span, "units other than `math`"));
-        }
-        if !units.is_empty() {
-            self.define_all(math.into_iter().chain(predefined::math()));
-        }
-        Ok(())
-    }
-
     fn main_program(&mut self, block: &syntax::Block) -> RoutineId {
         self.scopes.open();
         self.routine = self.add_main("main");
         self.block(block);
-        self.routine
+        let main = self.routine;
+        if self.features.files {
+            let start = self.helper_statement(Helper::StartFiles, Vec::new(), block.ends[0]);
+            self.program[main].body.insert(0, start);
+        }
+        self.program.exit_code = self.library.exit_code.filter(|&variable| self.program[variable].usage.is_captured);
+        main
     }
 
     fn add_main(&mut self, name: &str) -> RoutineId {
-        self.add_routine(name.to_owned(), None, Rc::new(Signature { parameters: Vec::new(), result: TypeId::NOTHING }))
+        let signature = Signature { parameters: Vec::new(), defaults: Vec::new(), result: TypeId::NOTHING };
+        self.add_routine(name.to_owned(), None, Rc::new(signature))
     }
 
     fn types(&self) -> &Types {

@@ -4,6 +4,7 @@ use ilcg_syntax::source::Diagnostics;
 
 use super::Checker;
 use super::scope::Meaning;
+use crate::library::Features;
 use crate::parse::{Declared, Name, Names, Value, syntax};
 use crate::typed::{Constant, Family, Type, TypeId};
 
@@ -15,16 +16,16 @@ pub enum Enquiry {
 
 /// What a name means where `prefix` is cut off. Its errors are found again when the whole program is checked.
 pub fn declared_at_end(
-    library: &syntax::Program,
-    prefix: syntax::Program,
+    prefix: &syntax::Program,
     name: Name,
     pointer_bytes: u32,
     names: &mut Names,
     scratch: &mut Diagnostics,
 ) -> Option<Declared> {
-    let mut checker = Checker::new(pointer_bytes, names, scratch);
+    scratch.clear();
+    let mut checker = Checker::new(pointer_bytes, Features { files: true, long_strings: false }, names, scratch);
     checker.enquiry = Some(Enquiry::Open(name));
-    checker.whole(library, prefix).ok()?;
+    checker.whole(prefix).ok()?;
     if let Some(Enquiry::Answered(answer)) = checker.enquiry { answer } else { None }
 }
 
@@ -48,7 +49,7 @@ impl Checker<'_> {
         };
         let types = self.types();
         let high = match *types.get(ty) {
-            Type::Ordinal(ordinal) => Some(ordinal.range.high),
+            Type::Ordinal(ordinal) if ty != TypeId::QWORD => Some(ordinal.range.high),
             Type::Array { index, .. } => Some(types.range(index).high),
             Type::String { capacity } if ty != TypeId::STRING => Some(capacity.into()),
             _ => None,

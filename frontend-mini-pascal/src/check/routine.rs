@@ -10,10 +10,10 @@ use super::scope::Meaning;
 use crate::library::Helper;
 use crate::parse::syntax::{self, Block, Heading};
 use crate::parse::{Name, Switch};
-use crate::typed::{Mode, Needs, Role, Routine, RoutineId, Signature, TypeId};
+use crate::typed::{Mode, Needs, Role, Routine, RoutineId, Signature, Type, TypeId};
 
 /// The `forward` routines of a block that have no body yet.
-pub type Forwards<'syntax> = FxHashMap<Name, (RoutineId, &'syntax Heading)>;
+pub type Forwards<'syntax> = FxHashMap<Name, Vec<(RoutineId, &'syntax Heading)>>;
 
 impl Checker<'_> {
     pub(super) fn add_routine(
@@ -27,6 +27,7 @@ impl Checker<'_> {
             parent,
             depth: parent.map_or(0, |parent| self.program[parent].depth + 1),
             is_in_library: self.is_in_library,
+            overloads: None,
             signature,
             parameters: Vec::new(),
             result: None,
@@ -39,10 +40,24 @@ impl Checker<'_> {
     }
 
     pub(super) fn signature(&mut self, syntax: &syntax::Signature, name: Span) -> Rc<Signature> {
-        let mut parameters = Vec::new();
-        for (mode, group) in &syntax.parameters {
+        let (mut parameters, mut defaults) = (Vec::new(), Vec::new());
+        let first_default = syntax.parameters.len() - syntax.defaults.len();
+        for (position, &(mode, ref group)) in syntax.parameters.iter().enumerate() {
+            if let syntax::TypeKind::Unbounded(element) = &group.ty.kind {
+                let element = self.denoter(element);
+                let ty = self.program.types.add(Type::OpenArray { element, mode });
+                parameters.extend(group.names.iter().flat_map(|_| [(Mode::Value, ty), (Mode::Value, TypeId::INTEGER)]));
+                continue;
+            }
             let ty = self.denoter(&group.ty);
-            parameters.extend(group.names.iter().map(|_| (*mode, ty)));
+            if mode == Mode::Value && self.types().holds_files(ty) {
+                self.diagnostics.error(group.ty.span, "a file cannot be copied, so this must be a `var` parameter");
+            }
+            parameters.extend(group.names.iter().map(|_| (mode, ty)));
+            if let Some(default) = position.checked_sub(first_default).map(|at| &syntax.defaults[at]) {
+                let value = self.constant_expression(default).and_then(|value| self.assignable(value, ty));
+                defaults.extend(value);
+            }
         }
         let result = match &syntax.result {
             Some(result) => self.denoter(result),
@@ -52,7 +67,7 @@ impl Checker<'_> {
             }
             None => TypeId::NOTHING,
         };
-        Rc::new(Signature { parameters, result })
+        Rc::new(Signature { parameters, defaults, result })
     }
 
     pub(super) fn routine<'syntax>(
@@ -61,7 +76,7 @@ impl Checker<'_> {
         block: Option<&Block>,
         forwards: &mut Forwards<'syntax>,
     ) {
-        let announced = block.and_then(|_| forwards.remove(&heading.name.name));
+        let announced = block.and_then(|_| self.announced(heading, forwards.get_mut(&heading.name.name)?));
         let (routine, heading) = match announced {
             Some((routine, first)) => (routine, self.reconcile(routine, first, heading)),
             None => {
@@ -70,16 +85,55 @@ impl Checker<'_> {
                 let helper = Helper::ALL.iter().position(|helper| self.is_in_library && *helper == name);
                 let routine = self.add_routine(name, Some(self.routine), signature);
                 if let Some(position) = helper {
-                    self.program.helpers[position] = Some(routine);
+                    self.program.helpers[position].get_or_insert(routine);
                 }
-                self.declare(heading.name, Meaning::Routine(routine));
+                self.declare_routine(heading, routine);
                 (routine, heading)
             }
         };
         match block {
             Some(block) => self.routine_body(routine, heading, block),
-            None => forwards.extend([(heading.name.name, (routine, heading))]),
+            None => forwards.entry(heading.name.name).or_default().push((routine, heading)),
         }
+    }
+
+    /// Takes, from the `forward` routines of a name, the one that this heading is for.
+    fn announced<'syntax>(
+        &mut self,
+        heading: &Heading,
+        waiting: &mut Vec<(RoutineId, &'syntax Heading)>,
+    ) -> Option<(RoutineId, &'syntax Heading)> {
+        if waiting.len() <= 1 && !heading.is_overloaded {
+            return waiting.pop();
+        }
+        let signature = self.signature(&heading.signature, heading.name.span);
+        let is_it = |it: &(RoutineId, _)| self.types().are_signatures_alike(&self.program[it.0].signature, &signature);
+        waiting.iter().position(is_it).map(|position| waiting.remove(position))
+    }
+
+    /// Beside another routine of its name, one with other parameters overloads that: if it says so, or, in Free
+    /// Pascal's own modes, if both are in one block.
+    fn declare_routine(&mut self, heading: &Heading, routine: RoutineId) {
+        let name = heading.name;
+        let earlier = match heading.is_overloaded {
+            true => self.scopes.find(name.name),
+            false => self.scopes.find_in_innermost(name.name).filter(|_| self.has(Switch::NameIsResult, name.span)),
+        };
+        if let Some(&Meaning::Routine(earlier)) = earlier.map(|binding| &binding.meaning) {
+            let (new, parent) = (&self.program[routine].signature.parameters, self.program[routine].parent);
+            let is_twin = |other: RoutineId| {
+                let old = &self.program[other].signature.parameters;
+                let is_same = |(old, new): (&(Mode, TypeId), &(Mode, TypeId))| {
+                    old.1 == new.1 || (self.types().is_integer(old.1) && self.types().are_alike(old.1, new.1))
+                };
+                self.program[other].parent == parent && old.len() == new.len() && old.iter().zip(new).all(is_same)
+            };
+            if !self.overloads(earlier).any(is_twin) {
+                self.program[routine].overloads = Some(earlier);
+                return self.scopes.bind(name.name, Meaning::Routine(routine), Some(name.span));
+            }
+        }
+        self.declare(name, Meaning::Routine(routine));
     }
 
     /// Of the two headings of a `forward` routine, the one that names its parameters. The second may be bare.
@@ -99,12 +153,14 @@ impl Checker<'_> {
             let error = Diagnostic::error(second.name.span, "this heading differs from the `forward` one");
             self.diagnostics.push(error.label(first.name.span, "declared here"));
         }
-        self.program[routine].signature = signature;
+        if self.program[routine].signature.defaults.is_empty() || self.diagnostics.has_errors() {
+            self.program[routine].signature = signature;
+        }
         second
     }
 
     pub(super) fn report_missing_bodies(&mut self, forwards: Forwards<'_>) {
-        let mut names: Vec<Span> = forwards.into_values().map(|(_, heading)| heading.name.span).collect();
+        let mut names: Vec<Span> = forwards.into_values().flatten().map(|(_, heading)| heading.name.span).collect();
         names.sort();
         for name in names {
             self.diagnostics.error(name, format!("{} is declared `forward` but has no body", self.quote(name)));
@@ -131,15 +187,23 @@ impl Checker<'_> {
             self.count_bytes(&mut bytes, heading.name, signature.result);
         }
         self.scopes.open();
+        let mut copied = Vec::new();
         let names = heading.signature.parameters.iter().flat_map(|(_, group)| &group.names);
-        for (&name, &(mode, ty)) in names.zip(&signature.parameters) {
+        for (&name, &(mode, ty)) in names.zip(&self.written_parameters(&signature)) {
             let parameter = self.declare_variable(name, ty, Role::Parameter(mode));
             self.program[routine].parameters.push(parameter);
+            if let Type::OpenArray { mode, .. } = *self.types().get(ty) {
+                let count = self.add_variable(String::new(), TypeId::INTEGER, Role::Parameter(Mode::Value));
+                self.program[routine].parameters.push(count);
+                copied.extend((mode == Mode::Value).then_some((parameter, name.span)));
+            }
             if mode == Mode::Value {
                 self.count_bytes(&mut bytes, name, ty);
             }
         }
+        let copying: Vec<_> = copied.into_iter().flat_map(|(array, span)| self.copy_open_array(array, span)).collect();
         self.block(block);
+        self.program[routine].body.splice(..0, copying);
         self.scopes.close();
         self.scopes.close();
         self.routine = outer;

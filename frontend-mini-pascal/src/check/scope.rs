@@ -21,6 +21,8 @@ pub enum Meaning {
     Function(Function),
     Procedure(Procedure),
     Stream(Stream),
+    /// One of the names that come with files, while the library is without them.
+    NeedsFiles,
     /// Its declaration is wrong or missing, which has been reported.
     Faulty,
 }
@@ -35,7 +37,7 @@ impl Meaning {
             Meaning::Function(_) => "a function",
             Meaning::Procedure(_) => "a procedure",
             Meaning::Label(_) => "a label",
-            Meaning::Stream(_) => "a file",
+            Meaning::Stream(_) | Meaning::NeedsFiles => "a file",
         }
     }
 }
@@ -79,7 +81,7 @@ impl Scopes {
         self.bindings.get(name.index())?.last()
     }
 
-    fn find_in_innermost(&self, name: Name) -> Option<&Binding> {
+    pub fn find_in_innermost(&self, name: Name) -> Option<&Binding> {
         self.find(name).filter(|binding| binding.level == self.starts.len())
     }
 }
@@ -112,16 +114,24 @@ impl Checker<'_> {
     /// What a name means under these switches, which decide what the predefined `string` is.
     pub(super) fn meaning(&mut self, name: Name, switches: Switches) -> Option<Meaning> {
         let binding = self.scopes.find(name)?;
-        let is_short = matches!(binding.meaning, Meaning::Type(TypeId::STRING))
-            && binding.declaration.is_none()
-            && !switches.has(Switch::LongStrings)
-            && name == self.names.intern("string");
-        Some(if is_short { Meaning::Type(TypeId::SHORTSTRING) } else { binding.meaning.clone() })
+        Some(match binding.meaning {
+            Meaning::Type(TypeId::STRING) if binding.declaration.is_none() => {
+                let is_long = self.features.long_strings && !self.is_in_library;
+                let of_delphi = if is_long { TypeId::ANSISTRING } else { TypeId::STRING };
+                Meaning::Type(if switches.has(Switch::LongStrings) { of_delphi } else { TypeId::SHORTSTRING })
+            }
+            Meaning::Type(TypeId::ANSISTRING) => {
+                self.wants.long_strings |= !self.is_in_library;
+                binding.meaning.clone()
+            }
+            _ => binding.meaning.clone(),
+        })
     }
 
     pub(super) fn look_up(&mut self, identifier: Identifier) -> Outcome<Meaning> {
         match self.meaning(identifier.name, self.settings.at(identifier.span)) {
             Some(Meaning::Faulty) => Err(Reported),
+            Some(Meaning::NeedsFiles) => self.files().and(Err(Reported)),
             Some(meaning) => Ok(meaning),
             None if self.diagnostics.is_full() => Err(Reported),
             None => {

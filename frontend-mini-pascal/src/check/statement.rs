@@ -4,12 +4,14 @@ use std::collections::BTreeMap;
 
 use ilcg_syntax::source::{Diagnostic, Span};
 
-use super::Checker;
 use super::designator::{Access, bare_name};
 use super::scope::Meaning;
+use super::{Checker, Tally};
 use crate::parse::syntax::{self, ExpressionKind, Identifier, Range};
 use crate::report::{Outcome, Reported};
-use crate::typed::{Bounds, Case, Contents, Family, For, Kind, LabelId, Role, Statement, Type, VariableId};
+use crate::typed::{
+    Bounds, Case, Contents, Expression, Family, For, Kind, LabelId, Role, Statement, Type, TypeId, VariableId,
+};
 
 /// The labels of a `case` so far: for each lowest value, the highest and where it is written.
 pub type CaseLabels = BTreeMap<i64, (i64, Span)>;
@@ -29,7 +31,11 @@ impl Checker<'_> {
         self.sequence(std::slice::from_ref(statement))
     }
 
-    fn loop_body(&mut self, variable: Option<VariableId>, statements: &[syntax::Statement]) -> Vec<Statement> {
+    pub(super) fn loop_body(
+        &mut self,
+        variable: Option<VariableId>,
+        statements: &[syntax::Statement],
+    ) -> Vec<Statement> {
         self.loops.push(variable);
         let body = self.sequence(statements);
         self.loops.pop();
@@ -40,6 +46,12 @@ impl Checker<'_> {
         match statement {
             syntax::Statement::Compound(inner) => checked.append(&mut self.sequence(inner)),
             syntax::Statement::Assign(target, value) => checked.push(self.assignment(target, value)?),
+            syntax::Statement::Update(operator, target, value) => {
+                checked.append(&mut self.update(*operator, target, value)?);
+            }
+            syntax::Statement::ForIn(variable, collection, body) => {
+                checked.append(&mut self.for_in(*variable, collection, body)?);
+            }
             syntax::Statement::Call(call) => checked.append(&mut self.call_statement(call)?),
             syntax::Statement::If(condition, yes, no) => {
                 let (condition, yes) = (self.condition(condition), self.body(yes));
@@ -60,7 +72,7 @@ impl Checker<'_> {
                 checked.push(Statement::Repeat(body, self.condition(condition)?));
             }
             syntax::Statement::For(counted) => checked.push(self.for_statement(counted)?),
-            syntax::Statement::Case(case) => checked.push(self.case_statement(case)?),
+            syntax::Statement::Case(case) => checked.append(&mut self.case_statement(case)?),
             syntax::Statement::With(record, body) => checked.push(self.with_statement(record, body)?),
             syntax::Statement::Labelled(name, inner) => {
                 checked.extend(self.plant(*name));
@@ -74,13 +86,37 @@ impl Checker<'_> {
     fn assignment(&mut self, target: &syntax::Expression, value: &syntax::Expression) -> Outcome<Statement> {
         if let Some(name) = bare_name(target)
             && let Ok(Meaning::Routine(routine)) = self.look_up(name)
-            && !(self.program[routine].result.is_some() && self.is_inside(routine))
+            && !self.overloads(routine).any(|it| self.program[it].result.is_some() && self.is_inside(it))
         {
             return self.error(name.span, "only a function's own body can assign to its name");
         }
         let target = self.target(target)?;
         let value = self.value_for(value, target.ty)?;
         Ok(Statement::Assign(target, value))
+    }
+
+    fn update(
+        &mut self,
+        operator: syntax::Binary,
+        target: &syntax::Expression,
+        value: &syntax::Expression,
+    ) -> Outcome<Vec<Statement>> {
+        let (span, place) = (target.span.to(value.span), self.target(target)?);
+        let is_array = matches!(self.types().get(place.ty), Type::DynamicArray(_));
+        let value = if is_array { self.value_for(value, place.ty)? } else { self.expression(value)? };
+        self.with_place_fixed(place, |checker, place| {
+            let result = checker.binary(operator, place.clone(), value, span)?;
+            let result = checker.assignable(result, place.ty)?;
+            Ok(vec![Statement::Assign(place, result)])
+        })
+    }
+
+    pub(super) fn contents_since(&self, before: Tally) -> Contents {
+        Contents {
+            has_labels: self.seen.labels > before.labels,
+            has_jumps: self.seen.jumps > before.jumps,
+            has_calls: self.seen.calls > before.calls,
+        }
     }
 
     fn call_statement(&mut self, call: &syntax::Expression) -> Outcome<Vec<Statement>> {
@@ -105,11 +141,7 @@ impl Checker<'_> {
         let [first, last] = [&counted.first, &counted.last].map(|end| self.value_for(end, self.program[variable?].ty));
         let before = self.seen;
         let body = self.loop_body(variable.ok(), std::slice::from_ref(&counted.body));
-        let contents = Contents {
-            has_labels: self.seen.labels > before.labels,
-            has_jumps: self.seen.jumps > before.jumps,
-            has_calls: self.seen.calls > before.calls,
-        };
+        let contents = self.contents_since(before);
         let (direction, span) = (counted.direction, counted.variable.span);
         let counted = For { variable: variable?, first: first?, direction, last: last?, body, contents, span };
         Ok(Statement::For(Box::new(counted)))
@@ -130,8 +162,13 @@ impl Checker<'_> {
         Ok(variable)
     }
 
-    fn case_statement(&mut self, case: &syntax::Case) -> Outcome<Statement> {
-        let selector = self.expression(&case.selector);
+    fn case_statement(&mut self, case: &syntax::Case) -> Outcome<Vec<Statement>> {
+        let selector = match self.expression(&case.selector) {
+            Ok(text) if self.types().is_string(text.ty) || text.ty == TypeId::ANSISTRING => {
+                return self.case_of_text(text, case);
+            }
+            selector => selector,
+        };
         let family = selector.as_ref().map_err(|_| Reported).and_then(|selector| self.family_of(selector));
         let (mut seen, mut arms) = (CaseLabels::new(), Vec::new());
         for (labels, body) in &case.arms {
@@ -139,7 +176,37 @@ impl Checker<'_> {
             arms.push((values.unwrap_or_default(), self.body(body)));
         }
         let otherwise = self.sequence(&case.otherwise);
-        Ok(Statement::Case(Box::new(Case { selector: selector?, arms, otherwise })))
+        Ok(vec![Statement::Case(Box::new(Case { selector: selector?, arms, otherwise }))])
+    }
+
+    /// A `case` on a string: comparisons find the number of the arm, and an ordinary `case` goes there.
+    fn case_of_text(&mut self, text: Expression, case: &syntax::Case) -> Outcome<Vec<Statement>> {
+        use syntax::Binary::{And, Equal, GreaterOrEqual, LessOrEqual};
+        let span = text.span;
+        let (copy, number) = (self.hidden_variable(text.ty, span), self.hidden_variable(TypeId::INTEGER, span));
+        let (mut choosing, mut arms) = (Vec::new(), Vec::new());
+        for (position, (labels, body)) in (1..).zip(&case.arms) {
+            for label in labels {
+                let mut compared = |operator, end| {
+                    let end = self.constant_expression(end)?;
+                    self.binary(operator, copy.clone(), end.clone(), end.span)
+                };
+                let holds = match &label.last {
+                    None => compared(Equal, &label.first)?,
+                    Some(last) => {
+                        let (from, to) = (compared(GreaterOrEqual, &label.first)?, compared(LessOrEqual, last)?);
+                        self.binary(And, from, to, span)?
+                    }
+                };
+                let choice = Statement::Assign(number.clone(), self.integer(position, span));
+                choosing.push(Statement::If(holds, vec![choice], Vec::new()));
+            }
+            arms.push((vec![Bounds::exactly(position)], self.body(body)));
+        }
+        let (none, otherwise) =
+            (Statement::Assign(number.clone(), self.integer(0, span)), self.sequence(&case.otherwise));
+        let case = Statement::Case(Box::new(Case { selector: number, arms, otherwise }));
+        Ok([Statement::Assign(copy, text), none].into_iter().chain(choosing.into_iter().rev()).chain([case]).collect())
     }
 
     /// The labels that have no error.

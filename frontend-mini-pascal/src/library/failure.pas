@@ -3,6 +3,11 @@
 procedure Stop(status: integer);
 begin
   FlushOutput;
+{$ifdef Files}
+  WaitingError := 0;
+  Drain(Output);
+  if (WaitingError <> 0) and (status = 0) then status := WaitingError;
+{$endif}
   if cardinal(status) > 255 then status := 255;
   SystemExit(status)
 end;
@@ -22,9 +27,16 @@ end;
 
 procedure Fail(status, line: integer; const cause: string);
 begin
+{$ifdef Files}
+  Drain(Output);
+  Drain(StdErr);
+  StdErr.Descriptor := 2;
+  AttachOutput(@StdErr);
+{$else}
   FlushOutput;
   if MayKeepErrors then WaitingError := 0;
   OutputDescriptor := 2;
+{$endif}
   Say('Runtime error ');
   write(status);
   if line > 0 then
@@ -35,7 +47,20 @@ begin
   Say(': ');
   Say(cause);
   writeln;
+{$ifdef Exceptions}
+  status := 217;
+{$endif}
   Stop(status)
+end;
+
+procedure RunError(status: integer = 0);
+begin
+  Fail(status, 0, 'the program calls runerror')
+end;
+
+procedure FailedAssertion(const message: string);
+begin
+  if length(message) in [1..200] then Fail(227, 0, message) else Fail(227, 0, 'an assertion fails')
 end;
 
 procedure DivisionByZero(line: integer);

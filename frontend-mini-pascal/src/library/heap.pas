@@ -36,6 +36,20 @@ begin
   for i := 0 to count - 1 do target[i] := value
 end;
 
+procedure FillWords(target: PWord; count: integer; value: word);
+var
+  i: integer;
+begin
+  for i := 0 to count - 1 do target[i] := value
+end;
+
+procedure FillCardinals(target: PCardinal; count: integer; value: cardinal);
+var
+  i: integer;
+begin
+  for i := 0 to count - 1 do target[i] := value
+end;
+
 procedure MoveBytes(var source, target: Characters; count: integer);
 var
   i: offset;

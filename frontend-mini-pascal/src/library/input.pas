@@ -1,15 +1,10 @@
-{ Buffered standard input, and the reading of everything but reals. A line ends with LF, CR LF or CR. }
+{ The reading of everything but reals, from the current input. A line ends with LF, CR LF or CR. }
 
 const
   { What is read at the end of the input. }
   EndMark = #26;
-  NotANumber = 106;
 
 var
-  InputBuffer: array[0..BufferSize - 1] of char;
-  InputNext, InputCount: offset;
-  { Those two, while an error waits. }
-  HeldNext, HeldCount: offset;
   { Where the latest number went wrong, counted from 1; or 0. }
   FaultPosition: integer;
 
@@ -17,10 +12,21 @@ procedure FailToTransfer(status: integer);
 begin
   if status = NotANumber then
     Fail(status, 0, 'the input is not a number of the kind that is read')
+{$ifdef Files}
+  else if status = 2 then
+    Fail(status, 0, 'the file is not found')
+  else if status = EndOfRecords then
+    Fail(status, 0, 'a record is read beyond the end of its file')
+  else if status = NotAssigned then
+    Fail(status, 0, 'the file has not been assigned a name')
+  else if status in [NotOpen, NotOpenToRead, NotOpenToWrite] then
+    Fail(status, 0, 'the file is not open for this')
+{$endif}
   else
     Fail(status, 0, 'input or output fails')
 end;
 
+{$ifndef Files}
 { Until IoResult is asked, the input seems to have ended. }
 procedure KeepError(status: integer);
 begin
@@ -59,28 +65,24 @@ begin
   InputCount := HeldCount;
   HeldCount := 0
 end;
-
-{ The status that Free Pascal gives to one of Linux's errors. }
-function StatusOfError(number: integer): integer;
-const
-  { No later error that reading can meet has a status other than its number. }
-  Statuses: array[1..22] of byte = (1, 2, 3, 4, 101, 6, 7, 8, 6, 10, 11, 217, 5, 217, 15, 5, 5, 18, 19, 5, 5, 218);
-begin
-  if number <= high(Statuses) then Result := Statuses[number] else Result := number
-end;
+{$endif}
 
 { No service waits for input that is not ready, so this asks until it is, as Free Pascal does. }
 procedure Refill;
 var
   count: offset;
 begin
+{$ifdef Files}
+  if InputDescriptor = 0 then Drain(Output);
+{$else}
   FlushOutput;
+{$endif}
   InputNext := 0;
   InputCount := 0;
   if MayKeepErrors then
     if WaitingError <> 0 then exit;
   repeat
-    count := integer(SystemRead(0, address(@InputBuffer), BufferSize))
+    count := integer(SystemRead(InputDescriptor, address(@InputBuffer[0]), BufferSize))
   until (count <> Interrupted) and (count <> NotReady);
   if count >= 0 then InputCount := count else NoteError(StatusOfError(-count))
 end;
@@ -238,7 +240,6 @@ const
 
 type
   InputWord = array[1..LongestWord] of char;
-  CharactersPointer = ^Characters;
 
 function ReadInteger(isUnsigned: boolean): integer;
 var

@@ -1,53 +1,4 @@
-{ Buffered standard output, and the writing of everything but reals. }
-
-const
-  BufferSize = 16384 - ord(IsMemorySmall) * (16384 - 256);
-  NoWidth = -32767;
-  { A service that fails gives Linux's number of the error, negated. After these two it is worth trying again. }
-  Interrupted = -4;
-  NotReady = -11;
-
-type
-  Characters = array[0..maxint - 1] of char;
-
-var
-  OutputBuffer: array[0..BufferSize - 1] of char;
-  OutputCount: offset;
-  OutputDescriptor: offset = 1;
-  { Where the latest item starts in the buffer. }
-  ItemStart: offset;
-  { Whether input and output checks are off, so that an error waits for IoResult. }
-  KeepsErrors: boolean;
-  { The status of an error that waits, or 0. Meanwhile nothing is read or written. }
-  WaitingError: integer;
-
-procedure FlushOutput;
-const
-  CannotWrite = 101;
-var
-  done, written: offset;
-begin
-  done := 0;
-  if MayKeepErrors then
-    if WaitingError <> 0 then done := OutputCount;
-  while done < OutputCount do
-  begin
-    written := integer(SystemWrite(OutputDescriptor, address(@OutputBuffer[done]), OutputCount - done));
-    if written > 0 then
-      inc(done, written)
-    else if (written <> Interrupted) and (written <> NotReady) then
-      if not MayKeepErrors then
-        SystemExit(CannotWrite)
-      else
-      begin
-        if not KeepsErrors then SystemExit(CannotWrite);
-        WaitingError := CannotWrite;
-        break
-      end
-  end;
-  OutputCount := 0;
-  ItemStart := 0
-end;
+{ The writing of everything but reals, to the current output. }
 
 procedure Put(c: char);
 begin
@@ -121,6 +72,13 @@ begin
     Put(' ');
     inc(written)
   end
+end;
+
+{ The position of the name that an enumeration with given values has for a value. }
+function PositionAmong(const values: array of integer; value: integer): integer;
+begin
+  Result := 0;
+  while (Result < length(values)) and (values[Result] <> value) do inc(Result)
 end;
 
 const

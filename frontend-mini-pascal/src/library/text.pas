@@ -71,6 +71,14 @@ begin
   Result := 0
 end;
 
+function FindTextFrom(var part: Characters; partCount: offset; var whole: Characters; wholeCount: offset;
+  start: integer): integer;
+begin
+  if (start < 1) or (start > wholeCount) then exit(0);
+  Result := FindText(part, partCount, CharactersPointer(@whole[start - 1])^, wholeCount - start + 1);
+  if Result > 0 then inc(Result, start - 1)
+end;
+
 function CopyText(var text: Characters; count, start, wanted: integer): string;
 begin
   start := max(start, 1) - 1;
@@ -107,7 +115,7 @@ begin
   target[0] := chr(max(min(wanted, capacity), 0))
 end;
 
-function StringOfChar(c: char; count: integer): string;
+function ShortTextOfChar(c: char; count: integer): string;
 begin
   setlength(Result, count);
   fillchar(Result[1], length(Result), c)

@@ -10,7 +10,7 @@ use super::loops::Exits;
 use super::nesting::is_indirect;
 use super::place::{Address, Place};
 use crate::library::Helper;
-use crate::typed::{self, Expression, LabelId, Layout, Role, RoutineId, VariableId};
+use crate::typed::{self, Expression, LabelId, Layout, Role, RoutineId, TypeId, VariableId};
 
 /// A smaller temporary gets a slot of its own, which leaves the optimiser free to keep its parts in registers.
 const SMALLEST_SHARED_TEMPORARY: u64 = 64;
@@ -34,12 +34,25 @@ pub struct Body<'unit, 'a> {
     pub loops: Vec<Exits>,
     /// Where to go while a non-local `goto` is under way.
     pub landing: Option<Label>,
+    /// The variables whose references are given up when the routine ends.
+    pub owners: Vec<(Place, TypeId)>,
+    /// Those of them that hold the results of calls, and that have to be emptied at the start.
+    pub hidden_owners: Vec<(Place, TypeId)>,
+    /// Where `exit` goes, if the routine has more to do than to return.
+    ending: Option<Label>,
     busy_temporaries: Vec<(Layout, Tree)>,
     spare_temporaries: FxHashMap<Layout, Vec<Tree>>,
 }
 
 impl<'unit, 'a> Body<'unit, 'a> {
     pub fn lower(unit: &'unit mut Unit<'a>, routine: RoutineId) -> Procedure {
+        // Only its whole body shows whether a routine has references to give up.
+        Body::attempt(unit, routine, false)
+            .or_else(|| Body::attempt(unit, routine, true))
+            .expect("a routine with an ending can give up its references")
+    }
+
+    fn attempt(unit: &mut Unit<'a>, routine: RoutineId, has_ending: bool) -> Option<Procedure> {
         let (program, pointer) = (unit.program, unit.output.pointer());
         let mut procedure = Procedure::new(unit.routine(routine), pointer);
         procedure.result = unit.returned_type(program[routine].signature.result);
@@ -57,17 +70,30 @@ impl<'unit, 'a> Body<'unit, 'a> {
             labels: FxHashMap::default(),
             loops: Vec::new(),
             landing: None,
+            owners: Vec::new(),
+            hidden_owners: Vec::new(),
+            ending: None,
             busy_temporaries: Vec::new(),
             spare_temporaries: FxHashMap::default(),
         };
+        body.ending = has_ending.then(|| body.trees.label());
         body.go_to_line(program[routine].ends[0]);
         procedure.parameters = body.enter();
+        let entered = body.code.len();
         body.statements(&program[routine].body);
         body.go_to_line(program[routine].ends[1]);
+        if let Some(ending) = body.ending.take() {
+            body.code.push(Statement::Label(ending));
+            body.release_owners();
+        } else if !body.owners.is_empty() && program[routine].depth > 0 {
+            return None;
+        }
+        let emptying = body.block(Body::empty_hidden_owners);
+        body.code.splice(entered..entered, emptying);
         body.leave();
         body.land(procedure.result);
         (procedure.trees, procedure.body) = (body.trees, body.code);
-        procedure
+        Some(procedure)
     }
 
     /// Gives each variable its place. The parameters are the result's address, those declared, and the link.
@@ -125,13 +151,24 @@ impl<'unit, 'a> Body<'unit, 'a> {
 
     /// Globals start as zero, and strings as empty.
     fn create(&mut self, id: VariableId) {
-        match self.allocate(id) {
-            Place::Register(variable) if self.program[self.routine].depth == 0 => {
+        let (place, variable) = (self.allocate(id), &self.program[id]);
+        match place {
+            Place::Register(_) if self.program[self.routine].depth > 0 && !self.types.is_counted(variable.ty) => {}
+            _ => self.empty(place, variable.ty),
+        }
+        if self.types.holds_counted(variable.ty) && !matches!(variable.role, Role::Result) {
+            self.owners.push((place, variable.ty));
+        }
+    }
+
+    /// Zeroes a register, or empties the strings and dynamic arrays in memory.
+    pub fn empty(&mut self, place: Place, ty: TypeId) {
+        match place {
+            Place::Register(variable) => {
                 let zero = self.zero(self.trees.type_of(variable));
                 self.assign(variable, zero);
             }
-            Place::Register(_) => {}
-            Place::Memory(address) => self.clear_strings(address, self.program[id].ty),
+            Place::Memory(address) => self.clear_strings(address, ty),
         }
     }
 
@@ -148,8 +185,8 @@ impl<'unit, 'a> Body<'unit, 'a> {
     }
 
     fn receive_value(&mut self, id: VariableId) -> Tree {
-        let ty = self.program[id].ty;
-        match self.allocate(id) {
+        let (ty, place) = (self.program[id].ty, self.allocate(id));
+        let parameter = match place {
             Place::Register(parameter) => parameter,
             place if self.types.is_scalar(ty) => {
                 let parameter = self.trees.variable(self.unit.held_type(ty));
@@ -161,13 +198,24 @@ impl<'unit, 'a> Body<'unit, 'a> {
                 self.copy(address, Address::at(parameter), ty);
                 parameter
             }
+        };
+        if self.types.holds_counted(ty) && matches!(self.program[id].role, Role::Parameter(typed::Mode::Value)) {
+            self.retain(place, ty);
+            self.owners.push((place, ty));
         }
+        parameter
     }
 
     pub fn leave(&mut self) {
         let routine = &self.program[self.routine];
+        if let Some(ending) = self.ending {
+            return self.code.push(Statement::Goto(ending));
+        }
         if routine.depth == 0 {
-            let status = self.int(0);
+            let status = match self.program.exit_code.map(|variable| self.place_of(variable)) {
+                Some(place) => self.read(place, TypeId::INTEGER),
+                None => self.int(0),
+            };
             return self.call_for_good(Helper::Stop, status);
         }
         let result = routine.result.filter(|&result| self.types.is_scalar(self.program[result].ty)).map(|result| {
@@ -248,7 +296,7 @@ impl<'unit, 'a> Body<'unit, 'a> {
         variable
     }
 
-    fn slot(&mut self, layout: Layout) -> Tree {
+    pub fn slot(&mut self, layout: Layout) -> Tree {
         self.trees.slot(layout.bytes.max(1) as u32, self.unit.alignment(generous_alignment(layout)))
     }
 

@@ -3,7 +3,7 @@
 use ilcg_runtime::ir::{Statement, Tree, Type};
 
 use super::body::Body;
-use super::place::Address;
+use super::place::{Address, Place};
 use crate::library::Helper;
 use crate::typed::{self, Argument, Callee, Expression, Kind, Mode, RoutineId, Signature, TypeId, Types};
 
@@ -11,9 +11,9 @@ use crate::typed::{self, Argument, Callee, Expression, Kind, Mode, RoutineId, Si
 const REFERENCE_REGISTERS: usize = 3;
 
 /// The helpers whose arguments are a value, its width and its decimals, which are evaluated in that order.
-const WRITERS: [Helper; 7] = {
+const WRITERS: [Helper; 9] = {
     use Helper::*;
-    [WriteText, WriteChar, WriteBoolean, WriteName, WriteInteger, WriteWide, WriteReal]
+    [WriteText, WriteChar, WriteBoolean, WriteName, WriteInteger, WriteWide, WriteLong, WriteUnsignedLong, WriteReal]
 };
 
 /// When an argument is evaluated, in rising order. Those of one phase go from right to left.
@@ -33,7 +33,10 @@ impl Body<'_, '_> {
     }
 
     pub fn call_for_address(&mut self, call: &Expression) -> Address {
-        let result = self.temporary(self.types.layout(call.ty));
+        let result = match self.types.holds_counted(call.ty) {
+            true => self.counted_temporary(call.ty),
+            false => self.temporary(self.types.layout(call.ty)),
+        };
         self.call(call, Some(result));
         result
     }
@@ -101,7 +104,8 @@ impl Body<'_, '_> {
         let mut count = 0;
         for argument in arguments {
             positions.push(count);
-            count += if matches!(argument, Argument::Text(_) | Argument::Halves(_)) { 2 } else { 1 };
+            count +=
+                if matches!(argument, Argument::Text(_) | Argument::Halves(_) | Argument::Elements(_)) { 2 } else { 1 };
         }
         let parameter = |at: usize| signature.map(|it| it.parameters[positions[at]]);
         let phases = self.phases(arguments, (0..arguments.len()).map(parameter));
@@ -115,6 +119,7 @@ impl Body<'_, '_> {
         for (step, &at) in order.iter().enumerate() {
             if let (Phase::Emptied, Some((_, ty))) = (phases[at], parameter(at)) {
                 let address = self.stable_address(arguments[at].expression());
+                self.release(Place::Memory(address), ty);
                 self.clear_where(address, ty, Types::holds_long_strings);
                 values[positions[at]] = self.address_tree(address);
                 continue;
@@ -136,6 +141,10 @@ impl Body<'_, '_> {
             }
             Argument::Text(value) => {
                 let [start, count] = self.text(value);
+                (start, Some(count))
+            }
+            Argument::Elements(value) => {
+                let [start, count] = self.elements(value);
                 (start, Some(count))
             }
             Argument::Halves(value) => {

@@ -85,6 +85,11 @@ impl Body<'_, '_> {
 
     fn comparison(&mut self, comparison: Comparison, left: &Expression, right: &Expression) -> Tree {
         let (first, second) = match (self.types.get(left.ty), self.types.get(right.ty)) {
+            _ if self.types.is_long(left.ty) || self.types.is_long(right.ty) => {
+                let ty = if left.ty == TypeId::QWORD { Type::UINT64 } else { Type::INT64 };
+                let reading = if self.types.is_long(left.ty) { Reading::AfterCalls } else { Reading::BeforeCalls };
+                self.pair([left, right], reading, |body, operand| body.integer(operand, ty))
+            }
             (typed::Type::Ordinal(_), typed::Type::Ordinal(_)) => match type_holding(left.bounds.union(right.bounds)) {
                 Some(ty) => {
                     let is_widened = !right.bounds.within(self.types.capacity(left.ty));

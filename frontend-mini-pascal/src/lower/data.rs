@@ -5,16 +5,23 @@ use std::rc::Rc;
 use ilcg_runtime::ir::{Data, Datum, Linkage, Symbol, Type};
 
 use super::Unit;
-use crate::typed::{self, Constant, Expression, Kind, Layout, Role, SET_WORDS, VariableId};
+use crate::typed::{self, Constant, Expression, Kind, Layout, Role, SET_WORDS, TypeId, VariableId};
 
 /// Arrays of at least this size are aligned to it, for the sake of vector loads and stores.
 const VECTOR_ALIGNMENT: u32 = 32;
+
+/// The number of references to a block that is never freed.
+const UNCOUNTED: i64 = -1;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Static {
     Variable(VariableId),
     /// A text constant, laid out as a string.
     Text(Rc<[u8]>),
+    /// A text constant, after the end of a counted block's header.
+    CountedText(Rc<[u8]>),
+    /// The library's list of `Part`s for a type.
+    CountedParts(TypeId),
     Set([u32; SET_WORDS]),
     /// The first of the disposed heap blocks of this size.
     FreeList(u64),
@@ -76,6 +83,12 @@ impl Unit<'_> {
                 )
             }
             Static::Text(text) => ("text", 1, vec![with_length(text)]),
+            Static::CountedText(text) => {
+                let header = [UNCOUNTED, text.len() as i64].map(|field| Datum::Integer(field, self.offset_type()));
+                let characters = Datum::Bytes([text, &[0][..]].concat());
+                ("text", self.offset_type().bytes(), header.into_iter().chain([characters]).collect())
+            }
+            Static::CountedParts(ty) => ("parts", self.output.pointer().bytes(), self.part_list(*ty)),
             Static::Set(words) => ("set", Type::UINT32.bytes(), set_words(words).collect()),
             Static::FreeList(_) => zero("free", self.output.pointer()),
             Static::GotoLabel => zero("goto_label", Type::INT32),
@@ -85,6 +98,33 @@ impl Unit<'_> {
         self.output.data.push(Data::new(symbol, alignment, items));
         self.statics.insert(wanted, symbol);
         symbol
+    }
+
+    /// The long string with these characters, as a symbol and an offset. The empty one is nil.
+    pub(super) fn counted_text(&mut self, text: &Rc<[u8]>) -> Option<(Symbol, u64)> {
+        let header = 2 * u64::from(self.offset_type().bytes());
+        (!text.is_empty()).then(|| (self.data(Static::CountedText(text.clone())), header))
+    }
+
+    /// Four words for each run of counted parts: its offset, count and stride, and the list for each, or nil if each is
+    /// itself a reference. A count of 0 ends the list.
+    fn part_list(&mut self, ty: TypeId) -> Vec<Datum> {
+        let (types, pointer) = (&self.program.types, self.output.pointer());
+        let runs = match types.get(ty) {
+            typed::Type::Record(record) => record.fields.iter().map(|field| (field.offset, 1, field.ty)).collect(),
+            &typed::Type::Array { index, element } => vec![(0, types.range(index).count(), element)],
+            _ => vec![(0, 1, ty)],
+        };
+        let mut items = Vec::new();
+        for (offset, count, part) in runs.into_iter().filter(|run| types.holds_counted(run.2)) {
+            items.extend([offset, count, types.layout(part).bytes].map(|word| Datum::Integer(word as i64, pointer)));
+            items.push(match types.is_counted(part) {
+                true => Datum::Integer(0, pointer),
+                false => Datum::Address(self.data(Static::CountedParts(part))),
+            });
+        }
+        items.push(Datum::Zeros(2 * u64::from(pointer.bytes())));
+        items
     }
 
     /// Constants at their offsets, with zeros around them.
@@ -108,6 +148,10 @@ impl Unit<'_> {
             (Kind::Constant(Constant::Set(bits)), typed::Type::Set { words, .. }) => {
                 items.extend(set_words(&bits[..*words]));
                 return types.layout(value.ty).bytes;
+            }
+            (Kind::Constant(Constant::Text(text)), typed::Type::LongString | typed::Type::Pointer(_)) => {
+                let start = self.counted_text(text).map(|(symbol, offset)| Datum::Displaced(symbol, offset as i64));
+                items.push(start.unwrap_or(Datum::Integer(0, stored)));
             }
             (Kind::Constant(Constant::Text(text)), ty) => {
                 let is_string = matches!(ty, typed::Type::String { .. });

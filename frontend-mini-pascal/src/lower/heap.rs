@@ -6,7 +6,7 @@ use ilcg_runtime::ir::{Dyadic, Statement, Tree};
 
 use super::body::Body;
 use super::data::Static;
-use super::place::Address;
+use super::place::{Address, Place};
 use crate::library::Helper;
 use crate::typed::{Expression, TypeId};
 
@@ -46,7 +46,8 @@ impl Body<'_, '_> {
         let (block, (_, first_free)) = (self.scalar(pointer, self.pointer()), self.free_list(ty));
         let block = self.stable(block);
         let link = self.trees.memory(block, self.pointer());
-        let push = vec![Statement::Assign(link, first_free), Statement::Assign(first_free, block)];
+        let mut push = self.block(|body| body.release(Place::Memory(Address::at(block)), ty));
+        push.extend([Statement::Assign(link, first_free), Statement::Assign(first_free, block)]);
         let exists = self.trees.with_integer(Dyadic::NotEqual, block, 0);
         self.code.push(Statement::If(exists, push, Vec::new()));
     }

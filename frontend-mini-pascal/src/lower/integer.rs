@@ -61,10 +61,12 @@ impl Body<'_, '_> {
         self.pair([left, right], if is_widened { Reading::BeforeCalls } else { Reading::AfterCalls }, lower)
     }
 
-    /// The low 32 bits of an ordinal, as `ty`.
+    /// The low bits of an ordinal, as `ty`.
     pub fn integer(&mut self, value: &Expression, ty: Type) -> Tree {
         let tree = match &value.kind {
             Kind::Constant(Constant::Ordinal(constant)) => self.trees.integer(*constant, ty),
+            _ if ty.bits() > 32 || self.types.is_long(value.ty) => self.long(value),
+            Kind::Length(whole) => self.elements(whole)[1],
             // The back end leaves out the high bits wherever they have no bearing.
             Kind::Unary(..) | Kind::Binary(..) | Kind::Convert(_) if ty.bits() < 32 => self.integer(value, Type::INT32),
             Kind::Compare(..) | Kind::Member(..) => self.truth_value(value),
@@ -76,7 +78,9 @@ impl Body<'_, '_> {
                 self.at_line_of(value, |body| body.integer_binary(value, *operator, left, right, ty))
             }
             Kind::Checked(..) if value.ty == TypeId::WIDE => self.wide_operation(value).low,
-            Kind::Checked(operator, left, right) => self.checked(value, *operator, left, right),
+            Kind::Checked(operator, left, right) => {
+                self.checked(value, *operator, [left, right], self.unit.held_type(value.ty))
+            }
             Kind::Convert(operand) if operand.ty == TypeId::ADDRESS => {
                 // A service's error is negative, even where addresses are narrower and have no sign.
                 let address = self.pointer_value(operand);
@@ -220,6 +224,11 @@ impl Body<'_, '_> {
         let pointer = self.pointer();
         let tree = match &value.kind {
             Kind::Constant(Constant::Ordinal(constant)) => self.trees.integer(*constant, pointer),
+            Kind::Constant(Constant::Text(text)) => self.counted_text(text),
+            Kind::CountedParts(ty) => self.counted_parts(*ty),
+            Kind::Unique(place) => self.unique(place),
+            Kind::Call(..) | Kind::Concatenate(_) if self.types.is_counted(value.ty) => self.borrowed(value),
+            Kind::Convert(operand) if self.types.is_long(operand.ty) => self.long(operand),
             Kind::AddressOf(place) => {
                 let address = self.address(place);
                 self.address_tree(address)

@@ -75,7 +75,10 @@ impl Body<'_, '_> {
         let held = self.unit.held_type(variable.ty);
         let is_short = counted.first.bounds.union(counted.last.bounds).within(self.types.capacity(TypeId::SMALLINT));
         let calls_may_assign = contents.has_calls && (usage.is_assigned_from_inside || usage.is_address_taken);
-        let is_in_place = contents.has_labels || calls_may_assign || is_indirect(self.program, variable);
+        let is_in_place = contents.has_labels
+            || self.types.is_long(variable.ty)
+            || calls_may_assign
+            || is_indirect(self.program, variable);
         let ty = if self.unit.is_small() && is_short && !is_in_place { Type::INT16 } else { held };
         let (first, last) =
             self.pair([&counted.first, &counted.last], Reading::BeforeCalls, |body, end| body.integer(end, ty));

@@ -6,9 +6,11 @@
 mod body;
 mod call;
 mod condition;
+mod counting;
 mod data;
 mod heap;
 mod integer;
+mod long;
 mod loops;
 mod nesting;
 mod order;
@@ -98,6 +100,8 @@ impl Unit<'_> {
                 TypeId::SMALLINT => Type::INT16,
                 TypeId::WORD => Type::UINT16,
                 TypeId::CARDINAL => Type::UINT32,
+                TypeId::INT64 => Type::INT64,
+                TypeId::QWORD => Type::UINT64,
                 _ => Type::INT32,
             },
             typed::Type::Real(Precision::Single) => Type::IEEE32,
@@ -117,6 +121,11 @@ impl Unit<'_> {
     /// Whether addresses have 16 bits, so that memory is scarce and 32-bit arithmetic is dear.
     fn is_small(&self) -> bool {
         self.output.pointer().bits() <= 16
+    }
+
+    /// The library's type `offset`.
+    fn offset_type(&self) -> Type {
+        if self.is_small() { Type::INT16 } else { Type::INT32 }
     }
 
     /// What a variable's address is to be a multiple of. A small machine gains nothing from more than its word.

@@ -119,7 +119,7 @@ impl Body<'_, '_> {
                 Place::Register(_) => self.materialise(value),
             },
             Kind::Part(whole, offset) => self.address(whole).plus(*offset),
-            Kind::Index(whole, subscript) => self.element(whole, subscript, value.ty),
+            Kind::Index(whole, subscript) | Kind::Element(whole, subscript) => self.element(whole, subscript, value.ty),
             Kind::Dereference(pointer) => {
                 let pointer = self.scalar(pointer, self.pointer());
                 Address::at(self.checked_for_zero(pointer, Helper::NilPointer, value.span))
@@ -134,8 +134,20 @@ impl Body<'_, '_> {
     }
 
     fn element(&mut self, whole: &Expression, subscript: &Expression, element: TypeId) -> Address {
-        let mut address = self.address(whole);
-        if subscript.has_effects || (whole.has_calls && subscript.has_calls) {
+        if let Kind::LengthCheck(subscript) = &subscript.kind
+            && self.types.is_scalar(whole.ty)
+        {
+            let index = self.saturated(subscript);
+            let (index, [start, count]) = (self.stable(index), self.elements(whole));
+            let position = self.trees.with_integer(Dyadic::Subtract, index, (whole.ty == TypeId::ANSISTRING).into());
+            self.check_position(position, count, subscript);
+            return self.indexed(Address::at(start), position, self.types.layout(element).bytes);
+        }
+        // Elements that lie elsewhere are looked for after the subscript's calls, which may move them.
+        let is_elsewhere = self.types.is_scalar(whole.ty);
+        let mut address =
+            if is_elsewhere { Address::at(self.scalar(whole, self.pointer())) } else { self.address(whole) };
+        if (subscript.has_effects && !is_elsewhere) || (whole.has_calls && subscript.has_calls) {
             address = self.fixed(address, Self::stable);
         }
         if let Kind::LengthCheck(subscript) = &subscript.kind {
@@ -143,6 +155,7 @@ impl Body<'_, '_> {
         }
         let range = match *self.types.get(whole.ty) {
             typed::Type::Array { index, .. } => self.types.range(index),
+            _ if is_elsewhere => Bounds { low: (whole.ty == TypeId::ANSISTRING).into(), ..MODEST },
             _ => self.types.range(TypeId::BYTE),
         };
         let bytes = self.types.layout(element).bytes;
@@ -161,10 +174,40 @@ impl Body<'_, '_> {
         let (string, index) = (self.fixed(string, Self::stable), self.saturated(subscript));
         let (index, length) = (self.stable(index), self.length(string));
         let before = self.trees.with_integer(Dyadic::Subtract, index, 1);
-        let [before, length] = [before, length].map(|count| self.trees.cast(count, Type::UINT32));
-        let is_outside = self.trees.dyadic(Dyadic::GreaterOrEqual, before, length);
-        self.fail_if(is_outside, Helper::OutOfRange, subscript.span);
+        self.check_position(before, length, subscript);
         self.indexed(string, index, 1)
+    }
+
+    /// Ends the program unless a position, counted from 0, is below a count.
+    fn check_position(&mut self, position: Tree, count: Tree, subscript: &Expression) {
+        let [position, count] = [position, count].map(|number| self.trees.cast(number, Type::UINT32));
+        let is_outside = self.trees.dyadic(Dyadic::GreaterOrEqual, position, count);
+        self.fail_if(is_outside, Helper::OutOfRange, subscript.span);
+    }
+
+    /// The address of the first element of an array or a string, and their number.
+    pub fn elements(&mut self, value: &Expression) -> [Tree; 2] {
+        match (self.types.get(value.ty), &value.kind) {
+            (_, Kind::List(items)) if items.is_empty() => [self.zero(self.pointer()), self.int(0)],
+            (_, Kind::Slice(first, count)) => {
+                let start = self.stable_address(first);
+                [self.address_tree(start), self.integer(count, Type::INT32)]
+            }
+            (&typed::Type::Array { index, .. }, _) => {
+                let start = self.stable_address(value);
+                [self.address_tree(start), self.int(self.types.range(index).count() as i64)]
+            }
+            (typed::Type::OpenArray { .. }, &Kind::Variable(id)) => {
+                let count = self.place_of(VariableId(id.0 + 1));
+                [self.load(value), self.read(count, TypeId::INTEGER)]
+            }
+            (typed::Type::LongString | typed::Type::DynamicArray(_), _) => {
+                let start = self.scalar(value, self.pointer());
+                let start = self.stable(start);
+                [start, self.count_of(start)]
+            }
+            _ => self.text(value),
+        }
     }
 
     /// The value of a scalar place, in the type that it is held in.

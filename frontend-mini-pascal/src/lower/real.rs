@@ -83,6 +83,10 @@ impl Body<'_, '_> {
     }
 
     fn float(&mut self, integer: &Expression, ty: Type) -> Tree {
+        if self.types.is_long(integer.ty) {
+            let integer = self.long(integer);
+            return self.trees.convert(Monadic::Float, integer, ty);
+        }
         if let Some(narrow) = type_holding(integer.bounds) {
             let integer = self.integer(integer, narrow);
             return self.trees.convert(Monadic::Float, integer, ty);

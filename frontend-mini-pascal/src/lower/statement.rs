@@ -23,6 +23,11 @@ impl Body<'_, '_> {
         statement.span().inspect(|&span| self.go_to_line(span));
         match statement {
             Statement::Assign(target, value) => self.assignment(target, value),
+            Statement::Replace(target, value) => {
+                let address = self.scalar(value, self.pointer());
+                let place = self.place(target);
+                self.write(place, target.ty, address);
+            }
             Statement::Evaluate(call) => self.evaluate(call),
             Statement::If(condition, yes, no) => {
                 let test = self.with_temporaries(|body| body.test(condition, true));
@@ -53,7 +58,10 @@ impl Body<'_, '_> {
     }
 
     fn evaluate(&mut self, call: &Expression) {
-        if call.ty == TypeId::NOTHING || self.types.is_scalar(call.ty) {
+        if self.types.is_counted(call.ty) {
+            let unwanted = self.call_for_value(call);
+            self.call_helper(Helper::Release, &[unwanted]);
+        } else if call.ty == TypeId::NOTHING || self.types.is_scalar(call.ty) {
             self.call_for_value(call);
         } else {
             self.call_for_address(call);
@@ -66,6 +74,7 @@ impl Body<'_, '_> {
 
     fn case(&mut self, case: &Case) {
         let (value, possible) = match type_holding(case.selector.bounds) {
+            _ if self.types.is_long(case.selector.ty) => (self.integer(&case.selector, Type::INT64), Bounds::ANY),
             Some(Type::UINT32) => (self.integer(&case.selector, Type::UINT32), Bounds::UNSIGNED),
             _ => (self.saturated(&case.selector), Bounds::SIGNED),
         };

@@ -25,6 +25,9 @@ enum Source {
 impl Body<'_, '_> {
     /// As in Free Pascal, a target without calls is found after the value's calls. So is any long string.
     pub fn assignment(&mut self, target: &Expression, value: &Expression) {
+        if self.types.holds_counted(target.ty) {
+            return self.counted_assignment(target, value);
+        }
         if self.append_in_place(target, value) || self.change_one_member(target, value) {
             return;
         }
@@ -55,6 +58,9 @@ impl Body<'_, '_> {
             (typed::Type::Set { .. }, _) => Source::Set(self.set(value)),
             (typed::Type::Routine(_), Kind::Routine(routine)) => Source::Routine(self.routine_value(*routine)),
             (typed::Type::Routine(_), Kind::Constant(_)) => Source::Routine([self.zero(self.pointer()); 2]),
+            (typed::Type::Routine(_), Kind::Convert(code)) => {
+                Source::Routine([self.scalar(code, self.pointer()), self.zero(self.pointer())])
+            }
             (_, Kind::Convert(operand)) if value.ty == ty => Source::Text(self.text(operand)),
             (typed::Type::String { .. }, _) => Source::Text(self.text(value)),
             _ => Source::Block(self.stable_address(value)),
@@ -85,11 +91,20 @@ impl Body<'_, '_> {
     /// Memory that holds a value which is not a place.
     pub fn materialise(&mut self, value: &Expression) -> Address {
         match &value.kind {
-            Kind::Constant(Constant::Text(text)) => {
+            Kind::Constant(Constant::Text(text)) if value.ty != TypeId::ANSISTRING => {
                 self.data(Static::Text(text.clone())).plus((!self.types.is_string(value.ty)).into())
             }
             Kind::Constant(Constant::Set(bits)) => self.data(Static::Set(*bits)),
-            Kind::Concatenate(parts) => self.concatenate(parts),
+            Kind::List(items) => {
+                let (list, element) = (self.temporary(self.types.layout(value.ty)), self.types.element(value.ty));
+                let element = element.expect("a list is an array");
+                for (position, item) in (0..).zip(items) {
+                    let source = self.source(item, element);
+                    self.deliver(source, list.plus(position * self.types.layout(element).bytes), element);
+                }
+                list
+            }
+            Kind::Concatenate(parts) if value.ty != TypeId::ANSISTRING => self.concatenate(parts),
             Kind::Call(..) if !self.types.is_scalar(value.ty) => self.call_for_address(value),
             _ => {
                 let (source, temporary) = (self.source(value, value.ty), self.temporary(self.types.layout(value.ty)));
@@ -160,7 +175,7 @@ impl Body<'_, '_> {
         self.code.push(For::new(index, first, last, step, body).into());
     }
 
-    /// Empties every string in a variable at a stable address.
+    /// Empties every string and dynamic array in a variable at a stable address.
     pub fn clear_strings(&mut self, address: Address, ty: TypeId) {
         self.clear_where(address, ty, Types::holds_strings);
     }
@@ -177,7 +192,7 @@ impl Body<'_, '_> {
                 self.repeat(count, [address], bytes, |body, [address]| body.clear_where(address, element, holds));
             }
             _ => {
-                let empty = self.zero(Type::UINT8);
+                let empty = self.zero(if self.types.is_counted(ty) { self.pointer() } else { Type::UINT8 });
                 self.store(address, empty);
             }
         }

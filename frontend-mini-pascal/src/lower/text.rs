@@ -28,6 +28,7 @@ impl Body<'_, '_> {
             (Some(Constant::Ordinal(code)), _) => (self.data(Static::Text([*code as u8].into())).plus(1), 1),
             // A copy, since a `for` variable's own memory may be behind its counter.
             (_, typed::Type::Ordinal(_)) => (self.materialise(value), 1),
+            (_, typed::Type::LongString) => return self.elements(value),
             (_, typed::Type::String { .. }) => {
                 let string = self.stable_address(value);
                 return self.string_at(string);
@@ -73,7 +74,7 @@ impl Body<'_, '_> {
     }
 
     /// Free Pascal passes two texts to a routine, so the calls in the second come first.
-    fn text_pair(&mut self, first: &Expression, second: &Expression) -> [Text; 2] {
+    pub fn text_pair(&mut self, first: &Expression, second: &Expression) -> [Text; 2] {
         if second.has_effects {
             let second = self.text(second);
             return [self.text(first), second];
@@ -100,7 +101,7 @@ impl Body<'_, '_> {
 
     /// Lowers `s := s + x` without a temporary. False for anything else.
     pub fn append_in_place(&mut self, target: &Expression, value: &Expression) -> bool {
-        let Kind::Concatenate(parts) = &value.kind else { return false };
+        let (Kind::Concatenate(parts), TypeId::STRING) = (&value.kind, value.ty) else { return false };
         let is_append = parts.len() == 2 && self.types.is_string(target.ty) && target.is_same_as(&parts[0]);
         if is_append {
             self.append(&parts[1], target.ty, |body| body.address(target));

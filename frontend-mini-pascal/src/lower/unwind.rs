@@ -73,6 +73,7 @@ impl Body<'_, '_> {
         if program[self.routine].depth == 0 {
             return self.leave();
         }
+        self.release_owners();
         let ignored = (result != Type::VOID).then(|| self.zero(result));
         self.code.push(Statement::Return(ignored));
     }

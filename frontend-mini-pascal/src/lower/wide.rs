@@ -1,6 +1,7 @@
 //! Takes integer expressions whose value needs more than 32 bits; gives it in two halves.
 //!
 //! These arise where cardinals mix with signed integers, and from `trunc` and `round`. The arithmetic is the library's.
+//! A program that has no variable of 64 bits thus asks nothing wider than 32 of its machine.
 
 use ilcg_runtime::ir::{Dyadic, Monadic, Statement, Tree, Type};
 
@@ -51,6 +52,7 @@ impl Body<'_, '_> {
     /// An operation done in 64 bits, whatever the bounds of its result.
     pub fn wide_operation(&mut self, value: &Expression) -> Halves {
         match &value.kind {
+            _ if self.types.is_long(value.ty) => self.halves_of_long(value),
             Kind::Unary(operator @ (Unary::Truncate | Unary::Round), operand) => {
                 self.rounded(value, *operator, operand)
             }

@@ -8,7 +8,9 @@ use crate::report::Outcome;
 const HARMLESS_MODIFIERS: [&str; 7] = ["inline", "far", "near", "register", "cdecl", "stdcall", "pascal"];
 
 /// Words that start a part of another dialect, where a declaration could start.
-const FOREIGN_SECTIONS: [(&str, &str); 6] = [
+const FOREIGN_SECTIONS: [(&str, &str); 8] = [
+    ("generic", "generics"),
+    ("threadvar", "threads"),
     ("unit", "units"),
     ("library", "libraries"),
     ("constructor", "objects"),
@@ -55,12 +57,16 @@ impl Parser<'_> {
             if self.eat(Keyword::Label) {
                 declarations.extend(self.list(Self::label)?.into_iter().map(Declaration::Label));
                 self.expect(Token::Semicolon, ";")?;
-            } else if self.eat(Keyword::Const) {
+            } else if self.eat(Keyword::Const) || self.eat_word("resourcestring") {
                 declarations.extend(self.section(Self::constant));
             } else if self.eat(Keyword::Type) {
                 declarations.push(Declaration::Types(self.section(|parser| {
+                    if parser.at_generic("generic") || parser.peek_ahead(1) == Token::Less {
+                        return parser.refuse("generics");
+                    }
                     let name = parser.identifier()?;
                     parser.expect(Token::Equal, "=")?;
+                    parser.eat(Keyword::Type);
                     Ok((name, parser.type_denoter()?))
                 })));
             } else if self.eat(Keyword::Var) {
@@ -87,7 +93,9 @@ impl Parser<'_> {
             }
             self.separator();
             let is_defined = matches!(self.peek_ahead(1), Token::Colon | Token::Comma | Token::Equal);
-            if !self.at_identifier() || (!is_defined && FOREIGN_SECTIONS.iter().any(|entry| self.at_word(entry.0))) {
+            let starts_section =
+                self.at_word("resourcestring") || FOREIGN_SECTIONS.iter().any(|entry| self.at_word(entry.0));
+            if !self.at_identifier() || (!is_defined && starts_section) {
                 return entries;
             }
         }
@@ -149,15 +157,16 @@ impl Parser<'_> {
     }
 
     fn routine(&mut self) -> Outcome<Declaration> {
-        let heading = Box::new(self.heading()?);
+        let mut heading = Box::new(self.heading()?);
         self.expect(Token::Semicolon, ";")?;
         let mut is_forward = false;
         while self.at_identifier() && !self.at_word("asm") {
-            if self.at_word("overload") || self.at_word("external") {
-                return self.refuse(&format!("`{}` routines", self.text().to_ascii_lowercase()));
+            if self.at_word("external") {
+                return self.refuse("`external` routines");
             }
+            heading.is_overloaded |= self.at_word("overload");
             is_forward |= self.at_word("forward");
-            if !self.eat_word("forward") && !HARMLESS_MODIFIERS.iter().any(|word| self.eat_word(word)) {
+            if !["forward", "overload"].iter().chain(&HARMLESS_MODIFIERS).any(|word| self.eat_word(word)) {
                 break;
             }
             self.expect(Token::Semicolon, ";")?;
@@ -179,28 +188,36 @@ impl Parser<'_> {
         if self.at(Token::Dot) {
             return self.refuse("objects");
         }
-        Ok(Heading { name, signature: self.signature(is_function)? })
+        if self.at(Token::Less) {
+            return self.refuse("generics");
+        }
+        Ok(Heading { name, signature: self.signature(is_function)?, is_overloaded: false })
     }
 
     pub(super) fn signature(&mut self, is_function: bool) -> Outcome<Signature> {
-        let mut parameters = Vec::new();
+        let (mut parameters, mut defaults) = (Vec::new(), Vec::new());
         if self.eat(Token::Open) && !self.eat(Token::Close) {
-            parameters.push(self.nested(Self::parameters)?);
-            while self.eat(Token::Semicolon) {
-                parameters.push(self.nested(Self::parameters)?);
-            }
-            if self.at(Token::Equal) {
-                return self.refuse("default values of parameters");
+            loop {
+                let (mode, group) = self.nested(Self::parameters)?;
+                if !mode.is_variable() && group.names.len() == 1 && self.eat(Token::Equal) {
+                    defaults.push(self.expression()?);
+                } else if !defaults.is_empty() {
+                    return self.expected("a default value, since an earlier parameter has one");
+                }
+                parameters.push((mode, group));
+                if !self.eat(Token::Semicolon) {
+                    break;
+                }
             }
             self.expect(Token::Close, ")")?;
         }
         let result = if is_function && self.eat(Token::Colon) { Some(self.type_denoter()?) } else { None };
-        Ok(Signature { is_function, parameters, result })
+        Ok(Signature { is_function, parameters, defaults, result })
     }
 
     fn parameters(&mut self) -> Outcome<(Mode, Group)> {
         if self.at(Keyword::Procedure) || self.at(Keyword::Function) {
-            let Heading { name, signature } = self.heading()?;
+            let Heading { name, signature, .. } = self.heading()?;
             let ty = Type { kind: TypeKind::Routine(Box::new(signature)), span: name.span };
             return Ok((Mode::Const, Group { names: vec![name], ty }));
         }
@@ -209,7 +226,7 @@ impl Parser<'_> {
             Mode::Var
         } else if is_before_name && self.eat_word("out") {
             Mode::Out
-        } else if self.eat(Keyword::Const) {
+        } else if self.eat(Keyword::Const) || (is_before_name && self.eat_word("constref")) {
             Mode::Const
         } else {
             Mode::Value

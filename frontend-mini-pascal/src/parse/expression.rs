@@ -13,11 +13,13 @@ enum Precedence {
     Comparing,
     Adding,
     Multiplying,
+    Raising,
 }
 
 fn precedence(operator: Binary) -> Precedence {
     use Binary::*;
     match operator {
+        Power => Precedence::Raising,
         Multiply | Slash | Div | Mod | And | Shl | Shr => Precedence::Multiplying,
         Add | Subtract | Or | Xor => Precedence::Adding,
         Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual | In => Precedence::Comparing,
@@ -30,6 +32,7 @@ fn height(kind: &ExpressionKind) -> u32 {
         Integer(_) | Real(_) | Text(_) | Nil | Name(_) => 0,
         Field(inner, _) | Dereference(inner) | AddressOf(inner) | Unary(_, inner) => inner.height + 1,
         Index(left, right) | Binary(_, left, right) => left.height.max(right.height) + 1,
+        Slice(whole, ends) => whole.height.max(ends[0].height).max(ends[1].height) + 1,
         Call(first, rest) | Formatted(first, rest) => {
             rest.iter().map(|item| item.height).fold(first.height, u32::max) + 1
         }
@@ -41,15 +44,15 @@ fn height(kind: &ExpressionKind) -> u32 {
     }
 }
 
-/// The value of an integer literal in any radix, if 64 bits hold it.
-pub fn integer_value(text: &str) -> Option<i64> {
+/// The value of an integer literal, if 64 bits hold it. In a radix other than 10, the highest of them is the sign.
+pub fn integer_value(text: &str) -> Option<i128> {
     let (digits, radix) = match text.split_at_checked(1)? {
         ("$", digits) => (digits, 16),
         ("&", digits) => (digits, 8),
         ("%", digits) => (digits, 2),
-        _ => (text, 10),
+        _ => return text.parse().ok().filter(|&value| value <= u64::MAX.into()),
     };
-    i64::from_str_radix(digits, radix).ok()
+    u64::from_str_radix(digits, radix).ok().map(|bits| (bits as i64).into())
 }
 
 impl Parser<'_> {
@@ -82,6 +85,7 @@ impl Parser<'_> {
             Token::Plus => Binary::Add,
             Token::Minus => Binary::Subtract,
             Token::Star => Binary::Multiply,
+            Token::StarStar => Binary::Power,
             Token::Slash => Binary::Slash,
             Token::Equal => Binary::Equal,
             Token::NotEqual => Binary::NotEqual,
@@ -112,7 +116,7 @@ impl Parser<'_> {
         Ok(left)
     }
 
-    /// As in Free Pascal, a sign binds tighter than any other operator: `-a shr 1` is `(-a) shr 1`. In ISO
+    /// As in Free Pascal, a sign binds tighter than any operator but `**`: `-a shr 1` is `(-a) shr 1`. In ISO
     /// Pascal a minus takes a whole term.
     pub(super) fn factor(&mut self) -> Outcome<Expression> {
         self.nested(|parser| {
@@ -125,7 +129,11 @@ impl Parser<'_> {
             };
             let takes_term = parser.at(Token::Minus) && parser.has(Switch::IsoUnaryMinus);
             let start = parser.advance();
-            let operand = if takes_term { parser.operators_above(Precedence::Adding)? } else { parser.factor()? };
+            let operand = match parser.tokens[parser.next - 1].0 {
+                _ if takes_term => parser.operators_above(Precedence::Adding)?,
+                Token::Minus => parser.operators_above(Precedence::Multiplying)?,
+                _ => parser.factor()?,
+            };
             parser.node(wrap(Box::new(operand)), start)
         })
     }
@@ -141,8 +149,12 @@ impl Parser<'_> {
                     value = self.node(ExpressionKind::Index(Box::new(value), Box::new(index)), start)?;
                     index = self.expression()?;
                 }
+                let last = if self.eat(Token::DotDot) { Some(self.expression()?) } else { None };
                 self.expect(Token::CloseBracket, "]")?;
-                ExpressionKind::Index(Box::new(value), Box::new(index))
+                match last {
+                    Some(last) => ExpressionKind::Slice(Box::new(value), Box::new([index, last])),
+                    None => ExpressionKind::Index(Box::new(value), Box::new(index)),
+                }
             } else if is_field && self.eat(Token::Dot) {
                 ExpressionKind::Field(Box::new(value), self.identifier()?)
             } else if self.eat(Token::Caret) {
@@ -178,7 +190,7 @@ impl Parser<'_> {
                 Ok(value) if value.is_finite() => ExpressionKind::Real(value),
                 _ => return self.fail(Diagnostic::error(start, "this number is too large for a real")),
             },
-            Token::Text => ExpressionKind::Text(self.text_literal()?),
+            Token::Text | Token::Caret if self.starts_text(self.next) => ExpressionKind::Text(self.text_literal()?),
             Token::Open => {
                 self.advance();
                 let inner = self.expression()?;
@@ -196,11 +208,23 @@ impl Parser<'_> {
         self.node(kind, start)
     }
 
-    fn integer(&mut self, text: &str) -> Outcome<i64> {
+    fn integer(&mut self, text: &str) -> Outcome<i128> {
         integer_value(text).map(Ok).unwrap_or_else(|| {
             let error = Diagnostic::error(self.span(), "this number is too large for an integer");
             self.fail(error.hint("with a decimal point it would be a real"))
         })
+    }
+
+    fn touches_next(&self, position: usize) -> bool {
+        self.tokens.get(position + 1).is_some_and(|next| next.1.range().start == self.tokens[position].1.range().end)
+    }
+
+    /// Whether a piece of a text starts at this token: one in quotes, `#9`, or the control character `^I`.
+    fn starts_text(&self, position: usize) -> bool {
+        match self.tokens[position].0 {
+            Token::Caret => self.touches_next(position) && self.tokens[position + 1].1.range().len() == 1,
+            other => other == Token::Text,
+        }
     }
 
     /// Joins pieces that touch, as in `'it''s'#10`, and stops at the last of them.
@@ -208,7 +232,9 @@ impl Parser<'_> {
         let mut bytes = Vec::new();
         loop {
             let piece = self.text();
-            if let Some(code) = piece.strip_prefix('#') {
+            if self.eat(Token::Caret) {
+                bytes.push(self.text().as_bytes()[0].to_ascii_uppercase() ^ 0x40);
+            } else if let Some(code) = piece.strip_prefix('#') {
                 match u8::try_from(self.integer(code)?) {
                     Ok(byte) => bytes.push(byte),
                     Err(_) => return self.fail(outside_language(self.span(), "characters above #255")),
@@ -218,8 +244,7 @@ impl Parser<'_> {
             } else {
                 bytes.extend(self.source.original_bytes(&piece[1..piece.len() - 1]));
             }
-            let (next, next_span) = self.tokens[self.next + 1];
-            if next != Token::Text || next_span.range().start != self.span().range().end {
+            if !self.starts_text(self.next + 1) || !self.touches_next(self.next) {
                 return Ok(bytes);
             }
             self.advance();

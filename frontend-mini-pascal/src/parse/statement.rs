@@ -2,7 +2,7 @@
 
 use ilcg_syntax::source::Diagnostic;
 
-use super::syntax::{Case, Direction, For, Statement};
+use super::syntax::{Binary, Case, Direction, For, Statement};
 use super::{Keyword, Parser, Token};
 use crate::report::Outcome;
 
@@ -111,8 +111,11 @@ impl Parser<'_> {
         if self.at(Token::Equal) {
             return self.fail(self.unexpected("`:=`").hint("`=` compares; `:=` assigns"));
         }
-        if self.binary_operator().is_some() && self.peek_ahead(1) == Token::Equal {
-            return self.refuse("operators such as `+=`");
+        if let Some(operator @ (Binary::Add | Binary::Subtract | Binary::Multiply | Binary::Slash)) =
+            self.binary_operator().filter(|_| self.peek_ahead(1) == Token::Equal)
+        {
+            self.next += 2;
+            return Ok(Statement::Update(operator, target, self.expression()?));
         }
         Ok(Statement::Call(target))
     }
@@ -142,8 +145,10 @@ impl Parser<'_> {
 
     fn for_statement(&mut self) -> Outcome<Statement> {
         let variable = self.identifier()?;
-        if self.at(Keyword::In) {
-            return self.refuse("`for ... in` loops");
+        if self.eat(Keyword::In) {
+            let collection = self.expression()?;
+            self.expect_keyword(Keyword::Do)?;
+            return Ok(Statement::ForIn(variable, collection, self.inner_statement()?));
         }
         self.expect(Token::Becomes, ":=")?;
         let first = self.expression()?;

@@ -49,11 +49,15 @@ pub struct Group {
 pub struct Heading {
     pub name: Identifier,
     pub signature: Signature,
+    /// Whether `overload` follows it.
+    pub is_overloaded: bool,
 }
 
 pub struct Signature {
     pub is_function: bool,
     pub parameters: Vec<(Mode, Group)>,
+    /// The default values of the last parameters.
+    pub defaults: Vec<Expression>,
     /// The body of a `forward` function may leave this out.
     pub result: Option<Type>,
 }
@@ -84,13 +88,18 @@ pub enum TypeKind {
     Named(Identifier),
     /// `string[n]`
     Sized(Identifier, Box<Expression>),
-    Enumeration(Vec<Identifier>),
+    /// The names, each with the value that it is given.
+    Enumeration(Vec<(Identifier, Option<Expression>)>),
     Subrange(Box<Expression>, Box<Expression>),
     Pointer(Identifier),
     Array {
         index: Box<Type>,
         element: Box<Type>,
     },
+    /// `array of T`: an open array as a parameter's type, and elsewhere a dynamic one.
+    Unbounded(Box<Type>),
+    /// `file of T`, or only `file`.
+    File(Option<Box<Type>>),
     Record(Fields),
     Set(Box<Type>),
     Routine(Box<Signature>),
@@ -121,12 +130,15 @@ pub struct Range {
 
 pub enum Statement {
     Assign(Expression, Expression),
+    /// `x += y` and its like.
+    Update(Binary, Expression, Expression),
     Call(Expression),
     Compound(Vec<Statement>),
     If(Expression, Box<Statement>, Option<Box<Statement>>),
     While(Expression, Box<Statement>),
     Repeat(Vec<Statement>, Expression),
     For(Box<For>),
+    ForIn(Identifier, Expression, Box<Statement>),
     Case(Box<Case>),
     With(Expression, Box<Statement>),
     Labelled(Identifier, Box<Statement>),
@@ -161,13 +173,15 @@ pub struct Expression {
 }
 
 pub enum ExpressionKind {
-    Integer(i64),
+    Integer(i128),
     Real(f64),
     Text(Vec<u8>),
     Nil,
     Name(Name),
     Field(Box<Expression>, Identifier),
     Index(Box<Expression>, Box<Expression>),
+    /// `a[first..last]`, as the argument for an open array.
+    Slice(Box<Expression>, Box<[Expression; 2]>),
     Dereference(Box<Expression>),
     AddressOf(Box<Expression>),
     /// A call with brackets, or a cast.
@@ -192,6 +206,7 @@ pub enum Binary {
     Subtract,
     Multiply,
     Slash,
+    Power,
     Div,
     Mod,
     And,
@@ -216,6 +231,7 @@ impl Binary {
             Binary::Subtract => "-",
             Binary::Multiply => "*",
             Binary::Slash => "/",
+            Binary::Power => "**",
             Binary::Div => "div",
             Binary::Mod => "mod",
             Binary::And => "and",

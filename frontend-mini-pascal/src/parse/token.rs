@@ -36,6 +36,8 @@ pub enum Token {
     Minus,
     #[token("*")]
     Star,
+    #[token("**")]
+    StarStar,
     #[token("/")]
     Slash,
     #[token("=")]

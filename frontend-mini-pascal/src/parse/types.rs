@@ -18,10 +18,13 @@ impl Parser<'_> {
         self.eat(Keyword::Packed);
         let is_whole_type = matches!(self.peek_ahead(1), Token::Semicolon | Token::Close | Token::CloseBracket)
             || matches!(self.peek_ahead(1), Token::Comma | Token::DotDot | Token::Keyword(Keyword::Of));
-        let is_enumeration = matches!(self.peek_ahead(2), Token::Comma | Token::Close | Token::Equal);
+        let is_enumeration = matches!(self.peek_ahead(2), Token::Comma | Token::Close | Token::Equal | Token::Becomes);
         if self.eat(Keyword::Array) {
-            if self.at(Keyword::Of) {
-                return self.refuse("open and dynamic arrays");
+            if self.eat(Keyword::Of) {
+                if self.at(Keyword::Const) {
+                    return self.refuse("parameters of type `array of const`");
+                }
+                return Ok(TypeKind::Unbounded(Box::new(self.type_denoter()?)));
             }
             self.expect(Token::OpenBracket, "[")?;
             self.dimensions()
@@ -45,20 +48,28 @@ impl Parser<'_> {
                 return self.expected("`nested`");
             }
             Ok(TypeKind::Routine(Box::new(signature)))
-        } else if self.at(Keyword::File) {
-            self.refuse("files other than standard input and output")
+        } else if self.eat(Keyword::File) {
+            Ok(TypeKind::File(if self.eat(Keyword::Of) { Some(Box::new(self.type_denoter()?)) } else { None }))
+        } else if self.at_identifier() && (self.peek_ahead(1) == Token::Less || self.at_generic("specialize")) {
+            self.refuse("generics")
         } else if !is_whole_type && self.at_object() {
             self.refuse("objects")
         } else if is_enumeration && self.eat(Token::Open) {
-            let names = self.list(Self::identifier)?;
-            if self.at(Token::Equal) {
-                return self.refuse("enumerations with given values");
-            }
+            let names = self.list(|parser| {
+                let name = parser.identifier()?;
+                let is_given = parser.eat(Token::Equal) || parser.eat(Token::Becomes);
+                Ok((name, if is_given { Some(parser.expression()?) } else { None }))
+            })?;
             self.expect(Token::Close, ")")?;
             Ok(TypeKind::Enumeration(names))
         } else {
             self.name_or_subrange()
         }
+    }
+
+    /// Whether this word comes next, and then a name with parameters in angle brackets.
+    pub(super) fn at_generic(&self, word: &str) -> bool {
+        self.at_word(word) && (2..=3).any(|distance| self.peek_ahead(distance) == Token::Less)
     }
 
     /// An old program may have a type of its own called `object`, which ends its record or its `case` tag.

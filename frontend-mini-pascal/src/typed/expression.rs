@@ -31,6 +31,18 @@ pub enum Kind {
     Part(Box<Expression>, u64),
     /// An element of an array or a character of a string.
     Index(Box<Expression>, Box<Expression>),
+    /// An element of a dynamic array, which is no part of the variable that refers to it.
+    Element(Box<Expression>, Box<Expression>),
+    /// A long string in a variable, once no other variable shares its characters.
+    Unique(Box<Expression>),
+    /// The length of a long string, a dynamic array or an open array.
+    Length(Box<Expression>),
+    /// An array of these values. It shares their counted blocks without being counted itself.
+    List(Vec<Expression>),
+    /// So many elements from this one on, as an open array.
+    Slice(Box<Expression>, Box<Expression>),
+    /// For the library: the address of the list of this type's counted parts, or nil.
+    CountedParts(TypeId),
     Dereference(Box<Expression>),
     AddressOf(Box<Expression>),
     /// A routine as a value.
@@ -48,7 +60,7 @@ pub enum Kind {
     Convert(Box<Expression>),
     /// The operand, which ends the program unless it is within this node's bounds.
     RangeCheck(Box<Expression>),
-    /// A subscript of this string, which ends the program unless it is within the string's present length.
+    /// A subscript of a string or an array, which ends the program unless it is within the present length.
     LengthCheck(Box<Expression>),
     /// A set with these constant members, and these further members and ranges.
     Set([u32; SET_WORDS], Vec<(Expression, Option<Expression>)>),
@@ -84,6 +96,8 @@ pub enum Argument {
     Text(Expression),
     /// For the library: the low and the high 32 bits of an integer.
     Halves(Expression),
+    /// The address of the first element of an array or a string, and their number.
+    Elements(Expression),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -168,8 +182,11 @@ impl Comparison {
 
 impl Argument {
     pub fn expression(&self) -> &Expression {
-        let (Argument::Value(inner) | Argument::Address(inner) | Argument::Text(inner) | Argument::Halves(inner)) =
-            self;
+        let (Argument::Value(inner)
+        | Argument::Address(inner)
+        | Argument::Text(inner)
+        | Argument::Halves(inner)
+        | Argument::Elements(inner)) = self;
         inner
     }
 }
@@ -177,10 +194,12 @@ impl Argument {
 impl Kind {
     pub fn has_operand(&self, is_wanted: fn(&Expression) -> bool) -> bool {
         match self {
-            Kind::Constant(_) | Kind::Variable(_) | Kind::Routine(_) => false,
+            Kind::Constant(_) | Kind::Variable(_) | Kind::Routine(_) | Kind::CountedParts(_) => false,
             Kind::Call(Callee::Value(routine), _) if is_wanted(routine) => true,
             Kind::Call(_, arguments) => arguments.iter().map(Argument::expression).any(is_wanted),
             Kind::Part(inner, _)
+            | Kind::Unique(inner)
+            | Kind::Length(inner)
             | Kind::Dereference(inner)
             | Kind::AddressOf(inner)
             | Kind::Unary(_, inner)
@@ -188,6 +207,8 @@ impl Kind {
             | Kind::RangeCheck(inner)
             | Kind::LengthCheck(inner) => is_wanted(inner),
             Kind::Index(left, right)
+            | Kind::Element(left, right)
+            | Kind::Slice(left, right)
             | Kind::Binary(_, left, right)
             | Kind::Checked(_, left, right)
             | Kind::Compare(_, left, right)
@@ -195,7 +216,7 @@ impl Kind {
             Kind::Set(_, members) => {
                 members.iter().any(|(first, last)| is_wanted(first) || last.as_ref().is_some_and(is_wanted))
             }
-            Kind::Concatenate(parts) => parts.iter().any(is_wanted),
+            Kind::Concatenate(parts) | Kind::List(parts) => parts.iter().any(is_wanted),
         }
     }
 }
@@ -209,6 +230,11 @@ impl Expression {
         if let Some(Constant::Ordinal(value)) = self.constant() { Some(*value) } else { None }
     }
 
+    /// The number that an ordinal constant stands for, which for a `qword` may be beyond its bits' as an `int64`.
+    pub fn exact_value(&self) -> Option<i128> {
+        self.ordinal_value().map(|bits| if self.ty == TypeId::QWORD { (bits as u64).into() } else { bits.into() })
+    }
+
     pub fn real_value(&self) -> Option<f64> {
         if let Some(Constant::Real(value)) = self.constant() { Some(*value) } else { None }
     }
@@ -216,7 +242,7 @@ impl Expression {
     /// What is left when fields and subscripts are taken off.
     pub fn root(&self) -> &Expression {
         let mut root = self;
-        while let Kind::Part(whole, _) | Kind::Index(whole, _) = &root.kind {
+        while let Kind::Part(whole, _) | Kind::Index(whole, _) | Kind::Unique(whole) = &root.kind {
             root = whole;
         }
         root
@@ -224,7 +250,7 @@ impl Expression {
 
     /// Whether this is a variable or a part of one.
     pub fn is_place(&self) -> bool {
-        matches!(self.root().kind, Kind::Variable(_) | Kind::Dereference(_))
+        matches!(self.root().kind, Kind::Variable(_) | Kind::Dereference(_) | Kind::Element(..))
     }
 
     /// Whether both plainly stand for the same place or value.
@@ -235,7 +261,8 @@ impl Expression {
                 (Kind::Variable(left), Kind::Variable(right)) => left == right,
                 (Kind::Dereference(left), Kind::Dereference(right)) => left.is_same_as(right),
                 (Kind::Part(left, offset), Kind::Part(right, other)) => offset == other && left.is_same_as(right),
-                (Kind::Index(left, index), Kind::Index(right, other)) => {
+                (Kind::Index(left, index), Kind::Index(right, other))
+                | (Kind::Element(left, index), Kind::Element(right, other)) => {
                     left.is_same_as(right) && index.is_same_as(other)
                 }
                 _ => false,

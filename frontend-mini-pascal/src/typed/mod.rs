@@ -57,6 +57,8 @@ pub struct Program {
     pub routines: Vec<Routine>,
     pub labels: Vec<Label>,
     pub main: RoutineId,
+    /// The variable `exitcode`, if the program names it.
+    pub exit_code: Option<VariableId>,
     /// The library's routines that have been declared, in the order of [`Helper::ALL`].
     pub helpers: Vec<Option<RoutineId>>,
 }
@@ -108,6 +110,8 @@ pub struct Routine {
     /// The number of ancestors.
     pub depth: u32,
     pub is_in_library: bool,
+    /// An earlier routine of this name that it does not hide.
+    pub overloads: Option<RoutineId>,
     pub signature: Rc<Signature>,
     pub parameters: Vec<VariableId>,
     pub result: Option<VariableId>,
@@ -139,6 +143,8 @@ pub struct Label {
 
 pub enum Statement {
     Assign(Expression, Expression),
+    /// Stores an address with no counting. It comes from a helper that has taken over the variable's reference.
+    Replace(Expression, Expression),
     Evaluate(Expression),
     If(Expression, Vec<Statement>, Vec<Statement>),
     While(Expression, Vec<Statement>),
@@ -173,6 +179,7 @@ impl Statement {
         use Statement::*;
         match self {
             Assign(first, _)
+            | Replace(first, _)
             | Evaluate(first)
             | If(first, ..)
             | With(_, first, _)

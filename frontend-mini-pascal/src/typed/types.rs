@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Bounds, Mode};
+use super::{Bounds, Expression, Mode};
 use crate::limits::MAX_STRING_LENGTH;
 use crate::parse::Name;
 
@@ -24,7 +24,7 @@ impl TypeId {
     pub const WORD: TypeId = TypeId(5);
     pub const INTEGER: TypeId = TypeId(6);
     pub const CARDINAL: TypeId = TypeId(7);
-    /// The 64 bits in which Free Pascal mixes signs and gives `trunc`. Expressions have this type, variables never.
+    /// The 64 bits in which Free Pascal mixes signs and gives `trunc`. Only expressions have this type.
     pub const WIDE: TypeId = TypeId(8);
     pub const BOOLEAN: TypeId = TypeId(9);
     pub const CHAR: TypeId = TypeId(10);
@@ -37,8 +37,14 @@ impl TypeId {
     pub const POINTER: TypeId = TypeId(16);
     /// The library's unsigned integer, as wide as a pointer.
     pub const ADDRESS: TypeId = TypeId(17);
-    /// Turbo Pascal's `string`. [`TypeId::STRING`] has the same layout, but stands for Delphi's long string.
+    /// Turbo Pascal's `string`. [`TypeId::STRING`] has the same layout, but stands in for Delphi's long string in a
+    /// program that needs no more.
     pub const SHORTSTRING: TypeId = TypeId(18);
+    pub const INT64: TypeId = TypeId(19);
+    /// Its constants and bounds are those of the `int64` with the same bits.
+    pub const QWORD: TypeId = TypeId(20);
+    pub const ANSISTRING: TypeId = TypeId(21);
+    pub const PCHAR: TypeId = TypeId(22);
 }
 
 /// Ordinal types of one family mix freely.
@@ -87,7 +93,10 @@ pub struct Record {
 
 #[derive(Debug)]
 pub struct Signature {
+    /// An open array is followed by the number of its elements.
     pub parameters: Vec<(Mode, TypeId)>,
+    /// The default values of the last parameters.
+    pub defaults: Vec<Expression>,
     pub result: TypeId,
 }
 
@@ -115,6 +124,20 @@ pub enum Type {
     },
     /// The address of the code, and then the frame that it is to see as its parent's.
     Routine(Rc<Signature>),
+    /// The address of the characters of a counted block, or nil. A block that is shared is copied before it changes.
+    LongString,
+    /// The address of the elements of a counted block, or nil.
+    DynamicArray(TypeId),
+    /// The address of the first element. The next parameter is their number.
+    OpenArray {
+        element: TypeId,
+        mode: Mode,
+    },
+    /// The library's record `state`. A text file has no element, and an untyped one has [`TypeId::NOTHING`].
+    File {
+        element: Option<TypeId>,
+        state: TypeId,
+    },
 }
 
 /// The room that a value takes.
@@ -147,6 +170,8 @@ struct Entry {
     depth: u32,
     holds_strings: bool,
     holds_long_strings: bool,
+    holds_counted: bool,
+    holds_files: bool,
     disobeys_packing: bool,
 }
 
@@ -154,8 +179,8 @@ struct Entry {
 pub struct Types {
     entries: Vec<Entry>,
     pointer: Layout,
-    /// Each enumeration's type and the names of its values.
-    pub enumerations: Vec<(TypeId, Vec<String>)>,
+    /// Each enumeration's type, and its names with their values.
+    pub enumerations: Vec<(TypeId, Vec<(String, i64)>)>,
 }
 
 impl Types {
@@ -183,6 +208,10 @@ impl Types {
             (Type::Pointer(TypeId::NOTHING), "pointer"),
             (Type::Address, "address"),
             (Type::String { capacity: MAX_STRING_LENGTH }, "shortstring"),
+            (ordinal(Family::Integer, Bounds::ANY, TypeId::INT64), "int64"),
+            (ordinal(Family::Integer, Bounds::ANY, TypeId::QWORD), "qword"),
+            (Type::LongString, "string"),
+            (Type::Pointer(TypeId::CHAR), "pchar"),
         ];
         let mut types = Types { entries: Vec::new(), pointer: Layout::scalar(pointer_bytes), enumerations: Vec::new() };
         for (ty, name) in predefined {
@@ -196,20 +225,24 @@ impl Types {
     /// A new type, distinct from all others.
     pub fn add(&mut self, ty: Type) -> TypeId {
         let parts = match &ty {
-            Type::Array { element, .. } => vec![*element],
+            Type::Array { element, .. } | Type::DynamicArray(element) => vec![*element],
+            Type::OpenArray { element, .. } | Type::File { element: Some(element), .. } => vec![*element],
             Type::Record(record) => record.fields.iter().map(|field| field.ty).collect(),
             Type::Routine(signature) => signature.parameters.iter().map(|it| it.1).chain([signature.result]).collect(),
             _ => Vec::new(),
         };
         let depth = parts.iter().map(|&part| self.entry(part).depth + 1).max().unwrap_or(0);
-        let inherits =
-            |has: fn(&Entry) -> bool| !matches!(ty, Type::Routine(_)) && parts.iter().any(|&it| has(self.entry(it)));
+        let is_made_of_parts = matches!(ty, Type::Array { .. } | Type::Record(_));
+        let inherits = |has: fn(&Entry) -> bool| is_made_of_parts && parts.iter().any(|&it| has(self.entry(it)));
+        let is_counted = matches!(ty, Type::LongString | Type::DynamicArray(_));
         self.entries.push(Entry {
             layout: self.lay_out(&ty),
             name: None,
             depth,
-            holds_strings: matches!(ty, Type::String { .. }) || inherits(|part| part.holds_strings),
-            holds_long_strings: inherits(|part| part.holds_long_strings),
+            holds_strings: is_counted || matches!(ty, Type::String { .. }) || inherits(|part| part.holds_strings),
+            holds_long_strings: is_counted || inherits(|part| part.holds_long_strings),
+            holds_counted: is_counted || inherits(|part| part.holds_counted),
+            holds_files: matches!(ty, Type::File { .. }) || inherits(|part| part.holds_files),
             disobeys_packing: inherits(|part| part.disobeys_packing),
             ty,
         });
@@ -222,11 +255,13 @@ impl Types {
             Type::Ordinal(ordinal) => Layout::scalar(match ordinal.storage {
                 TypeId::SHORTINT | TypeId::BYTE => 1,
                 TypeId::SMALLINT | TypeId::WORD => 2,
-                TypeId::WIDE => 8,
+                TypeId::WIDE | TypeId::INT64 | TypeId::QWORD => 8,
                 _ => 4,
             }),
             Type::Real(precision) => Layout::scalar(if *precision == Precision::Single { 4 } else { 8 }),
             Type::Address | Type::Pointer(_) => self.pointer,
+            Type::LongString | Type::DynamicArray(_) | Type::OpenArray { .. } => self.pointer,
+            Type::File { state, .. } => self.layout(*state),
             Type::Array { index, element } => {
                 let element = self.layout(*element);
                 Layout { bytes: element.bytes.saturating_mul(self.range(*index).count()), ..element }
@@ -263,14 +298,49 @@ impl Types {
         self.entry(id).depth
     }
 
-    /// Whether the type is a string or has one inside it. Strings start empty.
+    /// Whether the type is a string or a dynamic array, or has one inside it. Those start empty.
     pub fn holds_strings(&self, id: TypeId) -> bool {
         self.entry(id).holds_strings
     }
 
-    /// Whether the type is a long string or has one inside it. An `out` parameter empties those.
+    /// Whether the type is a long string or a dynamic array, or has one inside it. An `out` parameter empties those.
     pub fn holds_long_strings(&self, id: TypeId) -> bool {
         self.entry(id).holds_long_strings
+    }
+
+    /// Whether a value of this type refers to a block that counts its references.
+    pub fn is_counted(&self, id: TypeId) -> bool {
+        matches!(self.get(id), Type::LongString | Type::DynamicArray(_))
+    }
+
+    /// Whether the type [is counted](Self::is_counted), or has such a part.
+    pub fn holds_counted(&self, id: TypeId) -> bool {
+        self.entry(id).holds_counted
+    }
+
+    /// Whether the type is a file or has one inside it. Files cannot be copied.
+    pub fn holds_files(&self, id: TypeId) -> bool {
+        self.entry(id).holds_files
+    }
+
+    /// The type of the elements of an array of any kind.
+    pub fn element(&self, id: TypeId) -> Option<TypeId> {
+        match *self.get(id) {
+            Type::Array { element, .. } | Type::DynamicArray(element) | Type::OpenArray { element, .. } => {
+                Some(element)
+            }
+            _ => None,
+        }
+    }
+
+    /// The integer type that holds an ordinal. Any other type is its own.
+    pub fn storage(&self, id: TypeId) -> TypeId {
+        self.ordinal(id).map_or(id, |ordinal| ordinal.storage)
+    }
+
+    /// Whether this is an integer type whose variables have 64 bits.
+    pub fn is_long(&self, id: TypeId) -> bool {
+        [TypeId::INT64, TypeId::QWORD].contains(&self.storage(id))
     }
 
     /// Whether a directive asks for another layout of the type, or of a part of it.
@@ -292,9 +362,11 @@ impl Types {
         self.entries[id.0 as usize].name.get_or_insert_with(|| name.to_owned());
     }
 
-    /// Completes a pointer that was declared before its target.
+    /// Completes a pointer or a dynamic array that was declared before its target.
     pub fn set_target(&mut self, pointer: TypeId, target: TypeId) {
-        self.entries[pointer.0 as usize].ty = Type::Pointer(target);
+        if let Type::Pointer(open) | Type::DynamicArray(open) = &mut self.entries[pointer.0 as usize].ty {
+            *open = target;
+        }
     }
 
     pub fn ordinal(&self, id: TypeId) -> Option<Ordinal> {
@@ -327,13 +399,20 @@ impl Types {
 
     /// Whether a value of this type may stand where a string is wanted.
     pub fn is_text(&self, id: TypeId) -> bool {
-        self.is_string(id) || self.is_char_array(id) || self.family(id) == Some(Family::Char)
+        id == TypeId::ANSISTRING
+            || self.is_string(id)
+            || self.is_char_array(id)
+            || self.family(id) == Some(Family::Char)
     }
 
     /// Whether a value fits in one register. Other values are handled by their address.
     pub fn is_scalar(&self, id: TypeId) -> bool {
-        use Type::{Address, Ordinal, Pointer, Real, Set};
-        matches!(self.get(id), Ordinal(_) | Real(_) | Address | Pointer(_) | Set { words: 1, .. })
+        use Type::{Address, OpenArray, Ordinal, Pointer, Real, Set};
+        self.is_counted(id)
+            || matches!(
+                self.get(id),
+                Ordinal(_) | Real(_) | Address | Pointer(_) | OpenArray { .. } | Set { words: 1, .. }
+            )
     }
 
     /// The declared values of an ordinal type.
@@ -381,6 +460,13 @@ impl Types {
             (Type::Set { family, .. }, Type::Set { family: other_family, .. }) => {
                 family == other_family && self.layout(left) == self.layout(right)
             }
+            (Type::DynamicArray(left), Type::DynamicArray(right))
+            | (Type::File { element: Some(left), .. }, Type::File { element: Some(right), .. }) => {
+                self.are_alike(*left, *right)
+            }
+            (Type::OpenArray { element, mode }, Type::OpenArray { element: other_element, mode: other_mode }) => {
+                mode.is_variable() == other_mode.is_variable() && self.are_alike(*element, *other_element)
+            }
             (Type::Routine(left), Type::Routine(right)) => self.are_signatures_alike(left, right),
             _ => false,
         }
@@ -407,6 +493,12 @@ impl Types {
             Type::Array { index, element } => {
                 format!("array[{}] of {}", self.describe(*index), self.describe(*element))
             }
+            Type::DynamicArray(element) | Type::OpenArray { element, .. } => {
+                format!("array of {}", self.describe(*element))
+            }
+            Type::File { element: None, .. } => "text".to_owned(),
+            Type::File { element: Some(TypeId::NOTHING), .. } => "file".to_owned(),
+            Type::File { element: Some(element), .. } => format!("file of {}", self.describe(*element)),
             Type::Set { family: Some(family), .. } => format!("set of {}", self.describe(self.host(*family))),
             Type::Set { .. } => "the empty set".to_owned(),
             Type::String { capacity } => format!("string[{capacity}]"),

@@ -43,7 +43,6 @@ fn what_is_not_obeyed_is_refused() {
         ("{$codepage utf8} begin write('é') end.", "converted from a code page"),
         ("{$zerobasedstrings on} var s: string; begin write(s[1]) end.", "counts from 0"),
         ("{$zerobasedstrings on} var s: string; begin write(low(s)) end.", "counts from 0"),
-        ("{$pointermath on} var p: ^shortstring; begin write(p[0]) end.", "subscripts that step a pointer"),
         ("{$scopedenums on} type e = (a, b); begin write(a) end.", "`a` is not declared"),
         ("{$error too old} begin end.", "stops its own compilation: too old"),
         ("{$message fatal 'no'} begin end.", "stops its own compilation: 'no'"),

@@ -3,6 +3,7 @@
 mod command;
 mod data;
 mod directives;
+mod everyday;
 mod library;
 mod limits;
 mod numbers;

@@ -36,18 +36,19 @@ fn the_work_of_a_word_processor_is_named() {
 #[test]
 fn what_other_dialects_have_is_refused_as_such() {
     for (text, features) in [
-        ("uses crt; begin end.", "units other than `math`"),
+        ("uses crt; begin end.", "units other than `math`, `strutils` and `sysutils`"),
         ("unit u; interface implementation end.", "units"),
-        ("var n: int64; begin end.", "64-bit integers"),
-        ("var f: text; begin end.", "files other than standard input and output"),
-        ("var f: file of char; begin end.", "files other than standard input and output"),
-        ("begin write(input^) end.", "file variables"),
+        ("var n: currency; begin end.", "the types `comp` and `currency`"),
+        ("begin write(input^) end.", "the buffer variables of files"),
+        ("type generic t<x> = record end; begin end.", "generics"),
+        ("type t<x> = record end; begin end.", "generics"),
+        ("var a: TArray<integer>; begin end.", "generics"),
+        ("var a: specialize TList<integer>; begin end.", "generics"),
+        ("procedure p(a: array of const); begin end; begin end.", "parameters of type `array of const`"),
         ("type t = object n: integer end; begin end.", "objects"),
         ("type t = class(TObject) end; begin end.", "objects"),
-        ("var a: array of char; begin end.", "open and dynamic arrays"),
         ("procedure p(a: array[l..h: integer] of char); begin end; begin end.", "conformant arrays"),
         ("begin try write(1) finally end end.", "exceptions"),
-        ("var c: char; begin for c in 'ab' do end.", "`for ... in` loops"),
     ] {
         let refusal = refusal(text);
         assert!(refusal.starts_with(&format!("error: {features} are not part of mini-Pascal")), "{refusal}");

@@ -81,3 +81,13 @@ fn output_that_has_to_wait_is_all_written() {
         assert!(child.wait().unwrap().success());
     }
 }
+
+#[test]
+fn an_executable_gets_its_arguments() {
+    let folder = tempfile::tempdir().unwrap();
+    let text = "var i: integer; begin for i := 1 to paramcount + 1 do write('[', paramstr(i), ']') end.";
+    assert!(runs(&folder, text).next().unwrap().args(["-o", "echo"]).output().unwrap().status.success());
+    let long = "x".repeat(300);
+    let ending = Command::new(folder.path().join("echo")).args(["a b", "", &long]).output().unwrap();
+    assert_eq!(String::from_utf8(ending.stdout).unwrap(), format!("[a b][][{long}][]"));
+}

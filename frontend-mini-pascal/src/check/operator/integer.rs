@@ -5,8 +5,8 @@ use ilcg_syntax::source::Span;
 use crate::check::Checker;
 use crate::library::Helper;
 use crate::parse::Switch;
-use crate::report::{Outcome, outside_language};
-use crate::typed::{Argument, Binary, Bounds, Expression, Kind, TypeId, Unary};
+use crate::report::Outcome;
+use crate::typed::{Argument, Binary, Bounds, Comparison, Expression, Kind, TypeId, Unary};
 
 /// What the typing rules ask of an operand.
 #[derive(Clone, Copy)]
@@ -23,9 +23,15 @@ fn result_type(operator: Binary, left: Shape, right: Shape) -> TypeId {
     let either = |storage| left.storage == storage || right.storage == storage;
     let is_narrow = left.bytes < 4 && right.bytes < 4;
     match operator {
-        Binary::ShiftLeft | Binary::ShiftRight if left.storage == TypeId::WIDE => TypeId::WIDE,
+        Binary::ShiftLeft | Binary::ShiftRight if left.bytes == 8 => left.storage,
         Binary::ShiftLeft | Binary::ShiftRight if left.is_signed => TypeId::INTEGER,
         Binary::ShiftLeft | Binary::ShiftRight => TypeId::CARDINAL,
+        Binary::And if either(TypeId::QWORD) => TypeId::QWORD,
+        Binary::Divide | Binary::Remainder | Binary::Min | Binary::Max if either(TypeId::QWORD) => {
+            if left.suits_cardinal && right.suits_cardinal { TypeId::QWORD } else { TypeId::INT64 }
+        }
+        _ if either(TypeId::INT64) || (either(TypeId::QWORD) && either(TypeId::WIDE)) => TypeId::INT64,
+        _ if either(TypeId::QWORD) => TypeId::QWORD,
         _ if either(TypeId::WIDE) => TypeId::WIDE,
         Binary::And | Binary::Or | Binary::Xor if is_narrow && left.is_signed == right.is_signed => {
             if left.bytes >= right.bytes { left.storage } else { right.storage }
@@ -40,10 +46,27 @@ fn result_type(operator: Binary, left: Shape, right: Shape) -> TypeId {
     }
 }
 
+/// Constants are folded exactly as far as `int64` and `qword` reach, and their bits in the type `ty`.
+fn folded(operator: Binary, (left, right): (i128, i128), ty: TypeId) -> Option<i128> {
+    match operator {
+        Binary::Add => Some(left + right),
+        Binary::Subtract => Some(left - right),
+        Binary::Multiply => Some(left.wrapping_mul(right)),
+        Binary::Divide => left.checked_div(right),
+        Binary::Remainder => left.checked_rem(right),
+        Binary::Min => Some(left.min(right)),
+        Binary::Max => Some(left.max(right)),
+        _ => {
+            let bits = operator.on_integers(left as i64, right as i64)?;
+            Some(if ty == TypeId::QWORD { (bits as u64).into() } else { bits.into() })
+        }
+    }
+}
+
 impl Checker<'_> {
     fn shape(&self, value: &Expression) -> Shape {
-        let storage = self.types().ordinal(value.ty).map_or(value.ty, |ordinal| ordinal.storage);
-        let is_signed = self.types().range(value.ty).low < 0;
+        let storage = self.types().storage(value.ty);
+        let is_signed = self.types().range(value.ty).low < 0 && value.ty != TypeId::QWORD;
         let suits_cardinal = !is_signed || value.ordinal_value().is_some_and(|constant| constant >= 0);
         Shape { storage, bytes: self.types().layout(storage).bytes, is_signed, suits_cardinal }
     }
@@ -62,12 +85,31 @@ impl Checker<'_> {
         {
             return self.iso_mod(left, right, span);
         }
-        let constants = left.ordinal_value().zip(right.ordinal_value());
-        if let Some(value) = constants.and_then(|(left, right)| operator.on_integers(left, right)) {
-            return Ok(self.integer(value, span));
-        }
         let ty = result_type(operator, self.shape(&left), self.shape(&right));
+        if let Some(value) = left.exact_value().zip(right.exact_value()).and_then(|both| folded(operator, both, ty)) {
+            return Ok(self.exact_integer(value, span));
+        }
         Ok(self.checked_operation(operator, left, right, ty, span))
+    }
+
+    /// A `qword` is compared without a sign, unless the other side is a negative constant or a signed 64-bit variable.
+    pub(super) fn comparison_with_qword(
+        &self,
+        comparison: Comparison,
+        left: Expression,
+        right: Expression,
+        span: Span,
+    ) -> Expression {
+        if let Some((first, second)) = left.exact_value().zip(right.exact_value()) {
+            return self.boolean(comparison.holds(first, second), span);
+        }
+        let is_signed = |side: &Expression| {
+            let shape = self.shape(side);
+            !shape.suits_cardinal && (shape.bytes == 8 || side.constant().is_some())
+        };
+        let ty = if is_signed(&left) || is_signed(&right) { TypeId::INT64 } else { TypeId::QWORD };
+        let [left, right] = [left, right].map(|side| Box::new(self.as_ordinal(side, ty)));
+        self.node(Kind::Compare(comparison, left, right), TypeId::BOOLEAN, span)
     }
 
     /// ISO's `mod`, which is never negative and needs a positive divisor.
@@ -75,10 +117,9 @@ impl Checker<'_> {
         if let (Some(dividend), Some(divisor @ 1..)) = (left.ordinal_value(), right.ordinal_value()) {
             return Ok(self.integer(dividend.rem_euclid(divisor), span));
         }
-        if !left.bounds.union(right.bounds).within(Bounds::SIGNED) {
-            return self.report(outside_language(span, "64-bit remainders under `{$mode iso}`"));
-        }
-        Ok(self.helper(Helper::IsoRemainder, vec![Argument::Value(left), Argument::Value(right)], span))
+        let is_narrow = left.bounds.union(right.bounds).within(Bounds::SIGNED);
+        let helper = if is_narrow { Helper::IsoRemainder } else { Helper::LongIsoRemainder };
+        Ok(self.helper(helper, vec![Argument::Value(left), Argument::Value(right)], span))
     }
 
     /// As [`Self::integer_operation`], but under `{$Q+}` with a check wherever the result might not fit.
@@ -92,7 +133,9 @@ impl Checker<'_> {
     ) -> Expression {
         let exact = left.bounds.after(operator, right.bounds, Bounds::ANY);
         let may_overflow = matches!(operator, Binary::Add | Binary::Subtract | Binary::Multiply)
-            && (exact == Bounds::ANY || !exact.within(self.types().capacity(ty)));
+            && (exact == Bounds::ANY
+                || (ty == TypeId::QWORD && exact.low < 0)
+                || !exact.within(self.types().capacity(ty)));
         if may_overflow && self.has(Switch::OverflowChecks, span) {
             return self.node(Kind::Checked(operator, Box::new(left), Box::new(right)), ty, span);
         }
@@ -102,7 +145,7 @@ impl Checker<'_> {
     pub(super) fn negated(&self, operand: Expression, span: Span) -> Expression {
         let storage = self.shape(&operand).storage;
         let is_checked = operand.constant().is_none() && self.has(Switch::OverflowChecks, span);
-        if is_checked && [TypeId::INTEGER, TypeId::WIDE].contains(&storage) {
+        if is_checked && [TypeId::INTEGER, TypeId::WIDE, TypeId::INT64].contains(&storage) {
             return self.checked_operation(Binary::Subtract, self.integer(0, span), operand, storage, span);
         }
         self.integer_unary(Unary::Negate, operand, span)
@@ -119,8 +162,13 @@ impl Checker<'_> {
     ) -> Expression {
         let is_shift = matches!(operator, Binary::ShiftLeft | Binary::ShiftRight);
         let (left, right) = (self.wrapped(left, ty), if is_shift { right } else { self.wrapped(right, ty) });
-        let bounds = left.bounds.after(operator, right.bounds, self.types().capacity(ty));
-        Expression { bounds, ..self.node(Kind::Binary(operator, Box::new(left), Box::new(right)), ty, span) }
+        // Bounds have a sign, so they say nothing of how large `qword`s are ordered or divided.
+        let heeds_sign = matches!(operator, Binary::Divide | Binary::Remainder | Binary::Min | Binary::Max);
+        let bounds = match ty == TypeId::QWORD && heeds_sign && left.bounds.union(right.bounds).low < 0 {
+            true => Bounds::ANY,
+            false => left.bounds.after(operator, right.bounds, self.types().capacity(ty)),
+        };
+        self.bounded(self.node(Kind::Binary(operator, Box::new(left), Box::new(right)), ty, span), bounds)
     }
 
     /// `-`, `not`, `abs` or `sqr`.
@@ -129,6 +177,8 @@ impl Checker<'_> {
         if let Some(value) = operand.ordinal_value() {
             return match operator {
                 Unary::Not if storage == TypeId::CARDINAL => self.ordinal(Bounds::UNSIGNED.wrap(!value), storage, span),
+                Unary::Not if storage == TypeId::QWORD => self.ordinal(!value, storage, span),
+                Unary::Abs if storage == TypeId::QWORD => operand,
                 Unary::Not => self.integer(!value, span),
                 Unary::Negate => self.integer(value.wrapping_neg(), span),
                 Unary::Abs => self.integer(value.wrapping_abs(), span),
@@ -137,6 +187,9 @@ impl Checker<'_> {
         }
         let ty = match (operator, storage) {
             (Unary::Not, _) => storage,
+            (Unary::Abs, TypeId::QWORD) => return operand,
+            (Unary::Square, TypeId::QWORD) => storage,
+            (_, TypeId::INT64 | TypeId::QWORD) => TypeId::INT64,
             (_, TypeId::WIDE) | (Unary::Abs | Unary::Square, TypeId::CARDINAL) => TypeId::WIDE,
             _ => TypeId::INTEGER,
         };
@@ -156,6 +209,6 @@ impl Checker<'_> {
             Unary::Abs => capacity,
             _ => operand.bounds.after(Binary::Multiply, operand.bounds, capacity),
         };
-        Expression { bounds: bounds.wrapped(capacity), ..self.node(Kind::Unary(operator, Box::new(operand)), ty, span) }
+        self.bounded(self.node(Kind::Unary(operator, Box::new(operand)), ty, span), bounds.wrapped(capacity))
     }
 }

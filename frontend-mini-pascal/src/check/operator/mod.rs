@@ -7,6 +7,7 @@ use ilcg_syntax::source::{Diagnostic, Span};
 
 use super::Checker;
 use super::build::constant_text;
+use crate::library::Helper;
 use crate::parse::{Switch, syntax};
 use crate::report::Outcome;
 use crate::typed::{Binary, Bounds, Comparison, Constant, Expression, Family, Kind, Type, TypeId, Unary};
@@ -15,6 +16,7 @@ use crate::typed::{Binary, Bounds, Comparison, Constant, Expression, Family, Kin
 enum Class {
     Arithmetic(Binary),
     Slash,
+    Power,
     Comparison(Comparison),
     In,
 }
@@ -32,6 +34,7 @@ fn classify(operator: syntax::Binary) -> Class {
         syntax::Binary::Shl => Class::Arithmetic(Binary::ShiftLeft),
         syntax::Binary::Shr => Class::Arithmetic(Binary::ShiftRight),
         syntax::Binary::Slash => Class::Slash,
+        syntax::Binary::Power => Class::Power,
         syntax::Binary::Equal => Class::Comparison(Comparison::Equal),
         syntax::Binary::NotEqual => Class::Comparison(Comparison::NotEqual),
         syntax::Binary::Less => Class::Comparison(Comparison::Less),
@@ -50,6 +53,8 @@ enum Operands {
     Texts,
     Sets(Option<Family>, usize),
     Pointers,
+    /// Dynamic arrays, of which one may be nil.
+    Arrays,
     Addresses,
     Unrelated,
 }
@@ -85,6 +90,9 @@ impl Checker<'_> {
                 Operands::Sets(family.or(*other), *words.max(other_words))
             }
             (Type::Pointer(_), Type::Pointer(_)) if types.are_alike(left, right) => Operands::Pointers,
+            (Type::DynamicArray(_), Type::DynamicArray(_)) if types.are_alike(left, right) => Operands::Arrays,
+            (Type::DynamicArray(_), Type::Pointer(TypeId::NOTHING))
+            | (Type::Pointer(TypeId::NOTHING), Type::DynamicArray(_)) => Operands::Arrays,
             (Type::Address, Type::Address | Type::Ordinal(_)) => Operands::Addresses,
             _ => Operands::Unrelated,
         }
@@ -98,7 +106,27 @@ impl Checker<'_> {
         span: Span,
     ) -> Outcome<Expression> {
         use Binary::{Add, And, Multiply, Or, Subtract, Xor};
+        let is_text = |it: &Expression| self.types().is_text(it.ty);
+        let (left, right) = match (left.ty, right.ty) {
+            (TypeId::PCHAR, _) if is_text(&right) => (self.text_at(left), right),
+            (_, TypeId::PCHAR) if is_text(&left) => (left, self.text_at(right)),
+            _ => (left, right),
+        };
+        let is_step =
+            |pointer: &Expression, count: &Expression| self.is_pointer(pointer.ty) && self.types().is_integer(count.ty);
         match (classify(operator), self.operands(left.ty, right.ty)) {
+            (Class::Arithmetic(operator @ (Add | Subtract)), _) if is_step(&left, &right) => {
+                self.stepped(operator, left, right, span)
+            }
+            (Class::Arithmetic(Add), _) if is_step(&right, &left) => self.stepped(Add, right, left, span),
+            (Class::Arithmetic(Subtract), Operands::Pointers) => self.pointer_distance(left, right, span),
+            (Class::Arithmetic(Add), Operands::Arrays) if left.ty != TypeId::POINTER && right.ty != TypeId::POINTER => {
+                Ok(self.joined_arrays(left, right, span))
+            }
+            (Class::Power, Operands::Ordinals(Family::Integer)) => {
+                self.power(Helper::IntegerPower, TypeId::INT64, [left, right], span)
+            }
+            (Class::Power, Operands::Reals) => self.power(Helper::RealPower, TypeId::DOUBLE, [left, right], span),
             (Class::Arithmetic(operator), Operands::Ordinals(Family::Integer)) => {
                 self.integer_binary(operator, left, right, span)
             }
@@ -128,6 +156,16 @@ impl Checker<'_> {
             (Class::In, _) if self.is_member_of(left.ty, right.ty) => Ok(self.membership(left, right, span)),
             _ => self.report(self.inapplicable(operator, &left, &right, span)),
         }
+    }
+
+    /// `**`, by a helper whose parameters have the type `ty`.
+    fn power(&mut self, helper: Helper, ty: TypeId, operands: [Expression; 2], span: Span) -> Outcome<Expression> {
+        if self.program.helpers[helper as usize].is_none() {
+            let error = Diagnostic::error(span, "`**` is not declared");
+            return self.report(error.hint("put `uses math;` after the program's heading"));
+        }
+        let arguments = operands.into_iter().map(|operand| self.passed(operand, ty)).collect::<Outcome<_>>()?;
+        Ok(self.helper(helper, arguments, span))
     }
 
     fn inapplicable(&self, operator: syntax::Binary, left: &Expression, right: &Expression, span: Span) -> Diagnostic {
@@ -164,9 +202,11 @@ impl Checker<'_> {
         }
         let (has_calls, has_effects) = (left.has_calls || right.has_calls, left.has_effects || right.has_effects);
         let bounds = self.types().capacity(TypeId::STRING);
+        let is_long = self.needs_long_string(&left) | self.needs_long_string(&right);
+        let ty = if is_long { TypeId::ANSISTRING } else { TypeId::STRING };
         let mut parts = if let Kind::Concatenate(parts) = left.kind { parts } else { vec![left] };
         parts.push(right);
-        Ok(Expression { kind: Kind::Concatenate(parts), ty: TypeId::STRING, bounds, has_calls, has_effects, span })
+        Ok(Expression { kind: Kind::Concatenate(parts), ty, bounds, has_calls, has_effects, span })
     }
 
     fn set_operation(
@@ -202,9 +242,20 @@ impl Checker<'_> {
         let (left, right) = match operands {
             Operands::Reals => self.comparable_reals(left, right),
             Operands::Addresses => (left, self.assignable(right, TypeId::ADDRESS)?),
+            Operands::Pointers if !comparison.is_equality() => {
+                (self.converted(left, TypeId::ADDRESS), self.converted(right, TypeId::ADDRESS))
+            }
+            Operands::Ordinals(Family::Integer) if [left.ty, right.ty].contains(&TypeId::QWORD) => {
+                return Ok(self.comparison_with_qword(comparison, left, right, span));
+            }
             _ => (left, right),
         };
         let folded = match (left.constant(), right.constant()) {
+            _ if matches!(operands, Operands::Pointers | Operands::Arrays)
+                && left.ordinal_value().and(right.ordinal_value()).is_none() =>
+            {
+                None
+            }
             (Some(Constant::Ordinal(left)), Some(Constant::Ordinal(right))) => Some(comparison.holds(left, right)),
             (Some(Constant::Real(left)), Some(Constant::Real(right))) => Some(comparison.holds(left, right)),
             _ if operands == Operands::Ordinals(Family::Integer) => self.decided(comparison, &left, &right),
@@ -246,7 +297,7 @@ impl Checker<'_> {
 fn can_compare(comparison: Comparison, operands: Operands) -> bool {
     match operands {
         Operands::Unrelated => false,
-        Operands::Pointers => comparison.is_equality(),
+        Operands::Arrays => comparison.is_equality(),
         Operands::Sets(..) => !matches!(comparison, Comparison::Less | Comparison::Greater),
         _ => true,
     }

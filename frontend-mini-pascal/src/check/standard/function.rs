@@ -5,20 +5,27 @@ use std::ops::RangeInclusive;
 use ilcg_runtime::ir::Service;
 use ilcg_syntax::source::Span;
 
-use super::{Function, Stream};
+use super::{Function, Halves, InputTest, Stream};
 use crate::check::Checker;
 use crate::check::designator::{Access, bare_name};
 use crate::check::scope::Meaning;
 use crate::library::Helper;
 use crate::parse::{Switch, syntax};
 use crate::report::{Outcome, Reported};
-use crate::typed::{Argument, Binary, Bounds, Callee, Expression, Family, Kind, Mode, Type, TypeId};
+use crate::typed::{Argument, Binary, Bounds, Callee, Expression, Family, Kind, Mode, Role, Type, TypeId};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum End {
+    Low,
+    High,
+}
 
 fn arity(function: Function) -> RangeInclusive<usize> {
     match function {
         Function::InputTest(_) | Function::Random => 0..=1,
-        Function::Extreme(_) | Function::Pos => 2..=2,
-        Function::Copy => 2..=3,
+        Function::Extreme(_) | Function::StringOfChar => 2..=2,
+        Function::Pos => 2..=3,
+        Function::Copy => 1..=3,
         Function::Concat | Function::System(_) => 1..=usize::MAX,
         _ => 1..=1,
     }
@@ -71,10 +78,15 @@ impl Checker<'_> {
                 let code = self.value_for(&arguments[0], TypeId::BYTE)?;
                 self.as_ordinal(code, TypeId::CHAR)
             }
-            Function::Low => self.end_of(&arguments[0], |range| range.low)?,
-            Function::High => self.end_of(&arguments[0], |range| range.high)?,
+            Function::Low => self.end_of(&arguments[0], End::Low)?,
+            Function::High => self.end_of(&arguments[0], End::High)?,
             Function::SizeOf => {
-                let ty = self.type_or_type_of(&arguments[0])?;
+                let (ty, value) = self.type_or_value(&arguments[0])?;
+                if let (&Type::OpenArray { element, .. }, Some(array)) = (self.types().get(ty), value) {
+                    let bytes = self.integer(self.types().layout(element).bytes as i64, span);
+                    let count = self.length_of(array, span)?;
+                    return self.integer_binary(Binary::Multiply, count, bytes, span);
+                }
                 if self.counted_type.is_none_or(|counted| !self.types().is_made_of(counted, ty)) {
                     self.require_known_layout(ty, span)?;
                 }
@@ -83,20 +95,40 @@ impl Checker<'_> {
             Function::Assigned => self.assigned(&arguments[0], span)?,
             Function::Random if arguments.is_empty() => self.helper(Helper::RandomReal, Vec::new(), span),
             Function::Random => {
-                let limit = self.integer_argument(&arguments[0])?;
-                self.helper(Helper::RandomBelow, vec![limit], span)
+                let limit = self.expression_of(&arguments[0], Family::Integer)?;
+                let (helper, ty) = match self.types().is_long(limit.ty)
+                    || !limit.ordinal_value().is_none_or(|it| Bounds::SIGNED.contains(it))
+                {
+                    true => (Helper::RandomLong, TypeId::INT64),
+                    false => (Helper::RandomBelow, TypeId::INTEGER),
+                };
+                let limit = self.passed(limit, ty)?;
+                self.helper(helper, vec![limit], span)
             }
-            Function::Length => self.length(&arguments[0], span)?,
+            Function::Length => self.expression(&arguments[0]).and_then(|value| self.length_of(value, span))?,
             Function::Concat => self.concat(arguments, span)?,
             Function::Copy => self.copy(arguments, span)?,
-            Function::Pos => {
-                let texts = vec![self.text_argument(&arguments[0])?, self.text_argument(&arguments[1])?];
-                self.helper(Helper::FindText, texts, span)
-            }
-            Function::ChangeCase(of_char, of_text) => self.change_case(&arguments[0], of_char, of_text, span)?,
-            Function::InputTest(helper) => {
+            Function::Pos => self.position(arguments, span)?,
+            Function::StringOfChar => self.string_of_char(arguments, span)?,
+            Function::ChangeCase(helpers) => self.change_case(&arguments[0], helpers, span)?,
+            Function::InputTest(test) if self.has_files() => self.test_file(test, arguments.first(), span)?,
+            Function::InputTest(test) => {
                 self.only_stream(arguments, Stream::Input)?;
+                let helper = match test {
+                    InputTest::Eof => Helper::AtEndOfFile,
+                    InputTest::Eoln => Helper::AtEndOfLine,
+                    InputTest::SeekEof => Helper::SeekEndOfFile,
+                    InputTest::SeekEoln => Helper::SeekEndOfLine,
+                };
                 self.helper(helper, Vec::new(), span)
+            }
+            Function::OfRecords(helper) => self.of_records(helper, &arguments[0], span)?,
+            Function::Halves(wanted) => self.halves(wanted, &arguments[0], span)?,
+            Function::Addr => self.address_of(&arguments[0], span)?,
+            Function::Default => {
+                let (ty, _) = self.type_or_value(&arguments[0])?;
+                let zero = self.add_variable("zero".to_owned(), ty, Role::Static(Vec::new()));
+                self.variable(zero, span)?
             }
             Function::System(service) => self.system_call(service, arguments, span)?,
         };
@@ -120,15 +152,21 @@ impl Checker<'_> {
         distance: Expression,
         span: Span,
     ) -> Outcome<Expression> {
+        if self.is_pointer(value.ty) {
+            return self.stepped(operator, value, distance, span);
+        }
         let family = self.family_of(&value)?;
         let constants = value.ordinal_value().zip(distance.ordinal_value());
         let (ty, is_checked) =
             (value.ty, self.has(Switch::RangeChecks, span) || self.has(Switch::OverflowChecks, span));
         let moved = match constants.and_then(|(value, distance)| operator.on_integers(value, distance)) {
-            Some(constant) if family == Family::Integer => return Ok(self.integer(constant, span)),
+            Some(_) if family == Family::Integer => return self.integer_binary(operator, value, distance, span),
             Some(constant) => self.integer(constant, span),
             // Under either check, Free Pascal makes this an ordinary sum or difference.
             None if family == Family::Integer && is_checked => self.integer_binary(operator, value, distance, span)?,
+            None if self.types().is_long(ty) => {
+                self.integer_operation(operator, value, distance, self.types().storage(ty), span)
+            }
             None => self.integer_operation(operator, value, distance, TypeId::WIDE, span),
         };
         let range = self.types().range(if family == Family::Char { TypeId::CHAR } else { ty });
@@ -146,37 +184,69 @@ impl Checker<'_> {
         Ok(self.as_ordinal(value, ty))
     }
 
-    fn type_or_type_of(&mut self, syntax: &syntax::Expression) -> Outcome<TypeId> {
+    /// A half of an integer, or both the other way round. A byte is swapped as a word.
+    fn halves(&mut self, wanted: Halves, syntax: &syntax::Expression, span: Span) -> Outcome<Expression> {
+        let value = self.expression_of(syntax, Family::Integer)?;
+        let (whole, half, bits) = match (self.types().layout(value.ty).bytes, self.types().storage(value.ty), wanted) {
+            (_, TypeId::BYTE, Halves::High | Halves::Low) => (TypeId::BYTE, TypeId::BYTE, 4),
+            (..=2, ..) => (TypeId::WORD, TypeId::BYTE, 8),
+            (4, ..) => (TypeId::CARDINAL, TypeId::WORD, 16),
+            _ => (TypeId::QWORD, TypeId::CARDINAL, 32),
+        };
+        let (ty, value) = (value.ty, self.as_ordinal(value, whole));
+        let (operator, operand) = match wanted {
+            Halves::High => (Binary::ShiftRight, bits),
+            Halves::Low => (Binary::And, (1 << bits) - 1),
+            Halves::Swapped => {
+                let arguments = vec![Argument::Value(value), self.number(bits, span)];
+                let ty = if self.types().layout(ty).bytes == 1 || ty == TypeId::WIDE { whole } else { ty };
+                return Ok(
+                    self.as_ordinal(self.helper(Helper::SwappedHalves, arguments, span), self.types().storage(ty))
+                );
+            }
+        };
+        let part = self.integer_binary(operator, value, self.integer(operand, span), span)?;
+        Ok(self.as_ordinal(part, half))
+    }
+
+    /// A type, or the type of a value together with that value.
+    fn type_or_value(&mut self, syntax: &syntax::Expression) -> Outcome<(TypeId, Option<Expression>)> {
         match bare_name(syntax).map(|name| self.look_up(name)).transpose()? {
             Some(Meaning::Type(TypeId::FAULTY)) => Err(Reported),
-            Some(Meaning::Type(ty)) => Ok(ty),
-            _ => Ok(self.operand(syntax, Access::Write)?.ty),
+            Some(Meaning::Type(ty)) => Ok((ty, None)),
+            _ => self.operand(syntax, Access::Write).map(|value| (value.ty, Some(value))),
         }
     }
 
     /// `low` or `high`.
-    fn end_of(&mut self, syntax: &syntax::Expression, end: fn(Bounds) -> i64) -> Outcome<Expression> {
-        let (ty, span) = (self.type_or_type_of(syntax)?, syntax.span);
+    fn end_of(&mut self, syntax: &syntax::Expression, end: End) -> Outcome<Expression> {
+        let ((ty, value), span) = (self.type_or_value(syntax)?, syntax.span);
         self.refuse_zero_based(ty, span)?;
-        let ordinal = match *self.types().get(ty) {
-            Type::Array { index, .. } => index,
-            Type::Ordinal(_) => ty,
-            Type::String { .. } if ty == TypeId::STRING && end(Bounds::TRUTH) == 1 => return self.length(syntax, span),
-            Type::String { capacity } => {
-                return Ok(
-                    self.integer(end(Bounds { low: (ty == TypeId::STRING).into(), high: capacity.into() }), span)
-                );
+        let is_of_delphi = [TypeId::STRING, TypeId::ANSISTRING].contains(&ty);
+        let ordinal = match (self.types().get(ty), end, value) {
+            (&Type::Array { index, .. }, ..) => index,
+            _ if ty == TypeId::QWORD => return Ok(self.ordinal(-i64::from(end == End::High), ty, span)),
+            (Type::Ordinal(_), ..) => ty,
+            (Type::String { .. } | Type::LongString | Type::DynamicArray(_) | Type::OpenArray { .. }, End::Low, _) => {
+                return Ok(self.integer(is_of_delphi.into(), span));
+            }
+            (_, _, Some(string)) if is_of_delphi => return self.length_of(string, span),
+            (&Type::String { capacity }, ..) if !is_of_delphi => return Ok(self.integer(capacity.into(), span)),
+            (Type::DynamicArray(_) | Type::OpenArray { .. }, _, Some(array)) => {
+                let length = self.length_of(array, span)?;
+                return self.integer_binary(Binary::Subtract, length, self.integer(1, span), span);
             }
             _ => return self.error(span, format!("{} has no lowest or highest value", self.describe(ty))),
         };
-        Ok(self.ordinal(end(self.types().range(ordinal)), ordinal, span))
+        let range = self.types().range(ordinal);
+        Ok(self.ordinal(if end == End::Low { range.low } else { range.high }, ordinal, span))
     }
 
     fn assigned(&mut self, syntax: &syntax::Expression, span: Span) -> Outcome<Expression> {
         let value = self.operand(syntax, Access::Read)?;
         let pointer = match self.types().get(value.ty) {
             Type::Routine(_) => self.part(value, 0, TypeId::POINTER, span)?,
-            Type::Pointer(_) => value,
+            Type::Pointer(_) | Type::DynamicArray(_) => value,
             _ => return self.lacks(&value, "`assigned` needs a pointer"),
         };
         self.binary(syntax::Binary::NotEqual, pointer, self.ordinal(0, TypeId::POINTER, span), span)

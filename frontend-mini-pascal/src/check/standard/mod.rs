@@ -1,5 +1,6 @@
 //! Takes calls of the standard routines, whose arguments no signature can describe; gives operators and library calls.
 
+mod file;
 mod function;
 mod procedure;
 mod text;
@@ -9,7 +10,7 @@ use ilcg_runtime::ir::Service;
 
 use crate::library::Helper;
 use crate::parse::syntax;
-use crate::typed::{Binary, Unary};
+use crate::typed::{Binary, TypeId, Unary};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Stream {
@@ -22,6 +23,30 @@ pub enum Stream {
 pub enum Line {
     GoesOn,
     Ends,
+}
+
+/// In the order of the library's `InputTest`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum InputTest {
+    Eof,
+    Eoln,
+    SeekEof,
+    SeekEoln,
+}
+
+#[derive(Clone, Copy)]
+pub enum Halves {
+    High,
+    Low,
+    Swapped,
+}
+
+/// The files that an operation is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum FileKind {
+    Any,
+    Text,
+    Records,
 }
 
 #[derive(Clone, Copy)]
@@ -45,9 +70,16 @@ pub enum Function {
     Concat,
     Copy,
     Pos,
-    /// With the helpers for a character and for a string.
-    ChangeCase(Helper, Helper),
-    InputTest(Helper),
+    /// With the helpers for a character, a short string and a long one.
+    ChangeCase([Helper; 3]),
+    StringOfChar,
+    InputTest(InputTest),
+    /// `filepos` or `filesize`.
+    OfRecords(Helper),
+    /// `hi`, `lo` or `swap`: the halves of an integer.
+    Halves(Halves),
+    Addr,
+    Default,
     System(Service),
 }
 
@@ -74,6 +106,24 @@ pub enum Procedure {
     SetLength,
     Insert,
     Delete,
+    /// `fillword` and its like, with the type that is filled in.
+    Fill(Helper, TypeId),
+    Assert,
+    Assign,
+    Open(Opening),
+    /// One whose further arguments are those of its helper.
+    OnFile(Helper, FileKind),
+    /// `blockread` or `blockwrite`.
+    Transfer(Stream),
+    SetTextBuf,
+}
+
+/// In the order of the library's `Opening`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Opening {
+    Reset,
+    Rewrite,
+    Append,
 }
 
 pub const FUNCTIONS: &[(&str, Function)] = &[
@@ -101,12 +151,20 @@ pub const FUNCTIONS: &[(&str, Function)] = &[
     ("concat", Function::Concat),
     ("copy", Function::Copy),
     ("pos", Function::Pos),
-    ("upcase", Function::ChangeCase(Helper::UpperChar, Helper::UpperText)),
-    ("lowercase", Function::ChangeCase(Helper::LowerChar, Helper::LowerText)),
-    ("eof", Function::InputTest(Helper::AtEndOfFile)),
-    ("eoln", Function::InputTest(Helper::AtEndOfLine)),
-    ("seekeof", Function::InputTest(Helper::SeekEndOfFile)),
-    ("seekeoln", Function::InputTest(Helper::SeekEndOfLine)),
+    ("upcase", Function::ChangeCase([Helper::UpperChar, Helper::UpperText, Helper::UpperLongText])),
+    ("lowercase", Function::ChangeCase([Helper::LowerChar, Helper::LowerText, Helper::LowerLongText])),
+    ("eof", Function::InputTest(InputTest::Eof)),
+    ("eoln", Function::InputTest(InputTest::Eoln)),
+    ("seekeof", Function::InputTest(InputTest::SeekEof)),
+    ("seekeoln", Function::InputTest(InputTest::SeekEoln)),
+    ("stringofchar", Function::StringOfChar),
+    ("filepos", Function::OfRecords(Helper::RecordPosition)),
+    ("filesize", Function::OfRecords(Helper::RecordCount)),
+    ("hi", Function::Halves(Halves::High)),
+    ("lo", Function::Halves(Halves::Low)),
+    ("swap", Function::Halves(Halves::Swapped)),
+    ("addr", Function::Addr),
+    ("default", Function::Default),
 ];
 
 pub const PROCEDURES: &[(&str, Procedure)] = &[
@@ -135,4 +193,22 @@ pub const PROCEDURES: &[(&str, Procedure)] = &[
     ("setlength", Procedure::SetLength),
     ("insert", Procedure::Insert),
     ("delete", Procedure::Delete),
+    ("fillbyte", Procedure::FillChar),
+    ("fillword", Procedure::Fill(Helper::FillWords, TypeId::WORD)),
+    ("filldword", Procedure::Fill(Helper::FillCardinals, TypeId::CARDINAL)),
+    ("assert", Procedure::Assert),
+    ("assign", Procedure::Assign),
+    ("assignfile", Procedure::Assign),
+    ("reset", Procedure::Open(Opening::Reset)),
+    ("rewrite", Procedure::Open(Opening::Rewrite)),
+    ("append", Procedure::Open(Opening::Append)),
+    ("close", Procedure::OnFile(Helper::CloseAnyFile, FileKind::Any)),
+    ("closefile", Procedure::OnFile(Helper::CloseAnyFile, FileKind::Any)),
+    ("erase", Procedure::OnFile(Helper::EraseFile, FileKind::Any)),
+    ("rename", Procedure::OnFile(Helper::ChangeFileName, FileKind::Any)),
+    ("seek", Procedure::OnFile(Helper::SeekRecord, FileKind::Records)),
+    ("truncate", Procedure::OnFile(Helper::TruncateFile, FileKind::Records)),
+    ("blockread", Procedure::Transfer(Stream::Input)),
+    ("blockwrite", Procedure::Transfer(Stream::Output)),
+    ("settextbuf", Procedure::SetTextBuf),
 ];

@@ -4,12 +4,12 @@ use std::ops::RangeInclusive;
 
 use ilcg_syntax::source::Span;
 
-use super::{Procedure, Stream};
+use super::{FileKind, Procedure, Stream};
 use crate::check::Checker;
 use crate::check::denoter::SET_MEMBERS;
 use crate::check::designator::Access;
 use crate::library::Helper;
-use crate::parse::syntax;
+use crate::parse::{Switch, syntax};
 use crate::report::{Outcome, Reported};
 use crate::typed::{Argument, Binary, Bounds, Expression, Family, Kind, Statement, Type, TypeId};
 
@@ -21,10 +21,14 @@ fn arity(procedure: Procedure) -> RangeInclusive<usize> {
         Write(_) | Read(_) => 0..=usize::MAX,
         Break | Continue => 0..=0,
         Flush | Page | Halt | Exit => 0..=1,
-        Step(_) => 1..=2,
+        OnFile(Helper::ChangeFileName | Helper::SeekRecord, _) | ChangeSet(_) | Str | Assign => 2..=2,
+        OnFile(..) => 1..=1,
+        Step(_) | Open(_) | Assert => 1..=2,
         New | Dispose => 1..=usize::MAX,
-        ChangeSet(_) | Str | SetLength => 2..=2,
-        Pack | Unpack | FillChar | Move | Val | Insert | Delete => 3..=3,
+        SetLength => 2..=usize::MAX,
+        Val | SetTextBuf => 2..=3,
+        Pack | Unpack | FillChar | Fill(..) | Move | Insert | Delete => 3..=3,
+        Transfer(_) => 3..=4,
     }
 }
 
@@ -38,8 +42,8 @@ impl Checker<'_> {
     ) -> Outcome<Vec<Statement>> {
         self.count_arguments(arguments, arity(procedure), name, span)?;
         let (helper, arguments) = match procedure {
-            Procedure::Write(line) => return self.write(arguments, line, span),
-            Procedure::Read(line) => return self.read(arguments, line, span),
+            Procedure::Write(line) => return self.transput(Stream::Output, arguments, line, span),
+            Procedure::Read(line) => return self.transput(Stream::Input, arguments, line, span),
             Procedure::Step(operator) => return self.increment(operator, arguments, span),
             Procedure::ChangeSet(operator) => return self.change_set(operator, arguments, span),
             Procedure::Break => return self.loop_jump(Statement::Break, name),
@@ -49,20 +53,28 @@ impl Checker<'_> {
             Procedure::Dispose => return self.heap_operation(Statement::Dispose, arguments, Access::Read),
             Procedure::Str => return self.str(&arguments[0], &arguments[1], span),
             Procedure::Val => return self.val(arguments, span),
+            Procedure::SetLength => return self.set_length(arguments, span),
+            Procedure::Insert => return self.insert(arguments, span),
+            Procedure::Delete => return self.delete(arguments, span),
+            Procedure::Assert => return self.assertion(arguments, span),
+            Procedure::Assign => return self.on_file(Helper::NameFile, FileKind::Any, arguments, span),
+            Procedure::OnFile(helper, kind) => return self.on_file(helper, kind, arguments, span),
+            Procedure::Open(opening) => return self.open(opening, arguments, span),
+            Procedure::Transfer(stream) => return self.transfer_block(stream, arguments, span),
+            // Every file has a buffer of its own.
+            Procedure::SetTextBuf => return self.file_argument(&arguments[0], FileKind::Text).map(|_| Vec::new()),
             Procedure::Flush => {
-                self.only_stream(arguments, Stream::Output)?;
-                return Ok(
-                    self.with_io_checks(vec![self.helper_statement(Helper::FlushOutput, Vec::new(), span)], span)
-                );
+                return self.on_output(self.helper_statement(Helper::FlushOutput, Vec::new(), span), arguments, span);
             }
             Procedure::Page => {
-                self.only_stream(arguments, Stream::Output)?;
-                (Helper::WriteChar, vec![self.number(FORM_FEED, span), self.number(0, span)])
+                let form_feed = vec![self.number(FORM_FEED, span), self.number(0, span)];
+                return self.on_output(self.helper_statement(Helper::WriteChar, form_feed, span), arguments, span);
             }
             Procedure::Halt if arguments.is_empty() => (Helper::Stop, vec![self.number(0, span)]),
             Procedure::Halt => (Helper::Stop, vec![self.integer_argument(&arguments[0])?]),
             Procedure::Pack | Procedure::Unpack => (Helper::MoveBytes, self.packing(procedure, arguments, span)?),
-            Procedure::FillChar => (Helper::FillBytes, self.filling(arguments)?),
+            Procedure::FillChar => (Helper::FillBytes, self.filling(arguments, TypeId::BYTE)?),
+            Procedure::Fill(helper, ty) => (helper, self.filling(arguments, ty)?),
             Procedure::Move => {
                 let (source, target) =
                     (self.bytes_at(&arguments[0], Access::Read)?, self.bytes_at(&arguments[1], Access::Write)?);
@@ -73,22 +85,21 @@ impl Checker<'_> {
                 }
                 (Helper::MoveBytes, vec![source, target, self.byte_count(&arguments[2], to)?])
             }
-            Procedure::SetLength => {
-                let [string, capacity] = self.string_variable(&arguments[0])?;
-                (Helper::SetTextLength, vec![string, capacity, self.integer_argument(&arguments[1])?])
-            }
-            Procedure::Insert => {
-                let (text, [string, capacity]) =
-                    (self.text_argument(&arguments[0])?, self.string_variable(&arguments[1])?);
-                (Helper::InsertText, vec![string, capacity, text, self.integer_argument(&arguments[2])?])
-            }
-            Procedure::Delete => {
-                let [string, _] = self.string_variable(&arguments[0])?;
-                let (start, count) = (self.integer_argument(&arguments[1])?, self.integer_argument(&arguments[2])?);
-                (Helper::DeleteText, vec![string, start, count])
-            }
         };
         Ok(vec![self.helper_statement(helper, arguments, span)])
+    }
+
+    /// `assert`, which is left out but under `{$C+}`.
+    fn assertion(&mut self, arguments: &[syntax::Expression], span: Span) -> Outcome<Vec<Statement>> {
+        let condition = self.condition(&arguments[0])?;
+        let message = match arguments.get(1) {
+            Some(message) => self.value_for(message, TypeId::SHORTSTRING)?,
+            None => self.text(b"an assertion fails", span),
+        };
+        let message = Argument::Address(self.in_form_of(message, TypeId::SHORTSTRING));
+        let failure = vec![self.helper_statement(Helper::FailedAssertion, vec![message], span)];
+        let is_obeyed = self.has(Switch::Assertions, span);
+        Ok(is_obeyed.then(|| Statement::If(condition, Vec::new(), failure)).into_iter().collect())
     }
 
     fn increment(&mut self, operator: Binary, arguments: &[syntax::Expression], span: Span) -> Outcome<Vec<Statement>> {
@@ -165,12 +176,20 @@ impl Checker<'_> {
     }
 
     /// The address of a variable of any type.
-    fn bytes_at(&mut self, syntax: &syntax::Expression, access: Access) -> Outcome<Argument> {
+    pub(super) fn bytes_at(&mut self, syntax: &syntax::Expression, access: Access) -> Outcome<Argument> {
         let place = self.operand(syntax, Access::Write)?;
         let is_in_memory = place.is_place() || matches!(place.kind, Kind::Index(..));
         if access == Access::Write || !is_in_memory {
             self.require_writable(&place)?;
         }
+        let place = match *self.types().get(place.ty) {
+            Type::OpenArray { element, .. } => {
+                let first = self.integer(0, syntax.span);
+                self.node(Kind::Index(Box::new(place), Box::new(first)), element, syntax.span)
+            }
+            _ if access == Access::Write => self.unshared(place),
+            _ => place,
+        };
         self.take_address(&place);
         Ok(Argument::Address(place))
     }
@@ -186,12 +205,12 @@ impl Checker<'_> {
         count
     }
 
-    fn filling(&mut self, arguments: &[syntax::Expression]) -> Outcome<Vec<Argument>> {
+    fn filling(&mut self, arguments: &[syntax::Expression], ty: TypeId) -> Outcome<Vec<Argument>> {
         let target = self.bytes_at(&arguments[0], Access::Write)?;
         let count = self.byte_count(&arguments[1], target.expression().ty)?;
         let value = self.expression(&arguments[2])?;
         self.family_of(&value)?;
-        Ok(vec![target, count, Argument::Value(self.as_ordinal(value, TypeId::BYTE))])
+        Ok(vec![target, count, Argument::Value(self.as_ordinal(value, ty))])
     }
 
     /// The source, target and size of the copy that `pack(a, i, z)` or `unpack(z, a, i)` makes.

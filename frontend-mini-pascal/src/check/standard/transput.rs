@@ -2,7 +2,7 @@
 
 use ilcg_syntax::source::Span;
 
-use super::{Line, Stream};
+use super::{FileKind, Line, Stream};
 use crate::check::designator::bare_name;
 use crate::check::scope::Meaning;
 use crate::check::{Checker, collect_all};
@@ -22,7 +22,7 @@ fn digits(precision: Precision) -> [i64; 2] {
 }
 
 impl Checker<'_> {
-    /// The arguments after the name of the file, if there is one.
+    /// The arguments after `input` or `output`, in a program that has no other files.
     fn after_stream<'list>(
         &mut self,
         arguments: &'list [syntax::Expression],
@@ -42,21 +42,72 @@ impl Checker<'_> {
         self.lacks(&value, "a file is needed here")
     }
 
-    pub(super) fn write(
+    pub(super) fn has_files(&self) -> bool {
+        self.features.files && !self.is_in_library
+    }
+
+    /// `read` or `write`, with or without a file as the first argument.
+    pub(super) fn transput(
         &mut self,
+        stream: Stream,
         arguments: &[syntax::Expression],
         line: Line,
         span: Span,
     ) -> Outcome<Vec<Statement>> {
-        let items = self.after_stream(arguments, Stream::Output)?;
+        let (items, io_results) = (self.after_stream(arguments, stream)?, self.seen.io_results);
+        let check = |checker: &mut Self, item: &syntax::Expression| match (stream, &item.kind) {
+            (Stream::Input, _) => checker.target(item),
+            (Stream::Output, ExpressionKind::Formatted(value, _)) => checker.expression(value),
+            (Stream::Output, _) => checker.expression(item),
+        };
+        let mut first = items.first().map(|item| check(self, item));
+        let file = first.take_if(|first| first.as_ref().is_ok_and(|first| self.is_file(first))).transpose()?;
+        let items = &items[usize::from(file.is_some())..];
+        if let Some((file, record)) = file.clone().zip(file.as_ref().and_then(|file| self.record_type(file))) {
+            return match line {
+                Line::GoesOn => self.transfer_each((file, record), stream, items, span),
+                Line::Ends => self.lacks(&file, "only a text file has lines"),
+            };
+        }
         let is_iso = self.has(Switch::IsoInputOutput, span);
-        let mut statements = collect_all(items.iter().map(|item| self.write_item(item, is_iso)))?;
-        statements.extend((line == Line::Ends).then(|| self.helper_statement(Helper::WriteLine, Vec::new(), span)));
+        let mut statements = collect_all(items.iter().map(|item| {
+            let value = first.take().unwrap_or_else(|| check(self, item))?;
+            if stream == Stream::Input { self.read_item(value) } else { self.write_item(value, item, is_iso) }
+        }))?;
+        let ending = if stream == Stream::Input { Helper::ReadLine } else { Helper::WriteLine };
+        statements.extend((line == Line::Ends).then(|| self.helper_statement(ending, Vec::new(), span)));
+        if self.has_files() {
+            let file = file.map_or_else(|| self.standard_file(stream, span), Ok)?;
+            return Ok(self.with_selected(file, stream, statements, span));
+        }
+        if self.keeps_io_errors && self.seen.io_results > io_results && self.has(Switch::IoChecks, span) {
+            // An error that waits is taken by `ioresult` before anything checks for it.
+            statements.append(&mut self.with_io_checks(Vec::new(), span));
+            return Ok(statements);
+        }
         Ok(self.with_io_checks(statements, span))
     }
 
+    /// `flush` or `page`: a helper that takes no file, on the one that is given or else on `output`.
+    pub(super) fn on_output(
+        &mut self,
+        call: Statement,
+        arguments: &[syntax::Expression],
+        span: Span,
+    ) -> Outcome<Vec<Statement>> {
+        if !self.has_files() {
+            self.only_stream(arguments, Stream::Output)?;
+            return Ok(self.with_io_checks(vec![call], span));
+        }
+        let file = match arguments.first() {
+            Some(file) => self.file_argument(file, FileKind::Text)?,
+            None => self.standard_file(Stream::Output, span)?,
+        };
+        Ok(self.with_selected(file, Stream::Output, vec![call], span))
+    }
+
     /// Tells the library whether an error in these statements ends the program, unless every error does.
-    pub(super) fn with_io_checks(&self, mut statements: Vec<Statement>, span: Span) -> Vec<Statement> {
+    fn with_io_checks(&self, mut statements: Vec<Statement>, span: Span) -> Vec<Statement> {
         if self.keeps_io_errors && !self.is_in_library {
             let is_checked = Argument::Value(self.boolean(self.has(Switch::IoChecks, span), span));
             statements.insert(0, self.helper_statement(Helper::SetIoChecks, vec![is_checked], span));
@@ -64,11 +115,16 @@ impl Checker<'_> {
         statements
     }
 
-    pub(super) fn write_item(&mut self, item: &syntax::Expression, is_iso: bool) -> Outcome<Statement> {
-        let (value, format) = match &item.kind {
-            ExpressionKind::Formatted(value, format) => (self.expression(value)?, &format[..]),
-            _ => (self.expression(item)?, &[][..]),
-        };
+    /// `value` is that of `item`, without its width and decimals.
+    pub(super) fn write_item(
+        &mut self,
+        value: Expression,
+        item: &syntax::Expression,
+        is_iso: bool,
+    ) -> Outcome<Statement> {
+        let format = if let ExpressionKind::Formatted(_, format) = &item.kind { &format[..] } else { &[] };
+        let value =
+            if let Type::Pointer(TypeId::CHAR) = self.types().get(value.ty) { self.text_at(value) } else { value };
         let span = item.span;
         let width = format.first().map(|width| self.integer_argument(width)).transpose()?;
         if let Some(precision) = self.types().precision(value.ty) {
@@ -89,7 +145,7 @@ impl Checker<'_> {
         let family = self.types().family(value.ty);
         let usual_width = match family {
             _ if !is_iso => 0,
-            Some(Family::Integer) if value.ty == TypeId::WIDE => 20,
+            Some(Family::Integer) if self.types().layout(value.ty).bytes == 8 => 20,
             Some(Family::Integer) => 11,
             Some(Family::Boolean) => 5,
             _ => -1,
@@ -97,16 +153,15 @@ impl Checker<'_> {
         let (helper, mut arguments) = match family {
             Some(Family::Boolean) if is_iso => (Helper::WriteIsoBoolean, vec![Argument::Value(value)]),
             _ if is_iso && self.types().is_text(value.ty) => (Helper::WriteIsoText, vec![Argument::Text(value)]),
+            _ if value.ty == TypeId::QWORD => (Helper::WriteUnsignedLong, vec![Argument::Value(value)]),
             Some(Family::Integer) if value.bounds.within(Bounds::SIGNED) => {
                 (Helper::WriteInteger, vec![Argument::Value(value)])
             }
+            _ if self.types().is_long(value.ty) => (Helper::WriteLong, vec![Argument::Value(value)]),
             Some(Family::Integer) => (Helper::WriteWide, vec![Argument::Halves(value)]),
             Some(Family::Boolean) => (Helper::WriteBoolean, vec![Argument::Value(value)]),
             Some(Family::Char) => (Helper::WriteChar, vec![Argument::Value(value)]),
-            Some(Family::Enumeration(number)) => {
-                let names = self.types().enumerations[number as usize].1.join(" ");
-                (Helper::WriteName, vec![Argument::Text(self.text(names.as_bytes(), span)), Argument::Value(value)])
-            }
+            Some(Family::Enumeration(number)) => (Helper::WriteName, self.names_and_position(number, value)),
             None if self.types().is_text(value.ty) => (Helper::WriteText, vec![Argument::Text(value)]),
             None => return self.error(value.span, format!("{} cannot be written", self.describe(value.ty))),
         };
@@ -114,22 +169,32 @@ impl Checker<'_> {
         Ok(self.helper_statement(helper, arguments, span))
     }
 
-    pub(super) fn read(&mut self, arguments: &[syntax::Expression], line: Line, span: Span) -> Outcome<Vec<Statement>> {
-        let items = self.after_stream(arguments, Stream::Input)?;
-        let mut statements = collect_all(items.iter().map(|item| self.read_item(item)))?;
-        statements.extend((line == Line::Ends).then(|| self.helper_statement(Helper::ReadLine, Vec::new(), span)));
-        Ok(self.with_io_checks(statements, span))
+    /// The names of an enumeration as one text, and the position of a value among them.
+    fn names_and_position(&mut self, enumeration: u32, value: Expression) -> Vec<Argument> {
+        let (members, span) = (&self.types().enumerations[enumeration as usize].1, value.span);
+        let names: Vec<&str> = members.iter().map(|member| member.0.as_str()).collect();
+        let names = Argument::Text(self.text(names.join(" ").as_bytes(), span));
+        if (0..).zip(members).all(|(position, member)| member.1 == position) {
+            return vec![names, Argument::Value(value)];
+        }
+        let values = members.iter().map(|member| self.integer(member.1, span)).collect();
+        let arguments = vec![Argument::Elements(self.list_of(values, TypeId::INTEGER, span)), Argument::Value(value)];
+        vec![names, Argument::Value(self.helper(Helper::PositionAmong, arguments, span))]
     }
 
-    fn read_item(&mut self, item: &syntax::Expression) -> Outcome<Statement> {
-        let (place, span) = (self.target(item)?, item.span);
+    fn read_item(&mut self, place: Expression) -> Outcome<Statement> {
+        let span = place.span;
+        self.may_outgrow(place.ty);
         let size = self.types().layout(place.ty).bytes as i64;
         let (of_char, of_number) = if self.has(Switch::IsoInputOutput, span) {
-            (Helper::ReadIsoChar, [Helper::ReadIsoInteger, Helper::ReadIsoReal])
+            (Helper::ReadIsoChar, [Helper::ReadIsoInteger, Helper::ReadLong, Helper::ReadIsoReal])
         } else {
-            (Helper::ReadChar, [Helper::ReadInteger, Helper::ReadReal])
+            (Helper::ReadChar, [Helper::ReadInteger, Helper::ReadLong, Helper::ReadReal])
         };
         let (helper, room) = match self.types().get(place.ty) {
+            Type::LongString => {
+                return Ok(Statement::Assign(place, self.helper(Helper::ReadLongText, Vec::new(), span)));
+            }
             Type::String { .. } => (Helper::ReadString, size - 1),
             &Type::Array { index, .. } if self.types().is_char_array(place.ty) => {
                 (if self.types().range(index).low == 0 { Helper::ReadTerminatedChars } else { Helper::ReadChars }, size)
@@ -146,12 +211,12 @@ impl Checker<'_> {
         Ok(self.helper_statement(helper, vec![Argument::Address(place), self.number(room, span)], span))
     }
 
-    /// A number for `place`, from the helper for integers or the one for reals. Each takes one more argument: whether
-    /// the number has no sign, or the real's size in Free Pascal.
+    /// A number for `place`, from the helper for integers, for those of 64 bits, or for reals. Each takes one more
+    /// argument: whether the number has no sign, or the real's size in Free Pascal.
     pub(super) fn parsed_number(
         &mut self,
         place: &Expression,
-        [of_integer, of_real]: [Helper; 2],
+        [of_integer, of_long, of_real]: [Helper; 3],
         mut arguments: Vec<Argument>,
     ) -> Outcome<Expression> {
         let (types, span) = (self.types(), place.span);
@@ -160,6 +225,10 @@ impl Checker<'_> {
                 let bytes = if *precision == Precision::Extended { 10 } else { types.layout(place.ty).bytes };
                 arguments.push(self.number(bytes as i64, span));
                 self.helper(of_real, arguments, span)
+            }
+            _ if types.is_long(place.ty) => {
+                arguments.push(Argument::Value(self.boolean(place.ty == TypeId::QWORD, span)));
+                self.as_ordinal(self.helper(of_long, arguments, span), types.storage(place.ty))
             }
             Type::Ordinal(ordinal) if ordinal.family == Family::Integer => {
                 // Free Pascal reads a sign for any range that a signed type of its size holds, even `1..10`.

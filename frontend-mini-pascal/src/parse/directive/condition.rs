@@ -139,7 +139,10 @@ impl Value {
 
 fn number(text: &str) -> Option<Value> {
     let is_real = || text.starts_with(|first: char| first.is_ascii_digit());
-    integer_value(text).map(Value::Integer).or_else(|| text.parse().ok().filter(|_| is_real()).map(Value::Real))
+    integer_value(text)
+        .and_then(|value| value.try_into().ok())
+        .map(Value::Integer)
+        .or_else(|| text.parse().ok().filter(|_| is_real()).map(Value::Real))
 }
 
 struct Evaluator<'a, 'b> {

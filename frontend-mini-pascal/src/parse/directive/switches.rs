@@ -5,6 +5,8 @@ use ilcg_syntax::source::Span;
 /// Something that a directive or a mode turns on and off.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Switch {
+    /// `assert` is obeyed.
+    Assertions,
     /// `and` and `or` evaluate both operands.
     CompleteEvaluation,
     /// `string` is Delphi's, not Turbo Pascal's.
@@ -18,7 +20,7 @@ pub enum Switch {
     /// A real literal is at least a double.
     DoubleConstants,
     Macros,
-    /// A subscript after a pointer steps the pointer.
+    /// A subscript after a pointer steps the pointer, even if what that points to takes subscripts.
     PointerMath,
     ScopedEnumerations,
     ZeroBasedStrings,
@@ -136,6 +138,7 @@ impl Default for Switches {
 fn switch_with_letter(letter: u8) -> Option<Switch> {
     match letter {
         b'B' => Some(Switch::CompleteEvaluation),
+        b'C' => Some(Switch::Assertions),
         b'H' => Some(Switch::LongStrings),
         b'I' => Some(Switch::IoChecks),
         b'Q' => Some(Switch::OverflowChecks),
