@@ -141,6 +141,16 @@ impl Generator {
             10..14 if self.has_reals => {
                 return piece!(Integer: self.pick(&["trunc(", "round("]), self.real(depth, 12), ")");
             }
+            14..17 if self.has_counted => return self.counted_integer(),
+            17..20 => {
+                let (ty, operator) =
+                    (self.pick(&["int64(", "qword("]), self.pick(&[") * ", ") + ", ") xor ", ") div ", ") mod "]));
+                let constant = (self.rng.i64(..) >> self.rng.u32(..32)).unsigned_abs() | 2;
+                return piece!(Integer: "(", ty, self.integer(depth), operator, constant.to_string(), ")");
+            }
+            20 => {
+                return piece!(Integer: "(int64(", self.integer(depth), self.pick(&[") shl ", ") shr "]), self.small(63), ")");
+            }
             _ => {}
         }
         let left = self.integer(depth);

@@ -20,20 +20,25 @@ pub enum Scalar {
     Word,
     Integer,
     Cardinal,
+    Int64,
+    Qword,
     Single,
     Double,
     Boolean,
 }
 
 impl Scalar {
-    pub const ALL: [Scalar; 9] = {
+    pub const ALL: [Scalar; 11] = {
         use Scalar::*;
-        [Shortint, Byte, Smallint, Word, Integer, Cardinal, Single, Double, Boolean]
+        [Shortint, Byte, Smallint, Word, Integer, Cardinal, Int64, Qword, Single, Double, Boolean]
     };
-    pub const INTEGERS: &[Scalar] = Scalar::ALL.split_at(6).0;
+    pub const INTEGERS: &[Scalar] = Scalar::ALL.split_at(8).0;
+    /// Those that can count a loop.
+    pub const COUNTERS: &[Scalar] = Scalar::ALL.split_at(6).0;
 
     pub fn name(self) -> &'static str {
-        ["shortint", "byte", "smallint", "word", "integer", "cardinal", "single", "double", "boolean"][self as usize]
+        ["shortint", "byte", "smallint", "word", "integer", "cardinal", "int64", "qword", "single", "double", "boolean"]
+            [self as usize]
     }
 
     pub fn is_real(self) -> bool {
@@ -54,6 +59,12 @@ pub enum Shape {
     Records,
     Set,
     Text,
+    /// A long string.
+    LongText,
+    /// A dynamic array of integers, which is never empty.
+    List,
+    /// A dynamic array of records that hold a long string and a list. It is never empty either.
+    Notes,
 }
 
 impl Shape {
@@ -67,6 +78,9 @@ impl Shape {
             Shape::Records => format!("array[0..{}] of Mixed", ROWS - 1),
             Shape::Set => "Members".to_owned(),
             Shape::Text => "Short".to_owned(),
+            Shape::LongText => "ansistring".to_owned(),
+            Shape::List => "List".to_owned(),
+            Shape::Notes => "Notes".to_owned(),
         }
     }
 
@@ -127,6 +141,8 @@ pub struct Generator {
     /// The scalar types that this program uses most. Few types make for more loops that can be vectorised.
     pub favourites: Vec<Scalar>,
     pub has_reals: bool,
+    /// Whether it has long strings and dynamic arrays.
+    pub has_counted: bool,
     names: u32,
 }
 
@@ -138,7 +154,8 @@ impl Generator {
         let mut favourites = vec![Scalar::Integer, pool[rng.usize(..pool.len())], pool[rng.usize(..pool.len())]];
         favourites.extend(has_reals.then(|| if rng.bool() { Scalar::Single } else { Scalar::Double }));
         let (variables, routines, exits) = Default::default();
-        Generator { rng, variables, routines, frame: Frame::default(), exits, favourites, has_reals, names: 0 }
+        let (frame, has_counted) = (Frame::default(), rng.bool());
+        Generator { rng, variables, routines, frame, exits, favourites, has_reals, has_counted, names: 0 }
     }
 
     pub fn chance(&mut self, percent: u32) -> bool {
@@ -175,7 +192,7 @@ impl Generator {
 
     /// A counter for one loop.
     pub fn counter(&mut self) -> String {
-        let ty = if self.chance(80) { Scalar::Integer } else { self.pick(Scalar::INTEGERS) };
+        let ty = if self.chance(80) { Scalar::Integer } else { self.pick(Scalar::COUNTERS) };
         let name = self.name("i");
         self.frame.counters.push((name.clone(), ty));
         name

@@ -3,6 +3,7 @@
 //! The evaluator, run on the front end's IR, is compared with Free Pascal, which checks the front end, and with the
 //! code running on each machine, which checks the rest.
 
+mod counted;
 mod expression;
 mod generator;
 mod kernel;

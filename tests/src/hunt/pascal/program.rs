@@ -1,5 +1,6 @@
 //! Takes a seed; gives a whole random program, which reads one integer and writes a digest of each global.
 
+use super::counted::COUNTED;
 use super::generator::{Frame, Generator, LAST_INDEX, MARGIN, ROWS, Routine, Scalar, Shape, Variable};
 use super::piece::{Piece, piece};
 
@@ -28,7 +29,7 @@ fn for_each_scalar(variable: &Variable, has_reals: bool, action: &mut dyn FnMut(
         Shape::Array(scalar) => format!("{along} {}", action(&format!("{name}[k]"), scalar)),
         Shape::HeapArray(scalar) => format!("{along} {}", action(&format!("{name}^[k]"), scalar)),
         Shape::Grid(scalar) => format!("{across} {along} {}", action(&format!("{name}[m, k]"), scalar)),
-        Shape::Set | Shape::Text => String::new(),
+        Shape::Set | Shape::Text | Shape::LongText | Shape::List | Shape::Notes => String::new(),
     }
 }
 
@@ -43,7 +44,7 @@ impl Generator {
         let routines: Vec<Piece> = (0..self.rng.u32(0..6)).map(|_| self.routine(0)).collect();
         let mut body = vec![self.statements(8, 3)];
         for routine in self.routines.clone() {
-            let digest = if routine.result.is_some_and(Scalar::is_real) { "MixReal(" } else { "Mix(ord(" };
+            let digest = if routine.result.is_some_and(Scalar::is_real) { "MixReal(" } else { "MixLong(ord(" };
             body.extend(self.call(&routine, "2", 1).map(|call| match routine.result {
                 Some(result) => piece!(Statement: digest, call, if result.is_real() { ");\n" } else { "));\n" }),
                 None => piece!(Statement: call, ";\n"),
@@ -72,6 +73,7 @@ impl Generator {
                 4 => Shape::Text,
                 5..8 if self.frame.is_main => Shape::Grid(element),
                 8..11 if self.frame.is_main => Shape::HeapArray(element),
+                11..17 if self.has_counted => self.pick(&COUNTED),
                 _ => Shape::Array(element),
             };
             self.frame.cost += if shape.element().is_some() { LAST_INDEX as u32 } else { 1 };
@@ -119,12 +121,16 @@ impl Generator {
             match scalar {
                 Scalar::Boolean => format!("{place} := odd({source});"),
                 _ if scalar.is_real() => format!("{place} := smallint({source}) * DoubleHalf / 37;"),
+                Scalar::Int64 | Scalar::Qword => format!("{place} := int64({source}) * 2654435761 + Three;"),
                 _ => format!("{place} := {}({source});", scalar.name()),
             }
         });
         match variable.shape {
             Shape::Set => format!("{name} := [3, 30..40, seed and 127];"),
             Shape::Text => format!("{name} := 'start';"),
+            Shape::LongText => format!("{name} := 'start' + chr(65 + seed and 15);"),
+            Shape::List => format!("{name} := [3, seed];"),
+            Shape::Notes => format!("setlength({name}, 1); {name}[0] := NewNote('first', [seed]);"),
             Shape::HeapArray(_) => format!("new({name}); {scalars}"),
             _ => scalars,
         }
@@ -136,9 +142,13 @@ impl Generator {
         match variable.shape {
             Shape::Set => format!("for k := 0 to 127 do if k in {name} then Mix(k);"),
             Shape::Text => format!("for k := 1 to length({name}) do Mix(ord({name}[k]));"),
-            _ => for_each_scalar(variable, self.has_reals, &mut |place, scalar| match scalar.is_real() {
-                true => format!("MixReal({place});"),
-                false => format!("Mix(ord({place}));"),
+            Shape::LongText => format!("Mix(TextSum({name}));"),
+            Shape::List => format!("Mix(ListSum({name}));"),
+            Shape::Notes => format!("Mix(NotesSum({name}));"),
+            _ => for_each_scalar(variable, self.has_reals, &mut |place, scalar| match scalar {
+                Scalar::Single | Scalar::Double => format!("MixReal({place});"),
+                Scalar::Int64 | Scalar::Qword => format!("MixLong({place});"),
+                _ => format!("Mix(ord({place}));"),
             }),
         }
     }
@@ -151,6 +161,7 @@ impl Generator {
             let (shape, is_var) = match (self.rng.u32(..10), row.and_then(|row| row.shape.element())) {
                 (0..3, Some(element)) => (Shape::Array(element), self.chance(90)),
                 (3, _) => (Shape::Record, self.rng.bool()),
+                (4, _) if self.has_counted => (self.pick(&COUNTED), self.rng.bool()),
                 _ => (Shape::Scalar(scalar), self.chance(25)),
             };
             let (name, is_var) = (self.name("p"), is_var && !routine.is_pure);
@@ -190,8 +201,9 @@ impl Generator {
         let (scalars, others) = if is_tiny { (0, 0) } else { (self.pick(&[1, 3, 5, 9, 24]), self.pick(&[0, 0, 1, 2])) };
         let locals = self.declare("v", scalars, others);
         let mut starts = vec![self.starting_values(&locals)];
-        // Inner routines may leave through this label. Free Pascal loses variables then, so a function has none.
-        let way_out = (routine.result.is_none() && self.chance(25)).then(|| self.name("out"));
+        // Inner routines may leave through this label. Free Pascal loses variables then, so a function has none. Nor
+        // does it let them leave if they have references to give up.
+        let way_out = (routine.result.is_none() && !self.has_counted && self.chance(25)).then(|| self.name("out"));
         self.exits.extend(way_out.clone());
         let inner_count = if is_tiny || nesting == 2 { 0 } else { self.pick(&[0, 0, 0, 1, 2]) };
         let inner: Vec<Piece> = (0..inner_count).map(|_| self.routine(nesting + 1)).collect();

@@ -39,8 +39,9 @@ impl Generator {
             136..138 => self.flag(),
             138..140 => self.post_increment(),
             78..85 => self.increment(),
-            85..88 if !self.frame.is_pure => Some(piece!(Statement: "Mix(", self.integer(3), ");\n")),
+            85..88 if !self.frame.is_pure => Some(piece!(Statement: "MixLong(", self.integer(3), ");\n")),
             88..100 => self.kernel(),
+            100..118 if self.has_counted => self.counted_statement(),
             _ => None,
         };
         self.frame.is_conditional = was_conditional;

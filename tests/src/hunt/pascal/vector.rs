@@ -37,7 +37,9 @@ impl Generator {
                 let operator = self.pick(&[" + ", " + ", " - ", " xor ", " or ", " and ", " * "]);
                 piece!(Statement: format!("{total} := {total}{operator}"), self.lane(lanes, 2), ";\n")
             }
-            (10..15, Some(total)) if total_type != Scalar::Cardinal && lanes.scalar != Scalar::Cardinal => {
+            (10..15, Some(total))
+                if [total_type, lanes.scalar].iter().all(|it| ![Scalar::Cardinal, Scalar::Qword].contains(it)) =>
+            {
                 let extreme = self.pick(&["min", "max"]);
                 piece!(Statement: format!("{total} := {extreme}({total}, "), self.element(lanes, false)?, ");\n")
             }
