@@ -9,9 +9,10 @@
 //! A value that only the next statement reads moves into that statement, since larger trees select better.
 
 use rustc_hash::FxHashMap;
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::analysis::jumps::Jumps;
+pub(super) use super::analysis::live::Live;
 use super::edit;
 use crate::ir::{Label, Node, Procedure, Statement, Tree, Trees};
 
@@ -19,40 +20,6 @@ use crate::ir::{Label, Node, Procedure, Statement, Tree, Trees};
 const MERGE_LIMIT: u32 = 120;
 /// How many walks may go by before what is live at wild labels has settled.
 const WALK_LIMIT: usize = 8;
-/// How many variables one word of a [`Live`] set covers.
-const WORD_BITS: usize = u64::BITS as usize;
-
-/// A set of live variables. Any variable beyond its end counts as live, so the default set holds them all.
-#[derive(Clone, Default)]
-pub(super) struct Live(SmallVec<[u64; 2]>);
-
-impl Live {
-    fn has(&self, variable: usize) -> bool {
-        self.0.get(variable / WORD_BITS).is_none_or(|word| word >> (variable % WORD_BITS) & 1 == 1)
-    }
-
-    fn add_all(&mut self, other: &Live) {
-        self.0.iter_mut().zip(&other.0).for_each(|(own, other)| *own |= other);
-    }
-
-    /// [`Live::add_all`], and whether that added any.
-    fn grow(&mut self, other: &Live) -> bool {
-        let grows = self.0.iter().zip(&other.0).any(|(own, other)| other & !own != 0);
-        self.add_all(other);
-        grows
-    }
-
-    fn remove(&mut self, trees: &Trees, location: Tree) {
-        if let Node::Variable(variable) = trees.node(location) {
-            self.0[variable.index() / WORD_BITS] &= !(1 << (variable.index() % WORD_BITS));
-        }
-    }
-
-    /// Any location but a variable is always live.
-    pub(super) fn holds(&self, trees: &Trees, location: Tree) -> bool {
-        if let Node::Variable(variable) = trees.node(location) { self.has(variable.index()) } else { true }
-    }
-}
 
 /// For each loop index, what is live between two iterations of a loop over it, or after the last.
 pub(super) type BetweenIterations = FxHashMap<Tree, Live>;
@@ -60,7 +27,7 @@ pub(super) type BetweenIterations = FxHashMap<Tree, Live>;
 pub(super) fn run(procedure: &mut Procedure) -> BetweenIterations {
     let (jumps, is_bare) = (Jumps::of(procedure), procedure.symbol.is_none());
     let trees = &mut procedure.trees;
-    let nothing = Live(smallvec![0; trees.variables().len().div_ceil(WORD_BITS)]);
+    let nothing = Live::nothing(trees);
     let (labels, between_iterations) = (vec![None; trees.label_count()], BetweenIterations::default());
     let mut sweeper = Sweeper { trees, jumps, labels, between_iterations, settling: None };
     if !is_bare && sweeper.jumps.has_entries(&procedure.body) {
@@ -109,8 +76,7 @@ impl Sweeper<'_> {
 
     fn read(&self, tree: Tree, live: &mut Live, last_reads: &mut LastReads) {
         edit::each_variable(self.trees, tree, &mut |variable, index| {
-            if !live.has(index) {
-                live.0[index / WORD_BITS] |= 1 << (index % WORD_BITS);
+            if live.set(index, true) {
                 last_reads.push(variable);
             }
         });
@@ -191,7 +157,7 @@ impl Sweeper<'_> {
             Statement::Assign(destination, _) => live.remove(self.trees, *destination),
             Statement::If(..) | Statement::Switch(_) => {
                 let after = live.clone();
-                live.0.fill(0);
+                live.set_all(false);
                 statement.each_sequence_mut(|arm| {
                     let mut own = after.clone();
                     self.sequence(arm, &mut own, changes);
@@ -206,20 +172,20 @@ impl Sweeper<'_> {
                 }
             }
             Statement::Loop(body) => {
-                live.0.fill(0);
+                live.set_all(false);
                 self.repeat(body, None, live, changes);
             }
             Statement::Label(label) if !self.jumps.is_wild(*label) => self.labels[label.index()] = Some(live.clone()),
             Statement::Label(label) => {
                 if let (Some(settling), Some(there)) = (&mut self.settling, &mut self.labels[label.index()]) {
-                    settling.has_grown |= there.grow(live);
+                    settling.has_grown |= there.add_all(live);
                 }
             }
             Statement::Goto(label) => match &self.labels[label.index()] {
                 Some(there) => live.clone_from(there),
-                None => live.0.fill(!0),
+                None => live.set_all(true),
             },
-            Statement::Return(_) | Statement::Unreachable => live.0.fill(0),
+            Statement::Return(_) | Statement::Unreachable => live.set_all(false),
             _ => {}
         }
         edit::each_value(self.trees, statement, |tree| self.read(tree, live, last_reads));
@@ -238,7 +204,7 @@ impl Sweeper<'_> {
         self.sequence(body, &mut next_iteration, false);
         index.inspect(|&index| next_iteration.remove(self.trees, index));
         if let Some((settling, number)) = self.settling.as_mut().zip(number) {
-            settling.has_grown |= settling.heads[number].grow(&next_iteration);
+            settling.has_grown |= settling.heads[number].add_all(&next_iteration);
         }
         live.add_all(&next_iteration);
         if changes {

@@ -7,6 +7,7 @@ pub(super) mod costs;
 pub(super) mod flow;
 pub(super) mod jumps;
 pub(super) mod linear;
+pub(super) mod live;
 pub(super) mod origins;
 pub(super) mod shape;
 pub(super) mod summary;
