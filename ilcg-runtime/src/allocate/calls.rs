@@ -15,6 +15,11 @@ use crate::code::{Graph, Instruction, Kind, Place, ProgramPoint, Segment, Virtua
 use crate::error::Error;
 use crate::machine::RegisterFile;
 
+/// The most calls that any range gets holes at, and how many more for each time that it is named. Otherwise the work
+/// would be that of every long range times every call.
+const MOST_CALLS: usize = 256;
+const CALLS_PER_OCCURRENCE: usize = 64;
+
 /// For each call, the instructions from the first that passes an argument to the last that receives a result.
 pub(super) fn sequences(file: &RegisterFile, instructions: &[Instruction], graph: &Graph) -> Vec<Range<u32>> {
     let mut earliest = 0;
@@ -56,8 +61,14 @@ impl Allocator<'_, '_> {
         if !is_eligible || !self.may_add_code || !own.holes.is_empty() {
             return None;
         }
+        let calls = own.segments.iter().map(|segment| self.graph.calls_among(segment.spanned()));
+        if calls.clone().map(|calls| calls.len()).sum::<usize>()
+            > MOST_CALLS + CALLS_PER_OCCURRENCE * own.occurrences.len()
+        {
+            return None;
+        }
         let (mut holes, mut loads) = (Vec::<Hole>::new(), 0.0);
-        for call in own.segments.iter().flat_map(|segment| self.graph.calls_among(segment.spanned())) {
+        for call in calls.flatten() {
             let (position, Range { start, end }) = (self.graph.calls[call], self.call_sequences[call].clone());
             let (before, after) = own.occurrences.split_at(own.occurrences.partition_point(|&it| it <= position));
             let resumption = ProgramPoint::reading(after.first().map_or(end, |&next| next.min(end)));

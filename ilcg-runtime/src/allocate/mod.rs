@@ -144,21 +144,8 @@ impl Allocator<'_, '_> {
                 piece.loads.iter().map(|&gap| (gap, true, Instruction::transfer(Kind::Move, register, slot, range.ty))),
             );
         }
-        if moves.is_empty() {
-            return;
-        }
         // In one gap the stores come first, since a load may take a register that a store frees.
         sort_by_rank(&mut moves, |&(gap, is_load, _)| u64::from(gap) << 1 | u64::from(is_load));
-        let old = std::mem::take(&mut self.code.instructions);
-        let new = &mut self.code.instructions;
-        new.reserve(old.len() + moves.len());
-        let mut moves = moves.into_iter().peekable();
-        for (position, instruction) in (0..).zip(old) {
-            while let Some((.., inserted)) = moves.next_if(|&(gap, ..)| gap == position) {
-                new.push(inserted);
-            }
-            new.push(instruction);
-        }
-        new.extend(moves.map(|(.., inserted)| inserted));
+        self.code.insert(moves.into_iter().map(|(gap, _, inserted)| (gap as usize, inserted)).collect());
     }
 }

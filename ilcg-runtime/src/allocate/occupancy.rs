@@ -7,11 +7,15 @@ use crate::machine::{Location, RegisterFile, RegisterUnit};
 /// The owner of a point that an instruction's own registers take.
 const FIXED: u32 = u32::MAX;
 
-/// One unit's points. Both tables are empty until something takes the unit.
+/// One unit's points. The tables are empty until something takes the unit.
 #[derive(Default)]
 struct Row {
     taken: Vec<u64>,
+    /// The taken points at which a segment starts, or goes on into a new word. Only these have their owners recorded.
+    heads: Vec<u64>,
     owners: Vec<u32>,
+    /// For each word whose last point is taken, the word after those that the same segment fills.
+    resumptions: Vec<u32>,
 }
 
 pub(super) struct Occupancy {
@@ -22,11 +26,13 @@ pub(super) struct Occupancy {
 
 /// The words that a segment touches, each with the segment's bits in it.
 fn words(segment: Segment) -> impl Iterator<Item = (usize, u64)> {
-    let (start, end) = (segment.start.index(), segment.end.index());
-    (start / 64..end.div_ceil(64)).map(move |word| {
-        let (low, high) = (start.saturating_sub(word * 64), (end - word * 64).min(64));
-        (word, (u64::MAX << low) & (u64::MAX >> (64 - high)))
-    })
+    (segment.start.index() / 64..segment.end.index().div_ceil(64)).map(move |word| (word, bits_in(word, segment)))
+}
+
+/// A segment's bits in a word that it touches.
+fn bits_in(word: usize, segment: Segment) -> u64 {
+    let (low, high) = (segment.start.index().saturating_sub(word * 64), (segment.end.index() - word * 64).min(64));
+    (u64::MAX << low) & (u64::MAX >> (64 - high))
 }
 
 impl Occupancy {
@@ -112,10 +118,17 @@ impl Occupancy {
         let row = &mut self.rows[unit.index()];
         if row.owners.is_empty() {
             let points = self.whole.end.index();
-            (row.taken, row.owners) = (vec![0; points.div_ceil(64)], vec![0; points]);
+            (row.taken, row.heads) = (vec![0; points.div_ceil(64)], vec![0; points.div_ceil(64)]);
+            (row.owners, row.resumptions) = (vec![0; points], vec![0; points.div_ceil(64)]);
         }
-        words(segment).for_each(|(word, bits)| row.taken[word] |= bits);
-        row.owners[segment.start.index()..segment.end.index()].fill(owner);
+        for (word, bits) in words(segment).filter(|&(_, bits)| bits != 0) {
+            row.taken[word] |= bits;
+            row.heads[word] |= 1 << bits.trailing_zeros();
+            row.owners[word * 64 + bits.trailing_zeros() as usize] = owner;
+            if bits.leading_zeros() == 0 {
+                row.resumptions[word] = (segment.end.index() / 64) as u32;
+            }
+        }
     }
 
     pub(super) fn take(&mut self, unit: RegisterUnit, segments: &[Segment], owner: VirtualRegister) {
@@ -124,7 +137,10 @@ impl Occupancy {
 
     pub(super) fn release(&mut self, unit: RegisterUnit, segments: &[Segment]) {
         let row = &mut self.rows[unit.index()];
-        segments.iter().flat_map(|&segment| words(segment)).for_each(|(word, bits)| row.taken[word] &= !bits);
+        for (word, bits) in segments.iter().flat_map(|&segment| words(segment)) {
+            row.taken[word] &= !bits;
+            row.heads[word] &= !bits;
+        }
     }
 
     /// Whether anything has had the unit so far.
@@ -148,18 +164,55 @@ impl Occupancy {
     ) -> bool {
         let row = &self.rows[unit.index()];
         let mut previous = None;
-        for (word, bits) in segments.iter().filter(|_| !row.taken.is_empty()).flat_map(|&segment| words(segment)) {
-            let mut rest = row.taken[word] & bits;
-            while rest != 0 {
-                let owner = row.owners[word * 64 + rest.trailing_zeros() as usize];
-                if previous.replace(owner) != Some(owner)
-                    && (owner == FIXED || !visit(VirtualRegister::new(owner as usize)))
-                {
-                    return false;
+        for &segment in segments.iter().filter(|_| !row.taken.is_empty()) {
+            let mut word = segment.start.index() / 64;
+            while word * 64 < segment.end.index() {
+                let bits = bits_in(word, segment);
+                let mut rest = row.heads[word] & bits;
+                // What has the first of these points may have started before it.
+                let first = bits & bits.wrapping_neg();
+                if row.taken[word] & !rest & first != 0 {
+                    rest |= 1 << (row.heads[word] & (first - 1)).ilog2();
                 }
-                rest &= rest - 1;
+                while rest != 0 {
+                    let owner = row.owners[word * 64 + rest.trailing_zeros() as usize];
+                    if previous.replace(owner) != Some(owner)
+                        && (owner == FIXED || !visit(VirtualRegister::new(owner as usize)))
+                    {
+                        return false;
+                    }
+                    rest &= rest - 1;
+                }
+                let goes_on = (row.taken[word] & bits).leading_zeros() == 0;
+                word = if goes_on { row.resumptions[word] as usize } else { word + 1 };
             }
         }
         true
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_owners_within_a_segment_are_those_that_overlap_it() {
+        let (unit, between) = (RegisterUnit::new(0), |(start, end)| Segment::of_instructions(start, end));
+        let mut occupancy = Occupancy { rows: vec![Row::default()], whole: between((0, 260)) };
+        let gone = [between((1, 250))];
+        occupancy.take(unit, &gone, VirtualRegister::new(9));
+        occupancy.release(unit, &gone);
+        let taken = [(2, 5), (5, 32), (32, 33), (40, 160), (160, 200), (201, 256)].map(between);
+        for (owner, &segment) in taken.iter().enumerate() {
+            occupancy.take(unit, &[segment], VirtualRegister::new(owner));
+        }
+        for asked in (0..260).flat_map(|start| (start + 1..=260).map(move |end| (start, end))).map(between) {
+            let mut owners = Vec::new();
+            assert!(occupancy.all_owners(unit, &[asked], |owner| {
+                owners.push(owner.index());
+                true
+            }));
+            assert_eq!(owners, Vec::from_iter((0..taken.len()).filter(|&it| taken[it].overlaps(asked))), "{asked:?}");
+        }
     }
 }

@@ -1,7 +1,9 @@
 //! Takes instructions and their blocks; gives live ranges, and renames the virtual operands after them.
 //!
 //! A virtual register that is used for unrelated values becomes several ranges, which can then have different registers.
-//! The work is in proportion to the blocks that each one is live in.
+//! The work is in proportion to the blocks that each one is live in. In a huge procedure, thousands may be live in
+//! thousands of blocks. So once an allowance is spent, one that lives far and is seldom named gets one segment, from
+//! its first occurrence to its last, with the loops around those.
 //!
 //! ```text
 //! v0 := 1; use v0; v0 := 2; use v0    =>    r0 := 1; use r0; r1 := 2; use r1
@@ -15,6 +17,13 @@ use crate::code::sets::SetId;
 use crate::code::{MachineCode, Place, ProgramPoint, Role, Segment, SpillSlotId, VirtualRegister, representative};
 use crate::ir::Type;
 use crate::machine::Location;
+
+/// How many blocks are searched for any virtual register, and how many more for each time that it is named.
+const FREE_BLOCKS: usize = 64;
+const BLOCKS_PER_OCCURRENCE: usize = 16;
+/// How many more are searched in any procedure, and how many more for each of its instructions.
+const ALLOWANCE: usize = 1 << 19;
+const ALLOWANCE_PER_INSTRUCTION: usize = 4;
 
 pub(super) type Segments = SmallVec<[Segment; 2]>;
 
@@ -139,6 +148,8 @@ struct Finder<'a> {
     parents: Vec<u32>,
     /// For each occurrence, the segments that it reads and writes.
     touched: Vec<[u32; 2]>,
+    /// How many blocks may still be searched beyond each register's own share.
+    allowance: usize,
 }
 
 /// The live ranges of all virtual registers, whose operands are renumbered after them.
@@ -146,6 +157,10 @@ struct Finder<'a> {
 /// For each register, `spread` finds the blocks that it is live in, and `cut` makes its segments and groups those that
 /// one value flows through. Each group is a range.
 pub(super) fn find(code: &mut MachineCode, graph: &Graph) -> Vec<LiveRange> {
+    find_within(ALLOWANCE + ALLOWANCE_PER_INSTRUCTION * code.instructions.len(), code, graph)
+}
+
+fn find_within(allowance: usize, code: &mut MachineCode, graph: &Graph) -> Vec<LiveRange> {
     let mut occurrences: Vec<SmallVec<[Occurrence; 4]>> = vec![SmallVec::new(); code.values.len()];
     for (position, instruction) in (0..).zip(&code.instructions) {
         for operand in &instruction.operands {
@@ -160,13 +175,26 @@ pub(super) fn find(code: &mut MachineCode, graph: &Graph) -> Vec<LiveRange> {
         }
     }
     let marks = vec![Marks::default(); graph.blocks.len()];
-    let mut finder =
-        Finder { graph, marks, blocks: vec![], pending: vec![], segments: vec![], parents: vec![], touched: vec![] };
+    let mut finder = Finder {
+        graph,
+        marks,
+        blocks: vec![],
+        pending: vec![],
+        segments: vec![],
+        parents: vec![],
+        touched: vec![],
+        allowance,
+    };
     let mut ranges: Vec<LiveRange> = Vec::with_capacity(code.values.len() * 2);
     let mut numbers: Vec<Option<usize>> = Vec::new();
     for (index, list) in occurrences.iter().enumerate() {
-        finder.spread(list, index as u32 + 1);
-        finder.cut(list, index as u32 + 1);
+        finder.segments.clear();
+        finder.parents.clear();
+        finder.touched.clear();
+        match finder.spread(list, index as u32 + 1) {
+            true => finder.cut(list, index as u32 + 1),
+            false => finder.span(list),
+        }
         numbers.clear();
         numbers.resize(finder.segments.len(), None);
         for segment in 0..finder.segments.len() {
@@ -197,8 +225,10 @@ impl Finder<'_> {
         }
     }
 
-    /// Marks the blocks that the register is live into and out of, by walking back from its reads.
-    fn spread(&mut self, occurrences: &[Occurrence], mark: u32) {
+    /// Marks the blocks that the register is live into and out of, by walking back from its reads. Gives whether the
+    /// allowance was enough.
+    fn spread(&mut self, occurrences: &[Occurrence], mark: u32) -> bool {
+        let share = FREE_BLOCKS + BLOCKS_PER_OCCURRENCE * occurrences.len();
         self.blocks.clear();
         for occurrence in occurrences {
             let block = self.graph.block_of[occurrence.position as usize];
@@ -213,6 +243,11 @@ impl Finder<'_> {
             self.see(block, mark);
         }
         while let Some(block) = self.pending.pop() {
+            if self.blocks.len() > share + self.allowance {
+                self.pending.clear();
+                self.allowance = 0;
+                return false;
+            }
             for &before in &self.graph.blocks[block as usize].predecessors {
                 let marks = &mut self.marks[before as usize];
                 marks.live_out = mark;
@@ -222,7 +257,19 @@ impl Finder<'_> {
                 self.see(before, mark);
             }
         }
+        self.allowance = self.allowance.saturating_sub(self.blocks.len().saturating_sub(share));
         self.blocks.sort_unstable();
+        true
+    }
+
+    /// Makes one segment that holds every path from one occurrence to another.
+    fn span(&mut self, occurrences: &[Occurrence]) {
+        let [(first, _), (_, last)] = [occurrences[0], occurrences[occurrences.len() - 1]]
+            .map(|occurrence| self.graph.outermost_around(self.graph.block_of[occurrence.position as usize]));
+        let (first, last) = (&self.graph.blocks[first as usize], &self.graph.blocks[last as usize]);
+        let whole = Segment::of_instructions(first.start, last.end);
+        let segment = self.open(whole.start, whole.end);
+        self.touched.resize(occurrences.len(), [segment; 2]);
     }
 
     fn open(&mut self, start: ProgramPoint, end: ProgramPoint) -> u32 {
@@ -233,9 +280,6 @@ impl Finder<'_> {
 
     /// Makes the segments, and joins those that one value flows through.
     fn cut(&mut self, occurrences: &[Occurrence], mark: u32) {
-        self.segments.clear();
-        self.parents.clear();
-        self.touched.clear();
         let mut rest = occurrences.iter().peekable();
         for index in 0..self.blocks.len() {
             let number = self.blocks[index] as usize;
@@ -308,6 +352,20 @@ mod tests {
         let (define, read) = (on_values(&[(0, Role::Write)]), on_values(&[(0, Role::Read)]));
         let back = flowing(Flow::Branch(Label::new(0)));
         assert_eq!(segments(vec![define, label(0), read, back, on_values(&[])]), [[(1, 8)]]);
+    }
+
+    #[test]
+    fn without_an_allowance_a_value_that_lives_far_takes_in_the_loops_around_its_ends() {
+        let (define, read) = (on_values(&[(0, Role::Write)]), on_values(&[(0, Role::Read)]));
+        let back = |number| flowing(Flow::Branch(Label::new(number)));
+        let blocks = vec![back(2); 2 * FREE_BLOCKS];
+        // The last two loops cross, so the value is needed again after the end of both.
+        let parts =
+            [vec![back(2), label(0), define, back(0)], blocks, vec![label(1), read, label(3), back(1), back(3)]];
+        let mut code = with_values([parts.concat(), vec![label(2)]].concat(), 1);
+        let graph = Graph::new(&code.instructions, 4);
+        let all_but_the_ends = Segment::of_instructions(1, code.instructions.len() as u32 - 1);
+        assert_eq!(find_within(0, &mut code, &graph)[0].segments[..], [all_but_the_ends]);
     }
 
     #[test]

@@ -5,7 +5,7 @@
 
 use smallvec::SmallVec;
 
-use super::graph::{Block, Graph};
+use super::graph::{Block, DEEPEST_LOOP, Graph};
 use super::{Flow, Instruction, Kind};
 
 /// How many times a loop is taken to go round.
@@ -46,6 +46,7 @@ pub(crate) fn estimate(instructions: &[Instruction], graph: &Graph) -> Vec<f32> 
     estimator.walk();
     estimator.find_doomed(instructions);
     estimator.find_loops();
+    estimator.flatten();
     estimator.propagate()
 }
 
@@ -112,6 +113,18 @@ impl Estimator<'_> {
                     (outermost[block as usize], self.positions[block as usize].outer) = (header, Some(header));
                     pending.extend(&self.graph.blocks[block as usize].predecessors);
                 }
+            }
+        }
+    }
+
+    /// Makes each loop that lies too deep a part of the one around it. A header comes before the rest of its loop.
+    fn flatten(&mut self) {
+        for &block in &self.order {
+            let outer = self.at(block).outer;
+            let outer = outer.and_then(|outer| self.loops_around(outer).next());
+            self.positions[block as usize].outer = outer;
+            if self.at(block).is_header && self.loops_around(block).count() > DEEPEST_LOOP {
+                self.positions[block as usize].is_header = false;
             }
         }
     }

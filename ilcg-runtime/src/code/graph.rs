@@ -5,6 +5,10 @@ use smallvec::SmallVec;
 use super::{Flow, Instruction, Kind};
 use crate::ir::order::sort_by_rank;
 
+/// How deeply loops are taken to nest. Jumps to and fro can nest them as deeply as a procedure is long, and the work on
+/// each block and jump is in proportion to its depth.
+pub(super) const DEEPEST_LOOP: usize = 12;
+
 #[derive(Debug)]
 pub(crate) struct Block {
     /// Its first instruction, and the one after its last.
@@ -96,6 +100,9 @@ impl Graph {
                 }
                 self.loops[outer].last = last;
             }
+            if open.len() == DEEPEST_LOOP {
+                continue;
+            }
             self.loops.push(Loop {
                 first,
                 last,
@@ -130,6 +137,12 @@ impl Graph {
     pub(crate) fn calls_among(&self, positions: std::ops::Range<u32>) -> std::ops::Range<usize> {
         let [first, end] = [positions.start, positions.end].map(|it| self.calls.partition_point(|&call| call < it));
         first..end
+    }
+
+    /// The first and the last block of the outermost loop around a block. No jump goes back into those or out of them.
+    pub(crate) fn outermost_around(&self, block: u32) -> (u32, u32) {
+        let around = std::iter::successors(self.blocks[block as usize].within, |&inner| self.loops[inner].parent);
+        around.last().map_or((block, block), |outermost| (self.loops[outermost].first, self.loops[outermost].last))
     }
 
     /// Whether there is a call at one of these positions.

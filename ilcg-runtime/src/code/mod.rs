@@ -273,6 +273,18 @@ pub(crate) struct MachineCode {
 }
 
 impl MachineCode {
+    /// Puts each instruction before the one at its position. They are in order. A long procedure's code takes much
+    /// memory, so no second copy is made.
+    pub(crate) fn insert(&mut self, added: Vec<(usize, Instruction)>) {
+        let (mut end, mut count) = (self.instructions.len(), added.len());
+        self.instructions.resize_with(end + count, || Instruction::new(Kind::Nothing));
+        for (position, instruction) in added.into_iter().rev() {
+            (position..end).rev().for_each(|moved| self.instructions.swap(moved, moved + count));
+            (end, count) = (position, count - 1);
+            self.instructions[position + count] = instruction;
+        }
+    }
+
     pub(crate) fn add_spill_slot(&mut self, slot: SpillSlot) -> SpillSlotId {
         self.spill_slots.push(slot);
         SpillSlotId::new(self.spill_slots.len() - 1)

@@ -214,24 +214,26 @@ impl Layout {
             }
             _ => None,
         };
-        let body = std::mem::take(&mut code.instructions);
-        code.instructions.reserve(body.len() + prologue.len() + epilogue.len());
-        for instruction in body {
+        let mut added = Vec::new();
+        for (position, instruction) in code.instructions.iter().enumerate() {
+            let after = |instruction: &Instruction| (position + 1, instruction.clone());
             match instruction.kind {
-                Kind::Enter => code.instructions.extend([instruction].into_iter().chain(prologue.iter().cloned())),
+                Kind::Enter => added.extend(prologue.iter().map(after)),
                 Kind::Leave => {
-                    code.instructions.extend(epilogue.iter().cloned().chain([instruction]).chain(resumption.cloned()));
+                    added.extend(epilogue.iter().map(|instruction| (position, instruction.clone())));
+                    added.extend(resumption.map(after));
                 }
                 _ => {
-                    let (is_call, released) = (instruction.flow == Flow::Call, i64::from(instruction.released));
-                    code.instructions.push(instruction);
                     // Whatever follows, spill code too, finds `SP` where it was.
-                    let stack = model.machine.register("SP").filter(|_| released > 0);
-                    code.instructions.extend(stack.map(|stack| adjust(model, stack, stack, -released)));
-                    code.instructions.extend(recovery.iter().filter(|_| is_call).cloned());
+                    let released = i64::from(instruction.released);
+                    if let Some(stack) = (released > 0).then(|| model.machine.register("SP")).flatten() {
+                        added.push((position + 1, adjust(model, stack, stack, -released)));
+                    }
+                    added.extend(recovery.iter().filter(|_| instruction.flow == Flow::Call).map(after));
                 }
             }
         }
+        code.insert(added);
         Ok(())
     }
 
