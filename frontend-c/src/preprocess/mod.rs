@@ -35,6 +35,8 @@ pub const PREPROCESSED_MARK: &str = "#pragma ilcg preprocessed";
 
 /// About how many tokens the headers of a file bring.
 const HEADERS_TOKENS: usize = 1 << 16;
+/// The most tokens that room is made for beforehand.
+const MOST_RESERVED: usize = 1 << 21;
 
 /// A translation unit.
 #[derive(Debug)]
@@ -57,7 +59,7 @@ pub(crate) fn preprocess(
 ) -> Preprocessed {
     let mut preprocessor = Preprocessor::new(source, target, settings, names, diagnostics);
     // Room that is never filled costs next to nothing, whereas growing copies all that is there.
-    let mut tokens = Vec::with_capacity(HEADERS_TOKENS + source.text().len() / 4);
+    let mut tokens = Vec::with_capacity((HEADERS_TOKENS + source.text().len() / 2).min(MOST_RESERVED));
     loop {
         let token = preprocessor.next().token;
         if token.kind == Kind::Other && preprocessor.names.text(token.text).contains(['"', '\'']) {

@@ -13,6 +13,7 @@ mod operator;
 pub(crate) mod order;
 pub(crate) mod print;
 mod program;
+pub(crate) mod shards;
 mod signature;
 mod statement;
 mod tree;

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::facts::Facts;
+use super::shards::{STRETCH, Shards};
 use super::{Dyadic, Monadic, Register, Signature, SourceLine, Symbol, Type};
 use crate::ir::index::typed_index;
 
@@ -180,7 +181,8 @@ struct Entry {
 pub struct Trees {
     pointer: Type,
     entries: Vec<Entry>,
-    known: FxHashMap<(Node, Type), Tree>,
+    /// Each tree, in the part for its newest operand.
+    known: Shards<(Node, Type), Tree>,
     lists: Vec<Box<[Tree]>>,
     signatures: FxHashMap<Arguments, Arc<Signature>>,
     variables: Vec<Tree>,
@@ -197,7 +199,7 @@ impl Trees {
         Trees {
             pointer,
             entries: Vec::new(),
-            known: FxHashMap::default(),
+            known: Shards::default(),
             lists: Vec::new(),
             signatures: FxHashMap::default(),
             variables: Vec::new(),
@@ -272,7 +274,9 @@ impl Trees {
     /// Makes room for as many trees again.
     pub(crate) fn reserve(&mut self) {
         self.entries.reserve(self.entries.len());
-        self.known.reserve(self.entries.len());
+        if self.entries.len() < STRETCH {
+            self.known.at(0).reserve(self.entries.len());
+        }
     }
 
     /// Where the simplifier remembers what it made of a tree.
@@ -309,7 +313,14 @@ impl Trees {
     /// The tree with this top and type.
     pub fn add(&mut self, node: Node, ty: Type) -> Tree {
         let next = Tree::new(self.entries.len());
-        let tree = *self.known.entry((node, ty)).or_insert(next);
+        let newest = match node {
+            Node::Memory(operand) | Node::Monadic(_, operand) => operand.index(),
+            Node::Dyadic(_, left, right) => left.max(right).index(),
+            Node::Choose(condition, yes, no) => condition.max(yes).max(no).index(),
+            Node::Variable(variable) => variable.index(),
+            _ => 0,
+        };
+        let tree = *self.known.at(newest).entry((node, ty)).or_insert(next);
         if tree == next {
             self.push(node, ty);
         }

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::explain::{Attempt, Reason};
 use super::{Binding, Cover, Destination, Form, Goal, Head, Measure, Model, RegisterNames, Source, Storage, Subject};
+use crate::ir::shards::Shards;
 use crate::ir::{Monadic, Node, Tree, Trees, Type};
 use crate::machine::{Bank, Location, PatternId, RegisterId};
 
@@ -63,7 +64,7 @@ pub(super) struct Memo {
     pub(super) measure: Measure,
     matches: Vec<Match>,
     bindings: Vec<Binding>,
-    exact: FxHashMap<(Tree, Want), Answer>,
+    exact: Shards<(Tree, Want), Answer>,
     /// The answers of the current search, if its mode is not exact.
     passing: FxHashMap<(Tree, Want), Answer>,
 }
@@ -158,13 +159,13 @@ impl<'a> Selection<'a> {
             _ => return self.instruction(subject),
         };
         let key = (subject.roots[0], want);
-        let before = self.answers().insert(key, Answer::Pending(0));
+        let before = self.answers(key.0).insert(key, Answer::Pending(0));
         self.depth = 1;
         let cover = self.instruction(subject);
         self.depth = 0;
         match before {
-            Some(answer) => self.answers().insert(key, answer),
-            None => self.answers().remove(&key),
+            Some(answer) => self.answers(key.0).insert(key, answer),
+            None => self.answers(key.0).remove(&key),
         };
         cover
     }
@@ -211,8 +212,8 @@ impl<'a> Selection<'a> {
         }
     }
 
-    fn answers(&mut self) -> &mut FxHashMap<(Tree, Want), Answer> {
-        if self.mode == Mode::Exact { &mut self.memo.exact } else { &mut self.memo.passing }
+    fn answers(&mut self, tree: Tree) -> &mut FxHashMap<(Tree, Want), Answer> {
+        if self.mode == Mode::Exact { self.memo.exact.at(tree.index()) } else { &mut self.memo.passing }
     }
 
     fn remembered(
@@ -222,7 +223,7 @@ impl<'a> Selection<'a> {
         find: impl FnOnce(&mut Self) -> Option<Binding>,
     ) -> Option<Binding> {
         let pending = Answer::Pending(self.depth);
-        match self.answers().entry((tree, want)) {
+        match self.answers(tree).entry((tree, want)) {
             std::collections::hash_map::Entry::Vacant(entry) => drop(entry.insert(pending)),
             std::collections::hash_map::Entry::Occupied(entry) => {
                 return match *entry.get() {
@@ -241,10 +242,10 @@ impl<'a> Selection<'a> {
         self.trace = trace;
         // An answer that was cut short by an outer goal holds only while that goal is pending.
         if self.cycle < self.depth {
-            self.answers().remove(&(tree, want));
+            self.answers(tree).remove(&(tree, want));
             self.cycle = self.cycle.min(outer_cycle);
         } else {
-            self.answers().insert((tree, want), Answer::Known(answer));
+            self.answers(tree).insert((tree, want), Answer::Known(answer));
             self.cycle = outer_cycle;
         }
         answer

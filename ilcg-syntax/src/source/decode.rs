@@ -102,7 +102,10 @@ impl Source {
         let outcome = if is_standard_input {
             std::io::stdin().take(enough).read_to_end(&mut bytes)
         } else {
-            std::fs::File::open(path).and_then(|file| file.take(enough).read_to_end(&mut bytes))
+            std::fs::File::open(path).and_then(|file| {
+                bytes.reserve(file.metadata()?.len().min(enough) as usize);
+                file.take(enough).read_to_end(&mut bytes)
+            })
         };
         match outcome {
             Ok(_) => Source::decode(&name, &bytes),
