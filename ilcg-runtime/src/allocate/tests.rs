@@ -97,3 +97,20 @@ fn an_instruction_with_too_many_operands_asks_for_another_pattern() {
     let setback = allocated([each(0..5, Write), vec![on_values(&all)]].concat(), None).unwrap_err();
     assert_eq!(setback.remedies, [Remedy::Avoid(PatternId::new(0))]);
 }
+
+#[test]
+fn a_value_is_saved_around_a_rare_call_and_nowhere_else() {
+    let rare = vec![flowing(Flow::Branch(Label::new(0))), flowing(Flow::Call), label(0)];
+    let code = allocated([each(0..2, Write), rare, each(0..2, Read), each(0..2, Read)].concat(), None).unwrap();
+    let call = code.instructions.iter().position(|instruction| instruction.flow == Flow::Call).unwrap();
+    assert_eq!(spill_code(&code), [call - 2, call - 1, call + 1, call + 2]);
+}
+
+#[test]
+fn a_long_range_outbids_a_denser_one_that_costs_less() {
+    let (read, call) = (|number| on_values(&[(number, Read)]), || flowing(Flow::Call));
+    let brief = vec![on_values(&[(1, Write)]), call(), read(1), read(1)];
+    let long: Vec<_> = (0..6).flat_map(|_| [vec![call(), read(0)], vec![on_values(&[]); 20]].concat()).collect();
+    let code = allocated([each(0..1, Write), brief, long].concat(), None).unwrap();
+    assert!(first_register(&code) == register(3) && spill_code(&code).len() == 2);
+}

@@ -188,3 +188,39 @@ impl Estimator<'_> {
         frequencies
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::code::fixtures::{flowing, label};
+    use crate::ir::Label;
+
+    fn frequencies(instructions: &[Instruction]) -> Vec<f32> {
+        estimate(instructions, &Graph::new(instructions, 3))
+    }
+
+    fn branch(label: usize) -> Instruction {
+        flowing(Flow::Branch(Label::new(label)))
+    }
+
+    fn jump(labels: &[usize]) -> Instruction {
+        flowing(Flow::Jump(labels.iter().copied().map(Label::new).collect()))
+    }
+
+    #[test]
+    fn what_enters_a_loop_leaves_it() {
+        let code = [flowing(Flow::Next), label(0), branch(1), branch(0), label(1), jump(&[])];
+        assert_eq!(frequencies(&code), [1.0, TRIPS, TRIPS, 1.0]);
+    }
+
+    #[test]
+    fn a_jump_backwards_that_closes_no_loop_multiplies_nothing() {
+        let code = [branch(1), label(0), jump(&[]), label(1), jump(&[0])];
+        assert_eq!(frequencies(&code), [1.0, 1.0, 0.5]);
+    }
+
+    #[test]
+    fn an_arm_that_calls_is_the_less_likely() {
+        assert_eq!(frequencies(&[branch(0), flowing(Flow::Call), label(0), jump(&[])]), [1.0, 0.2, 1.0]);
+    }
+}
