@@ -23,7 +23,7 @@ const CALL: u32 = 6;
 const ARGUMENT: u32 = 2;
 /// The limit at a hot call. Beside a larger body, the cost of the call is small.
 const HOT: u32 = 100;
-/// The same at a call that is itself in a loop.
+/// The same at a call that is itself in a loop, or of a leaf, without which the caller may be a leaf too.
 const IN_LOOP: u32 = 150;
 /// The limit at a hot call that is the only one, where the body moves rather than being copied.
 const HOT_AND_ONLY_CALL: u32 = 400;
@@ -52,6 +52,7 @@ pub(super) fn size_limit(callee: &ProcedureSummary, heat: Heat) -> u32 {
         Shape { has_counted_loops: true, .. } | Shape { uses_machine: true, .. } | Shape { is_rigid: true, .. } => 0,
         _ if heat == Heat::Cold => TINY,
         Shape { has_loops: false, .. } if callee.callers == 1 => HOT_AND_ONLY_CALL,
+        Shape { has_effects: false, has_loops: false, .. } => IN_LOOP,
         _ if heat == Heat::InLoop => IN_LOOP,
         _ => HOT,
     }

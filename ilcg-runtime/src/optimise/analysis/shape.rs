@@ -9,6 +9,8 @@ pub(in crate::optimise) struct Shape {
     /// The number of statements and nodes.
     pub(in crate::optimise) size: u32,
     pub(in crate::optimise) has_loops: bool,
+    /// Some tree of it makes a call, or the like.
+    pub(in crate::optimise) has_effects: bool,
     pub(in crate::optimise) has_counted_loops: bool,
     pub(in crate::optimise) has_index_in_memory: bool,
     pub(in crate::optimise) has_checks: bool,
@@ -29,6 +31,7 @@ impl Shape {
         self.size = self.size.saturating_add(u32::from(!matches!(statement, Statement::Line(_))));
         statement.each_tree(|&tree| {
             self.size = self.size.saturating_add(trees.size(tree));
+            self.has_effects |= trees.has_effects(tree);
             self.uses_machine |= trees.reads_registers(tree) || trees.has_effects(tree) && uses_stack(trees, tree);
         });
         match statement {
