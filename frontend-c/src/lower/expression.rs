@@ -6,11 +6,12 @@
 //!
 //! The value of a structure or a union is its address.
 
+use ilcg_runtime::ByteOrder;
 use ilcg_runtime::ir::{self, Dyadic, Monadic, Statement, Tree};
 
 use super::access::Location;
 use super::function::{Lowerer, Storage};
-use crate::typed::{Binary, Expression, Form, Integer, RealValue, Update};
+use crate::typed::{self, Binary, Definition, Expression, Form, Integer, RealValue, Update};
 
 pub(super) fn dyadic(operator: Binary) -> Dyadic {
     match operator {
@@ -77,10 +78,10 @@ impl Lowerer<'_, '_> {
         match &*expression.form {
             Form::Integer(value) => self.trees.integer(*value as i64, ty),
             Form::Real(value) => self.real(*value, expression),
-            Form::Read(object) => {
+            Form::Read(object) => self.named_constant(object).unwrap_or_else(|| {
                 let location = self.location(object);
                 self.load(location)
-            }
+            }),
             Form::Address(object) => self.location(object).address(),
             Form::Convert(operand) if self.types.as_integer(expression.ty) == Some(Integer::Bool) => {
                 self.truth_value(operand, ty)
@@ -138,6 +139,25 @@ impl Lowerer<'_, '_> {
     /// The alignment of the address that is an aggregate's value. Only one that is read in place may lack its type's.
     pub(super) fn alignment_of(&self, value: &Expression) -> u64 {
         self.types.alignment(if let Form::Read(object) = &*value.form { object.ty } else { value.ty })
+    }
+
+    /// The value of an integer that this program defines as `const`, which nothing may change.
+    fn named_constant(&mut self, object: &Expression) -> Option<Tree> {
+        let Form::Global(global) = *object.form else { return None };
+        let defined = &self.unit.program[self.unit.definition(global)?];
+        let Some(Definition::Object(image)) = &defined.definition else { return None };
+        let is_steady =
+            |ty: typed::Type| ty.qualifiers.is_const && !ty.qualifiers.is_volatile && self.types.is_integer(ty);
+        let bytes = self.types.bytes(object.ty).filter(|&bytes| Some(bytes) == self.types.bytes(defined.ty))? as usize;
+        if !is_steady(object.ty) || !is_steady(defined.ty) || !image.addresses.is_empty() {
+            return None;
+        }
+        let byte = |place: usize| match self.types.target.byte_order {
+            ByteOrder::Little => image.bytes.get(bytes - 1 - place),
+            ByteOrder::Big => image.bytes.get(place),
+        };
+        let value = (0..bytes).fold(0i64, |high, place| high << 8 | i64::from(byte(place).copied().unwrap_or(0)));
+        Some(self.trees.integer(value, self.types.ir_type(object.ty)))
     }
 
     fn aligned_value(&mut self, value: &Expression) -> Tree {

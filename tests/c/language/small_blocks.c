@@ -1,4 +1,5 @@
-/* Copies and fills of a few bytes, which need no call where accesses may be misaligned; and differences of pointers. */
+/* Copies and fills of a few bytes, which need no call where accesses may be misaligned;
+   named constants; and differences of pointers. */
 #include <stdio.h>
 #include <string.h>
 
@@ -34,6 +35,10 @@ int main(void) {
     unsigned short half = 0;
     memcpy(&half, bytes + 9, 1);
     printf("%d %d\n", (int)(again * 4), half == 10 || half == 10 << 8);
+
+    static const short negative = -300;
+    static const unsigned long wide = 0x80010002ul, unset;
+    printf("%d %lx %lu\n", negative, wide, unset);
 
     static struct three threes[9];
     static struct large larges[9];
