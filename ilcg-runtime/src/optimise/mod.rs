@@ -40,6 +40,7 @@ pub(crate) use self::loops::idioms as whole_loop;
 pub(crate) use self::pass::Pass;
 use self::propagate::Spread;
 use crate::ir::{Procedure, Program, Statement, Symbol};
+use crate::machine::ByteOrder;
 use crate::optimise::target::Target;
 
 /// How many callees may wait for their own callees to be prepared. It bounds the recursion on a long chain of calls.
@@ -96,6 +97,8 @@ pub(crate) struct Optimiser<'program> {
     waiting: Vec<usize>,
     /// Whether procedures keep their [`Statement::Line`]s, which only the passes of [`Level::None`] work around.
     pub(crate) keeps_lines: bool,
+    /// The machine's, if there is one.
+    pub(crate) byte_order: Option<ByteOrder>,
     /// One entry for each inner loop seen so far.
     pub(crate) reports: Vec<LoopReport>,
     /// If there is a list here, every pass adds to it.
@@ -132,6 +135,7 @@ impl<'program> Optimiser<'program> {
             prepared: vec![None; program.procedures.len()],
             waiting: Vec::new(),
             keeps_lines: false,
+            byte_order: None,
             reports: Vec::new(),
             snapshots: None,
         }
@@ -193,7 +197,8 @@ impl<'program> Optimiser<'program> {
             loops::counted_loops::drop_promises(&job.procedure.trees, &mut job.procedure.body);
         }
         self.clean(&mut job);
-        if self.pass(&mut job, Pass::ScalarReplacement, |procedure| scalar_replacement::run(procedure, summary)) {
+        let order = self.byte_order;
+        if self.pass(&mut job, Pass::ScalarReplacement, |it| scalar_replacement::run(it, summary, order)) {
             self.clean(&mut job);
         }
         if own.calls_itself && !own.shape.uses_machine && !scalar_replacement::are_used(&job.procedure) {

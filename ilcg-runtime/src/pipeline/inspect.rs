@@ -25,6 +25,7 @@ pub fn inspect(program: &Program, level: Level, backend: Option<&Backend>) -> Re
     program.check()?;
     let optimise = |target: &mut dyn Target| {
         let mut optimiser = Optimiser::new(program, level);
+        optimiser.byte_order = backend.map(Backend::byte_order);
         optimiser.snapshots = Some(Vec::new());
         let mut optimised = program.clone();
         optimised.procedures =

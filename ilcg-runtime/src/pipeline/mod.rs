@@ -115,6 +115,7 @@ fn compile<'backend>(
     };
     let (mut optimiser, mut target) = (Optimiser::new(program, options.level), Trial::new(model, registers));
     optimiser.keeps_lines = pipeline.lines() == Lines::Stated;
+    optimiser.byte_order = Some(backend.byte_order());
     optimiser.snapshots = pipeline.dump.wants_passes().then(Vec::new);
 
     let (mut usage, mut output) = (Usage::new(program, &pipeline.globals), Output::default());

@@ -53,11 +53,16 @@ impl Generator<'_> {
         done.push(Statement::Assign(self.element(ty, 0), self.trees().dyadic(Dyadic::Xor, old, other)));
     }
 
-    /// A slot that is written with one sign, and read with the other.
+    /// A slot that is written as one type, and read as another that is no wider.
     fn pun(&mut self, done: &mut Vec<Statement>) {
-        let ty = self.integer_type();
-        let (other, slot) = (ty.with_sign(!ty.is_signed()), self.trees().slot(ty.bytes(), ty.bytes()));
-        let [written, read] = [ty, other].map(|ty| self.trees().memory(slot, ty));
+        let mut types = [self.integer_type(), self.integer_type()];
+        types.sort_by_key(|ty| ty.bytes());
+        let [other, ty] = types;
+        let offset = i64::from(other.bytes()) * self.tape.between(0, (ty.bytes() / other.bytes() - 1).into());
+        let trees = self.trees();
+        let slot = trees.slot(ty.bytes(), ty.bytes());
+        let part = trees.with_integer(Dyadic::Add, slot, offset);
+        let (written, read) = (trees.memory(slot, ty), trees.memory(part, other));
         done.push(Statement::Assign(written, self.value(ty, 1)));
         done.push(Statement::Assign(self.element(other, 0), self.trees().with_integer(Dyadic::ShiftRight, read, 1)));
     }

@@ -53,12 +53,20 @@ fn an_assignment_before_a_jump_backwards_goes_only_if_nothing_there_reads_it() {
 }
 
 #[test]
-fn a_slot_that_is_seen_as_two_types_of_one_size_is_still_a_variable() {
-    let code = |ty| {
-        optimised(&format!("slot cell(4) align 4; (ref int32)mem(cell) := a; {ty}@x[0] := {ty}@cell[0]; return 0"))
-    };
-    assert!(!code("ieee32").contains("^(") && !code("uint32").contains("^("));
-    assert!(code("int16").contains("^("));
+fn a_slot_that_is_seen_as_several_types_is_a_variable_unless_a_part_is_written() {
+    let is_in_memory =
+        |body: &str| optimised(&format!("slot cell(8) align 4; int32@cell[0] := a; {body}; return 0")).contains("^(");
+    assert!(!is_in_memory("ieee32@x[0] := ieee32@cell[0]") && !is_in_memory("uint32@x[0] := uint32@cell[0]"));
+    assert!(!is_in_memory("int16@x[0] := int16@cell[1]"));
+    assert!(is_in_memory("int16@cell[1] := 3; int32@x[0] := int32@cell[0]"));
+}
+
+#[test]
+fn a_part_of_a_slot_is_found_by_the_byte_order() {
+    let text = "start main; procedure main() { slot cell(4) align 4; (ref int32)mem(cell) := 0x01020304;
+        SYSTEM(exit, [^((ref uint8)mem(+(cell, 1)))]) }";
+    crate::named("p4").exits(text, 3);
+    crate::named("mips32").exits(text, 2);
 }
 
 #[test]
