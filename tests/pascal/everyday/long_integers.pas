@@ -23,6 +23,7 @@ begin
   writeln(l div i, ' ', l mod i, ' ', -l shr 3, ' ', l shl i, ' ', abs(-l), ' ', not l, ' ', Table[3] div (i + 2));
   writeln(q + i, ' ', q + Table[1], ' ', q + c, ' ', q div 10000000000, ' ', q div i, ' ', q mod c, ' ', q and Table[1]);
   writeln(q > 0, q > l, q < 10000000000, l < high(qword), q = high(qword) - 5, l > c, i < l);
+  writeln(qword(c) <= -7, qword(c) <= -7000000000, i = 18446744073709551613);
   writeln(qword(1) shl 63, ' ', high(qword) div 2, ' ', high(int64) + 1, ' ', $FFFFFFFFFFFFFFFF, ' ', int64(i) * maxint);
   q := Basis;
   for i := 1 to 5 do q := (q xor i) * 1099511628211;

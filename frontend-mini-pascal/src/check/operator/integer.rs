@@ -92,7 +92,7 @@ impl Checker<'_> {
         Ok(self.checked_operation(operator, left, right, ty, span))
     }
 
-    /// A `qword` is compared without a sign, unless the other side is a negative constant or a signed 64-bit variable.
+    /// A `qword` is compared without a sign, unless the other side is an `int64` that is no positive constant.
     pub(super) fn comparison_with_qword(
         &self,
         comparison: Comparison,
@@ -100,12 +100,17 @@ impl Checker<'_> {
         right: Expression,
         span: Span,
     ) -> Expression {
-        if let Some((first, second)) = left.exact_value().zip(right.exact_value()) {
+        // Beside a constant that no `int64` holds, any value of a narrow type gives the same outcome.
+        let is_beyond = [&left, &right].iter().any(|side| side.exact_value() > Some(i64::MAX.into()));
+        let [first, second] = [&left, &right].map(|side| {
+            side.exact_value().or((is_beyond && self.shape(side).bytes < 8 && !side.has_calls).then_some(0))
+        });
+        if let Some((first, second)) = first.zip(second) {
             return self.boolean(comparison.holds(first, second), span);
         }
         let is_signed = |side: &Expression| {
             let shape = self.shape(side);
-            !shape.suits_cardinal && (shape.bytes == 8 || side.constant().is_some())
+            !shape.suits_cardinal && shape.bytes == 8
         };
         let ty = if is_signed(&left) || is_signed(&right) { TypeId::INT64 } else { TypeId::QWORD };
         let [left, right] = [left, right].map(|side| Box::new(self.as_ordinal(side, ty)));
