@@ -13,7 +13,7 @@ impl Generator {
         }
         match self.rng.u32(..10) {
             0..3 => Some(self.known_values()),
-            3..8 => self.overlapping_rows(),
+            3..6 => self.overlapping_rows(),
             _ => self.row_updates(),
         }
     }

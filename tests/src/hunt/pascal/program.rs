@@ -218,8 +218,16 @@ impl Generator {
             body.extend(locals.iter().map(|it| Piece::IfUsed(it.name.clone(), self.digest(it) + "\n")));
         }
         body.extend(routine.result.map(|result| self.last_assignment(result, if is_tiny { 1 } else { 3 })));
-        if self.frame.cost < 300 && self.chance(if is_tiny { 60 } else { 30 }) {
-            body.extend(self.recursion(routine));
+        // A function that starts with its base case, and whose recursion then branches.
+        let branches = is_tiny && Generator::is_summed(routine) && self.chance(60);
+        if branches {
+            starts.insert(
+                0,
+                piece!(Statement: "if fuel <= 0 then exit(fuel + ", self.rng.u32(..100).to_string(), ");\n"),
+            );
+        }
+        if self.frame.cost < 300 && (branches || self.chance(if is_tiny { 60 } else { 30 })) {
+            body.extend(self.recursion(routine, branches));
         }
         let (label, end) = way_out.map(|name| (format!("label {name};\n"), format!("{name}: "))).unwrap_or_default();
         let declarations = Generator::declarations(&locals);
@@ -232,12 +240,17 @@ impl Generator {
         piece!(Statement: "Result := ", earlier, self.value(result, depth), ";\n")
     }
 
+    /// Whether the results of a routine's calls of itself may be operands.
+    fn is_summed(routine: &Routine) -> bool {
+        routine.is_pure && routine.result.is_some_and(|result| Scalar::INTEGERS.contains(&result))
+    }
+
     /// The routine's calls of itself, as its last statement.
-    fn recursion(&mut self, routine: &Routine) -> Option<Piece> {
+    fn recursion(&mut self, routine: &Routine, branches: bool) -> Option<Piece> {
         let (first, second) = (self.call(routine, "fuel - 1", 1)?, self.call(routine, "fuel - 1", 1)?);
         self.frame.cost *= RECURSION_COST;
-        let is_summed = routine.is_pure && routine.result.is_some_and(|result| Scalar::INTEGERS.contains(&result));
-        let calls = match (routine.result, self.rng.u32(..4)) {
+        let is_summed = Generator::is_summed(routine);
+        let calls = match (routine.result, if branches { 0 } else { self.rng.u32(..4) }) {
             (Some(_), 0) if is_summed => piece!(Fixed: "Result := ", first, " + ", second),
             (Some(_), 1) if is_summed => piece!(Fixed: "Result := Result", self.pick(&[" + ", " * ", " - "]), first),
             (Some(_), _) => piece!(Fixed: "Result := ", first),
