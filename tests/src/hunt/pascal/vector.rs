@@ -68,7 +68,9 @@ impl Generator {
 
     fn element(&mut self, lanes: &Lanes, is_written: bool) -> Option<Piece> {
         let is_mixed = self.chance(15);
-        let suits = |found: Scalar| found == lanes.scalar || (is_mixed && found.is_real() == lanes.scalar.is_real());
+        // Free Pascal has no `min` or `max` of a qword and a signed integer.
+        let mixes = |found: Scalar| found != Scalar::Qword && found.is_real() == lanes.scalar.is_real();
+        let suits = |found: Scalar| found == lanes.scalar || (is_mixed && mixes(found));
         let variable = self.variable(is_written, |shape| shape.element().is_some_and(suits))?;
         let (row, index) = (self.row_of(variable), &lanes.index);
         let subscript = match self.rng.u32(..100) {
