@@ -9,8 +9,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::branches;
 use crate::code::{Flow, Instruction, Kind, MachineCode};
 use crate::ir::{Label, Trees};
+use crate::matcher::Selector;
 
 /// The fewest cases of an interpreter.
 const FEWEST_CASES: usize = 6;
@@ -20,7 +22,7 @@ const MOST_SEEN: usize = 48;
 /// The most edges that copies may add to one procedure, since each copy leads to every case.
 const MOST_EDGES: usize = 1 << 16;
 
-pub(super) fn copy_to_cases(trees: &Trees, code: &mut MachineCode) {
+pub(super) fn copy_to_cases(selector: &mut Selector<'_>, trees: &mut Trees, code: &mut MachineCode) {
     if code.instructions.iter().all(|instruction| instruction.labels().len() < FEWEST_CASES) {
         return;
     }
@@ -32,16 +34,26 @@ pub(super) fn copy_to_cases(trees: &Trees, code: &mut MachineCode) {
     }
     let (old, mut edges) = (std::mem::take(&mut code.instructions), 0);
     let mut paths: FxHashMap<Label, Option<Vec<usize>>> = FxHashMap::default();
-    for (position, instruction) in old.iter().enumerate() {
-        let path = plain_target(instruction)
+    let mut rest = old.iter().enumerate().peekable();
+    while let Some((position, instruction)) = rest.next() {
+        // A case may end with a copy of its loop's test, and then a jump out of the loop.
+        let (target, exit) = match (&instruction.flow, rest.peek().and_then(|(_, next)| plain_target(next))) {
+            (&Flow::Branch(label), Some(exit)) => (Some(label), Some(exit)),
+            _ => (plain_target(instruction), None),
+        };
+        let path = target
             .and_then(|label| paths.entry(label).or_insert_with(|| path_to_table(&old, &positions, label)).as_ref());
-        match path.and_then(|path| Some((path, *path.last()?))) {
-            // A jump that comes before the table is not from one of its cases.
-            Some((path, table)) if table < position && edges < MOST_EDGES => {
-                edges += old[table].labels().len();
+        // A jump that comes before the table is not from one of its cases.
+        let path = path.filter(|path| path[path.len() - 1] < position && edges < MOST_EDGES);
+        let test = exit.filter(|_| path.is_some()).map(|exit| branches::opposite(selector, trees, instruction, exit));
+        match (path, test) {
+            (None, _) | (_, Some(None)) => code.instructions.push(instruction.clone()),
+            (Some(path), test) => {
+                edges += old[path[path.len() - 1]].labels().len();
+                rest.next_if(|_| test.is_some());
+                code.instructions.extend(test.flatten());
                 code.instructions.extend(path.iter().map(|&position| old[position].clone()));
             }
-            _ => code.instructions.push(instruction.clone()),
         }
     }
 }

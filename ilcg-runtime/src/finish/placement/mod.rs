@@ -23,6 +23,6 @@ pub(crate) fn place_blocks(selector: &mut Selector<'_>, trees: &mut Trees, code:
     let is_in_reach = reach.is_none_or(|&lines| code.instructions.len() as i64 * LINES_PER_INSTRUCTION < lines);
     if is_in_reach && !code.instructions.iter().any(|instruction| is_fixed(&instruction.kind)) {
         rare::move_out_of_line(selector, trees, code);
-        dispatch::copy_to_cases(trees, code);
+        dispatch::copy_to_cases(selector, trees, code);
     }
 }

@@ -78,7 +78,8 @@ impl Generator<'_> {
         let (opcode, less) =
             (trees.with_integer(Dyadic::And, counter, mask), trees.with_integer(Dyadic::Subtract, counter, 1));
         let leave = Statement::If(trees.with_integer(Dyadic::Less, counter, 0), vec![Statement::Goto(end)], Vec::new());
-        let body = vec![Statement::Assign(counter, less), leave, Switch::new(opcode, arms, otherwise).into()];
+        let mut body = vec![Statement::Assign(counter, less), leave, Switch::new(opcode, arms, otherwise).into()];
+        body.swap(0, self.tape.below(2));
         done.extend([Statement::Assign(counter, first), Statement::Loop(body), Statement::Label(end)]);
     }
 }

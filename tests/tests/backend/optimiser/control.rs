@@ -99,3 +99,11 @@ fn each_case_of_an_interpreter_dispatches_for_itself() {
         "only a value that may miss the table is tested"
     );
 }
+
+#[test]
+fn a_case_dispatches_for_itself_after_its_copy_of_the_loops_test() {
+    let arms: String = (0..8).map(|case| format!("case {case} {{ s := XOR(*(s, 7), {case}) }}")).collect();
+    let body = format!("if(<(n, 0)) goto out; t := int32@x[n]; n := -(n, 1); switch(t) {{ {arms} }}");
+    let code = assembly("p4", &format!("s := a; loop {{ {body} }} out: APPLY(outside, [s]); return s"));
+    assert!(code.matches("table").count() > 8, "{code}");
+}
