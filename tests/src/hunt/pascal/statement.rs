@@ -32,7 +32,7 @@ impl Generator {
             22..31 => self.for_loop(inner),
             31..44 => self.vector_loop(),
             // Free Pascal refuses a label in a main program that has references to give up.
-            44..48 if !was_conditional && !(self.frame.is_main && self.has_counted) => Some(self.labelled(inner)),
+            44..48 if !(was_conditional || self.frame.is_main && self.has_counted) => Some(self.labelled(inner)),
             48..62 => self.call_statement(),
             62..66 => Some(self.jump()),
             66..72 => self.selection(),
