@@ -208,8 +208,9 @@ def chart(panels: dict[str, dict[str, float]]) -> str:
     """An SVG with a panel of bars for each comparison, and a line where the peer stands."""
     width, left, scale, row = 330, 90, 160, 20
     height = 50 + row * max(len(bars) for bars in panels.values())
-    parts = [f'<svg xmlns="http://www.w3.org/2000/svg" width="{width * len(panels)}" height="{height}" '
-             'font-family="sans-serif" font-size="12">', '<rect width="100%" height="100%" fill="white"/>']
+    size = f'width="{width * len(panels)}" height="{height}"'
+    parts = [f'<svg xmlns="http://www.w3.org/2000/svg" {size} font-family="sans-serif" font-size="12">',
+             '<rect width="100%" height="100%" fill="white"/>']
     for number, (title, bars) in enumerate(panels.items()):
         x = number * width + left
         parts.append(f'<text x="{x - left + 10}" y="18" font-weight="bold">{title}</text>')
