@@ -50,7 +50,8 @@ struct Allocator<'a, 'model> {
     frequencies: Vec<f32>,
     /// For each call.
     call_sequences: Vec<std::ops::Range<u32>>,
-    /// Whether code that seldom runs may be added to save some that often does.
+    /// Whether code that seldom runs may be added to save some that often does. With addresses of 16 bits, memory is
+    /// too scarce for that.
     may_add_code: bool,
     ranges: Vec<LiveRange>,
     occupancy: Occupancy,
@@ -84,7 +85,10 @@ pub(crate) fn allocate<'model>(
     }
     let mut allocator = Allocator {
         call_sequences: calls::sequences(file, &code.instructions, &graph),
-        may_add_code: selector.measure() == Measure::Cycles && !frame.is_reentered && frame.base != Base::Missing,
+        may_add_code: selector.measure() == Measure::Cycles
+            && selector.model.pointer.bits() > 16
+            && !frame.is_reentered
+            && frame.base != Base::Missing,
         shared_slots: Vec::new(),
         selector,
         sets,
